@@ -1,0 +1,147 @@
+#include "base/arena.h"
+
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Small requests share chunks. A large one has a block of its own, so that it can be resized. */
+enum {
+    CHUNK_SIZE = 32768,
+    ALIGNMENT = 16,
+    VECTOR_ALIGNMENT = 64
+};
+#if defined(__SANITIZE_ADDRESS__) || defined(DESEXP_SEPARATE_ALLOCATIONS)
+enum {
+    LARGE_SIZE = 0
+}; /* lets the sanitizer see the end of every array */
+#else
+enum {
+    LARGE_SIZE = 8192
+};
+#endif
+
+struct arena_block {
+    _Alignas(ALIGNMENT) struct arena_block *next;
+    struct arena_block **link; /* what points here; NULL for the newest, as an arena may move */
+};
+
+static _Noreturn void out_of_memory(const struct arena *arena) {
+    failure_raise(arena->failure, STATUS_SYSTEM,
+                  "out of memory; free some, or use fewer --threads or --detail summary");
+}
+
+static size_t checked_size(const struct arena *arena, size_t count, size_t size) {
+    size_t bytes = 0;
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > SIZE_MAX / 2)
+        out_of_memory(arena);
+    return bytes;
+}
+
+static void *add_block(struct arena *arena, struct arena_block *block) {
+    if (!block)
+        out_of_memory(arena);
+    *block = (struct arena_block){.next = arena->blocks};
+    if (block->next)
+        block->next->link = &block->next;
+    arena->blocks = block;
+    return block + 1;
+}
+
+static void *take(struct arena *arena, size_t bytes) {
+    if (bytes >= LARGE_SIZE)
+        return add_block(arena, malloc(sizeof(struct arena_block) + bytes));
+    bytes = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
+    if (!arena->next || bytes > (size_t)(arena->end - arena->next)) {
+        arena->next = add_block(arena, malloc(sizeof(struct arena_block) + CHUNK_SIZE));
+        arena->end = arena->next + CHUNK_SIZE;
+        if (!arena->first_chunk)
+            arena->first_chunk = arena->blocks;
+    }
+    arena->next += bytes;
+    return arena->next - bytes;
+}
+
+void *arena_allocate(struct arena *arena, size_t count, size_t size) {
+    size_t bytes = checked_size(arena, count, size);
+    if (bytes >= LARGE_SIZE)
+        return add_block(arena, calloc(1, sizeof(struct arena_block) + bytes));
+    return memset(take(arena, bytes), 0, bytes);
+}
+
+void *arena_allocate_raw(struct arena *arena, size_t size) {
+    char *memory = take(arena, checked_size(arena, 1, size) + VECTOR_ALIGNMENT - ALIGNMENT);
+    return memory + (-(uintptr_t)memory & (VECTOR_ALIGNMENT - 1));
+}
+
+static void *resize_block(struct arena *arena, void *items, size_t bytes) {
+    struct arena_block *block = realloc((struct arena_block *)items - 1, sizeof *block + bytes);
+    if (!block)
+        out_of_memory(arena);
+    *(block->link ? block->link : &arena->blocks) = block;
+    if (block->next)
+        block->next->link = &block->next;
+    return block + 1;
+}
+
+void *arena_resize(struct arena *arena, void *items, size_t old_count, size_t new_count,
+                   size_t size) {
+    size_t old_bytes = old_count * size;
+    size_t bytes = checked_size(arena, new_count, size);
+    if (items && old_bytes >= LARGE_SIZE)
+        return resize_block(arena, items, bytes);
+    void *moved = take(arena, bytes);
+    if (items)
+        memcpy(moved, items, old_bytes < bytes ? old_bytes : bytes);
+    return moved;
+}
+
+void *arena_make_room(struct arena *arena, void *items, size_t count, size_t *capacity,
+                      size_t size) {
+    if (count == *capacity) {
+        size_t larger = count ? 2 * count : 8;
+        items = arena_resize(arena, items, count, larger, size);
+        *capacity = larger;
+    }
+    memset((char *)items + count * size, 0, size);
+    return items;
+}
+
+void *arena_copy(struct arena *arena, const void *items, size_t count, size_t size) {
+    size_t bytes = checked_size(arena, count, size);
+    void *copy = take(arena, bytes);
+    return bytes ? memcpy(copy, items, bytes) : copy;
+}
+
+char *arena_substring(struct arena *arena, const char *start, size_t length) {
+    char *copy = take(arena, length + 1);
+    memcpy(copy, start, length);
+    copy[length] = '\0';
+    return copy;
+}
+
+char *arena_string(struct arena *arena, const char *string) {
+    return arena_substring(arena, string, strlen(string));
+}
+
+static void free_all_but(struct arena *arena, const struct arena_block *kept) {
+    for (struct arena_block *block = arena->blocks, *next = NULL; block; block = next) {
+        next = block->next;
+        if (block != kept)
+            free(block);
+    }
+    *arena = (struct arena){.failure = arena->failure};
+}
+
+void arena_reset(struct arena *arena) {
+    struct arena_block *kept = arena->first_chunk;
+    free_all_but(arena, kept);
+    if (kept) {
+        arena->next = add_block(arena, kept);
+        arena->end = arena->next + CHUNK_SIZE;
+        arena->first_chunk = kept;
+    }
+}
+
+void arena_free(struct arena *arena) {
+    free_all_but(arena, NULL);
+}

@@ -1,0 +1,59 @@
+/* Memory that is freed all at once.
+ *
+ * An arena starts as `struct arena arena = {.failure = &failure}`. Its functions never return
+ * NULL: when memory runs out they raise STATUS_SYSTEM. An arena belongs to one thread at a time. */
+#ifndef BASE_ARENA_H
+#define BASE_ARENA_H
+
+#include <stddef.h>
+
+#include "base/failure.h"
+
+struct arena {
+    struct failure *failure;
+    struct arena_block *blocks;
+    struct arena_block *first_chunk;
+    char *next, *end;
+};
+
+/* Zeroed and aligned to 16 bytes. */
+void *arena_allocate(struct arena *arena, size_t count, size_t size)
+    __attribute__((returns_nonnull));
+
+/* Not zeroed, and aligned to 64 bytes: for buffers that vector code fills. */
+void *arena_allocate_raw(struct arena *arena, size_t size) __attribute__((returns_nonnull));
+
+/* Grows or shrinks what arena_allocate() or this function gave (or NULL), like realloc. The added
+ * part is not zeroed. A large array gives its old memory back at once. */
+void *arena_resize(struct arena *arena, void *items, size_t old_count, size_t new_count,
+                   size_t size) __attribute__((returns_nonnull));
+
+void *arena_copy(struct arena *arena, const void *items, size_t count, size_t size)
+    __attribute__((returns_nonnull));
+char *arena_string(struct arena *arena, const char *string) __attribute__((returns_nonnull));
+char *arena_substring(struct arena *arena, const char *start, size_t length)
+    __attribute__((returns_nonnull));
+
+/* Frees everything but one small chunk, which makes the next short life cheap. */
+void arena_reset(struct arena *arena);
+void arena_free(struct arena *arena);
+
+#define ARENA_NEW(arena, type, count) ((type *)arena_allocate((arena), (count), sizeof(type)))
+
+/* A growing array: `ARRAY(double) values = {0}; *ARRAY_PUSH(arena, &values) = 1;`. The pushed item
+ * is zeroed. A push may move the items, and evaluates `array` more than once. */
+#define ARRAY(type)                                                                                \
+    struct {                                                                                       \
+        __typeof__(type) *items;                                                                   \
+        size_t count, capacity;                                                                    \
+    }
+#define ARRAY_PUSH(arena, array)                                                                   \
+    ((array)->items = arena_make_room((arena), (array)->items, (array)->count, &(array)->capacity, \
+                                      sizeof(__typeof__(*(array)->items))),                        \
+     &(array)->items[(array)->count++])
+void *arena_make_room(struct arena *arena, void *items, size_t count, size_t *capacity, size_t size)
+    __attribute__((returns_nonnull));
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+#endif

@@ -1,0 +1,45 @@
+/* How the library stops on a mistake without printing, exiting or leaking.
+ *
+ * Work runs inside failure_guard(). Any depth below it may call failure_raise(), which records a
+ * status and a message and returns straight to the guard. That keeps checks out of the event loops
+ * and the readers short. It is safe because memory belongs to arenas, which the guard's caller
+ * frees; code that holds anything else (a file, a lock) across a call that may raise sets a guard
+ * of its own, releases the thing, and passes the failure on. A failure belongs to one thread. */
+#ifndef BASE_FAILURE_H
+#define BASE_FAILURE_H
+
+#include <setjmp.h>
+#include <stdbool.h>
+
+#define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+
+/* All but the last are the program's exit statuses. */
+enum status {
+    STATUS_OK = 0,
+    STATUS_INPUT = 2,
+    STATUS_MODEL = 3,
+    STATUS_SYSTEM = 4,
+    STATUS_CANCELLED = 5,
+};
+
+enum {
+    FAILURE_MESSAGE_SIZE = 2048
+};
+
+struct failure {
+    enum status status;
+    jmp_buf *escape;
+    char message[FAILURE_MESSAGE_SIZE]; /* UTF-8 with no final newline; may span lines */
+};
+
+/* Calls body(context); false if it raised. Guards nest. */
+bool failure_guard(struct failure *failure, void (*body)(void *), void *context);
+
+/* The arguments may include failure->message itself, to add context to a caught failure. */
+_Noreturn void failure_raise(struct failure *failure, enum status status, const char *format, ...)
+    PRINTF_LIKE(3);
+
+/* Raises a caught failure again, at the next guard out. */
+_Noreturn void failure_pass_on(struct failure *failure);
+
+#endif

@@ -1,0 +1,20 @@
+/* Doubles as text. The C library's part in this assumes the "C" locale, which the public
+ * functions and the worker threads put in force. */
+#ifndef BASE_NUMBER_H
+#define BASE_NUMBER_H
+
+#include <stddef.h>
+
+enum {
+    NUMBER_TEXT_SIZE = 32
+};
+
+/* Writes the shortest digits that read back exactly, as JSON spells a number ("inf", "-inf" and
+ * "nan" aside), and returns their length. */
+size_t number_format(double value, char text[NUMBER_TEXT_SIZE]);
+
+/* For a message: printf("%s", NUMBER_TEXT(x)). It lasts to the end of the enclosing block. */
+#define NUMBER_TEXT(value) number_text((value), (char[NUMBER_TEXT_SIZE]){0})
+const char *number_text(double value, char text[NUMBER_TEXT_SIZE]);
+
+#endif

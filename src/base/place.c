@@ -1,0 +1,24 @@
+#include "base/place.h"
+
+#include "base/text.h"
+
+const char *place_prefix(struct arena *arena, const struct place *place) {
+    struct text prefix = {.arena = arena};
+    if (place->file && place->line)
+        text_add_format(&prefix, "%s:%zu: ", place->file, place->line);
+    else if (place->file)
+        text_add_format(&prefix, "%s: ", place->file);
+    if (place->path && *place->path)
+        text_add_format(&prefix, "%s: ", place->path);
+    return text_string(&prefix);
+}
+
+void place_refuse(struct arena *arena, const struct place *place, const char *format, ...) {
+    struct text message = {.arena = arena};
+    text_add(&message, place_prefix(arena, place));
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_arguments(&message, format, arguments);
+    va_end(arguments);
+    failure_raise(arena->failure, STATUS_INPUT, "%s", message.bytes);
+}

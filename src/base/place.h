@@ -1,0 +1,20 @@
+/* Where something stands in a user's file, and the errors and warnings that point there. */
+#ifndef BASE_PLACE_H
+#define BASE_PLACE_H
+
+#include "base/arena.h"
+
+struct place {
+    const char *file; /* NULL where there is none, as for a default */
+    size_t line;      /* from 1; 0 where unknown */
+    const char *path; /* such as model.stations.desk.service; may be NULL */
+};
+
+/* "mm1.json:7: model.service: ", or as much of it as is known. */
+const char *place_prefix(struct arena *arena, const struct place *place);
+
+/* Raises STATUS_INPUT. The message says what is wrong and then, after a semicolon, the fix. */
+_Noreturn void place_refuse(struct arena *arena, const struct place *place, const char *format, ...)
+    PRINTF_LIKE(3);
+
+#endif

@@ -1,0 +1,86 @@
+#include "base/text.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/number.h"
+
+/* Where `length` more bytes and a terminator can be written. */
+static char *reserve(struct text *text, size_t length) {
+    size_t needed = text->length + length + 1;
+    if (needed > text->capacity) {
+        size_t capacity = needed > 2 * text->capacity ? needed : 2 * text->capacity;
+        text->bytes = arena_resize(text->arena, text->bytes, text->capacity, capacity, 1);
+        text->capacity = capacity;
+    }
+    return text->bytes + text->length;
+}
+
+void text_add_bytes(struct text *text, const char *bytes, size_t length) {
+    char *end = reserve(text, length);
+    if (length)
+        memcpy(end, bytes, length);
+    end[length] = '\0';
+    text->length += length;
+}
+
+void text_add(struct text *text, const char *string) {
+    text_add_bytes(text, string, strlen(string));
+}
+
+void text_add_arguments(struct text *text, const char *format, va_list arguments) {
+    va_list measured;
+    va_copy(measured, arguments);
+    int length = vsnprintf(NULL, 0, format, measured);
+    va_end(measured);
+    if (length < 0)
+        failure_raise(text->arena->failure, STATUS_SYSTEM, "a message is too long to write");
+    vsnprintf(reserve(text, (size_t)length), (size_t)length + 1, format, arguments);
+    text->length += (size_t)length;
+}
+
+void text_add_format(struct text *text, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_arguments(text, format, arguments);
+    va_end(arguments);
+}
+
+void text_add_number(struct text *text, double value) {
+    text->length += number_format(value, reserve(text, NUMBER_TEXT_SIZE));
+}
+
+const char *text_string(const struct text *text) {
+    return text->bytes ? text->bytes : "";
+}
+
+char *text_format(struct arena *arena, const char *format, ...) {
+    struct text text = {.arena = arena};
+    va_list arguments;
+    va_start(arguments, format);
+    text_add_arguments(&text, format, arguments);
+    va_end(arguments);
+    return text.bytes;
+}
+
+size_t text_whole_characters(const char *bytes, size_t length) {
+    size_t start = length;
+    while (start > 0 && ((unsigned char)bytes[start - 1] & 0xC0) == 0x80)
+        start--;
+    if (start == 0)
+        return length;
+    unsigned char lead = (unsigned char)bytes[--start];
+    size_t needed = 1 + (size_t)(lead >= 0xC0) + (lead >= 0xE0) + (lead >= 0xF0);
+    return length - start < needed ? start : length;
+}
+
+static int lower_case(char letter) {
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+bool text_same_keyword(const char *a, const char *b) {
+    for (; lower_case(*a) == lower_case(*b); a++, b++)
+        if (!*a)
+            return true;
+    return false;
+}

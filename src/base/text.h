@@ -1,0 +1,34 @@
+/* Building UTF-8 text in an arena. A text starts as `struct text text = {.arena = arena}`. */
+#ifndef BASE_TEXT_H
+#define BASE_TEXT_H
+
+#include <stdarg.h>
+
+#include "base/arena.h"
+
+struct text {
+    struct arena *arena;
+    char *bytes; /* NULL until something is added; then always terminated */
+    size_t length, capacity;
+};
+
+void text_add(struct text *text, const char *string);
+void text_add_bytes(struct text *text, const char *bytes, size_t length);
+void text_add_format(struct text *text, const char *format, ...) PRINTF_LIKE(2);
+void text_add_arguments(struct text *text, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
+/* The shortest digits that read back exactly. */
+void text_add_number(struct text *text, double value);
+
+/* Never NULL. */
+const char *text_string(const struct text *text);
+
+char *text_format(struct arena *arena, const char *format, ...) PRINTF_LIKE(2);
+
+/* The length of `bytes` without a last character that was cut short. */
+size_t text_whole_characters(const char *bytes, size_t length);
+
+/* Equality without regard to ASCII letter case, whatever the locale. */
+bool text_same_keyword(const char *a, const char *b);
+
+#endif

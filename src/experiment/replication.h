@@ -1,0 +1,44 @@
+/* Runs one replication: the clock's data-collection events, the caps, and the record. */
+#ifndef EXPERIMENT_REPLICATION_H
+#define EXPERIMENT_REPLICATION_H
+
+#include "experiment/record.h"
+#include "experiment/scenario.h"
+
+/* What the study has settled about a run that its plan left open. A record is a pure function of
+ * the scenario's fingerprint, the extent and the index. It has no padding, so it can be hashed. */
+struct extent {
+    double warmup; /* replaces the plan's */
+    /* 0 follows the plan. Otherwise the replication is open-ended and stops at this time, or where
+     * it sees fit if that is negative; it can then be extended to a later reach. */
+    double reach;
+};
+
+/* Sees every event of a traced replication, data collection included; false ends the run. */
+struct tracer {
+    bool (*see)(struct tracer *tracer, const struct snapshot *snapshot);
+};
+
+struct replication_hooks {
+    const atomic_bool *cancelled; /* may be NULL */
+    atomic_uint_fast64_t *events; /* counted up now and then, for progress; may be NULL */
+    struct tracer *tracer;        /* may be NULL; needs a scenario bound as `traced` */
+    struct sink *visits;          /* may be NULL; needs a scenario bound as `logs_visits` */
+};
+
+/* The replication lives in `arena`, and needs its scenario for as long. */
+struct replication *replication_create(const struct scenario *scenario, uint64_t index,
+                                       const struct replication_hooks *hooks, struct arena *arena);
+
+/* The record is in the replication's arena and lasts until the next call. A model's failure comes
+ * back as a record; STATUS_SYSTEM and STATUS_CANCELLED are raised. An open-ended replication may
+ * be run again with a later reach, which gives the same bytes as a new one would, only sooner. */
+const struct record *replication_run(struct replication *replication, struct extent extent);
+
+/* A failed record's message, which names the replication, the time and the event. */
+const char *record_message(const struct record *record);
+
+/* The start of a CSV header for visits, to be followed by the model's visit_columns. */
+#define VISIT_PREFIX_COLUMNS "scenario,replication,"
+
+#endif

@@ -1,0 +1,143 @@
+/* The one interface behind which every model type stands.
+ *
+ *     description --bind(parameters)--> model --create(seed, index)--> simulation
+ *
+ * A description is the file's `model` section. A model is that for one scenario: checked, compiled
+ * and never changed again, so threads share it. A simulation is one replication, a pure function
+ * of the model, the seed and the index. Each type's own struct begins with the one declared here
+ * and lives in the arena that it is given, so nothing needs a destructor.
+ *
+ * Mistakes raise on the arena's failure: STATUS_INPUT from bind, STATUS_MODEL from the others. The
+ * driver adds the scenario, replication, time and event to a STATUS_MODEL message. */
+#ifndef MODELS_MODEL_H
+#define MODELS_MODEL_H
+
+#include <stdatomic.h>
+
+#include "base/sink.h"
+#include "base/text.h"
+#include "base/warnings.h"
+#include "kernel/accumulator.h"
+#include "lang/formula.h"
+
+enum metric_kind {
+    METRIC_TIME_AVERAGE, /* an area over a time (or over another area, as utilization is) */
+    METRIC_RATE,         /* a count over a time */
+    METRIC_OBSERVED,     /* observations over their number; it may have quantiles and thresholds */
+    METRIC_SHARE,        /* a count over a count */
+    METRIC_FINAL,        /* the value at the close, with weight 1 */
+};
+
+struct metric {
+    const char *name;
+    enum metric_kind kind;
+    double theory;    /* the steady-state value where a closed form truly holds; otherwise NaN */
+    bool unbounded;   /* the model's load alone shows that it grows for ever */
+    bool end_counted; /* counted as customers start or leave, so those still inside are missing */
+    /* Where the law of an observed metric is known: P(X > x) = tail_weight exp(-tail_rate x) for
+     * x >= 0. tail_rate is 0 where it is not. */
+    double tail_weight, tail_rate;
+};
+
+/* What a scenario asks of its model. The pointers last as long as the model. */
+struct binding {
+    struct arena *arena;
+    struct parameters parameters;
+    const struct formula *until; /* NULL for none */
+    bool steady_state;           /* theory is wanted, and an overload draws `unstable` */
+    bool event_routines;         /* no faster method: advance() must stop at the exact event */
+    bool traced;                 /* inspect() will be called; implies event_routines */
+    bool logs_visits;            /* simulations may be given `visits`; implies event_routines */
+    bool antithetic;
+    struct warnings *warnings;
+};
+
+struct description {
+    const char *type; /* as the file spells it: "queue", "event_graph" */
+    const struct model *(*bind)(const struct description *, const struct binding *);
+};
+
+/* What one replication is given. */
+struct setup {
+    struct arena *arena;
+    uint64_t seed;
+    uint64_t stream_index;             /* the replication's index, or its pair's when antithetic */
+    bool mirrored;                     /* the second of an antithetic pair */
+    struct observer *const *observers; /* one for each metric, mostly NULL */
+    const atomic_bool *cancelled;      /* to poll within one long event; may be NULL */
+    /* Where to write a CSV row for each visit, each begun by `visit_prefix`; may be NULL. */
+    struct sink *visits;
+    const char *visit_prefix;
+};
+
+struct simulation {
+    double now;
+    double next_time; /* after HALT_TIME, the next event's time or infinity; the same on every
+                         engine */
+    uint64_t events;  /* model events run so far */
+};
+
+enum halt {
+    HALT_TIME,   /* every event before the time has run, and the clock stands at the time */
+    HALT_EVENTS, /* `events` has reached the limit, and more are due before the time */
+    HALT_UNTIL,  /* the last event made `until` true, and the clock stands at that event */
+    HALT_EMPTY,  /* the time is infinite and no event is left; the clock stands at the last one */
+};
+
+/* A simulation's state for a trace. Names and labels are users' text, not yet escaped. */
+struct snapshot_value {
+    const char *name;
+    bool is_list;
+    size_t count; /* 1 unless it is a list or an array */
+    const double *values;
+};
+
+struct snapshot_event {
+    double time;
+    const char *name;
+    const char *station; /* NULL where there is only one, or none */
+    uint64_t customer;   /* from 1; 0 for none */
+    size_t argument_count;
+    const double *arguments;
+};
+
+struct snapshot {
+    struct snapshot_event event; /* the one that ran last */
+    ARRAY(struct snapshot_value) state;
+    ARRAY(struct snapshot_event) pending; /* in the order in which they would run */
+    bool has_candidates;
+    ARRAY(const char *) candidates;
+};
+
+struct engine {
+    const char *name; /* in the result: "events" or "recursion" */
+    /* The state at time 0, with the first events scheduled and none run. */
+    struct simulation *(*create)(const struct model *, const struct setup *);
+    /* Runs events with times below `time`, which may be infinite, while `events` is below the
+     * limit. Where the calls stop must not change any result. A method that works in blocks may
+     * pass the limit, at a point that does not depend on earlier calls. */
+    enum halt (*advance)(struct simulation *, double time, uint64_t event_limit);
+    /* A data-collection event at `now`: hands over each metric's total since the last one. */
+    void (*collect)(struct simulation *, struct total *totals);
+    /* Fills in the model's `accounts`, counted from time 0. NULL where it has none. */
+    void (*account)(struct simulation *, double *counts);
+    /* The name of the event that is running or ran last, or NULL. It must not raise. */
+    const char *(*event_name)(const struct simulation *);
+    /* Fills a zeroed snapshot from `arena`. */
+    void (*inspect)(struct simulation *, struct arena *arena, struct snapshot *);
+};
+
+struct model {
+    const struct engine *engine;
+    const struct metric *metrics;
+    size_t metric_count;
+    /* Customers accounted for: "arrived" first, "inside" last, and between them the ways out. */
+    const char *const *accounts;
+    size_t account_count;
+    double period;             /* the cycle of its time-varying inputs; 0 for none */
+    const char *summary;       /* a line for `validate`, such as "3 stations, 2 classes" */
+    const char *theory_name;   /* such as "M/M/1"; NULL where none was recognised */
+    const char *visit_columns; /* the CSV header of its visits; NULL where it has none */
+};
+
+#endif

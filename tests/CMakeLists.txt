@@ -1,0 +1,15 @@
+find_library(CMOCKA_LIBRARY cmocka REQUIRED)
+
+# Each tests/FOLDER/test_NAME.c is the program FOLDER_NAME, with the folder's other C files.
+file(GLOB unit_tests CONFIGURE_DEPENDS */test_*.c)
+foreach(source ${unit_tests})
+  string(REGEX REPLACE ".*/([^/]+)/test_([^/]+)\\.c" "\\1_\\2" name ${source})
+  get_filename_component(folder ${source} DIRECTORY)
+  file(GLOB helpers CONFIGURE_DEPENDS ${folder}/*.c)
+  list(FILTER helpers EXCLUDE REGEX "/test_[^/]+\\.c$")
+  add_executable(${name} ${source} ${helpers})
+  target_include_directories(${name} PRIVATE .)
+  target_compile_definitions(${name} PRIVATE PROJECT_ROOT="${PROJECT_SOURCE_DIR}")
+  target_link_libraries(${name} PRIVATE desexp_core ${CMOCKA_LIBRARY})
+  add_test(NAME ${name} COMMAND ${name})
+endforeach()
