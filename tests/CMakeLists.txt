@@ -13,3 +13,15 @@ foreach(source ${unit_tests})
   target_link_libraries(${name} PRIVATE desexp_core ${CMOCKA_LIBRARY})
   add_test(NAME ${name} COMMAND ${name})
 endforeach()
+
+# Each tests/FOLDER/test_NAME.py is the test FOLDER/NAME. Debian's packages serve its own Python,
+# which need not be the first on the path.
+find_program(DESEXP_PYTHON python3 HINTS /usr/bin)
+file(GLOB python_tests CONFIGURE_DEPENDS */test_*.py)
+foreach(source ${python_tests})
+  string(REGEX REPLACE ".*/([^/]+)/test_([^/]+)\\.py" "\\1/\\2" name ${source})
+  add_test(NAME ${name} COMMAND ${DESEXP_PYTHON} -m pytest -q ${source}
+           WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties(${name} PROPERTIES LABELS end_to_end
+                       ENVIRONMENT "DESEXP=${PROJECT_BINARY_DIR}/desexp")
+endforeach()

@@ -1,0 +1,71 @@
+/* Charts as inline SVG that follows the page's width while its text keeps its size.
+ *
+ *     struct chart chart = {.arena = arena, .title = "Q-Q plot", .x.label = "fitted",
+ *                           .y.label = "observed", .diagonal = true};
+ *     struct chart_series *series = chart_add_series(&chart, "gamma", CHART_POINTS);
+ *     chart_add_point(series, x, y);
+ *     chart_write(&chart, &html);
+ *
+ * All text is plain, and is escaped here. Points that are not finite leave a gap. Axes, ticks and
+ * the legend follow from the data. Series differ in shape and dash as well as in colour. */
+#ifndef OUTPUT_HTML_CHART_H
+#define OUTPUT_HTML_CHART_H
+
+#include "base/text.h"
+
+enum {
+    CHART_MOST_SERIES = 6 /* that can be told apart */
+};
+
+/* Styles combine with |. */
+enum chart_style {
+    CHART_LINE = 1,
+    CHART_POINTS = 2,
+    CHART_BAND = 4,       /* shades from lower to upper */
+    CHART_STEPS = 8,      /* of a line or band: each value holds until the next x */
+    CHART_FILLED = 16,    /* shades down to the x axis */
+    CHART_REFERENCE = 32, /* of a line: dashed and in the colour of the text, as for theory */
+};
+
+struct chart_point {
+    double x, y, lower, upper;
+};
+
+struct chart_series {
+    struct arena *arena;
+    const char *name; /* for the legend; may be NULL */
+    unsigned style;
+    ARRAY(struct chart_point) points;
+};
+
+/* A dashed line across the chart at one value of an axis. */
+struct chart_rule {
+    double value;
+    const char *label; /* NULL for no rule */
+};
+
+struct chart_axis {
+    const char *label;
+    bool from_zero;
+    bool whole;       /* ticks only at whole numbers */
+    bool logarithmic; /* values that are not positive leave a gap */
+    struct chart_rule rule;
+};
+
+struct chart {
+    struct arena *arena;
+    const char *title;
+    const char *caption; /* may be NULL */
+    struct chart_axis x, y;
+    bool diagonal; /* gives both axes one range, and draws y = x */
+    ARRAY(struct chart_series *) series;
+};
+
+struct chart_series *chart_add_series(struct chart *chart, const char *name, unsigned style);
+void chart_add_point(struct chart_series *series, double x, double y);
+void chart_add_interval(struct chart_series *series, struct chart_point point);
+
+/* Adds a <figure>. */
+void chart_write(const struct chart *chart, struct text *html);
+
+#endif
