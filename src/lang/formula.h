@@ -32,4 +32,11 @@ double formula_whole_number(const struct formula *formula, const struct paramete
 /* Adds every name that the formula reads to `found`. */
 void formula_names(const struct formula *formula, struct names *found, struct arena *arena);
 
+/* Adds every name that its statements assign to, other than its `let` locals. */
+void formula_assigned_names(const struct formula *formula, struct names *found,
+                            struct arena *arena);
+
+/* Whether it is just a number, such as 2 or "-1.5", so that no scenario can change it. */
+bool formula_is_number(const struct formula *formula, double *value);
+
 #endif
