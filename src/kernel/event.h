@@ -1,0 +1,33 @@
+/* A pending event, and the order in which events run. */
+#ifndef KERNEL_EVENT_H
+#define KERNEL_EVENT_H
+
+#include <stdint.h>
+
+#include "base/arena.h"
+
+struct event {
+    double time;
+    /* Breaks ties. From the top: 1 bit that is clear if the event is immediate, 16 of priority, 46
+     * that count the events added, and EVENT_CANCELLABLE. */
+    uint64_t order;
+    uint64_t payload;
+};
+
+enum {
+    EVENT_LEAST_PRIORITY = -32768,
+    EVENT_MOST_PRIORITY = 32767,
+    EVENT_CANCELLABLE = 1,
+    EVENT_SEQUENCE_STEP = 2,
+};
+
+/* The top of an event's order. The priority must be within the limits above. */
+static inline uint64_t event_rank(bool immediate, int priority) {
+    return (uint64_t)!immediate << 63 | (uint64_t)(priority - EVENT_LEAST_PRIORITY) << 47;
+}
+
+static inline bool event_precedes(const struct event *a, const struct event *b) {
+    return a->time < b->time || (a->time == b->time && a->order < b->order);
+}
+
+#endif
