@@ -1,0 +1,74 @@
+/* From a call in a model, such as gamma(shape=2, mean=x), to something to draw from.
+ *
+ *     name --distribution_find--> distribution --signature_match--> signature --law_make--> law
+ *
+ * The caller first takes out `stream=`, and where distribution_reads_files() it turns 'file' and
+ * `column=` into one list. A function that returns text gives NULL for success, or else what is
+ * wrong and the fix, for the caller to raise with the place. */
+#ifndef RANDOM_DISTRIBUTION_H
+#define RANDOM_DISTRIBUTION_H
+
+#include "random/law.h"
+
+enum {
+    DISTRIBUTION_COUNT = LAW_EMPIRICAL + 1,
+    DISTRIBUTION_MOST_ARGUMENTS = 4, /* in a call that matches */
+};
+
+/* NULL if there is none of that name, in any letter case. */
+const struct distribution *distribution_find(const char *name);
+
+/* For an index below DISTRIBUTION_COUNT, which is also its law_family. */
+const char *distribution_name(size_t index);
+
+/* True for trace, cycle and empirical. */
+bool distribution_reads_files(const struct distribution *distribution);
+
+enum argument_kind {
+    ARGUMENT_NUMBER, /* `true` and `false` are 1 and 0 */
+    ARGUMENT_LIST,
+    ARGUMENT_TEXT, /* always refused, with the fix */
+};
+
+struct argument {
+    const char *name; /* NULL if it is given by position */
+    enum argument_kind kind;
+    const char *text; /* as it was written, for messages; may be NULL */
+    double number;
+    const double *values; /* not copied: they must last as long as the law */
+    size_t count;
+};
+
+/* Which argument of a call is which. */
+struct signature {
+    const struct distribution *distribution;
+    const struct spelling *spelling;
+    int positions[DISTRIBUTION_MOST_ARGUMENTS]; /* in the call; -1 for one that is left out */
+    const struct law *standard;                 /* start a stream with this for signature_draw() */
+};
+
+/* Looks at the arguments' names and kinds alone, so their values need not be known. */
+const char *signature_match(struct signature *signature, const struct distribution *distribution,
+                            const struct argument *arguments, size_t count, struct arena *arena);
+
+/* Checks the values of the arguments that were matched. */
+const char *law_make(struct law *law, const struct signature *signature,
+                     const struct argument *arguments, struct arena *arena);
+
+struct stream;
+
+/* A draw whose arguments vary from call to call: `numbers` holds them in the order of the call,
+ * and the stream was started with signature->standard. Bad values raise STATUS_MODEL. It is not
+ * for distributions that take lists. */
+double signature_draw(const struct signature *signature, struct stream *stream,
+                      const double *numbers, struct failure *failure);
+
+/* The same for `discrete` with lists that vary, or for `empirical` with NULL weights. */
+double signature_draw_listed(struct stream *stream, const double *values, const double *weights,
+                             size_t count, struct failure *failure);
+
+/* law_prepare_antithetic() for a call whose arguments vary. */
+void signature_warn_antithetic(const struct signature *signature, const char *path,
+                               struct warnings *warnings, struct arena *arena);
+
+#endif

@@ -1,0 +1,67 @@
+/* A distribution with its arguments filled in and checked. A law never changes once its model is
+ * bound, so threads share it. law_make() in random/distribution.h builds one from a call. */
+#ifndef RANDOM_LAW_H
+#define RANDOM_LAW_H
+
+#include "base/warnings.h"
+
+enum law_family {
+    LAW_EXPONENTIAL,
+    LAW_UNIFORM,
+    LAW_DISCRETE_UNIFORM,
+    LAW_TRIANGULAR,
+    LAW_PERT,
+    LAW_NORMAL,
+    LAW_LOGNORMAL,
+    LAW_GAMMA,
+    LAW_ERLANG,
+    LAW_HYPEREXPONENTIAL,
+    LAW_WEIBULL,
+    LAW_PARETO,
+    LAW_BETA,
+    LAW_BERNOULLI,
+    LAW_GEOMETRIC,
+    LAW_POISSON,
+    LAW_BINOMIAL,
+    LAW_DISCRETE,
+    LAW_TRACE,
+    LAW_CYCLE,
+    LAW_EMPIRICAL,
+};
+
+struct law {
+    enum law_family family;
+    double mean, second_moment; /* infinite where they diverge; of the list for a trace or cycle */
+    double least, greatest;     /* bounds on every draw; they may be infinite */
+    bool has_atoms;             /* some single value has a probability above 0 */
+    bool independent;           /* false for a trace or a cycle, which no theory covers */
+    bool memoryless;            /* exponential under any name, such as erlang(k=1, ...) */
+
+    /* The rest is for drawing. */
+    const struct distribution *distribution;
+    const struct sampler *sampler;
+    const struct samplers *samplers;
+    double location, scale, shape, second_shape;
+    const double *values, *cumulative;
+    size_t count;
+};
+
+/* Uniform on (0, 1), never 0 or 1: for routing and other choices. */
+const struct law *law_unit_uniform(struct arena *arena);
+
+/* Exponential with mean 1. */
+const struct law *law_unit_exponential(struct arena *arena);
+
+/* E[exp(-s X)] for s >= 0, or NaN where no closed form is known. */
+double law_laplace(const struct law *law, double s);
+
+/* Whether the draws of a mirrored stream run against those of its twin. If not, the two are
+ * independent, which is valid but gains nothing. A trace or cycle has no randomness, and passes. */
+bool law_mirrors(const struct law *law);
+
+/* Call once on each law of an antithetic run, before any draw. It puts a table of values in order,
+ * so that high is paired with low, or adds the warning `antithetic` about the call at `path`. */
+void law_prepare_antithetic(struct law *law, const char *path, struct warnings *warnings,
+                            struct arena *arena);
+
+#endif

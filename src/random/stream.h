@@ -1,0 +1,56 @@
+/* The draws of one distribution call in one replication.
+ *
+ * The sequence is fixed by the law, the seed, the index and the key. It is the same on every
+ * processor, and whether it is taken singly or in blocks. Starting a stream costs a few
+ * nanoseconds: its generator is seeded at the first draw. A stream owns no other memory and may
+ * stand anywhere, but it points into itself, so only stream_copy() may move it. */
+#ifndef RANDOM_STREAM_H
+#define RANDOM_STREAM_H
+
+#include <stdint.h>
+
+#include "random/law.h"
+
+enum {
+    STREAM_LANES = 8,
+    STREAM_BUFFER_SIZE = 64,
+};
+
+/* Which replication is drawing; the fields are those of struct setup. */
+struct stream_origin {
+    uint64_t seed, index;
+    bool mirrored; /* every uniform u behind the draws becomes 1 - u */
+};
+
+struct stream {
+    const double *next, *end; /* drawn ahead */
+    const struct law *law;
+    uint64_t produced;
+    uint64_t mirror; /* all ones or all zeros */
+    uint64_t identity[2];
+    uint64_t spare; /* a second generator, for draws that take a varying number of tries */
+    uint64_t state[4][STREAM_LANES];
+    double buffer[STREAM_BUFFER_SIZE];
+};
+
+/* `key` tells the calls of a model apart: hash_string() of a stream's name or place. */
+void stream_start(struct stream *stream, const struct law *law, const struct stream_origin *origin,
+                  uint64_t key);
+
+double stream_refill_and_draw(struct stream *stream);
+
+/* NaN means that a trace has run out, and nothing else; it is then NaN for ever. So the test
+ * `!(delay >= 0 && delay < INFINITY)` that a delay needs anyway catches that too. */
+static inline double stream_draw(struct stream *stream) {
+    if (__builtin_expect(stream->next == stream->end, 0))
+        return stream_refill_and_draw(stream);
+    return *stream->next++;
+}
+
+/* The next `count` draws. */
+void stream_draw_block(struct stream *stream, double *values, size_t count);
+
+/* The copy goes on to give the same draws as the original. */
+void stream_copy(struct stream *copy, const struct stream *original);
+
+#endif
