@@ -35,7 +35,7 @@ struct routine {
     enum routine_form form;
     uint32_t entry;
     double constant;
-    size_t draw; /* for code_draw and machine_variates */
+    size_t draw; /* for lang/draw.h */
     const struct formula *formula;
     bool is_random;   /* it calls a distribution */
     bool reads_state; /* it reads `now`, an attribute or a host value */
@@ -56,6 +56,9 @@ struct routine compiler_delay(struct compiler *compiler, const struct formula *f
 
 struct routine compiler_statements(struct compiler *compiler, const struct formula *formula,
                                    const struct scope *scope);
+
+/* Call it before compiler_finish() for an antithetic run: it prepares the laws, or warns. */
+void compiler_prepare_antithetic(struct compiler *compiler);
 
 /* The code never changes, so threads share it. */
 const struct code *compiler_finish(struct compiler *compiler);
