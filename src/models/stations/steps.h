@@ -1,0 +1,41 @@
+/* A step function of time: values[i] holds from times[i], and the whole may repeat. */
+#ifndef MODELS_STATIONS_STEPS_H
+#define MODELS_STATIONS_STEPS_H
+
+#include "models/stations/description.h"
+
+struct steps {
+    size_t count; /* neighbours differ in value */
+    double *times, *values;
+    double *areas; /* under the function up to each time, and last up to the period */
+    double period; /* 0 for none, as where the value never changes */
+};
+
+/* A place on the function. It starts as {0}. */
+struct steps_cursor {
+    double cycle;
+    size_t index;
+    double area; /* since the start of the cycle; kept by steps_cover() alone */
+};
+
+/* Values are refused if they are negative, above `most`, or not whole where they must be. */
+struct steps steps_bind(const struct steps_description *description, bool whole, double most,
+                        const struct binding *binding);
+
+double steps_greatest(const struct steps *steps);
+
+/* The long-run average. */
+double steps_mean(const struct steps *steps);
+
+/* Moves to the next step and returns its time, or infinity if there is none. */
+double steps_next(const struct steps *steps, struct steps_cursor *cursor);
+
+/* Moves on until `area` more lies behind, and returns that time, or infinity if it never does.
+ * With unit exponential areas, the times are exactly a Poisson process at the function's rate. */
+double steps_cover(const struct steps *steps, struct steps_cursor *cursor, double area);
+
+/* The least common multiple of two periods, of which 0 is none; the longer, if they have no
+ * multiple in common within reason. */
+double steps_common_period(double first, double second);
+
+#endif
