@@ -50,7 +50,7 @@ static inline size_t agenda_kind_of(uint64_t payload) {
 void agenda_open_record(struct agenda *agenda, uint64_t payload, double *arguments);
 
 /* Call it once for each event taken, before the agenda is used again. It returns the kind and
- * copies out the arguments; arguments[0] is written even where the kind has none. */
+ * copies out the arguments; arguments[0] may be written even where the kind has none. */
 static inline size_t agenda_open(struct agenda *agenda, uint64_t payload, double *arguments) {
     size_t kind = agenda_kind_of(payload);
     agenda->pending[kind]--;

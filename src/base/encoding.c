@@ -1,0 +1,191 @@
+#include "base/encoding.h"
+
+#include <stdint.h>
+#include <string.h>
+
+enum {
+    SAMPLE_SIZE = 4096,
+    HIGH_SURROGATE = 0xD800,
+    LOW_SURROGATE = 0xDC00,
+    AFTER_SURROGATES = 0xE000,
+    FIRST_PAIRED = 0x10000,
+    LAST_CHARACTER = 0x10FFFF,
+};
+
+static const char utf8_mark[] = "\xEF\xBB\xBF";
+
+/* Code units of `width` bytes. A width of 1 is Windows-1252. */
+struct layout {
+    size_t width;
+    bool big_endian;
+};
+
+/* The length of the valid character at `bytes`, or 0. */
+static size_t character_length(const unsigned char *bytes, size_t available) {
+    static const uint32_t least[] = {0, 0, 0x80, 0x800, FIRST_PAIRED};
+    if (bytes[0] < 0x80)
+        return 1;
+    size_t length = bytes[0] >= 0xF0 ? 4 : 2 + (size_t)(bytes[0] >= 0xE0);
+    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || length > available)
+        return 0;
+    uint32_t code = bytes[0] & (0x7FU >> length);
+    for (size_t i = 1; i < length; i++) {
+        if ((bytes[i] & 0xC0) != 0x80)
+            return 0;
+        code = code << 6 | (bytes[i] & 0x3F);
+    }
+    bool is_surrogate = code >= HIGH_SURROGATE && code < AFTER_SURROGATES;
+    return code < least[length] || code > LAST_CHARACTER || is_surrogate ? 0 : length;
+}
+
+size_t encoding_valid_length(const char *bytes, size_t length) {
+    size_t valid = 0;
+    while (valid < length) {
+        uint64_t word = UINT64_MAX;
+        if (length - valid >= sizeof word)
+            memcpy(&word, bytes + valid, sizeof word);
+        size_t step = word & UINT64_C(0x8080808080808080)
+                          ? character_length((const unsigned char *)bytes + valid, length - valid)
+                          : sizeof word;
+        if (!step)
+            break;
+        valid += step;
+    }
+    return valid;
+}
+
+/* `before` is the text that comes before the fault. */
+static _Noreturn void refuse(struct contents before, const char *name, const char *fault,
+                             struct arena *arena) {
+    struct place place = {.file = name, .line = 1};
+    for (size_t i = 0; i < before.length; i++)
+        place.line += before.bytes[i] == '\r' ||
+                      (before.bytes[i] == '\n' && (i == 0 || before.bytes[i - 1] != '\r'));
+    place_refuse(arena, &place, "%s; save the file as plain text in UTF-8", fault);
+}
+
+static bool starts_with(struct contents raw, const char *start, size_t length) {
+    return raw.length >= length && memcmp(raw.bytes, start, length) == 0;
+}
+
+static void refuse_known_binary(struct contents raw, const char *name, struct arena *arena) {
+    const struct place place = {.file = name};
+    if (starts_with(raw, "PK\3\4", 4) || starts_with(raw, "\xD0\xCF\x11\xE0", 4))
+        place_refuse(arena, &place,
+                     "this is a workbook or an archive, not text; save the sheet as CSV, or "
+                     "unpack it");
+    if (starts_with(raw, "\x1F\x8B", 2))
+        place_refuse(arena, &place, "this is compressed with gzip, not text; unpack it first");
+}
+
+/* Without a mark, wide text shows itself by the zero bytes of its digits and punctuation. */
+static struct layout find_layout(struct contents raw) {
+    if (starts_with(raw, "\xFF\xFE\0\0", 4) || starts_with(raw, "\0\0\xFE\xFF", 4))
+        return (struct layout){4, raw.bytes[0] == 0};
+    if (starts_with(raw, "\xFF\xFE", 2) || starts_with(raw, "\xFE\xFF", 2))
+        return (struct layout){2, raw.bytes[0] == '\xFE'};
+    size_t sample = raw.length < SAMPLE_SIZE ? raw.length : SAMPLE_SIZE;
+    size_t zeros[4] = {0};
+    for (size_t i = 0; i < sample; i++)
+        zeros[i % 4] += raw.bytes[i] == 0;
+    if (sample >= 4 && zeros[1] + zeros[2] > sample / 3 && zeros[0] != zeros[3] &&
+        (zeros[0] == sample / 4 || zeros[3] == sample / 4))
+        return (struct layout){4, zeros[0] > zeros[3]};
+    size_t even = zeros[0] + zeros[2];
+    size_t odd = zeros[1] + zeros[3];
+    if (even + odd > sample / 8 && (even > 4 * odd || odd > 4 * even))
+        return (struct layout){2, even > odd};
+    return (struct layout){1, false};
+}
+
+static uint32_t read_unit(const unsigned char *bytes, struct layout layout) {
+    /* Where Windows-1252 departs from Latin-1; 0 where it has no character. */
+    static const uint16_t windows[32] = {
+        0x20AC, 0,      0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
+        0x2039, 0x0152, 0,      0x017D, 0,      0,      0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
+        0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0,      0x017E, 0x0178};
+    uint32_t unit = 0;
+    for (size_t i = 0; i < layout.width; i++)
+        unit = unit << 8 | bytes[layout.big_endian ? i : layout.width - 1 - i];
+    return layout.width == 1 && unit >= 0x80 && unit < 0xA0 ? windows[unit - 0x80] : unit;
+}
+
+/* The character at `*position`, which moves past it; 0 if it is damaged. */
+static uint32_t read_character(struct contents raw, size_t *position, struct layout layout) {
+    const unsigned char *bytes = (const unsigned char *)raw.bytes + *position;
+    size_t available = raw.length - *position;
+    if (available < layout.width)
+        return 0;
+    uint32_t code = read_unit(bytes, layout);
+    *position += layout.width;
+    if (code < HIGH_SURROGATE || code >= AFTER_SURROGATES)
+        return code <= LAST_CHARACTER ? code : 0;
+    if (layout.width != 2 || code >= LOW_SURROGATE || available < 4)
+        return 0;
+    uint32_t low = read_unit(bytes + 2, layout);
+    *position += 2;
+    if (low < LOW_SURROGATE || low >= AFTER_SURROGATES)
+        return 0;
+    return FIRST_PAIRED + ((code - HIGH_SURROGATE) << 10) + (low - LOW_SURROGATE);
+}
+
+static size_t write_character(uint32_t code, char *bytes) {
+    if (code < 0x80) {
+        bytes[0] = (char)code;
+        return 1;
+    }
+    size_t length = 2 + (size_t)(code >= 0x800) + (size_t)(code >= FIRST_PAIRED);
+    for (size_t i = length - 1; i > 0; i--, code >>= 6)
+        bytes[i] = (char)(0x80 | (code & 0x3F));
+    bytes[0] = (char)(0xFF00U >> length | code);
+    return length;
+}
+
+static struct contents convert(struct contents raw, struct layout layout, const char *name,
+                               struct arena *arena) {
+    size_t capacity = raw.length / layout.width + SAMPLE_SIZE;
+    struct contents text = {arena_resize(arena, NULL, 0, capacity, 1), 0};
+    for (size_t position = 0; position < raw.length;) {
+        if (capacity - text.length <= 4) {
+            text.bytes = arena_resize(arena, text.bytes, capacity, capacity + capacity / 4, 1);
+            capacity += capacity / 4;
+        }
+        uint32_t code = read_character(raw, &position, layout);
+        if (!code)
+            refuse(text, name,
+                   layout.width == 1 ? "this is not text in UTF-8, UTF-16 or Windows-1252"
+                                     : "this UTF-16 or UTF-32 text is damaged or cut short",
+                   arena);
+        text.length += write_character(code, text.bytes + text.length);
+    }
+    text.bytes[text.length] = '\0';
+    return text;
+}
+
+static struct contents narrow_to_utf8(struct contents raw, const char *name, struct arena *arena) {
+    const char *zero = memchr(raw.bytes, 0, raw.length);
+    if (zero)
+        refuse((struct contents){raw.bytes, (size_t)(zero - raw.bytes)}, name,
+               "there is a zero byte here, so this is not text", arena);
+    size_t valid = encoding_valid_length(raw.bytes, raw.length);
+    if (valid == raw.length)
+        return raw;
+    /* Windows-1252 hardly ever passes for UTF-8, so one wide character shows what was meant. */
+    for (size_t i = 0; i < valid; i++)
+        if (raw.bytes[i] & 0x80)
+            refuse((struct contents){raw.bytes, valid}, name,
+                   "the text is UTF-8 up to here, and then damaged or in another encoding", arena);
+    return convert(raw, (struct layout){1, false}, name, arena);
+}
+
+struct contents encoding_to_utf8(struct contents raw, const char *name, struct arena *arena) {
+    refuse_known_binary(raw, name, arena);
+    struct layout layout = find_layout(raw);
+    struct contents text =
+        layout.width == 1 ? narrow_to_utf8(raw, name, arena) : convert(raw, layout, name, arena);
+    while (starts_with(text, utf8_mark, sizeof utf8_mark - 1)) {
+        text.bytes += sizeof utf8_mark - 1;
+        text.length -= sizeof utf8_mark - 1;
+    }
+    return text;
+}
