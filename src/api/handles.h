@@ -1,0 +1,51 @@
+/* What stands behind the public types, for the rest of api/ and for the program. */
+#ifndef API_HANDLES_H
+#define API_HANDLES_H
+
+#include "desexp/desexp.h"
+#include "experiment/driver.h"
+#include "input/experiment_file.h"
+
+/* It is made when the experiment is read, and handed over once that has run. */
+struct desexp_result {
+    struct failure failure;
+    struct arena arena;
+    const struct experiment *experiment;
+    struct run run;
+    const char *json; /* NULL until it is asked for */
+};
+
+struct desexp_experiment {
+    struct failure failure;
+    struct arena arena;        /* options, overrides and a model written in C */
+    struct arena source_arena; /* what was last loaded */
+    /* `bytes` is NULL until something is loaded. For a model written in C, set `model` and
+     * `model_identity` before loading. */
+    struct experiment_source source;
+    ARRAY(const char *) settings;
+    struct driver_options options;
+    desexp_progress_function *progress;
+    void *progress_context;
+    atomic_bool cancelled;
+    struct desexp_result *prepared; /* NULL if the source must be read again */
+};
+
+/* Calls body(experiment, context) under a guard on experiment->failure, in the "C" locale. */
+desexp_status handles_guard(desexp_experiment *experiment,
+                            void (*body)(desexp_experiment *, void *), void *context);
+
+/* These raise on experiment->failure. */
+
+/* Keeps a copy of the text, and reads it. `file` is for messages; `folder` may be NULL. */
+void handles_load(desexp_experiment *experiment, const char *bytes, size_t length, const char *file,
+                  const char *folder);
+/* What was loaded, with the present overrides. It lasts until a run or a change. */
+const struct experiment *handles_read(desexp_experiment *experiment);
+
+/* To be called after a change to `source` or `settings`. */
+void handles_forget_reading(desexp_experiment *experiment);
+
+/* The folder of a file, from its path; NULL for the working folder. */
+const char *handles_folder_of(const char *path, struct arena *arena);
+
+#endif
