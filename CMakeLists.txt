@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 3.20)
 project(desexp VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Statistical experiment runner for discrete-event simulation")
 
@@ -8,6 +8,7 @@ endif()
 option(BUILD_TESTING "Build the tests" ON)
 option(DESEXP_WERROR "Treat compiler warnings as errors" OFF)
 option(DESEXP_MPI "Build desexp-mpi where MPI is found" ON)
+option(DESEXP_VECTORS "Build the AVX2 and AVX-512 code on x86-64" ON)
 set(DESEXP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
 set(CMAKE_C_STANDARD 11)
@@ -55,6 +56,17 @@ set(mpi_sources ${core_sources})
 list(FILTER core_sources EXCLUDE REGEX "/src/cli/[^/]*$|/mpi[^/]*\\.c$")
 list(FILTER mpi_sources INCLUDE REGEX "/mpi[^/]*\\.c$")
 list(REMOVE_ITEM cli_sources ${core_sources} ${mpi_sources} ${PROJECT_SOURCE_DIR}/src/cli/main.c)
+
+# Vector code is compiled once for each instruction set, and chosen when the program runs.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND DESEXP_VECTORS)
+  add_compile_definitions(DESEXP_X86_VECTORS)
+  file(GLOB_RECURSE avx2_sources src/*_avx2.c)
+  file(GLOB_RECURSE avx512_sources src/*_avx512.c)
+  set_source_files_properties(${avx2_sources} PROPERTIES COMPILE_OPTIONS -mavx2)
+  set_source_files_properties(${avx512_sources} PROPERTIES COMPILE_OPTIONS "-mavx512f;-mavx512dq")
+else()
+  list(FILTER core_sources EXCLUDE REGEX "_avx(2|512)\\.c$")
+endif()
 
 add_library(desexp_objects OBJECT ${core_sources})
 target_include_directories(desexp_objects PRIVATE ${PROJECT_BINARY_DIR}/embedded)

@@ -30,6 +30,7 @@ struct json {
     enum json_kind kind;
     uint32_t line;    /* from 1; 0 for a value that the program added */
     uint32_t count;   /* of a list's items or an object's members */
+    uint32_t position; /* in its list, from 0 */
     bool lost_digits; /* a whole number with more digits than a double holds */
     const char *key;  /* NULL unless the parent is an object */
     struct json *parent, *first, *next;
@@ -48,7 +49,7 @@ struct json {
     for (struct json *item = json_first(parent); (item); (item) = (item)->next)
 
 /* `bytes` may be in any encoding that base/encoding.h knows. `file` names them in messages. A text
- * with more than `most_values` values is refused; each takes 56 bytes. */
+ * with more than `most_values` values is refused; each takes 64 bytes. */
 struct json *json_parse(const char *bytes, size_t length, const char *file, size_t most_values,
                         struct arena *arena);
 

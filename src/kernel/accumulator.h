@@ -21,6 +21,10 @@ static inline void time_average_set(struct time_average *average, double now, do
     average->value = value;
 }
 
+static inline void time_average_add(struct time_average *average, double now, double change) {
+    time_average_set(average, now, average->value + change);
+}
+
 /* The area since the last call, cut exactly at `now`. */
 static inline double time_average_close(struct time_average *average, double now) {
     time_average_set(average, now, average->value);

@@ -69,10 +69,15 @@ static inline void event_list_insert(struct event_list *list, double time, uint6
         event_list_insert_far(list, time, order, payload);
 }
 
-/* An event that is not immediate, with priority 0. */
-static inline void event_list_add(struct event_list *list, double time, uint64_t payload) {
+/* An event that is not immediate. */
+static inline void event_list_add_prioritised(struct event_list *list, double time, int priority,
+                                              uint64_t payload) {
     list->sequence += EVENT_SEQUENCE_STEP;
-    event_list_insert(list, time, event_rank(false, 0) | list->sequence, payload);
+    event_list_insert(list, time, event_rank(false, priority) | list->sequence, payload);
+}
+
+static inline void event_list_add(struct event_list *list, double time, uint64_t payload) {
+    event_list_add_prioritised(list, time, 0, payload);
 }
 
 /* An immediate event with priority 0. */

@@ -13,12 +13,14 @@
 #include "lang/formula.h"
 
 /* What names mean besides locals, `now` and the parameters. Any member may be NULL. A name is
- * looked up among the attributes, then the values, then the parameters. */
+ * looked up among the attributes, then the parameters, then the host's values. */
 struct scope {
     /* Attribute i is customer[i] of the pointer given to machine_run; statements may assign it. */
     const struct names *attributes;
-    /* Value i is what the host's read(context, i) returns: `desk.queue_length`, `empty`. */
-    const struct names *values;
+    /* The index by which the host's `read` gives a value such as desk.queue_length, or else
+     * NAME_ABSENT. `list_values` adds the names that it knows, for advice. */
+    size_t (*find_value)(const struct scope *scope, const char *name);
+    void (*list_values)(const struct scope *scope, struct names *names);
     /* Set where no customer is at hand, as for an interarrival time: attributes are then refused
      * with a message that says so. */
     bool no_customer;
@@ -26,7 +28,7 @@ struct scope {
 
 enum routine_form {
     ROUTINE_CONSTANT, /* `constant` is its value; empty statements are a constant too */
-    ROUTINE_DRAW,     /* one distribution call with constant arguments: see `draw` */
+    ROUTINE_DRAW,     /* one distribution call with constant arguments */
     ROUTINE_GENERAL,
 };
 
@@ -35,17 +37,18 @@ struct routine {
     enum routine_form form;
     uint32_t entry;
     double constant;
-    size_t draw; /* for lang/draw.h */
+    size_t draw; /* for machine_stream() */
+    const struct law *law;
+    uint64_t stream_key;
     const struct formula *formula;
-    bool is_random;   /* it calls a distribution */
     bool reads_state; /* it reads `now`, an attribute or a host value */
 };
 
 /* Text such as 'urgent' has a number for its value: its index among `texts` (which may be NULL),
  * or a later number if the model makes it up, as in pay = 'cash'. compiler_finish refuses a text
- * that is compared with but that nothing can give. Words from a file's column are such texts. */
+ * that is compared with but that nothing can give. */
 struct compiler *compiler_create(const struct parameters *parameters, const struct names *texts,
-                                 struct warnings *warnings, struct arena *arena);
+                                 bool antithetic, struct warnings *warnings, struct arena *arena);
 
 struct routine compiler_expression(struct compiler *compiler, const struct formula *formula,
                                    const struct scope *scope);
@@ -56,9 +59,6 @@ struct routine compiler_delay(struct compiler *compiler, const struct formula *f
 
 struct routine compiler_statements(struct compiler *compiler, const struct formula *formula,
                                    const struct scope *scope);
-
-/* Call it before compiler_finish() for an antithetic run: it prepares the laws, or warns. */
-void compiler_prepare_antithetic(struct compiler *compiler);
 
 /* The code never changes, so threads share it. */
 const struct code *compiler_finish(struct compiler *compiler);

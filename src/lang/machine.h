@@ -25,17 +25,14 @@ struct machine *machine_create(const struct code *code, const struct machine_set
 double machine_run(struct machine *machine, const struct routine *routine, double now,
                    double *customer);
 
-/* The same, and a failure unless the value is finite and not negative. */
-double machine_delay(struct machine *machine, const struct routine *routine, double now,
-                     double *customer);
+/* The same for a source's gaps, but NaN where a `trace` in the formula has run out. */
+double machine_run_gap(struct machine *machine, const struct routine *routine, double now);
 
-/* For a source's gaps: as machine_delay, but false where a `trace` in the formula has run out. */
-bool machine_arrival_gap(struct machine *machine, const struct routine *routine, double now,
-                         double *customer, double *gap);
+/* The very stream from which machine_run() would draw a ROUTINE_DRAW. It stays where it is. */
+struct stream *machine_stream(struct machine *machine, const struct routine *routine);
 
-/* The failures of the above, for a host that has drawn the value of a ROUTINE_DRAW itself. */
-_Noreturn void machine_fail_delay(struct machine *machine, const struct routine *routine,
+/* The failure for a value of the formula that is no delay; NaN is a trace that ran out. */
+_Noreturn void machine_fail_delay(struct machine *machine, const struct formula *formula,
                                   double value);
-_Noreturn void machine_fail_exhausted(struct machine *machine, const struct routine *routine);
 
 #endif

@@ -10,7 +10,8 @@
 
 enum {
     MOST_FORMULA_BYTES = 16 << 20,
-    MOST_FORMULA_DEPTH = 200,
+    MOST_FORMULA_DEPTH = 256,
+    MOST_SYNTAX_NODES = 5000000, /* in all the formulas of an experiment */
 };
 
 /* A named argument of a call that reads a file: column='wait', column=2, unit='minutes'. */
@@ -33,9 +34,6 @@ struct column_request {
 struct column_values {
     const double *values;
     size_t count;
-    /* For a column of words, such as class names; each value is then an index among them. */
-    const char *const *labels;
-    size_t label_count;
 };
 
 /* It starts zeroed but for the first three. */
@@ -45,8 +43,11 @@ struct parsing {
      * is NULL, files are refused. */
     struct column_values (*read_column)(void *context, const struct column_request *request);
     void *context;
-    struct names streams;
+    struct names streams; /* those named by stream= */
     ARRAY(const char *) stream_paths;
+    struct names places; /* of the other calls, with the number of calls at each */
+    ARRAY(size_t) place_counts;
+    size_t node_count;
 };
 
 /* `stream_key` may be NULL outside the model. */

@@ -33,11 +33,23 @@ struct metric {
     enum metric_kind kind;
     double theory;    /* the steady-state value where a closed form truly holds; otherwise NaN */
     bool unbounded;   /* the model's load alone shows that it grows for ever */
-    bool end_counted; /* counted as customers start or leave, so those still inside are missing */
     /* Where the law of an observed metric is known: P(X > x) = tail_weight exp(-tail_rate x) for
      * x >= 0. tail_rate is 0 where it is not. */
     double tail_weight, tail_rate;
 };
+
+/* The first is the sum of the others. */
+enum account {
+    ACCOUNT_ARRIVED,
+    ACCOUNT_SERVED,
+    ACCOUNT_LOST,
+    ACCOUNT_BALKED,
+    ACCOUNT_ABANDONED,
+    ACCOUNT_SCRAPPED,
+    ACCOUNT_INSIDE,
+    ACCOUNT_COUNT
+};
+#define ACCOUNT_NAMES "arrived", "served", "lost", "balked", "abandoned", "scrapped", "inside"
 
 /* What a scenario asks of its model. The pointers last as long as the model. */
 struct binding {
@@ -119,7 +131,7 @@ struct engine {
     enum halt (*advance)(struct simulation *, double time, uint64_t event_limit);
     /* A data-collection event at `now`: hands over each metric's total since the last one. */
     void (*collect)(struct simulation *, struct total *totals);
-    /* Fills in the model's `accounts`, counted from time 0. NULL where it has none. */
+    /* Fills in ACCOUNT_COUNT counts of customers, from time 0. NULL where there are none. */
     void (*account)(struct simulation *, double *counts);
     /* The name of the event that is running or ran last, or NULL. It must not raise. */
     const char *(*event_name)(const struct simulation *);
@@ -131,9 +143,9 @@ struct model {
     const struct engine *engine;
     const struct metric *metrics;
     size_t metric_count;
-    /* Customers accounted for: "arrived" first, "inside" last, and between them the ways out. */
-    const char *const *accounts;
-    size_t account_count;
+    bool has_customers; /* and so the engine has `account` */
+    bool is_closed;     /* its customers are meant to stay */
+    double event_cost;  /* roughly, beside an event routine's 1; for default limits on work */
     double period;             /* the cycle of its time-varying inputs; 0 for none */
     const char *summary;       /* a line for `validate`, such as "3 stations, 2 classes" */
     const char *theory_name;   /* such as "M/M/1"; NULL where none was recognised */

@@ -42,7 +42,7 @@ struct argument {
 /* Which argument of a call is which. */
 struct signature {
     const struct distribution *distribution;
-    const struct spelling *spelling;
+    size_t spelling; /* which of its ways of naming the arguments */
     int positions[DISTRIBUTION_MOST_ARGUMENTS]; /* in the call; -1 for one that is left out */
     const struct law *standard;                 /* start a stream with this for signature_draw() */
 };
@@ -58,14 +58,14 @@ const char *law_make(struct law *law, const struct signature *signature,
 struct stream;
 
 /* A draw whose arguments vary from call to call: `numbers` holds them in the order of the call,
- * and the stream was started with signature->standard. Bad values raise STATUS_MODEL. It is not
+ * and the stream was started with signature->standard. Bad values set `mistake`. It is not
  * for distributions that take lists. */
 double signature_draw(const struct signature *signature, struct stream *stream,
-                      const double *numbers, struct failure *failure);
+                      const double *numbers, const char **mistake, struct arena *arena);
 
 /* The same for `discrete` with lists that vary, or for `empirical` with NULL weights. */
 double signature_draw_listed(struct stream *stream, const double *values, const double *weights,
-                             size_t count, struct failure *failure);
+                             size_t count, const char **mistake);
 
 /* law_prepare_antithetic() for a call whose arguments vary. */
 void signature_warn_antithetic(const struct signature *signature, const char *path,

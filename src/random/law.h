@@ -38,26 +38,20 @@ struct law {
     bool memoryless;            /* exponential under any name, such as erlang(k=1, ...) */
 
     /* The rest is for drawing. */
-    const struct distribution *distribution;
-    const struct sampler *sampler;
-    const struct samplers *samplers;
+    bool truncated; /* a normal with min= or max= */
     double location, scale, shape, second_shape;
     const double *values, *cumulative;
     size_t count;
 };
 
 /* Uniform on (0, 1), never 0 or 1: for routing and other choices. */
-const struct law *law_unit_uniform(struct arena *arena);
+const struct law *law_unit_uniform(void);
 
 /* Exponential with mean 1. */
-const struct law *law_unit_exponential(struct arena *arena);
+const struct law *law_unit_exponential(void);
 
 /* E[exp(-s X)] for s >= 0, or NaN where no closed form is known. */
 double law_laplace(const struct law *law, double s);
-
-/* Whether the draws of a mirrored stream run against those of its twin. If not, the two are
- * independent, which is valid but gains nothing. A trace or cycle has no randomness, and passes. */
-bool law_mirrors(const struct law *law);
 
 /* Call once on each law of an antithetic run, before any draw. It puts a table of values in order,
  * so that high is paired with low, or adds the warning `antithetic` about the call at `path`. */

@@ -3,17 +3,17 @@
  * The sequence is fixed by the law, the seed, the index and the key. It is the same on every
  * processor, and whether it is taken singly or in blocks. Starting a stream costs a few
  * nanoseconds: its generator is seeded at the first draw. A stream owns no other memory and may
- * stand anywhere, but it points into itself, so only stream_copy() may move it. */
+ * stand anywhere, but it points into itself, so it must not move. */
 #ifndef RANDOM_STREAM_H
 #define RANDOM_STREAM_H
 
 #include <stdint.h>
 
 #include "random/law.h"
+#include "random/samplers.h"
 
 enum {
-    STREAM_LANES = 8,
-    STREAM_BUFFER_SIZE = 64,
+    STREAM_BUFFER_SIZE = 64
 };
 
 /* Which replication is drawing; the fields are those of struct setup. */
@@ -26,10 +26,10 @@ struct stream {
     const double *next, *end; /* drawn ahead */
     const struct law *law;
     uint64_t produced;
-    uint64_t mirror; /* all ones or all zeros */
     uint64_t identity[2];
-    uint64_t spare; /* a second generator, for draws that take a varying number of tries */
-    uint64_t state[4][STREAM_LANES];
+    const struct samplers *samplers; /* NULL until the first draw */
+    uint64_t spare[4]; /* a second generator, for draws that take a varying number of tries */
+    struct generator generator;
     double buffer[STREAM_BUFFER_SIZE];
 };
 
@@ -49,8 +49,5 @@ static inline double stream_draw(struct stream *stream) {
 
 /* The next `count` draws. */
 void stream_draw_block(struct stream *stream, double *values, size_t count);
-
-/* The copy goes on to give the same draws as the original. */
-void stream_copy(struct stream *copy, const struct stream *original);
 
 #endif

@@ -11,7 +11,7 @@
  *   schedules `now + service`. An arrival trace that runs out ends the source.
  * - Each admitted customer has three events: arrival, begin_service and end_service. A lost one has
  *   its arrival. Initial customers count as arrived at time 0, and have no arrival event.
- * - begin_service runs before other events of its instant, and those in the order of scheduling.
+ * - At one instant, begin_service runs first, then end_service, then arrival.
  *
  * When a bad draw falls due, it replays the replication on the event routines, so the failure is
  * theirs to the letter. */
@@ -41,7 +41,7 @@ struct recursion_queue {
 
 /* `routines` is the finished model of the queue on the event routines. The answer is a copy of it
  * with the faster engine, or `routines` itself where the recursion does not apply: the binding has
- * `until` or `event_routines`, a metric or an account is not one that the recursion keeps (they are
+ * `until` or `event_routines`, a metric is not one that the recursion keeps (they are
  * matched by name), or the queue is out of its reach. */
 const struct model *recursion_choose(const struct recursion_queue *queue,
                                      const struct model *routines, const struct binding *binding);

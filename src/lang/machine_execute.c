@@ -1,0 +1,211 @@
+/* The interpreter. Each instruction holds the address of its handler and each handler ends with a
+ * jump of its own, so the processor learns the model's paths much as it would compiled code. */
+#include "base/number.h"
+#include "lang/machine_state.h"
+
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define NEXT() goto *(++pc)->handler
+#define GO(target) goto *(pc = (target))->handler
+
+#define TAKE_EVENT()                                                                               \
+    if (UNLIKELY(machine->events >= machine->event_limit ||                                        \
+                 !event_list_take(list, machine->time_limit, &r[REGISTER_NOW], &payload)))         \
+        return 0;                                                                                  \
+    machine->payload = payload;                                                                    \
+    GO(machine->entries[agenda_kind_of(payload)])
+
+#define TRACK(value)                                                                               \
+    x = (value);                                                                                   \
+    if (UNLIKELY(isnan(x)))                                                                        \
+        machine_fail_arithmetic(machine, pc);                                                      \
+    time_average_set(machine_tracked(&r[pc->a]), r[REGISTER_NOW], x);                              \
+    NEXT()
+
+#define SCHEDULE_AFTER(delay)                                                                      \
+    x = (delay);                                                                                   \
+    y = r[REGISTER_NOW] + x;                                                                       \
+    if (UNLIKELY(!(x >= 0 && y < INFINITY)))                                                       \
+        machine_fail_delay_at(machine, pc, x < 0 ? x : y);                                         \
+    event_list_add(list, y, pc->a);                                                                \
+    NEXT()
+
+static inline double *element(struct machine *machine, const struct instruction *at) {
+    const struct variable *array = &machine->code->variables.items[at->d];
+    size_t index = machine_index(machine, at, array, machine->registers[at->b], array->count);
+    return &machine->registers[array->first + index * array->stride];
+}
+
+static inline void store_element(struct machine *machine, const struct instruction *at) {
+    double *place = element(machine, at), value = machine->registers[at->c];
+    if (machine->code->variables.items[at->d].stride > 1)
+        time_average_set(machine_tracked(place), machine->registers[REGISTER_NOW], value);
+    *place = value;
+}
+
+static inline double locate(struct machine *machine, const struct instruction *at) {
+    const struct variable *array = &machine->code->variables.items[at->d];
+    size_t row = machine_index(machine, at, array, machine->registers[at->b], array->sizes[0]);
+    size_t column = machine_index(machine, at, array, machine->registers[at->c], array->sizes[1]);
+    return (double)(int64_t)(row * array->sizes[1] + column);
+}
+
+/* Labels belong to one function, so it also hands out their table, when `table` is not NULL. */
+// NOLINTNEXTLINE(readability-function-size)
+__attribute__((noinline)) static double interpret(struct machine *machine, const struct instruction *pc,
+                        const void *const **table) {
+#define OPERATION_LABEL(name, value) &&operate_##name,
+#define JUMP_LABEL(name, value) &&jump_if_##name,
+#define OPCODE_LABEL(name) &&name,
+    static const void *const handlers[OPCODE_COUNT] = {
+        COMPARISONS(OPERATION_LABEL) ARITHMETIC_OPERATIONS(OPERATION_LABEL) COMPARISONS(JUMP_LABEL)
+            OPCODES(OPCODE_LABEL)};
+    if (table) {
+        *table = handlers;
+        return 0;
+    }
+    const struct instruction *const start = machine->code->instructions.items;
+    struct event_list *const list = &machine->agenda.list;
+    double *const r = machine->registers;
+    double x = 0, y = 0;
+    uint64_t payload = 0;
+    goto *pc->handler;
+
+#define OPERATE(name, value)                                                                       \
+    operate_##name : x = r[pc->b];                                                                 \
+    y = r[pc->c];                                                                                  \
+    x = (value);                                                                                   \
+    if (UNLIKELY(isnan(x)))                                                                        \
+        machine_fail_arithmetic(machine, pc);                                                      \
+    r[pc->a] = x;                                                                                  \
+    NEXT();
+    COMPARISONS(OPERATE)
+    ARITHMETIC_OPERATIONS(OPERATE)
+
+#define JUMP_IF(name, holds)                                                                       \
+    jump_if_##name : x = r[pc->b];                                                                 \
+    y = r[pc->c];                                                                                  \
+    if (holds)                                                                                     \
+        GO(start + pc->a);                                                                         \
+    NEXT();
+    COMPARISONS(JUMP_IF)
+
+MOVE:
+    r[pc->a] = r[pc->b];
+    NEXT();
+TRACK_MOVE:
+    TRACK(r[pc->b]);
+TRACK_ADD:
+    TRACK(r[pc->b] + r[pc->c]);
+TRACK_SUBTRACT:
+    TRACK(r[pc->b] - r[pc->c]);
+JUMP:
+    GO(start + pc->a);
+LOOP:
+    machine->fuel -= 1 + (pc - (start + pc->a));
+    if (UNLIKELY(machine->fuel < 0))
+        machine_refuel(machine, pc);
+    GO(start + pc->a);
+RETURN:
+    return r[pc->b];
+FAIL_ASSERTION:
+    machine_fail(machine, pc, "this assertion does not hold; mend the model or the assertion");
+DRAW:
+    x = stream_draw(&machine->streams[pc->c]);
+    if (UNLIKELY(isnan(x))) {
+        if (machine->may_run_out)
+            return x;
+        machine_fail_delay_at(machine, pc, x);
+    }
+    r[pc->a] = x;
+    NEXT();
+DRAW_VARYING:
+    r[pc->a] = machine_draw_varying(machine, pc);
+    NEXT();
+READ:
+    r[pc->a] = machine->setup.read(machine->setup.context, pc->c);
+    NEXT();
+LOAD_ATTRIBUTE:
+    r[pc->a] = machine->customer[pc->c];
+    NEXT();
+STORE_ATTRIBUTE:
+    machine->customer[pc->c] = r[pc->b];
+    NEXT();
+LOCATE:
+    r[pc->a] = locate(machine, pc);
+    NEXT();
+LOAD_ELEMENT:
+    r[pc->a] = *element(machine, pc);
+    NEXT();
+STORE_ELEMENT:
+    store_element(machine, pc);
+    NEXT();
+ACT:
+    r[pc->a] = machine_act(machine, pc);
+    NEXT();
+OBSERVE:
+    if (UNLIKELY(isinf(r[pc->b])))
+        machine_fail(machine, pc, "the observation is infinite; look for a division by zero");
+    tally_add(&machine->tallies[pc->c], r[pc->b]);
+    NEXT();
+PENDING:
+    r[pc->a] = (double)machine->agenda.pending[pc->c];
+    NEXT();
+EMPTY:
+    r[pc->a] = event_list_count(list) == 0;
+    NEXT();
+SCHEDULE_NOW:
+    event_list_add_immediate(list, r[REGISTER_NOW], pc->a);
+    NEXT();
+SCHEDULE_AFTER:
+    SCHEDULE_AFTER(r[pc->b]);
+SCHEDULE_DRAW:
+    SCHEDULE_AFTER(stream_draw(&machine->streams[pc->c]));
+SCHEDULE:
+    machine_schedule(machine, pc);
+    NEXT();
+CANCEL:
+    agenda_cancel(&machine->agenda, pc->a, pc->c ? &r[pc->c] : NULL);
+    NEXT();
+OPEN:
+    agenda_open(&machine->agenda, machine->payload, &r[pc->a]);
+    NEXT();
+WAKE:
+    if (r[pc->b] == 0) {
+        r[pc->b] = 1;
+        event_list_add_immediate(list, r[REGISTER_NOW], pc->a);
+    }
+    NEXT();
+END_EVENT:
+    r[pc->a] += 1;
+    machine->events++;
+    TAKE_EVENT();
+REST:
+    r[pc->a] = 0;
+    TAKE_EVENT();
+AGAIN:
+    if (UNLIKELY(++machine->events >= machine->event_limit)) {
+        machine->resume = start + pc->a;
+        return 0;
+    }
+    GO(start + pc->a);
+CALL:
+    machine->caller = pc;
+    GO(start + pc->a);
+BACK:
+    /* The instruction that follows the call still ends the event, and then meets the limit. */
+    if (r[pc->b] != 0) {
+        machine->has_stopped = true;
+        machine->event_limit = 0;
+    }
+    GO(machine->caller + 1);
+}
+
+double machine_execute(struct machine *machine, const struct instruction *start) {
+    return interpret(machine, start, NULL);
+}
+
+const void *const *machine_handlers(void) {
+    const void *const *table = NULL;
+    interpret(NULL, NULL, &table);
+    return table;
+}

@@ -1,0 +1,302 @@
+/* Activity scanning on the event machinery. The end of an activity is an ordinary event. The
+ * candidate list is the queue of immediate events, each the scan of one activity, so the clock moves
+ * only when it is empty. An activity with `for` is compiled once for each value of its indexes. */
+#include <stdlib.h>
+
+#include "base/hash.h"
+#include "base/number.h"
+#include "models/programs/builder.h"
+
+enum {
+    MOST_INSTANCES = 20000
+};
+
+struct instance {
+    size_t activity;
+    const char *name;
+    double indexes[MOST_RANGES];
+    uint32_t in_progress, is_candidate; /* registers; the first is tracked */
+    size_t woken_in;
+};
+
+struct watcher {
+    size_t instance;
+    struct access access;
+};
+
+struct diagram {
+    struct builder builder;
+    ARRAY(struct instance) instances; /* the kinds are their ends, and then their scans */
+    size_t *firsts;                   /* each activity's first instance, and then their number */
+    uint32_t *pending;                /* each activity's register for pending() */
+    ARRAY(struct watcher) * readers;   /* of each variable, in their conditions */
+    size_t wake_count;
+};
+
+static const struct activity_description *activity_of(const struct diagram *diagram,
+                                                      const struct instance *instance) {
+    return &diagram->builder.description->activities[instance->activity];
+}
+
+static double bound_of(struct builder *builder, const struct formula *formula) {
+    struct operand bound = builder_value(builder, formula);
+    if (!bound.is_constant || bound.value != floor(bound.value) || fabs(bound.value) > 1e9)
+        assembler_refuse(builder->compiler, formula->tree,
+                         "an activity's range must be a whole number that is known before the run; "
+                         "use parameters, or state that never changes");
+    return bound.value;
+}
+
+static void expand(struct diagram *diagram, struct instance instance, size_t depth) {
+    struct builder *builder = &diagram->builder;
+    const struct activity_description *activity = activity_of(diagram, &instance);
+    if (depth == activity->ranges.count) {
+        instance.in_progress = assembler_registers(builder->compiler, TRACKED_SIZE);
+        instance.is_candidate = assembler_registers(builder->compiler, 1);
+        *ARRAY_PUSH(builder->arena, &diagram->instances) = instance;
+        return;
+    }
+    const struct range_description *range = &activity->ranges.items[depth];
+    double first = range->count ? 0 : bound_of(builder, range->first);
+    double count = range->count ? bound_of(builder, range->count)
+                                : bound_of(builder, range->last) - first + 1;
+    const char *name = instance.name;
+    for (size_t i = 0; (double)i < count; i++) {
+        if (count > MOST_INSTANCES || diagram->instances.count >= MOST_INSTANCES)
+            place_refuse(builder->arena, &activity->place,
+                         "this makes more than the limit of %d activities; use a smaller range, or "
+                         "an event graph with arguments",
+                         MOST_INSTANCES);
+        instance.indexes[depth] = first + (double)i;
+        instance.name = text_format(builder->arena, "%s[%s]", name, NUMBER_TEXT(instance.indexes[depth]));
+        compile_add_local(builder->compiler, NULL, range->name,
+                          operand_constant(instance.indexes[depth]));
+        expand(diagram, instance, depth + 1);
+        builder->compiler->locals.count--;
+    }
+}
+
+static void declare_instances(struct diagram *diagram) {
+    struct builder *builder = &diagram->builder;
+    size_t count = builder->description->names.count;
+    diagram->firsts = ARENA_NEW(builder->arena, size_t, count + 1);
+    diagram->pending = ARENA_NEW(builder->arena, uint32_t, count);
+    builder->compiler->pending_registers = diagram->pending;
+    for (size_t i = 0; i < count; i++) {
+        const struct activity_description *activity = &builder->description->activities[i];
+        expand(diagram, (struct instance){.activity = i, .name = activity->name}, 0);
+        diagram->firsts[i + 1] = diagram->instances.count;
+        diagram->pending[i] = activity->ranges.count
+                                  ? assembler_registers(builder->compiler, 1)
+                                  : diagram->instances.items[diagram->firsts[i]].in_progress;
+    }
+    builder_add_events(builder, 2 * diagram->instances.count);
+}
+
+/* Its streams follow its indexes, but the first copy alone gives warnings. */
+static void enter(struct diagram *diagram, const struct instance *instance) {
+    struct compiler *compiler = diagram->builder.compiler;
+    const struct ranges *ranges = &activity_of(diagram, instance)->ranges;
+    struct digest digest = {0};
+    compiler->locals.count = 0;
+    for (size_t i = 0; i < ranges->count; i++) {
+        compile_add_local(compiler, NULL, ranges->items[i].name, operand_constant(instance->indexes[i]));
+        digest_add_number(&digest, instance->indexes[i]);
+    }
+    compiler->instance = digest.low;
+    compiler->is_repeat = instance != &diagram->instances.items[diagram->firsts[instance->activity]];
+}
+
+static void find_readers(struct diagram *diagram) {
+    struct builder *builder = &diagram->builder;
+    diagram->readers = arena_allocate(
+        builder->arena, builder->compiler->variables.count + builder->description->names.count,
+        sizeof *diagram->readers);
+    for (size_t i = 0; i < diagram->instances.count; i++) {
+        const struct activity_description *activity = activity_of(diagram, &diagram->instances.items[i]);
+        struct accesses reads = {0};
+        enter(diagram, &diagram->instances.items[i]);
+        accesses_add_reads(builder, activity->can_take, &reads);
+        accesses_add_reads(builder, activity->condition, &reads);
+        for (size_t j = 0; j < reads.count; j++)
+            *ARRAY_PUSH(builder->arena, &diagram->readers[reads.items[j].variable]) =
+                (struct watcher){i, reads.items[j]};
+    }
+    builder->compiler->locals.count = 0;
+}
+
+static void wake(struct diagram *diagram, size_t index) {
+    struct instruction instruction = {.a = (uint32_t)(diagram->instances.count + index),
+                                      .b = diagram->instances.items[index].is_candidate};
+    assembler_emit(diagram->builder.compiler, NULL, OP_WAKE, instruction);
+}
+
+static void wake_named(struct diagram *diagram, const struct indices *activities) {
+    for (size_t i = 0; i < activities->count; i++)
+        for (size_t j = diagram->firsts[activities->items[i]];
+             j < diagram->firsts[activities->items[i] + 1]; j++)
+            wake(diagram, j);
+}
+
+static int by_index(const void *left, const void *right) {
+    size_t a = *(const size_t *)left, b = *(const size_t *)right;
+    return (a > b) - (a < b);
+}
+
+/* Those whose conditions the writes may make true, in file order. */
+static void wake_derived(struct diagram *diagram, const struct accesses *writes, size_t first,
+                         const struct instance *except) {
+    struct indices woken = {0};
+    diagram->wake_count++;
+    for (const struct access *write = writes->items + first; write < writes->items + writes->count; write++) {
+        for (size_t j = 0; j < diagram->readers[write->variable].count; j++) {
+            const struct watcher *reader = &diagram->readers[write->variable].items[j];
+            struct instance *instance = &diagram->instances.items[reader->instance];
+            bool meet = write->element == reader->access.element || write->element == ANY_ELEMENT ||
+                        reader->access.element == ANY_ELEMENT;
+            if (!meet || (write->is_one_way && reader->access.is_one_way) || instance == except ||
+                instance->woken_in == diagram->wake_count)
+                continue;
+            instance->woken_in = diagram->wake_count;
+            *ARRAY_PUSH(diagram->builder.arena, &woken) = reader->instance;
+        }
+    }
+    if (woken.count)
+        qsort(woken.items, woken.count, sizeof *woken.items, by_index);
+    for (size_t i = 0; i < woken.count; i++)
+        wake(diagram, woken.items[i]);
+}
+
+static void count_in_progress(struct diagram *diagram, const struct instance *instance,
+                              double change, struct accesses *writes) {
+    struct compiler *compiler = diagram->builder.compiler;
+    uint32_t registers[] = {instance->in_progress, diagram->pending[instance->activity]};
+    for (size_t i = 0; i < (registers[0] == registers[1] ? 1U : 2U); i++)
+        assembler_move(compiler, registers[i], i == 0,
+                       assembler_operate(compiler, NULL, OPERATION_ADD, operand_in(registers[i]),
+                                         operand_constant(change)));
+    *ARRAY_PUSH(compiler->arena, writes) = accesses_pending(&diagram->builder, instance->activity);
+}
+
+static void run_statements(struct builder *builder, const struct formula *statements,
+                           struct accesses *writes) {
+    accesses_add_writes(builder, statements, writes);
+    builder_statements(builder, statements);
+}
+
+static void compile_scan(struct diagram *diagram, size_t index) {
+    struct builder *builder = &diagram->builder;
+    const struct instance *instance = &diagram->instances.items[index];
+    const struct activity_description *activity = activity_of(diagram, instance);
+    struct program_event *event = &builder->program->events[diagram->instances.count + index];
+    struct label cannot = {0};
+    struct accesses writes = {0};
+    enter(diagram, instance);
+    *event = (struct program_event){text_format(builder->arena, "%s.begin", instance->name),
+                                    instance->name, assembler_here(builder->compiler), 0};
+    builder_skip_unless(builder, activity->condition, &cannot);
+    builder_skip_unless(builder, activity->can_take, &cannot);
+    run_statements(builder, activity->takes, &writes);
+    run_statements(builder, activity->begin, &writes);
+    accesses_add_writes(builder, activity->duration, &writes);
+    builder_schedule(builder, index, true, false, activity->duration, activity->priority, 0);
+    count_in_progress(diagram, instance, 1, &writes);
+    wake_derived(diagram, &writes, 0, instance);
+    metrics_update(builder, &writes);
+    builder_end_event(builder, OP_AGAIN, event->entry);
+    builder->compiler->is_dead = false;
+    assembler_place(builder->compiler, &cannot);
+    builder_end_event(builder, OP_REST, instance->is_candidate);
+}
+
+static void compile_end(struct diagram *diagram, size_t index) {
+    struct builder *builder = &diagram->builder;
+    const struct instance *instance = &diagram->instances.items[index];
+    const struct activity_description *activity = activity_of(diagram, instance);
+    struct accesses writes = {0};
+    enter(diagram, instance);
+    builder->program->events[index] =
+        (struct program_event){.name = text_format(builder->arena, "%s.end", instance->name),
+                               .entry = assembler_here(builder->compiler)};
+    count_in_progress(diagram, instance, -1, &writes);
+    wake_derived(diagram, &writes, 0, NULL);
+    for (size_t i = 0; i < activity->arcs.count; i++) {
+        const struct arc_description *arc = &activity->arcs.items[i];
+        struct label skip = {0};
+        size_t first = writes.count;
+        builder_skip_unless(builder, arc->condition, &skip);
+        run_statements(builder, arc->gives, &writes);
+        run_statements(builder, arc->statements, &writes);
+        if (arc->has_wake)
+            wake_named(diagram, &arc->wake);
+        else if (!builder->compiler->is_dead)
+            wake_derived(diagram, &writes, first, NULL);
+        builder->compiler->is_dead = false;
+        assembler_place(builder->compiler, &skip);
+    }
+    metrics_update(builder, &writes);
+    builder_end_event(builder, OP_END_EVENT, builder->program->counters + (uint32_t)index);
+}
+
+static void add_own_metric(struct builder *builder, const struct names *taken, const char *subject,
+                           const char *what, enum metric_kind kind, uint32_t reg) {
+    const char *name = text_format(builder->arena, "%s.%s", subject, what);
+    if (names_find(taken, name) == NAME_ABSENT)
+        metrics_add(builder, name, kind, (struct program_gauge){.first = reg, .count = 1});
+}
+
+static void add_own_metrics(struct diagram *diagram) {
+    struct builder *builder = &diagram->builder;
+    const struct program_description *description = builder->description;
+    struct names taken = {0};
+    for (size_t i = 0; i < description->metrics.count; i++)
+        names_add(&taken, builder->arena, description->metrics.items[i].name);
+    for (size_t v = 0; v < description->variables.count; v++) {
+        const struct variable *queue = &builder->compiler->code->variables.items[v];
+        for (uint32_t i = 0; description->variables.items[v].is_queue && i < queue->count; i++)
+            add_own_metric(builder, &taken, state_element_name(queue, i, builder->arena), "length",
+                           METRIC_TIME_AVERAGE, queue->first + i * queue->stride);
+    }
+    for (uint32_t i = 0; i < diagram->instances.count; i++) {
+        const struct instance *instance = &diagram->instances.items[i];
+        add_own_metric(builder, &taken, instance->name, "rate", METRIC_RATE,
+                       builder->program->counters + i);
+        add_own_metric(builder, &taken, instance->name, "in_progress", METRIC_TIME_AVERAGE,
+                       instance->in_progress);
+    }
+}
+
+static void warn_of_unseen_time(const struct builder *builder) {
+    for (size_t i = 0; i < builder->description->names.count; i++) {
+        const struct activity_description *activity = &builder->description->activities[i];
+        if (activity->condition && syntax_holds(activity->condition->tree, SYNTAX_NOW))
+            warnings_add(builder->binding->warnings, builder->arena, "timed_condition",
+                         "the condition of \"%s\" reads the clock, but is tested only when an "
+                         "activity wakes it; to begin at a set time, give it a token then",
+                         activity->name);
+    }
+}
+
+const struct model *acd_bind(const struct description *description, const struct binding *binding) {
+    struct diagram diagram = {.builder = builder_open(description, binding)};
+    struct builder *builder = &diagram.builder;
+    builder->program->is_scanned = true;
+    state_declare(builder, true);
+    declare_instances(&diagram);
+    metrics_declare(builder, diagram.firsts);
+    add_own_metrics(&diagram);
+    builder_compile_until(builder);
+    state_initialize(builder);
+    wake_named(&diagram, &builder->description->candidates);
+    metrics_update(builder, NULL);
+    assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
+    find_readers(&diagram);
+    for (size_t i = 0; i < diagram.instances.count; i++) {
+        compile_scan(&diagram, i);
+        compile_end(&diagram, i);
+    }
+    warn_of_unseen_time(builder);
+    return builder_finish(builder, text_format(builder->arena, "%zu activities, %zu queues and variables",
+                                               diagram.instances.count,
+                                               builder->description->variables.count));
+}

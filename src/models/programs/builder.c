@@ -1,0 +1,106 @@
+#include "models/programs/builder.h"
+
+struct builder builder_open(const struct description *description, const struct binding *binding) {
+    struct builder builder = {
+        .description = (const struct program_description *)description,
+        .binding = binding,
+        .arena = binding->arena,
+        .compiler = compiler_create(&binding->parameters, NULL, binding->antithetic,
+                                    binding->warnings, binding->arena),
+        .program = ARENA_NEW(binding->arena, struct program, 1),
+    };
+    builder.compiler->events = builder.description->names;
+    builder.unused = assembler_registers(builder.compiler, 1);
+    return builder;
+}
+
+void builder_add_events(struct builder *builder, size_t count) {
+    struct program *program = builder->program;
+    program->event_count = count;
+    program->events = ARENA_NEW(builder->arena, struct program_event, count);
+    program->kinds = ARENA_NEW(builder->arena, struct agenda_kind, count);
+    program->counters = assembler_registers(builder->compiler, count);
+}
+
+struct operand builder_value(struct builder *builder, const struct formula *formula) {
+    builder->compiler->formula = formula;
+    return compile_value(builder->compiler, formula->tree);
+}
+
+void builder_statements(struct builder *builder, const struct formula *formula) {
+    if (!formula)
+        return;
+    builder->compiler->formula = formula;
+    compile_statement(builder->compiler, formula->tree);
+}
+
+void builder_skip_unless(struct builder *builder, const struct formula *condition,
+                         struct label *label) {
+    struct compiler *compiler = builder->compiler;
+    if (!condition)
+        return;
+    compiler->formula = condition;
+    double value = 0;
+    compile_branch(compiler, condition->tree, false, label);
+    if (compile_fold(compiler, condition->tree, &value) && value == 0)
+        compiler->is_dead = true;
+}
+
+void builder_schedule(struct builder *builder, size_t kind, bool is_plain, bool may_be_immediate,
+                      const struct formula *delay, const struct formula *priority,
+                      uint32_t arguments) {
+    struct compiler *compiler = builder->compiler;
+    struct code *code = compiler->code;
+    struct operand rank = priority ? builder_value(builder, priority) : operand_constant(0);
+    assembler_here(compiler);
+    struct operand after = delay ? builder_value(builder, delay) : operand_constant(0);
+    const struct syntax *where = delay ? delay->tree : NULL;
+    if (delay)
+        compile_warn_constant_exp(compiler, where);
+    bool is_immediate = may_be_immediate && after.is_constant && after.value == 0;
+    is_plain = is_plain && rank.is_constant && rank.value == 0;
+    size_t last = compiler->retargetable;
+    if (is_plain && last && !after.is_constant && code->origins.items[last - 1].opcode == OP_DRAW) {
+        code->origins.items[last - 1].opcode = OP_SCHEDULE_DRAW;
+        code->instructions.items[last - 1].a = (uint32_t)kind;
+        assembler_here(compiler);
+        return;
+    }
+    struct instruction instruction = {.a = (uint32_t)kind, .c = arguments};
+    if (!is_immediate && !after.is_constant && after.reg == REGISTER_NOW)
+        after = assembler_operate(compiler, where, OPERATION_ADD, after, operand_constant(0));
+    instruction.b = is_immediate ? 0 : assembler_hold(compiler, after);
+    instruction.d = is_plain ? 0 : assembler_hold(compiler, rank);
+    enum opcode plain = is_immediate ? OP_SCHEDULE_NOW : OP_SCHEDULE_AFTER;
+    assembler_emit(compiler, where, is_plain ? plain : OP_SCHEDULE, instruction);
+}
+
+void builder_compile_until(struct builder *builder) {
+    struct compiler *compiler = builder->compiler;
+    if (!builder->binding->until)
+        return;
+    builder->until = assembler_here(compiler);
+    compiler->knows_empty = true;
+    uint32_t holds = assembler_hold(compiler, builder_value(builder, builder->binding->until));
+    compiler->knows_empty = false;
+    assembler_emit(compiler, NULL, OP_BACK, (struct instruction){.b = holds});
+}
+
+void builder_end_event(struct builder *builder, enum opcode opcode, uint32_t a) {
+    if (builder->binding->until)
+        assembler_emit(builder->compiler, NULL, OP_CALL, (struct instruction){.a = builder->until});
+    assembler_emit(builder->compiler, NULL, opcode, (struct instruction){.a = a});
+}
+
+const struct model *builder_finish(struct builder *builder, const char *summary) {
+    struct program *program = builder->program;
+    program->resume = assembler_here(builder->compiler);
+    assembler_emit(builder->compiler, NULL, OP_REST, (struct instruction){.a = builder->unused});
+    program->code = compiler_finish(builder->compiler);
+    program->model = (struct model){.engine = &program_engine,
+                                    .metrics = program->metrics.items,
+                                    .metric_count = program->metrics.count,
+                                    .event_cost = 1,
+                                    .summary = summary};
+    return &program->model;
+}

@@ -1,0 +1,108 @@
+/* An `event_graph` or an `acd` as its file describes it. A NULL formula is an absent key. */
+#ifndef MODELS_PROGRAMS_DESCRIPTION_H
+#define MODELS_PROGRAMS_DESCRIPTION_H
+
+#include "models/model.h"
+
+enum {
+    MOST_EVENT_ARGUMENTS = 16,
+    MOST_RANGES = 4,
+};
+
+struct formulas {
+    const struct formula **items;
+    size_t count, capacity;
+};
+
+/* One name of a `for`: from 0 to count - 1, or else from `first` to `last`. */
+struct range_description {
+    const char *name;
+    const struct formula *count, *first, *last;
+};
+
+struct ranges {
+    size_t count;
+    struct range_description items[MOST_RANGES];
+};
+
+struct variable_description {
+    const char *name;
+    struct place place;
+    bool is_queue, is_list;
+    size_t rank;
+    const struct formula *sizes[2];
+    const struct formula *fill;
+    struct formulas values; /* instead of `fill`: each element's, or what each list starts with */
+};
+
+struct edge_description {
+    struct place place;
+    bool cancels, has_arguments;
+    size_t event;
+    struct ranges ranges;
+    const struct formula *condition, *delay, *priority;
+    struct formulas arguments;
+};
+
+struct edges {
+    struct edge_description *items;
+    size_t count, capacity;
+};
+
+struct event_description {
+    const char *name;
+    struct place place;
+    struct names arguments;
+    const struct formula *statements;
+    struct edges edges;
+};
+
+struct indices {
+    size_t *items;
+    size_t count, capacity;
+};
+
+/* `gives` is written out as statements. */
+struct arc_description {
+    const struct formula *condition, *gives, *statements;
+    bool has_wake;
+    struct indices wake;
+};
+
+/* `takes` is written out as a condition and statements, which come before the activity's own. */
+struct activity_description {
+    const char *name;
+    struct place place;
+    struct ranges ranges;
+    const struct formula *can_take, *takes, *condition, *begin, *duration, *priority;
+    ARRAY(struct arc_description) arcs;
+};
+
+struct metric_description {
+    const char *name;
+    struct place place;
+    enum metric_kind kind;
+    const struct formula *formula; /* of a time average or a final value */
+    size_t event;                  /* of a rate */
+};
+
+struct program_description {
+    struct description base;
+    struct place place;
+    ARRAY(struct variable_description) variables;
+    const struct formula *initialize;
+    ARRAY(struct metric_description) metrics;
+    struct formulas formulas; /* all of them that can run */
+    struct names names;       /* of the events or the activities */
+
+    struct event_description *events; /* NULL in an ACD */
+    struct edges start;
+
+    struct activity_description *activities;
+    struct indices candidates; /* at the start */
+};
+
+const struct model *event_graph_bind(const struct description *, const struct binding *);
+const struct model *acd_bind(const struct description *, const struct binding *);
+
+#endif

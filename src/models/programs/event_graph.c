@@ -1,0 +1,173 @@
+/* Compiles each event to: its statements, its edges, the time averages that they touch. */
+#include "models/programs/builder.h"
+
+struct graph {
+    struct builder builder;
+    bool *is_recorded; /* the agenda must know of each event of the kind */
+};
+
+static void note_counted(const struct syntax *node, void *context) {
+    struct graph *graph = context;
+    if (node->kind != SYNTAX_CALL || node->function->kind != FUNCTION_PENDING)
+        return;
+    size_t kind = names_find(&graph->builder.description->names, node->first->name);
+    if (kind != NAME_ABSENT)
+        graph->is_recorded[kind] = true;
+}
+
+static void note_cancelled(struct graph *graph, const struct edges *edges) {
+    for (size_t i = 0; i < edges->count; i++) {
+        const struct edge_description *edge = &edges->items[i];
+        struct agenda_kind *kind = &graph->builder.program->kinds[edge->event];
+        graph->is_recorded[edge->event] |= edge->cancels;
+        kind->cancelled_by_arguments |= edge->cancels && edge->has_arguments;
+        kind->cancelled_by_kind |= edge->cancels && !edge->has_arguments;
+    }
+}
+
+static void declare_events(struct graph *graph) {
+    struct builder *builder = &graph->builder;
+    const struct program_description *description = builder->description;
+    builder_add_events(builder, description->names.count);
+    graph->is_recorded = ARENA_NEW(builder->arena, bool, description->names.count);
+    for (size_t i = 0; i < description->names.count; i++) {
+        const struct event_description *event = &description->events[i];
+        builder->program->events[i].name = event->name;
+        builder->program->kinds[i].argument_count = event->arguments.count;
+        graph->is_recorded[i] |= event->arguments.count > 0;
+        note_cancelled(graph, &event->edges);
+    }
+    note_cancelled(graph, &description->start);
+    for (size_t i = 0; i < description->formulas.count; i++)
+        syntax_walk(description->formulas.items[i]->tree, note_counted, graph);
+    if (builder->binding->until)
+        syntax_walk(builder->binding->until->tree, note_counted, graph);
+}
+
+static void compile_one_edge(struct graph *graph, const struct edge_description *edge) {
+    struct builder *builder = &graph->builder;
+    struct compiler *compiler = builder->compiler;
+    struct label skip = {0};
+    builder_skip_unless(builder, edge->condition, &skip);
+    uint32_t arguments = edge->arguments.count ? assembler_registers(compiler, edge->arguments.count) : 0;
+    for (uint32_t i = 0; i < edge->arguments.count; i++)
+        assembler_move(compiler, arguments + i, false,
+                       builder_value(builder, edge->arguments.items[i]));
+    if (edge->cancels)
+        assembler_emit(compiler, NULL, OP_CANCEL,
+                       (struct instruction){.a = (uint32_t)edge->event, .c = arguments});
+    else
+        builder_schedule(builder, edge->event, !graph->is_recorded[edge->event], true, edge->delay,
+                         edge->priority, arguments);
+    assembler_place(compiler, &skip);
+    compiler->is_dead = false;
+}
+
+/* The edge inside its loops from the `depth`-th on. */
+static void compile_edge(struct graph *graph, const struct edge_description *edge, size_t depth) {
+    if (depth == edge->ranges.count) {
+        compile_one_edge(graph, edge);
+        return;
+    }
+    struct builder *builder = &graph->builder;
+    struct compiler *compiler = builder->compiler;
+    const struct range_description *range = &edge->ranges.items[depth];
+    const struct formula *bound = range->count ? range->count : range->last;
+    struct operand index = operand_in(assembler_registers(compiler, 1));
+    struct label end = {0};
+    assembler_move(compiler, index.reg, false,
+                   range->count ? operand_constant(0) : builder_value(builder, range->first));
+    struct operand limit = builder_value(builder, bound);
+    compile_add_local(compiler, NULL, range->name, index);
+    uint32_t top = assembler_here(compiler);
+    assembler_jump_if(compiler, range->count ? OPERATION_AT_LEAST : OPERATION_GREATER, index, limit,
+                      &end);
+    compile_edge(graph, edge, depth + 1);
+    compiler->formula = bound;
+    assembler_move(compiler, index.reg, false,
+                   assembler_operate(compiler, NULL, OPERATION_ADD, index, operand_constant(1)));
+    assembler_emit(compiler, NULL, OP_LOOP, (struct instruction){.a = top});
+    assembler_place(compiler, &end);
+    compiler->locals.count--;
+}
+
+static void compile_edges(struct graph *graph, const struct edges *edges, struct accesses *writes) {
+    struct builder *builder = &graph->builder;
+    for (size_t i = 0; i < edges->count; i++) {
+        const struct edge_description *edge = &edges->items[i];
+        compile_edge(graph, edge, 0);
+        const struct formula *parts[] = {edge->condition, edge->delay, edge->priority};
+        for (size_t j = 0; j < COUNT_OF(parts) + edge->arguments.count; j++)
+            accesses_add_writes(builder, j < COUNT_OF(parts) ? parts[j] : edge->arguments.items[j - COUNT_OF(parts)],
+                                writes);
+        *ARRAY_PUSH(builder->arena, writes) = accesses_pending(builder, edge->event);
+    }
+}
+
+static void compile_event(struct graph *graph, size_t kind) {
+    struct builder *builder = &graph->builder;
+    struct compiler *compiler = builder->compiler;
+    const struct event_description *event = &builder->description->events[kind];
+    struct program_event *compiled = &builder->program->events[kind];
+    compiled->entry = assembler_here(compiler);
+    compiled->arguments = assembler_registers(compiler, event->arguments.count + 1);
+    if (graph->is_recorded[kind])
+        assembler_emit(compiler, NULL, OP_OPEN, (struct instruction){.a = compiled->arguments});
+    for (uint32_t i = 0; i < event->arguments.count; i++)
+        compile_add_local(compiler, NULL, event->arguments.items[i],
+                          operand_in(compiled->arguments + i));
+    struct accesses writes = {0};
+    *ARRAY_PUSH(builder->arena, &writes) = accesses_pending(builder, kind);
+    accesses_add_writes(builder, event->statements, &writes);
+    builder_statements(builder, event->statements);
+    compile_edges(graph, &event->edges, &writes);
+    compiler->locals.count = 0;
+    metrics_update(builder, &writes);
+    builder_end_event(builder, OP_END_EVENT, builder->program->counters + (uint32_t)kind);
+}
+
+static void warn_of_unreachable(const struct builder *builder) {
+    const struct program_description *description = builder->description;
+    size_t count = description->names.count, found = 0;
+    bool *is_reached = ARENA_NEW(builder->arena, bool, count);
+    size_t *order = ARENA_NEW(builder->arena, size_t, count);
+    for (size_t next = 0; next <= found; next++) {
+        const struct edges *edges =
+            next ? &description->events[order[next - 1]].edges : &description->start;
+        for (size_t i = 0; i < edges->count; i++) {
+            if (!edges->items[i].cancels && !is_reached[edges->items[i].event]) {
+                is_reached[edges->items[i].event] = true;
+                order[found++] = edges->items[i].event;
+            }
+        }
+    }
+    for (size_t i = 0; i < count; i++)
+        if (!is_reached[i])
+            warnings_add(builder->binding->warnings, builder->arena, "unreachable",
+                         "the event \"%s\" can never be scheduled; add an edge to it, or put it in "
+                         "\"start\"",
+                         description->events[i].name);
+}
+
+const struct model *event_graph_bind(const struct description *description,
+                                     const struct binding *binding) {
+    struct graph graph = {.builder = builder_open(description, binding)};
+    struct builder *builder = &graph.builder;
+    size_t count = builder->description->names.count;
+    state_declare(builder, false);
+    declare_events(&graph);
+    size_t *ends = ARENA_NEW(builder->arena, size_t, count + 1);
+    for (size_t i = 0; i <= count; i++)
+        ends[i] = i;
+    metrics_declare(builder, ends);
+    builder_compile_until(builder);
+    for (size_t i = 0; i < count; i++)
+        compile_event(&graph, i);
+    state_initialize(builder);
+    compile_edges(&graph, &builder->description->start, &(struct accesses){0});
+    metrics_update(builder, NULL);
+    assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
+    warn_of_unreachable(builder);
+    return builder_finish(builder, text_format(builder->arena, "%zu events, %zu state variables", count,
+                                               builder->description->variables.count));
+}

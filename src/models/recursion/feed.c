@@ -1,0 +1,146 @@
+#include "models/recursion/feed.h"
+
+#include <math.h>
+
+#include "base/vector_level.h"
+
+static void start_stream(struct stream *stream, const struct recursion_delay *delay,
+                         const struct setup *setup) {
+    struct stream_origin origin = {setup->seed, setup->stream_index, setup->mirrored};
+    stream_start(stream, delay->law, &origin, delay->key);
+}
+
+static double draw_one(const struct recursion_delay *delay, struct stream *stream) {
+    return delay->law ? stream_draw(stream) : delay->constant;
+}
+
+static void draw_many(const struct recursion_delay *delay, struct stream *stream, double *values,
+                      size_t count) {
+    if (delay->law)
+        stream_draw_block(stream, values, count);
+    for (size_t i = 0; !delay->law && i < count; i++)
+        values[i] = delay->constant;
+}
+
+void feed_start(struct feed *feed, const struct recursion_queue *queue, const struct setup *setup) {
+    enum vector_level level = vector_level();
+    feed->queue = queue;
+    feed->kernels = VECTOR_CHOOSE(kernels, level);
+    feed->clock = feed->last_event = 0;
+    feed->bad_time = INFINITY;
+    feed->count = feed->oldest_start = 0;
+    if (queue->has_first_arrival) {
+        start_stream(&feed->gaps, &queue->first_arrival, setup);
+        feed->first_gap = draw_one(&queue->first_arrival, &feed->gaps);
+    }
+    start_stream(&feed->gaps, &queue->interarrival, setup);
+    start_stream(&feed->services, &queue->service, setup);
+    bool has_room = isfinite(queue->waiting_room) && isfinite(queue->servers);
+    size_t servers = isfinite(queue->servers) ? (size_t)queue->servers : 0;
+    feed->is_sorted = servers && servers <= feed->kernels->most_servers && !has_room;
+    feed->free_times = ARENA_NEW(setup->arena, double, servers + MOST_SORTED_SERVERS);
+    for (size_t i = 0; i < MOST_SORTED_SERVERS; i++)
+        feed->free_times[servers + i] = INFINITY;
+    feed->recent_starts =
+        has_room ? ARENA_NEW(setup->arena, double, (size_t)queue->waiting_room + 1) : NULL;
+}
+
+static bool is_delay(double value) {
+    return value >= 0 && value < INFINITY;
+}
+
+/* Returns how many of the block's customers come at all. */
+static size_t draw_gaps(struct feed *feed) {
+    const struct recursion_queue *queue = feed->queue;
+    double *gaps = feed->draws.gaps;
+    size_t given = 0;
+    for (; given < BLOCK_SIZE && feed->count + given < queue->initial_customers; given++)
+        gaps[given] = 0;
+    if (given < BLOCK_SIZE && queue->has_first_arrival &&
+        feed->count + given == queue->initial_customers)
+        gaps[given++] = feed->first_gap;
+    draw_many(&queue->interarrival, &feed->gaps, gaps + given, BLOCK_SIZE - given);
+    double left = queue->max_arrivals + (double)queue->initial_customers - (double)feed->count;
+    size_t count = left < BLOCK_SIZE ? (size_t)left : BLOCK_SIZE;
+    if (feed->kernels->are_delays(gaps))
+        return count;
+    double clock = feed->clock;
+    for (size_t i = 0; i < count; clock += gaps[i++]) {
+        if (!is_delay(gaps[i])) {
+            feed->bad_time = isnan(gaps[i]) ? feed->bad_time : fmin(feed->bad_time, clock);
+            return i;
+        }
+    }
+    return count;
+}
+
+static void replace_earliest(double *heap, size_t count, double time) {
+    size_t hole = 0;
+    for (size_t child = 1; child < count; hole = child, child = 2 * child + 1) {
+        child += heap[child + 1] < heap[child];
+        if (time <= heap[child])
+            break;
+        heap[hole] = heap[child];
+    }
+    heap[hole] = time;
+}
+
+/* A room of k places is full while the k-th last customer to be let in has not started. */
+static bool admits(struct feed *feed, double arrival, double start) {
+    size_t room = (size_t)feed->queue->waiting_room;
+    double *oldest = &feed->recent_starts[feed->oldest_start];
+    if ((room ? *oldest : start) > arrival)
+        return false;
+    *oldest = start;
+    feed->oldest_start = feed->oldest_start + 1 < room ? feed->oldest_start + 1 : 0;
+    return true;
+}
+
+/* Any block, one customer at a time. Behind a finite room, only those let in draw a service. */
+static void serve_singly(struct feed *feed, struct block *block, size_t count) {
+    const struct recursion_queue *queue = feed->queue;
+    size_t servers = isfinite(queue->servers) ? (size_t)queue->servers : 0;
+    double clock = feed->clock, latest = 0;
+    for (size_t i = 0; i < count; i++) {
+        block->arrivals[i] = clock += feed->draws.gaps[i];
+        double start = servers && feed->free_times[0] > clock ? feed->free_times[0] : clock;
+        if (feed->recent_starts && !admits(feed, clock, start)) {
+            block->starts[i] = block->departures[i] = LOST;
+            continue;
+        }
+        double service = feed->recent_starts ? draw_one(&queue->service, &feed->services)
+                                             : feed->draws.services[i];
+        if (!is_delay(service)) {
+            feed->bad_time = fmin(feed->bad_time, start);
+            service = 0;
+        }
+        block->starts[i] = start;
+        block->departures[i] = start + service;
+        latest = start + service > latest ? start + service : latest;
+        if (servers)
+            replace_earliest(feed->free_times, servers, start + service);
+    }
+    for (size_t i = count; i < BLOCK_SIZE; i++)
+        block->arrivals[i] = block->starts[i] = block->departures[i] = INFINITY;
+    block->latest = clock > latest ? clock : latest;
+    feed->is_sorted = false; /* a sorted list is a heap, but not the other way round */
+}
+
+void feed_fill(struct feed *feed, struct block *block) {
+    const struct recursion_queue *queue = feed->queue;
+    size_t count = draw_gaps(feed);
+    if (!feed->recent_starts)
+        draw_many(&queue->service, &feed->services, feed->draws.services, BLOCK_SIZE);
+    if (!feed->is_sorted || count < BLOCK_SIZE || !feed->kernels->are_delays(feed->draws.services))
+        serve_singly(feed, block, count);
+    else if (queue->servers == 1)
+        feed->kernels->single(block, &feed->draws, feed->clock, feed->free_times);
+    else
+        feed->kernels->several(block, &feed->draws, feed->clock, feed->free_times,
+                               (size_t)queue->servers);
+    feed->clock = block->arrivals[BLOCK_SIZE - 1];
+    feed->count += count;
+    feed->last_event = fmax(feed->last_event, block->latest);
+    if (count < BLOCK_SIZE)
+        block->latest = INFINITY;
+}

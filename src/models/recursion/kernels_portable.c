@@ -1,0 +1,2 @@
+#define KERNELS kernels_portable
+#include "models/recursion/kernels_body.h"

@@ -1,0 +1,34 @@
+/* Variates in vector blocks, from eight interleaved xoshiro256++ generators (Blackman and Vigna).
+ * Counts are multiples of SAMPLER_UNIT, and how a sequence is cut into calls does not change it. */
+#ifndef RANDOM_SAMPLERS_H
+#define RANDOM_SAMPLERS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    SAMPLER_LANES = 8,
+    SAMPLER_UNIT = 16
+};
+
+struct generator {
+    uint64_t state[4][SAMPLER_LANES];
+    uint64_t mirror; /* all ones turns each uniform u into 1 - u, and each normal z into -z */
+};
+
+struct samplers {
+    /* location + scale u, where u is strictly between 0 and 1. */
+    void (*uniform)(struct generator *, double *values, size_t count, double location, double scale);
+    void (*exponential)(struct generator *, double *values, size_t count, double mean);
+    void (*normal)(struct generator *, double *values, size_t count, double mean, double sd);
+    /* One try for each value. Those that it rejects are NaN, and it returns true if any is. */
+    bool (*gamma)(struct generator *, double *values, size_t count, double shape, double scale);
+    /* In place: x to log x, and x to factor exp(slope x). */
+    void (*log)(double *values, size_t count);
+    void (*exp)(double *values, size_t count, double factor, double slope);
+};
+
+extern const struct samplers samplers_portable, samplers_avx2, samplers_avx512;
+
+#endif

@@ -1,0 +1,73 @@
+#include "random/stream.h"
+
+#include <string.h>
+
+#include "base/hash.h"
+#include "base/vector_level.h"
+#include "random/family.h"
+
+void stream_start(struct stream *stream, const struct law *law, const struct stream_origin *origin,
+                  uint64_t key) {
+    struct digest digest = {0};
+    digest_add_word(&digest, origin->seed);
+    digest_add_word(&digest, origin->index);
+    digest_add_word(&digest, key);
+    stream->next = stream->end = stream->buffer;
+    stream->law = law;
+    stream->produced = 0;
+    stream->identity[0] = digest.low;
+    stream->identity[1] = digest.high;
+    stream->samplers = NULL;
+    stream->generator.mirror = origin->mirrored ? UINT64_MAX : 0;
+}
+
+static uint64_t seed_word(const struct stream *stream, uint64_t position) {
+    uint64_t word = hash_mix(stream->identity[0] + position * UINT64_C(0x9E3779B97F4A7C15));
+    return hash_mix(word ^ stream->identity[1]);
+}
+
+static void seed(struct stream *stream) {
+    const uint64_t spare_start = 4 * SAMPLER_LANES + (stream->generator.mirror ? 4 : 0);
+    for (size_t i = 0; i < 4; i++) {
+        for (size_t lane = 0; lane < SAMPLER_LANES; lane++)
+            stream->generator.state[i][lane] = seed_word(stream, i * SAMPLER_LANES + lane);
+        stream->spare[i] = seed_word(stream, spare_start + i);
+    }
+    enum vector_level level = vector_level();
+    stream->samplers = VECTOR_CHOOSE(samplers, level);
+}
+
+static void produce(struct stream *stream, double *values, size_t count) {
+    const struct law *law = stream->law;
+    const struct distribution *family = family_of(law->family);
+    if (!stream->samplers)
+        seed(stream);
+    if (family->fill && !law->truncated) {
+        family->fill(law, stream, values, count);
+    } else {
+        stream->samplers->uniform(&stream->generator, values, count, 0, 1);
+        for (size_t i = 0; i < count; i++)
+            values[i] = family->convert(law, values[i], stream);
+    }
+    stream->produced += count;
+}
+
+double stream_refill_and_draw(struct stream *stream) {
+    /* Many streams of a short replication are drawn from only once or twice. */
+    size_t count = stream->produced < STREAM_BUFFER_SIZE ? SAMPLER_UNIT : STREAM_BUFFER_SIZE;
+    produce(stream, stream->buffer, count);
+    stream->next = stream->buffer + 1;
+    stream->end = stream->buffer + count;
+    return stream->buffer[0];
+}
+
+void stream_draw_block(struct stream *stream, double *values, size_t count) {
+    size_t ready = (size_t)(stream->end - stream->next), done = ready < count ? ready : count;
+    memcpy(values, stream->next, done * sizeof *values);
+    stream->next += done;
+    size_t whole = (count - done) / SAMPLER_UNIT * SAMPLER_UNIT;
+    if (whole)
+        produce(stream, values + done, whole);
+    for (done += whole; done < count; done++)
+        values[done] = stream_draw(stream);
+}

@@ -1,0 +1,21 @@
+# The programs that scripts/bench runs beside desexp.
+add_custom_target(bench)
+
+function(add_bench_program name source)
+  add_executable(bench_${name} ${source})
+  target_compile_options(bench_${name} PRIVATE -O3)
+  target_compile_definitions(bench_${name} PRIVATE HAVE_INLINE ${ARGN})
+  target_link_libraries(bench_${name} PRIVATE GSL::gsl m)
+  add_dependencies(bench bench_${name})
+endfunction()
+
+add_bench_program(queue baseline_line.c STATIONS=1 FOLLOWS_CUSTOMERS=1)
+add_bench_program(counts baseline_line.c STATIONS=1 FOLLOWS_CUSTOMERS=0)
+add_bench_program(line baseline_line.c STATIONS=10 FOLLOWS_CUSTOMERS=1)
+add_bench_program(pending baseline_pending.c)
+add_bench_program(measure measure.c)
+add_bench_program(variates variates.c)
+target_link_libraries(bench_variates PRIVATE desexp_core)
+if(TARGET desexp-mpi)
+  add_dependencies(bench desexp-mpi)
+endif()

@@ -1,0 +1,270 @@
+"""The rows of the benchmark. Sizes are set so that a job takes about a third of a second."""
+import math
+import os
+import shlex
+import subprocess
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Iterator, Optional
+
+import models
+from harness import Job, Json, Outcome, Row, lacks_program, run
+from models import LOAD
+
+MM1 = models.single_server_truth()
+PYTHON = "/usr/bin/python3" if os.path.exists("/usr/bin/python3") else sys.executable
+VECTORS = {"avx512": ("avx512dq", "15x"), "avx2": ("avx2", "8x"), "portable": ("", "")}
+
+
+def queue_tolerance(customers: float) -> float:
+    """Six standard errors: that of the M/M/1 wait at load 0.9 is 21 / sqrt(customers) of it."""
+    return 6 * 22 / math.sqrt(customers)
+
+
+def speed(outcome: Outcome) -> str:
+    return f"{outcome.speed:.3g}x as fast"
+
+
+def cost(outcome: Outcome) -> str:
+    return f"{1 / outcome.speed:.3g}x the time"
+
+
+def added(outcome: Outcome) -> str:
+    return f"{1 / outcome.speed - 1:+.1%} time"
+
+
+def memory(outcome: Outcome) -> str:
+    return f"{outcome.subject.peak_bytes / 1e6:.1f} MB"
+
+
+def share_simulating(outcome: Outcome) -> str:
+    return f"{outcome.speed:.0%} simulating, {memory(outcome)}"
+
+
+@dataclass
+class Bench:
+    build: Path
+    scale: float
+
+    def desexp(self, experiment: Json, units: float, truth: dict[str, float], tolerance: float,
+               *options: str) -> Job:
+        command = [str(self.build / "desexp"), "-", "--threads", "1", "--detail", "summary"]
+        return Job([*command, *options], units, truth, tolerance, experiment)
+
+    def steady(self, model: Json, customers: float, *options: str,
+               truth: Optional[dict[str, float]] = None, replications: int = 1) -> Job:
+        """A model whose customers arrive at the rate LOAD."""
+        customers *= self.scale
+        length = customers / replications / LOAD / 20
+        experiment = {"model": model, "run": {"batch_length": length, "replications": replications}}
+        return self.desexp(experiment, customers, truth or MM1, queue_tolerance(customers),
+                           *options)
+
+    def until(self, model: Json, horizon: float, units: float, truth: dict[str, float],
+              tolerance: float) -> Job:
+        experiment = {"model": model, "run": {"horizon": horizon, "replications": 1}}
+        return self.desexp(experiment, units, truth, tolerance)
+
+    def program(self, name: str) -> str:
+        return str(self.build / "tests/bench" / f"bench_{name}")
+
+    def peer(self, command: list[str], customers: float) -> Job:
+        count = round(customers * self.scale)
+        return Job([*command, str(count)], count, MM1, queue_tolerance(count))
+
+    def baseline(self, name: str = "queue") -> Job:
+        return self.peer([self.program(name)], 4e6)
+
+    def recursion(self) -> Job:
+        return self.steady(models.queue(), 1e8)
+
+    def events(self) -> Job:
+        return self.steady(models.queue(), 1e7, "--engine", "events")
+
+
+def vector_rows(bench: Bench) -> Iterator[Row]:
+    flags = Path("/proc/cpuinfo").read_text().split()
+    for name, (flag, target) in VECTORS.items():
+        lacking = flag if flag not in flags else ""
+        environment = {"DESEXP_VECTOR": name}
+        customers = 1e8 if flag else 3e7
+        job = replace(bench.steady(models.queue(), customers), environment=environment)
+        yield Row(f"recursion-{name}", f"M/M/1, recursion, {name}", "customer", job, "baseline",
+                  bench.baseline(), speed, target, missing=lacking)
+        draws = bench.peer([bench.program("variates")], 2 * customers)
+        draws = replace(draws, truth={"mean": 1}, environment=environment)
+        yield Row(f"limit-{name}", f"M/M/1, recursion, {name}", "customer", job,
+                  "its variates alone", draws, cost, missing=lacking)
+
+
+def engine_rows(bench: Bench) -> Iterator[Row]:
+    yield Row("events", "M/M/1, event routines", "customer", bench.events(), "baseline",
+              bench.baseline(), speed, "2x")
+    for name, what, model, target in [("event-graph", "event graph", models.EVENT_GRAPH, "2x"),
+                                      ("acd", "activity cycle diagram", models.ACD, "1.5x")]:
+        yield Row(name, f"M/M/1, {what}", "customer", bench.steady(model, 8e6),
+                  "baseline without waits", bench.baseline("counts"), speed, target)
+    truth = {"s*.wait": MM1["wait"], "system.response_time": 10 * MM1["response_time"]}
+    ours = bench.steady(models.line(10), 6e5, truth=truth)
+    theirs = replace(bench.peer([bench.program("line")], 4e5), truth=truth)
+    yield Row("line", "ten stations in a line", "visit", replace(ours, units=10 * ours.units),
+              "baseline", replace(theirs, units=10 * theirs.units), speed, "1.2x")
+
+
+def timers(bench: Bench, count: int, events: float, cancels: bool = False) -> Job:
+    return bench.until(models.pending(count, cancels), events / count, events, {"ticks": count},
+                       6 / math.sqrt(events))
+
+
+def pending_rows(bench: Bench) -> Iterator[Row]:
+    count = round(1e6 * bench.scale)
+    ours = replace(timers(bench, count, 4 * count), start_up=timers(bench, 1, 100))
+    theirs = Job([bench.program("pending"), str(count), "4"], ours.units, ours.truth,
+                 ours.tolerance)
+    yield Row("pending", f"{count:,} pending events", "event", ours, "baseline", theirs,
+              lambda outcome: f"{speed(outcome)}, {outcome.subject.peak_bytes / count:.0f} bytes "
+              "each", "1.5x, 100 bytes", most_pairs=3)
+    yield Row("cancel", f"cancelling among {count // 10:,} events", "event",
+              timers(bench, count // 10, count, cancels=True), "among 100",
+              timers(bench, 100, count, cancels=True), cost, "logarithmic", most_pairs=3)
+
+
+def law_rows(bench: Bench) -> Iterator[Row]:
+    for name, (service, mean, second_moment) in models.LAWS.items():
+        job = bench.steady(models.queue(service), 4e7,
+                           truth=models.single_server_truth(mean, second_moment))
+        yield Row(f"law-{name}", f"M/G/1, {name}", "customer", job, "M/M/1", bench.recursion(),
+                  cost, "3x")
+    for servers in (4, 32):
+        job = bench.steady(models.many_servers(servers), 4e7,
+                           truth={"response_time": models.erlang_c_wait(servers) + servers})
+        yield Row(f"servers-{servers}", f"M/M/{servers}", "customer", job, "M/M/1",
+                  bench.recursion(), cost, "3x")
+
+
+def statistics_rows(bench: Bench) -> Iterator[Row]:
+    job = bench.recursion()
+    measured = {**(job.experiment or {}), "measure": {"quantiles": {"wait": [0.5, 0.9, 0.99]}}}
+    truth = {"wait.p90": math.log(LOAD / 0.1) / (1 - LOAD)}
+    yield Row("quantiles", "M/M/1 with three quantiles", "customer",
+              replace(job, experiment=measured, truth=truth), "without", job, added, "+60%")
+    automatic = {"model": models.queue(),
+                 "run": {"precision": {"metrics": ["wait"], "relative": 0.01}}}
+    yield Row("automatic", "M/M/1 to 1%, automatic", "run", bench.desexp(automatic, 1, MM1, 0.03),
+              "", None, lambda outcome: f"{outcome.subject.seconds:.2g} s", "0.5 s")
+    job = bench.steady(models.queue(), 1e9)
+    yield Row("billion", f"M/M/1, {job.units:,.0f} customers", "customer", job, "", None, memory,
+              "20 MB", most_pairs=1)
+
+
+def scaling_rows(bench: Bench) -> Iterator[Row]:
+    visits = 2e6 * bench.scale
+    tolerance = 0.05 / math.sqrt(bench.scale)
+
+    def ring(count: int) -> Job:
+        busy = count / (2 * count - 1)
+        return bench.until(models.ring(count), visits / count / busy, visits,
+                           {"s*.utilization": busy}, tolerance)
+
+    def lanes(count: int) -> Job:
+        return bench.until(models.lanes(count), visits / LOAD, visits, {"s*.utilization": LOAD},
+                           tolerance)
+
+    def servers(count: int) -> Job:
+        job = bench.until(models.many_servers(count), visits / LOAD, visits, {"utilization": LOAD},
+                          tolerance)
+        return replace(job, command=[*job.command, "--engine", "events"])
+
+    for name, what, make in [("stations", "stations in a ring", ring),
+                             ("shortest-queue", "stations, shortest queue", lanes),
+                             ("servers", "servers, event routines", servers)]:
+        yield Row(f"scale-{name}", f"1,000 {what}", "visit", make(1000), "10", make(10), cost,
+                  "logarithmic", most_pairs=3)
+    size = round(1e5 * bench.scale)
+    for rule in ("priority", "impatience", "sharing"):
+        large, small = (bench.until(models.crowd(rule, count), visits, visits,
+                                    {"desk.throughput": 1}, tolerance) for count in (size, 100))
+        yield Row(f"scale-{rule}", f"{size:,} waiting, {rule}", "service", large, "100", small,
+                  cost, "logarithmic", most_pairs=3)
+
+
+def short_runs(bench: Bench, scenarios: int, replications: int, horizon: float) -> Job:
+    """The scenarios differ so little that the same truth holds in all."""
+    experiment = {"parameters": {"rate": LOAD},
+                  "model": {**models.queue(), "interarrival": "exponential(rate=rate)"},
+                  "run": {"horizon": horizon, "replications": replications},
+                  "sweep": {"rate": [LOAD + i * 1e-9 for i in range(scenarios)]}}
+    return bench.desexp(experiment, scenarios * replications * horizon * LOAD,
+                        {"throughput": LOAD}, 0.02 + 6 / math.sqrt(replications * horizon))
+
+
+def study_rows(bench: Bench) -> Iterator[Row]:
+    scenarios, replications = round(1e4 * bench.scale), round(1e6 * bench.scale)
+    for name, what, job in [
+            ("sweep", f"{scenarios:,} scenarios of 10", short_runs(bench, scenarios, 10, 1000)),
+            ("replications", f"{replications:,}", short_runs(bench, 1, replications, 1000))]:
+        yield Row(name, f"{what} replications of 900 customers", "customer", job, "one long run",
+                  bench.recursion(), share_simulating, "50%, 200 MB", most_pairs=3)
+
+
+def on_ranks(bench: Bench, job: Job, ranks: int) -> Job:
+    """Net of mpirun's start-up, which a long study does not feel."""
+    def launched(plain: Job) -> Job:
+        command = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks),
+                   str(bench.build / "desexp-mpi"), *plain.command[1:]]
+        return replace(plain, command=command, cores=ranks, wall_clock=True, environment={
+            "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"})
+    return replace(launched(job), start_up=launched(short_runs(bench, 1, 1, 10)))
+
+
+def parallel_rows(bench: Bench) -> Iterator[Row]:
+    customers = 0.01 / run(bench.steady(models.queue(), 2e7), bench.build).cost
+
+    def study(replications: int) -> Job:
+        count = max(2, round(replications * bench.scale))
+        job = bench.steady(models.queue(), count * customers / bench.scale, replications=count)
+        return replace(job, units=count, wall_clock=True)
+
+    one = study(100)
+    one_core = "a second core" if len(os.sched_getaffinity(0)) < 2 else ""
+    yield Row("threads", "two threads", "replication",
+              replace(one, command=[*one.command, "--threads", "2"], cores=2), "one", one, speed,
+              "1.8x", missing=one_core)
+    yield Row("journal", "with a journal", "replication",
+              replace(one, command=[*one.command, "--journal", "{scratch}/journal"]), "without",
+              one, added, "+5%")
+    no_mpi = one_core or lacks_program("mpirun") or lacks_program(str(bench.build / "desexp-mpi"))
+    yield Row("mpi-ranks", "two MPI ranks, after start-up", "replication",
+              on_ranks(bench, study(200), 2), "one", on_ranks(bench, study(200), 1), speed, "1.8x",
+              most_pairs=3, missing=no_mpi)
+    # Each scenario is a task that simulates next to nothing, so its time bounds the coordinator's.
+    tasks = round(2e4 * bench.scale)
+    yield Row("mpi-coordinator", "empty tasks on two ranks", "task",
+              on_ranks(bench, replace(short_runs(bench, tasks, 1, 10), units=tasks), 2), "", None,
+              lambda outcome: f"feeds {0.01 / outcome.subject.cost:,.0f} ranks at 10 ms a task",
+              most_pairs=3, missing=no_mpi)
+
+
+def peer_rows(bench: Bench, name: str, command: list[str], missing: str = "") -> Iterator[Row]:
+    customers = 1e5
+    if not missing:
+        pilot = run(Bench(bench.build, 1).peer(command, 2e4), bench.build)
+        customers = max(customers, min(0.4 / pilot.cost, 1e7))
+    job = bench.peer(command, customers)
+    yield Row(f"{name}-recursion", "M/M/1, recursion", "customer", bench.recursion(), name, job,
+              speed, missing=missing)
+    yield Row(f"{name}-events", "M/M/1, event routines", "customer", bench.events(), name, job,
+              speed, missing=missing)
+
+
+def all_rows(bench: Bench, peers: dict[str, str]) -> Iterator[Row]:
+    yield from vector_rows(bench)
+    yield from engine_rows(bench)
+    no_simpy = subprocess.run([PYTHON, "-c", "import simpy"], capture_output=True).returncode
+    yield from peer_rows(bench, "SimPy", [PYTHON, str(Path(__file__).with_name("simpy_queue.py"))],
+                         "python3-simpy3" if no_simpy else "")
+    for name, command in peers.items():
+        yield from peer_rows(bench, name, shlex.split(command))
+    for group in (pending_rows, law_rows, statistics_rows, scaling_rows, study_rows, parallel_rows):
+        yield from group(bench)
