@@ -261,9 +261,6 @@ struct network_description {
     struct place place;
     bool is_queue; /* at most one source, one station, and metrics without a prefix */
     const struct formula *closing_time; /* `closing_time`, for every source */
-    /* The classes' names in order, then the words of tables' attribute columns, which hold their
-     * indices here. It may be left empty where there are no such words. */
-    struct names texts;
     size_t class_count, source_count, station_count, pool_count, resource_count;
     struct class_description *classes;
     struct source_description *sources;

@@ -24,6 +24,7 @@ struct route {
     size_t branch_count;
     struct branch *branches;
     size_t group_count;
+    const struct routine **group_conditions; /* in place of the branches' own */
     double jockey; /* 0 for none */
 };
 
@@ -31,8 +32,12 @@ struct source {
     const struct source_description *description;
     const struct routine *interarrival, *first_arrival, *batch_size, *set;
     struct steps rate;                 /* count is 0 without `rate` */
+    /* The gaps' law and stream, where they have one: also for a rate that never changes. */
+    const struct law *gap_law;
+    uint64_t gap_key;
     double max_arrivals, closing_time; /* infinite for none */
-    double *class_shares;              /* of its customers, for each class; a log's are counted */
+    double *class_shares;              /* of its customers, for each class; 1 for each in a log */
+    double *class_cumulative;
     size_t only_class;                 /* NO_INDEX where they are mixed */
     size_t *log_attributes;            /* where each of the log's columns goes */
     struct route route;
@@ -69,7 +74,7 @@ struct visitor {
 
 struct station {
     const struct station_description *description;
-    struct team team; /* unused where the description names a pool */
+    struct team team; /* where it names a pool, only the number of servers that can serve it */
     /* Where servers are told apart: the pool that it names, or one of its own for a roster or
      * failures. Otherwise NO_INDEX. */
     size_t pool;
@@ -79,9 +84,12 @@ struct station {
     const struct routine *priority, *balk, *set;
     size_t batch_least, batch_most; /* 1 without `batch` */
     double batch_timeout;           /* infinite for none */
-    size_t *backlog_attributes, *backlog_order;
+    size_t *backlog_attributes;
+    const double **backlog_order; /* its waits, the longest first */
+    size_t first_customers;       /* the backlog and the initial ones */
     bool gets_unheld; /* some customers come holding no server, so it can lose them if it blocks */
-    bool may_deadlock;
+    bool may_be_blocked, may_deadlock, may_jockey, has_patience;
+    bool may_interrupt, may_scrap, may_put_back; /* its jobs; the last at the end of a shift */
     struct route route;
 };
 
@@ -123,11 +131,37 @@ struct gauge {
     size_t team, server;
 };
 
+/* A value that expressions can read. */
+enum probe_kind {
+    PROBE_QUEUE_LENGTH,
+    PROBE_IN_SYSTEM,
+    PROBE_BUSY,
+    PROBE_BLOCKED,
+    PROBE_SERVERS,
+    PROBE_ARRIVED,
+    PROBE_STARTED,
+    PROBE_DEPARTED,
+    PROBE_SYSTEM_STARTED,
+    PROBE_ACCOUNT,
+    PROBE_EMPTY,
+    PROBE_IN_USE,
+    PROBE_CLASS,
+    PROBE_ARRIVAL_TIME,
+    PROBE_ENTRY_TIME,
+    PROBE_BATCH_SIZE,
+};
+
+struct probe {
+    enum probe_kind kind;
+    size_t index;       /* of the station, the resource or the account */
+    size_t class_index; /* NO_INDEX for all */
+};
+
 struct network {
     struct model model;
     const struct network_description *description;
-    struct metric *metrics; /* model.metrics, for recognition to fill in */
-    struct gauge *gauges;   /* one for each metric */
+    ARRAY(struct metric) metrics; /* model.metrics, for recognition to fill in */
+    ARRAY(struct gauge) gauges;   /* one for each metric */
     size_t class_count;     /* at least 1 */
     double *class_priorities;
     const struct routine **class_sets;
@@ -138,16 +172,15 @@ struct network {
     double *resource_capacities;
 
     const struct code *code;
-    const struct probe *probes;
+    ARRAY(struct probe) probes;
     const struct routine *until;
     size_t attribute_count;
     size_t jockey_groups; /* the most that a route with `jockey` has */
-    const struct law *uniform, *exponential;
+    bool has_classes;     /* named ones, with metrics of their own */
     bool is_plain; /* it needs nothing but the three routines, first in and first out */
 };
 
-/* The law of a ROUTINE_DRAW; NULL for any other routine, or none. */
-const struct law *network_law(const struct network *network, const struct routine *routine);
+extern const struct engine network_engine;
 
 /* NULL if that class never comes to the station. */
 const struct visitor *network_visitor(const struct station *station, size_t class_index);
