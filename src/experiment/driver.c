@@ -7,7 +7,6 @@
 struct study_supply {
     struct supply supply;
     struct run *run;
-    struct arena *history_arena; /* NULL where no history is kept */
     size_t outstanding;
     bool has_run_dry;
 };
@@ -19,8 +18,6 @@ static bool next_task(struct supply *supply, struct task *task) {
         return false;
     }
     own->outstanding++;
-    if (own->history_arena)
-        history_add(&own->run->history, task, own->history_arena);
     return true;
 }
 
@@ -118,8 +115,7 @@ void driver_run(struct run *run, const struct experiment *experiment,
                                           .next = next_task,
                                           .deliver = deliver,
                                           .is_finished = is_finished},
-                               .run = run,
-                               .history_arena = options->keeps_history ? arena : NULL};
+                               .run = run};
     struct progress_watcher watcher = {
         .watcher = {.look = look, .tell = tell}, .study = run->study, .options = options};
     struct supply *supply =

@@ -2,7 +2,6 @@
 #ifndef EXPERIMENT_DRIVER_H
 #define EXPERIMENT_DRIVER_H
 
-#include "experiment/history.h"
 #include "experiment/pool.h"
 
 /* Other processes that run tasks beside this one's threads. */
@@ -24,7 +23,6 @@ struct driver_options {
     size_t threads;             /* 0 for the processors that this process may use */
     const char *journal;        /* a folder; may be NULL */
     struct cluster *cluster;    /* may be NULL */
-    bool keeps_history;
     atomic_bool *cancelled; /* the driver sets it too, so it says nothing afterwards */
     /* Called on the caller's thread about ten times a second; may be NULL. */
     void (*show_progress)(void *context, const struct driver_progress *progress);
@@ -36,7 +34,6 @@ struct run {
     struct study *study;
     const struct result *result;
     bool was_cut_short;
-    struct history history;
     struct journal_counts journal;
 };
 

@@ -2,17 +2,9 @@
 #ifndef EXPERIMENT_REPLICATION_H
 #define EXPERIMENT_REPLICATION_H
 
+#include "experiment/extent.h"
 #include "experiment/record.h"
 #include "experiment/scenario.h"
-
-/* What the study has settled about a run that its plan left open. A record is a pure function of
- * the scenario's fingerprint, the extent and the index. It has no padding, so it can be hashed. */
-struct extent {
-    double warmup; /* replaces the plan's */
-    /* 0 follows the plan. Otherwise the replication is open-ended and stops at this time, or where
-     * it sees fit if that is negative; it can then be extended to a later reach. */
-    double reach;
-};
 
 /* Sees every event of a traced replication, data collection included; false ends the run. */
 struct tracer {

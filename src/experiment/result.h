@@ -3,6 +3,7 @@
 #define EXPERIMENT_RESULT_H
 
 #include "experiment/experiment.h"
+#include "experiment/extent.h"
 #include "stats/interval.h"
 
 enum detail {
@@ -54,11 +55,12 @@ struct scenario_result {
     bool partial;       /* it was interrupted, or is one shard's share */
     enum status status; /* of a scenario that failed, which has an `error` and no metrics */
     const char *error;
+    bool has_failed_replication; /* and not its binding */
+    uint64_t failed_replication;
+    struct extent replay; /* runs any of its replications again as far as it went, or failed */
     size_t metric_count;
     struct metric_result *metrics;
-    size_t account_count; /* see struct model; summed over the replications */
-    const char **account_names;
-    double *accounts;
+    double *accounts; /* ACCOUNT_COUNT sums over the replications; NULL without customers */
     struct choice choice;
     ARRAY(struct replication_result) replications; /* none at DETAIL_SUMMARY */
     struct warnings warnings;

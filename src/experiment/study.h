@@ -22,6 +22,7 @@ struct study_options {
     struct scenario_options scenario;
     enum detail detail;
     bool check;
+    size_t only_scenario; /* its index + 1, to leave the others out; 0 for all */
     size_t workers;                  /* how many tasks can run at once */
     size_t shard_index, shard_count; /* from 0; a count of 0 or 1 is the whole study */
 };

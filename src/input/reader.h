@@ -19,6 +19,8 @@
 
 #include "base/hash.h"
 #include "input/json.h"
+#include "input/table.h"
+#include "lang/parser.h"
 #include "models/model.h"
 
 struct reader {
@@ -27,7 +29,8 @@ struct reader {
     const char *folder;             /* that paths are relative to */
     const struct names *parameters; /* complete before the model is read */
     struct warnings *warnings;
-    struct data_files *data_files;
+    struct parsing *parsing;
+    struct digest *data_digest; /* of the tables that were read */
 };
 
 /* One for each model type. `model` is an object whose "type" is already in canonical spelling; its
@@ -114,6 +117,11 @@ const struct formula *reader_statements(const struct reader *reader, const struc
 /* An expression in `text`, which stands for the value or for a part of it. */
 const struct formula *reader_expression_text(const struct reader *reader, const struct json *where,
                                              const char *text, const char *stream_key);
+
+/* Loads a table from the file that `file` names, and counts it in the model's digest. */
+struct table *reader_table(const struct reader *reader, const struct json *file,
+                           const struct table_choice *choices, size_t count,
+                           const struct table_options *options);
 
 /* The member of a checked object, which is first added with this value if it is absent. */
 struct json *reader_default_number(const struct reader *reader, struct json *object,

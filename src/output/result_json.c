@@ -12,6 +12,12 @@ static void write_named_numbers(struct json_writer *writer, const char *key,
     json_writer_close(writer);
 }
 
+static void write_accounts(struct json_writer *writer, const double *accounts) {
+    static const char *const names[] = {ACCOUNT_NAMES};
+    if (accounts)
+        write_named_numbers(writer, "accounts", names, accounts, ACCOUNT_COUNT);
+}
+
 static void write_number_if_any(struct json_writer *writer, const char *key, double number) {
     if (!isnan(number))
         json_writer_number(writer, key, number);
@@ -81,9 +87,7 @@ static void write_replication(struct json_writer *writer, const struct scenario_
         json_writer_close(writer);
     }
     json_writer_close(writer);
-    if (scenario->account_count && replication->accounts)
-        write_named_numbers(writer, "accounts", scenario->account_names, replication->accounts,
-                            scenario->account_count);
+    write_accounts(writer, replication->accounts);
     json_writer_close(writer);
 }
 
@@ -135,9 +139,7 @@ static void write_scenario(struct json_writer *writer, const struct result *resu
     for (size_t m = 0; m < scenario->metric_count; m++)
         write_metric(writer, &scenario->metrics[m]);
     json_writer_close(writer);
-    if (scenario->account_count)
-        write_named_numbers(writer, "accounts", scenario->account_names, scenario->accounts,
-                            scenario->account_count);
+    write_accounts(writer, scenario->accounts);
     write_warnings(writer, scenario);
     if (result->detail != DETAIL_SUMMARY) {
         json_writer_list(writer, "replications", JSON_LINES);
