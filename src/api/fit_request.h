@@ -1,0 +1,35 @@
+/* `desexp fit`: from a column of a table to fitted distributions, as JSON and as a page. */
+#ifndef API_FIT_REQUEST_H
+#define API_FIT_REQUEST_H
+
+#include "base/sink.h"
+#include "base/warnings.h"
+
+/* One of table_option_names, without its dashes: {"unit", "minutes"} for --unit minutes. */
+struct fit_option {
+    const char *name, *value;
+};
+
+struct fit_request {
+    const char *path;   /* "-" is standard input */
+    const char *column; /* a header, or a number from 1; NULL where the file has only one */
+    const struct fit_option *options;
+    size_t option_count;
+    /* --arrivals: the column holds times of arrival, so their gaps are fitted and a stepwise rate
+     * is estimated. Dates imply it, and so do `period` and `step`. */
+    bool arrivals;
+    /* As the user typed them; NULL to choose. Both are in the unit of the values. */
+    const char *period; /* --period: the rate repeats after so long; "0" for never */
+    const char *step;   /* --step: the rate changes only at multiples of this */
+};
+
+struct fit_answer {
+    const char *summary;      /* a table for a terminal; it ends with a newline */
+    struct warnings warnings; /* the JSON has them too */
+};
+
+/* Bad input raises STATUS_INPUT before anything is written. `html` may be NULL. */
+struct fit_answer fit_request_run(const struct fit_request *request, struct sink *json,
+                                  struct sink *html, struct arena *arena);
+
+#endif
