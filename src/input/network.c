@@ -33,7 +33,7 @@ static struct json *read_names(const struct network_reader *context, struct json
 
 static void name_listed_classes(struct network_reader *context, const struct json *list) {
     limit_count(context, list);
-    JSON_EACH(item, list) {
+    JSON_EACH (item, list) {
         const char *name = reader_string(context->reader, item);
         if (!*name || names_find(&context->classes, name) != NAME_ABSENT)
             reader_refuse(context->reader, item,
@@ -52,7 +52,7 @@ static void read_classes(struct network_reader *context, struct json *section) {
     network->class_count = context->classes.count ? context->classes.count : 1;
     network->classes = ARENA_NEW(context->arena, struct class_description, network->class_count);
     size_t index = 0;
-    JSON_EACH(item, section) {
+    JSON_EACH (item, section) {
         struct class_description *class = &network->classes[index];
         class->name = context->classes.items[index++];
         class->place = reader_place(context->reader, item);
@@ -67,7 +67,7 @@ static void read_classes(struct network_reader *context, struct json *section) {
 /* Stations, pools and resources all begin the names of metrics. */
 static void refuse_shared_names(const struct network_reader *context, const struct json *section,
                                 const struct names *others, const char *other_kind) {
-    JSON_EACH(member, section) {
+    JSON_EACH (member, section) {
         if (!strcmp(member->key, "system"))
             reader_refuse(context->reader, member,
                           "\"system\" is kept for the end-to-end metrics; choose another name");
@@ -86,7 +86,7 @@ static void read_resources(struct network_reader *context, struct json *section)
     refuse_shared_names(context, section, &context->pools, "pool");
     network->resources =
         ARENA_NEW(context->arena, struct resource_description, context->resources.count);
-    JSON_EACH(member, section) {
+    JSON_EACH (member, section) {
         network->resources[network->resource_count++] = (struct resource_description){
             .name = member->key,
             .place = reader_place(context->reader, member),
@@ -100,7 +100,7 @@ static void read_pools(struct network_reader *context, struct json *section) {
     read_names(context, section, &context->pools);
     refuse_shared_names(context, section, &context->stations, "station");
     network->pools = ARENA_NEW(context->arena, struct pool_description, context->pools.count);
-    JSON_EACH(member, section) {
+    JSON_EACH (member, section) {
         network_read_pool(context, member, &network->pools[network->pool_count++]);
     }
 }
@@ -177,11 +177,11 @@ const struct description *network_read(struct reader *reader, struct json *model
     read_common_parts(&context, model, sources ? sources->count : 0);
 
     struct source_description *source = context.network->sources;
-    JSON_EACH(member, sources) {
+    JSON_EACH (member, sources) {
         read_named_source(&context, member, source++);
     }
     struct station_description *station = context.network->stations;
-    JSON_EACH(member, stations) {
+    JSON_EACH (member, stations) {
         read_named_station(&context, member, station++);
     }
     return &context.network->base;

@@ -40,7 +40,7 @@ static void read_branches(const struct network_reader *context, struct json *val
     route->branches =
         ARENA_NEW(context->arena, struct branch_description, is_list ? value->count : 1);
     if (is_list) {
-        JSON_EACH(item, value) {
+        JSON_EACH (item, value) {
             read_branch(context, item, route);
         }
     } else {
@@ -105,7 +105,7 @@ static void read_rule(const struct network_reader *context, struct json *object,
                       "no station is named; write \"to\": \"desk\", or list stations under "
                       "\"shortest_queue\", \"round_robin\" or \"fork\"");
     read_branches(context, list, route);
-    JSON_EACH(item, list) {
+    JSON_EACH (item, list) {
         network_forbid(context, item, "probability", "belongs in a plain list; remove it");
         if (route->kind != ROUTE_SHORTEST_QUEUE)
             network_forbid(context, item, "if",

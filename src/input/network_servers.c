@@ -60,7 +60,7 @@ static void read_skills(const struct network_reader *context, struct json *value
         reader_refuse(context->reader, list,
                       "there are no skills; list stations, or remove the key to serve them all");
     team->skills = ARENA_NEW(context->arena, size_t, list->count);
-    JSON_EACH(item, list) {
+    JSON_EACH (item, list) {
         size_t station = reader_reference(context->reader, item, &context->stations, "station");
         if (context->times_listed[station]++)
             reader_refuse(context->reader, item, "\"%s\" is listed twice; remove one",
@@ -90,7 +90,7 @@ static void read_members(const struct network_reader *context, struct json *obje
     if (!members->count)
         reader_refuse(reader, members, "the pool has no members; add one, as in {\"ann\": {}}");
     pool->teams = ARENA_NEW(context->arena, struct team_description, members->count);
-    JSON_EACH(member, members) {
+    JSON_EACH (member, members) {
         struct team_description *team = &pool->teams[pool->team_count++];
         team->name = member->key;
         read_pool_team(context, reader_object(reader, member, MEMBER_KEYS), team);

@@ -66,7 +66,8 @@ static struct table_choice read_choice(const struct reader *reader, const struct
 
 static struct table *table_from_file(const struct rows *rows, const struct json *object) {
     const struct reader *reader = rows->context->reader;
-    struct table_choice *choices = ARENA_NEW(reader->arena, struct table_choice, rows->wanted.count);
+    struct table_choice *choices =
+        ARENA_NEW(reader->arena, struct table_choice, rows->wanted.count);
     for (size_t i = 0; i < rows->wanted.count; i++) {
         choices[i] = read_choice(reader, rows->wanted.items[i]);
         choices[i].as_text = is_class_column(rows, i);
@@ -83,7 +84,7 @@ static struct table_column column_from_list(const struct reader *reader, const s
     else
         column.values = ARENA_NEW(reader->arena, double, list->count);
     size_t row = 0;
-    JSON_EACH(item, list) {
+    JSON_EACH (item, list) {
         if (as_text)
             column.codes[row++] =
                 (uint32_t)names_add(&column.labels, reader->arena, reader_string(reader, item));
@@ -124,7 +125,7 @@ static void want_attributes(struct rows *rows, struct json *attributes) {
     if (attributes && attributes->kind != JSON_LIST)
         reader_named(reader, attributes, NULL);
     struct names names = {0};
-    JSON_EACH(item, attributes) {
+    JSON_EACH (item, attributes) {
         const char *name = item->key ? item->key : reader_string(reader, item);
         reader_identifier(reader, item, name);
         if (names_find(&names, name) != NAME_ABSENT)

@@ -32,7 +32,7 @@ const struct formula **network_class_formulas(const struct network_reader *conte
                       "this names no class; give a value for each class, as in {\"urgent\": 1}");
     const struct formula **formulas =
         ARENA_NEW(context->arena, const struct formula *, context->network->class_count);
-    JSON_EACH(member, reader_named(context->reader, value, NULL)) {
+    JSON_EACH (member, reader_named(context->reader, value, NULL)) {
         size_t class_index = find_class(context, member, member->key);
         formulas[class_index] = reader_expression(context->reader, member, NULL);
     }
@@ -51,7 +51,7 @@ static const struct formula **read_formulas(const struct network_reader *context
     const struct formula **formulas =
         ARENA_NEW(context->arena, const struct formula *, list->count);
     size_t count = 0;
-    JSON_EACH(item, list) {
+    JSON_EACH (item, list) {
         formulas[count++] = reader_expression(context->reader, item, NULL);
     }
     return formulas;

@@ -59,12 +59,13 @@ static void resolve_name(struct calculation *calculation, struct syntax *name) {
 static struct syntax *resolve(struct calculation *calculation, const struct syntax *node) {
     const char *objection = objection_to(node, calculation->arena);
     if (objection)
-        syntax_raise(calculation->arena, STATUS_INPUT, calculation->formula, node->start, objection);
+        syntax_raise(calculation->arena, STATUS_INPUT, calculation->formula, node->start,
+                     objection);
     struct syntax *copy = arena_copy(calculation->arena, node, 1, sizeof *node);
     if (node->kind == SYNTAX_NAME)
         resolve_name(calculation, copy);
     struct syntax **link = &copy->first;
-    SYNTAX_EACH(child, node) {
+    SYNTAX_EACH (child, node) {
         *link = resolve(calculation, child);
         link = &(*link)->next;
     }
@@ -94,14 +95,14 @@ static double evaluate_operands(const struct syntax *node, const double *values)
     if (node->count == 1)
         return apply(shared, value, 0);
     for (const struct syntax *next = node->first->next; next; next = next->next)
-        value = apply(node->kind == SYNTAX_CHAIN ? next->joint : shared, value,
-                      evaluate(next, values));
+        value =
+            apply(node->kind == SYNTAX_CHAIN ? next->joint : shared, value, evaluate(next, values));
     return value;
 }
 
 static double evaluate_logic(const struct syntax *node, const double *values) {
     bool decisive = node->kind == SYNTAX_OR;
-    SYNTAX_EACH(operand, node) {
+    SYNTAX_EACH (operand, node) {
         double value = evaluate(operand, values);
         if (isnan(value))
             return NAN;

@@ -10,15 +10,15 @@
 /* Besides these, each operation is an opcode, a = b op c, and each comparison a jump to a if it
  * holds of b and c. A tracked register is followed by two more, as in a struct time_average. */
 #define OPCODES(X)                                                                                 \
-    X(MOVE)            /* a = b */                                                                 \
-    X(TRACK_MOVE)      /* the same three for a tracked a */                                        \
+    X(MOVE)       /* a = b */                                                                      \
+    X(TRACK_MOVE) /* the same three for a tracked a */                                             \
     X(TRACK_ADD)                                                                                   \
     X(TRACK_SUBTRACT)                                                                              \
-    X(JUMP)            /* to a */                                                                  \
-    X(LOOP)            /* back to a, counting the steps */                                         \
-    X(RETURN)          /* b to the host */                                                         \
+    X(JUMP)   /* to a */                                                                           \
+    X(LOOP)   /* back to a, counting the steps */                                                  \
+    X(RETURN) /* b to the host */                                                                  \
     X(FAIL_ASSERTION)                                                                              \
-    X(DRAW)            /* a = the next of stream c */                                              \
+    X(DRAW) /* a = the next of stream c */                                                         \
     X(DRAW_VARYING)                                                                                \
     X(READ)            /* a = the host's value c */                                                \
     X(LOAD_ATTRIBUTE)  /* a = attribute c */                                                       \

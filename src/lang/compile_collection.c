@@ -148,8 +148,8 @@ static struct operand compile_collection_call(struct compiler *compiler,
         assembler_refuse(compiler, call->first, "%s needs %s here; write %s", function->name,
                          is_array ? "a list, such as {\"list\": []}," : "one whole array or list",
                          function->usage);
-    struct action action = {function->kind, function->operation, reference.number,
-                            is_array && reference.indexes, 0, 0};
+    struct action action = {
+        function->kind, function->operation, reference.number, is_array && reference.indexes, 0, 0};
     const struct syntax *x = call->first->next;
     if (x)
         action.x = assembler_hold(compiler, compile_value(compiler, x));
@@ -183,7 +183,8 @@ struct operand compile_call(struct compiler *compiler, const struct syntax *call
     struct label holds = {0};
     switch (function->kind) {
     case FUNCTION_PENDING:
-        instruction.c = find_label(compiler, call->first, &compiler->events, "an event or activity");
+        instruction.c =
+            find_label(compiler, call->first, &compiler->events, "an event or activity");
         if (compiler->pending_registers)
             return operand_in(compiler->pending_registers[instruction.c]);
         return assembler_result(compiler, call, OP_PENDING, instruction);

@@ -52,9 +52,11 @@ static void compile_varying(struct compiler *compiler, const struct syntax *call
     SYNTAX_EACH (argument, call) {
         size_t count = 0;
         draw->arguments[draw->argument_count++] =
-            is_list(compiler, argument) ? compile_list(compiler, argument, &count)
-                                        : assembler_hold(compiler, compile_value(compiler, argument));
-        if (is_list(compiler, argument) && (!count || (draw->list_length && draw->list_length != count)))
+            is_list(compiler, argument)
+                ? compile_list(compiler, argument, &count)
+                : assembler_hold(compiler, compile_value(compiler, argument));
+        if (is_list(compiler, argument) &&
+            (!count || (draw->list_length && draw->list_length != count)))
             assembler_refuse(compiler, argument,
                              "the lists are empty or differ in length; give each value one weight");
         draw->list_length = (uint32_t)count;
@@ -91,8 +93,9 @@ struct operand compile_draw(struct compiler *compiler, const struct syntax *call
          node = node->next) {
         struct argument *argument = &arguments[count++];
         argument->name = node->argument_name;
-        argument->text = argument->name ? NULL : syntax_text(compiler->formula, node, compiler->arena);
-        argument->kind = is_list(compiler, node)      ? ARGUMENT_LIST
+        argument->text =
+            argument->name ? NULL : syntax_text(compiler->formula, node, compiler->arena);
+        argument->kind = is_list(compiler, node)     ? ARGUMENT_LIST
                          : node->kind == SYNTAX_TEXT ? ARGUMENT_TEXT
                                                      : ARGUMENT_NUMBER;
         is_constant = fold_argument(compiler, node, argument) && is_constant;

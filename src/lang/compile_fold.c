@@ -15,7 +15,8 @@ static bool fold_name(struct compiler *compiler, const struct syntax *name, doub
         return variable->is_fixed && !variable->rank;
     }
     return compile_find_attribute(compiler, name) == NAME_ABSENT &&
-           vocabulary_constant(compiler->formula, name, compiler->parameters, compiler->arena, value);
+           vocabulary_constant(compiler->formula, name, compiler->parameters, compiler->arena,
+                               value);
 }
 
 bool compile_fold_element(struct compiler *compiler, const struct syntax *index,

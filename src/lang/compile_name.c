@@ -38,7 +38,8 @@ size_t compile_find_attribute(const struct compiler *compiler, const struct synt
 void compile_add_local(struct compiler *compiler, const struct syntax *where, const char *name,
                        struct operand operand) {
     if (compile_find_local(compiler, name) || compile_find_variable(compiler, name))
-        assembler_refuse(compiler, where, "\"%s\" is already in use here; choose another name", name);
+        assembler_refuse(compiler, where, "\"%s\" is already in use here; choose another name",
+                         name);
     if (compiler->locals.count == MOST_LOCALS)
         assembler_refuse(compiler, where, "there are more than %d locals; use an array",
                          MOST_LOCALS);
@@ -84,7 +85,8 @@ struct operand compile_name(struct compiler *compiler, const struct syntax *name
     const struct variable *variable = compile_find_variable(compiler, name->name);
     if (variable && (variable->rank || variable->is_list))
         assembler_refuse(compiler, name, "\"%s\" is %s, not a number; write %s[i] or size(%s)",
-                         name->name, variable->rank ? "an array" : "a list", name->name, name->name);
+                         name->name, variable->rank ? "an array" : "a list", name->name,
+                         name->name);
     if (variable)
         return operand_in(variable->first);
     size_t index = compile_find_attribute(compiler, name);

@@ -19,9 +19,9 @@ static void assign_name(struct compiler *compiler, const struct syntax *assignme
     if (attribute == NAME_ABSENT)
         assembler_move(compiler, old.reg, variable && variable->stride > 1, value);
     else
-        assembler_emit(compiler, target, OP_STORE_ATTRIBUTE,
-                       (struct instruction){.b = assembler_hold(compiler, value),
-                                            .c = (uint32_t)attribute});
+        assembler_emit(
+            compiler, target, OP_STORE_ATTRIBUTE,
+            (struct instruction){.b = assembler_hold(compiler, value), .c = (uint32_t)attribute});
 }
 
 static void compile_in_own_scope(struct compiler *compiler, const struct syntax *statement) {

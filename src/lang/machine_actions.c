@@ -117,8 +117,9 @@ static double act_on_list(struct machine *machine, const struct instruction *at,
     case ACTION_SET:
         return *list_item(list, machine_index(machine, at, variable, x, list->count)) = y;
     default:
-        return act_on_all(machine, at, action,
-                          (struct span){list->items, list->first, list->count, list->capacity - 1, 1});
+        return act_on_all(
+            machine, at, action,
+            (struct span){list->items, list->first, list->count, list->capacity - 1, 1});
     }
 }
 
@@ -134,7 +135,8 @@ double machine_act(struct machine *machine, const struct instruction *at) {
                         variable->stride};
     if (action->is_row) {
         span.count = variable->sizes[1];
-        span.first = span.count * machine_index(machine, at, variable, selector, variable->sizes[0]);
+        span.first =
+            span.count * machine_index(machine, at, variable, selector, variable->sizes[0]);
     }
     return act_on_all(machine, at, action, span);
 }

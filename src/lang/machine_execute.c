@@ -51,8 +51,8 @@ static inline double locate(struct machine *machine, const struct instruction *a
 
 /* Labels belong to one function, so it also hands out their table, when `table` is not NULL. */
 // NOLINTNEXTLINE(readability-function-size)
-__attribute__((noinline)) static double interpret(struct machine *machine, const struct instruction *pc,
-                        const void *const **table) {
+__attribute__((noinline)) static double
+interpret(struct machine *machine, const struct instruction *pc, const void *const **table) {
 #define OPERATION_LABEL(name, value) &&operate_##name,
 #define JUMP_LABEL(name, value) &&jump_if_##name,
 #define OPCODE_LABEL(name) &&name,
@@ -68,7 +68,7 @@ __attribute__((noinline)) static double interpret(struct machine *machine, const
     double *const r = machine->registers;
     double x = 0, y = 0;
     uint64_t payload = 0;
-    goto *pc->handler;
+    goto * pc->handler;
 
 #define OPERATE(name, value)                                                                       \
     operate_##name : x = r[pc->b];                                                                 \

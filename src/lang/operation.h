@@ -37,9 +37,10 @@
 
 enum operation {
 #define X(name, value) OPERATION_##name,
-    COMPARISONS(X) ARITHMETIC_OPERATIONS(X)
+    COMPARISONS(X)
+    ARITHMETIC_OPERATIONS(X)
 #undef X
-    OPERATION_NONE
+        OPERATION_NONE
 };
 
 static inline int operation_is_comparison(enum operation operation) {

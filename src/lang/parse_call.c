@@ -30,7 +30,8 @@ static struct syntax *parse_argument(struct parser *parser) {
 static struct syntax *parse_label(struct parser *parser, const struct function *function) {
     struct token token = parser->lexer.token;
     if (token.kind != TOKEN_NAME && token.kind != TOKEN_TEXT)
-        grammar_refuse(parser, text_format(parser->lexer.arena, "a name, as in %s", function->usage));
+        grammar_refuse(parser,
+                       text_format(parser->lexer.arena, "a name, as in %s", function->usage));
     struct branch label = grammar_open(parser, SYNTAX_LABEL, token.start);
     label.node->name = token.text;
     lexer_advance(&parser->lexer);
@@ -83,15 +84,17 @@ static void check_function(const struct parser *parser, const struct syntax *cal
 static void refuse_repeated_names(const struct parser *parser, const struct syntax *call) {
     const char *seen[MOST_NAMED_ARGUMENTS];
     size_t count = 0;
-    SYNTAX_EACH(argument, call) {
+    SYNTAX_EACH (argument, call) {
         if (!argument->argument_name)
             continue;
         for (size_t i = 0; i < count; i++)
             if (text_same_keyword(seen[i], argument->argument_name))
-                lexer_refuse(&parser->lexer, argument->start, "%s= is given twice; keep one", seen[i]);
+                lexer_refuse(&parser->lexer, argument->start, "%s= is given twice; keep one",
+                             seen[i]);
         if (count == MOST_NAMED_ARGUMENTS)
             lexer_refuse(&parser->lexer, argument->start,
-                         "%s has too many arguments; remove those that it does not take", call->name);
+                         "%s has too many arguments; remove those that it does not take",
+                         call->name);
         seen[count++] = argument->argument_name;
     }
 }
@@ -180,7 +183,8 @@ static void read_file(const struct parser *parser, struct syntax *call) {
 static void finish_draw(const struct parser *parser, struct syntax *call) {
     refuse_repeated_names(parser, call);
     const struct syntax *stream = take_argument(call, "stream");
-    call->stream_key = stream ? claim_named_stream(parser, stream) : claim_placed_stream(parser, call);
+    call->stream_key =
+        stream ? claim_named_stream(parser, stream) : claim_placed_stream(parser, call);
     const struct syntax *first = call->first;
     if (distribution_reads_files(distribution_find(call->name)) && first &&
         first->kind == SYNTAX_TEXT &&

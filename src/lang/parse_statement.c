@@ -111,7 +111,8 @@ static struct syntax *parse_if(struct parser *parser) {
     return grammar_close(parser, &choice);
 }
 
-/* loop = "while" condition statement | "for" "(" simple? ";" expression? ";" simple? ")" statement */
+/* loop = "while" condition statement | "for" "(" simple? ";" expression? ";" simple? ")" statement
+ */
 static struct syntax *parse_loop(struct parser *parser) {
     struct lexer *lexer = &parser->lexer;
     uint32_t start = lexer->token.start;
@@ -144,7 +145,8 @@ static bool ends_statement(const struct token *token) {
 static struct syntax *parse_jump_or_simple(struct parser *parser) {
     struct lexer *lexer = &parser->lexer;
     struct token word = lexer->token, after = lexer_peek(lexer);
-    if (!ends_statement(&after) || !(lexer_accept(lexer, "break") || lexer_accept(lexer, "continue")))
+    if (!ends_statement(&after) ||
+        !(lexer_accept(lexer, "break") || lexer_accept(lexer, "continue")))
         return parse_simple(parser);
     if (!parser->loop_depth)
         lexer_refuse(lexer, word.start, "%s is outside any loop; use if to skip statements",

@@ -11,12 +11,12 @@ enum {
 void syntax_walk(const struct syntax *node, void (*visit)(const struct syntax *, void *),
                  void *context) {
     visit(node, context);
-    SYNTAX_EACH(child, node)
+    SYNTAX_EACH (child, node)
         syntax_walk(child, visit, context);
 }
 
 bool syntax_holds(const struct syntax *node, enum syntax_kind kind) {
-    SYNTAX_EACH(child, node)
+    SYNTAX_EACH (child, node)
         if (syntax_holds(child, kind))
             return true;
     return node->kind == kind;
@@ -78,7 +78,7 @@ static bool is_digit(char byte) {
 }
 
 const char *syntax_comma_advice(const struct formula *formula, const struct syntax *call) {
-    SYNTAX_EACH(argument, call) {
+    SYNTAX_EACH (argument, call) {
         const char *after = formula->text + argument->end;
         if (argument->next && is_digit(after[-1]) && after[0] == ',' && is_digit(after[1]))
             return " (if that is a decimal comma, write a point: 0.5, not 0,5)";

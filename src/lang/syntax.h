@@ -12,23 +12,23 @@ enum syntax_kind {
     SYNTAX_TEXT,
     SYNTAX_NAME,
     SYNTAX_NOW,
-    SYNTAX_LABEL,   /* the name of a metric or an event */
-    SYNTAX_NUMBERS, /* a list that is all numbers, or a file's column */
-    SYNTAX_LIST,    /* the items */
-    SYNTAX_INDEX,   /* a name, then one or two indexes */
-    SYNTAX_UNARY,   /* the operand of `operation` */
-    SYNTAX_CHAIN,   /* operands from left to right, each but the first with its `joint` */
-    SYNTAX_AND,     /* operands */
-    SYNTAX_OR,      /* operands */
-    SYNTAX_CHOICE,  /* pairs of a condition and a value, then the last value */
-    SYNTAX_CALL,    /* the arguments of `function` */
-    SYNTAX_DRAW,    /* the arguments of the distribution `name` */
-    SYNTAX_ASSIGN,  /* a name or an index, then the value to combine with it by `operation` */
-    SYNTAX_LET,     /* the value of `name` */
-    SYNTAX_BLOCK,   /* statements; its locals end with it */
+    SYNTAX_LABEL,    /* the name of a metric or an event */
+    SYNTAX_NUMBERS,  /* a list that is all numbers, or a file's column */
+    SYNTAX_LIST,     /* the items */
+    SYNTAX_INDEX,    /* a name, then one or two indexes */
+    SYNTAX_UNARY,    /* the operand of `operation` */
+    SYNTAX_CHAIN,    /* operands from left to right, each but the first with its `joint` */
+    SYNTAX_AND,      /* operands */
+    SYNTAX_OR,       /* operands */
+    SYNTAX_CHOICE,   /* pairs of a condition and a value, then the last value */
+    SYNTAX_CALL,     /* the arguments of `function` */
+    SYNTAX_DRAW,     /* the arguments of the distribution `name` */
+    SYNTAX_ASSIGN,   /* a name or an index, then the value to combine with it by `operation` */
+    SYNTAX_LET,      /* the value of `name` */
+    SYNTAX_BLOCK,    /* statements; its locals end with it */
     SYNTAX_SEQUENCE, /* statements; its locals outlast it */
-    SYNTAX_IF,      /* pairs of a condition and a statement, then perhaps a last statement */
-    SYNTAX_LOOP,    /* the start, the condition, the step and the body */
+    SYNTAX_IF,       /* pairs of a condition and a statement, then perhaps a last statement */
+    SYNTAX_LOOP,     /* the start, the condition, the step and the body */
     SYNTAX_BREAK,
     SYNTAX_CONTINUE,
 };

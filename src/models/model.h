@@ -31,8 +31,8 @@ enum metric_kind {
 struct metric {
     const char *name;
     enum metric_kind kind;
-    double theory;    /* the steady-state value where a closed form truly holds; otherwise NaN */
-    bool unbounded;   /* the model's load alone shows that it grows for ever */
+    double theory;  /* the steady-state value where a closed form truly holds; otherwise NaN */
+    bool unbounded; /* the model's load alone shows that it grows for ever */
     /* Where the law of an observed metric is known: P(X > x) = tail_weight exp(-tail_rate x) for
      * x >= 0. tail_rate is 0 where it is not. */
     double tail_weight, tail_rate;
@@ -143,12 +143,12 @@ struct model {
     const struct engine *engine;
     const struct metric *metrics;
     size_t metric_count;
-    bool has_customers; /* and so the engine has `account` */
-    bool is_closed;     /* its customers are meant to stay */
-    double event_cost;  /* roughly, beside an event routine's 1; for default limits on work */
-    double period;             /* the cycle of its time-varying inputs; 0 for none */
-    const char *summary;       /* a line for `validate`, such as "3 stations, 2 classes" */
-    const char *theory_name;   /* such as "M/M/1"; NULL where none was recognised */
+    bool has_customers;      /* and so the engine has `account` */
+    bool is_closed;          /* its customers are meant to stay */
+    double event_cost;       /* roughly, beside an event routine's 1; for default limits on work */
+    double period;           /* the cycle of its time-varying inputs; 0 for none */
+    const char *summary;     /* a line for `validate`, such as "3 stations, 2 classes" */
+    const char *theory_name; /* such as "M/M/1"; NULL where none was recognised */
     const char *visit_columns; /* the CSV header of its visits; NULL where it has none */
 };
 

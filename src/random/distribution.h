@@ -42,7 +42,7 @@ struct argument {
 /* Which argument of a call is which. */
 struct signature {
     const struct distribution *distribution;
-    size_t spelling; /* which of its ways of naming the arguments */
+    size_t spelling;                            /* which of its ways of naming the arguments */
     int positions[DISTRIBUTION_MOST_ARGUMENTS]; /* in the call; -1 for one that is left out */
     const struct law *standard;                 /* start a stream with this for signature_draw() */
 };

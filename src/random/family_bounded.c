@@ -38,8 +38,8 @@ static void fill_uniform(const struct law *law, struct stream *stream, double *v
 }
 
 const struct distribution family_uniform = {
-    "uniform", "uniform(min, max)", {{"min", "max"}}, 2, 2, 0, BASIS_UNIFORM,
-    prepare_uniform, describe_uniform, convert_uniform, fill_uniform};
+    "uniform",       "uniform(min, max)", {{"min", "max"}}, 2,           2, 0, BASIS_UNIFORM,
+    prepare_uniform, describe_uniform,    convert_uniform,  fill_uniform};
 
 /* `shape` is the mode's place in the range. */
 static const char *prepare_triangular(struct law *law, const struct given *given) {
@@ -60,9 +60,17 @@ static double convert_triangular(const struct law *law, double u, struct stream 
     return convert_uniform(law, u < mode ? sqrt(u * mode) : 1 - sqrt((1 - u) * (1 - mode)), stream);
 }
 
-const struct distribution family_triangular = {
-    "triangular", "triangular(min, mode, max)", {{"min", "mode", "max"}}, 3, 3, 0, BASIS_UNIFORM,
-    prepare_triangular, describe_triangular, convert_triangular, NULL};
+const struct distribution family_triangular = {"triangular",
+                                               "triangular(min, mode, max)",
+                                               {{"min", "mode", "max"}},
+                                               3,
+                                               3,
+                                               0,
+                                               BASIS_UNIFORM,
+                                               prepare_triangular,
+                                               describe_triangular,
+                                               convert_triangular,
+                                               NULL};
 
 static const char *prepare_beta(struct law *law, const struct given *given) {
     const double *x = given->x;
@@ -83,9 +91,17 @@ static double convert_beta(const struct law *law, double unused, struct stream *
     return convert_uniform(law, gsl_ran_beta(SPARE(stream), law->shape, law->second_shape), stream);
 }
 
-const struct distribution family_beta = {
-    "beta", "beta(alpha, beta), with min= and max= if need be", {{"alpha", "beta", "min", "max"}},
-    2, 2, 0, BASIS_SPARE, prepare_beta, describe_beta, convert_beta, NULL};
+const struct distribution family_beta = {"beta",
+                                         "beta(alpha, beta), with min= and max= if need be",
+                                         {{"alpha", "beta", "min", "max"}},
+                                         2,
+                                         2,
+                                         0,
+                                         BASIS_SPARE,
+                                         prepare_beta,
+                                         describe_beta,
+                                         convert_beta,
+                                         NULL};
 
 /* The beta law whose mean is (min + 4 mode + max) / 6. */
 static const char *prepare_pert(struct law *law, const struct given *given) {
@@ -95,6 +111,14 @@ static const char *prepare_pert(struct law *law, const struct given *given) {
     return mistake;
 }
 
-const struct distribution family_pert = {
-    "pert", "pert(min, mode, max)", {{"min", "mode", "max"}}, 3, 3, 0, BASIS_SPARE,
-    prepare_pert, describe_beta, convert_beta, NULL};
+const struct distribution family_pert = {"pert",
+                                         "pert(min, mode, max)",
+                                         {{"min", "mode", "max"}},
+                                         3,
+                                         3,
+                                         0,
+                                         BASIS_SPARE,
+                                         prepare_pert,
+                                         describe_beta,
+                                         convert_beta,
+                                         NULL};

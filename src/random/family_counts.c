@@ -25,9 +25,17 @@ static double convert_discrete_uniform(const struct law *law, double u, struct s
     return law->location + (double)(int64_t)(u * law->scale);
 }
 
-const struct distribution family_discrete_uniform = {
-    "discrete_uniform", "discrete_uniform(min, max)", {{"min", "max"}}, 2, 2, 0, BASIS_UNIFORM,
-    prepare_discrete_uniform, describe_discrete_uniform, convert_discrete_uniform, NULL};
+const struct distribution family_discrete_uniform = {"discrete_uniform",
+                                                     "discrete_uniform(min, max)",
+                                                     {{"min", "max"}},
+                                                     2,
+                                                     2,
+                                                     0,
+                                                     BASIS_UNIFORM,
+                                                     prepare_discrete_uniform,
+                                                     describe_discrete_uniform,
+                                                     convert_discrete_uniform,
+                                                     NULL};
 
 /* `shape` is p, and `scale` the number of trials. */
 static const char *prepare_trials(struct law *law, double trials, double p) {
@@ -51,7 +59,7 @@ static double convert_bernoulli(const struct law *law, double u, struct stream *
 }
 
 const struct distribution family_bernoulli = {
-    "bernoulli", "bernoulli(p)", {{"p"}}, 1, 1, 0, BASIS_UNIFORM,
+    "bernoulli",       "bernoulli(p)",  {{"p"}},           1,   1, 0, BASIS_UNIFORM,
     prepare_bernoulli, describe_trials, convert_bernoulli, NULL};
 
 static const char *prepare_binomial(struct law *law, const struct given *given) {
@@ -67,8 +75,8 @@ static double convert_binomial(const struct law *law, double unused, struct stre
 }
 
 const struct distribution family_binomial = {
-    "binomial", "binomial(n, p)", {{"n", "p"}}, 2, 2, 0, BASIS_SPARE,
-    prepare_binomial, describe_trials, convert_binomial, NULL};
+    "binomial",       "binomial(n, p)", {{"n", "p"}},     2,   2, 0, BASIS_SPARE,
+    prepare_binomial, describe_trials,  convert_binomial, NULL};
 
 /* One more than the whole part of an exponential with mean `scale` = -1 / log(1 - p). */
 static const char *prepare_geometric(struct law *law, const struct given *given) {
@@ -96,9 +104,17 @@ static void fill_geometric(const struct law *law, struct stream *stream, double 
         values[i] = convert_geometric(law, values[i], stream);
 }
 
-const struct distribution family_geometric = {
-    "geometric", "geometric(p)", {{"p"}}, 1, 1, 0, BASIS_EXPONENTIAL,
-    prepare_geometric, describe_geometric, convert_geometric, fill_geometric};
+const struct distribution family_geometric = {"geometric",
+                                              "geometric(p)",
+                                              {{"p"}},
+                                              1,
+                                              1,
+                                              0,
+                                              BASIS_EXPONENTIAL,
+                                              prepare_geometric,
+                                              describe_geometric,
+                                              convert_geometric,
+                                              fill_geometric};
 
 static const char *prepare_poisson(struct law *law, const struct given *given) {
     law->scale = given->x[0];
@@ -116,5 +132,5 @@ static double convert_poisson(const struct law *law, double unused, struct strea
 }
 
 const struct distribution family_poisson = {
-    "poisson", "poisson(mean)", {{"mean"}}, 1, 1, 0, BASIS_SPARE,
+    "poisson",       "poisson(mean)",  {{"mean"}},      1,   1, 0, BASIS_SPARE,
     prepare_poisson, describe_poisson, convert_poisson, NULL};

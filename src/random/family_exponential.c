@@ -32,9 +32,17 @@ static void fill_exponential(const struct law *law, struct stream *stream, doubl
     stream->samplers->exponential(&stream->generator, values, count, law->scale);
 }
 
-const struct distribution family_exponential = {
-    "exponential", "exponential(mean=...) or exponential(rate=...)", {{"mean"}, {"rate"}}, 0, 1, 0,
-    BASIS_EXPONENTIAL, prepare_exponential, describe_gamma, convert_exponential, fill_exponential};
+const struct distribution family_exponential = {"exponential",
+                                                "exponential(mean=...) or exponential(rate=...)",
+                                                {{"mean"}, {"rate"}},
+                                                0,
+                                                1,
+                                                0,
+                                                BASIS_EXPONENTIAL,
+                                                prepare_exponential,
+                                                describe_gamma,
+                                                convert_exponential,
+                                                fill_exponential};
 
 static const char *prepare_gamma(struct law *law, const struct given *given) {
     const double *x = given->x, scales[] = {x[1] / x[0], x[1], 1 / x[1]};
@@ -60,9 +68,17 @@ static void fill_gamma(const struct law *law, struct stream *stream, double *val
 }
 
 const struct distribution family_gamma = {
-    "gamma", "gamma(shape=..., mean=...), or scale= or rate= in place of mean=",
-    {{"shape", "mean"}, {"shape", "scale"}, {"shape", "rate"}}, 0, 2, 0, BASIS_SPARE,
-    prepare_gamma, describe_gamma, convert_gamma, fill_gamma};
+    "gamma",
+    "gamma(shape=..., mean=...), or scale= or rate= in place of mean=",
+    {{"shape", "mean"}, {"shape", "scale"}, {"shape", "rate"}},
+    0,
+    2,
+    0,
+    BASIS_SPARE,
+    prepare_gamma,
+    describe_gamma,
+    convert_gamma,
+    fill_gamma};
 
 static const char *prepare_erlang(struct law *law, const struct given *given) {
     if (given->x[0] < 1 || given->x[0] != floor(given->x[0]))
@@ -70,11 +86,20 @@ static const char *prepare_erlang(struct law *law, const struct given *given) {
     return prepare_gamma(law, given);
 }
 
-const struct distribution family_erlang = {
-    "erlang", "erlang(k=..., mean=...)", {{"k", "mean"}}, 0, 2, 0, BASIS_SPARE,
-    prepare_erlang, describe_gamma, convert_gamma, fill_gamma};
+const struct distribution family_erlang = {"erlang",
+                                           "erlang(k=..., mean=...)",
+                                           {{"k", "mean"}},
+                                           0,
+                                           2,
+                                           0,
+                                           BASIS_SPARE,
+                                           prepare_erlang,
+                                           describe_gamma,
+                                           convert_gamma,
+                                           fill_gamma};
 
-/* `shape` is the chance p of the slow phase. The phases' means are mean / 2p and mean / 2(1 - p). */
+/* `shape` is the chance p of the slow phase. The phases' means are mean / 2p and mean / 2(1 - p).
+ */
 static const char *prepare_hyperexponential(struct law *law, const struct given *given) {
     double square = given->x[1] * given->x[1];
     law->scale = given->x[0];
@@ -98,10 +123,17 @@ static double convert_hyperexponential(const struct law *law, double u, struct s
     return fabs(log((slow ? u : u - law->shape) / share)) * law->scale / (2 * share);
 }
 
-const struct distribution family_hyperexponential = {
-    "hyperexponential", "hyperexponential(mean=..., cv=...)", {{"mean", "cv"}}, 0, 2, 0,
-    BASIS_UNIFORM, prepare_hyperexponential, describe_hyperexponential, convert_hyperexponential,
-    NULL};
+const struct distribution family_hyperexponential = {"hyperexponential",
+                                                     "hyperexponential(mean=..., cv=...)",
+                                                     {{"mean", "cv"}},
+                                                     0,
+                                                     2,
+                                                     0,
+                                                     BASIS_UNIFORM,
+                                                     prepare_hyperexponential,
+                                                     describe_hyperexponential,
+                                                     convert_hyperexponential,
+                                                     NULL};
 
 static const char *prepare_shape_and_scale(struct law *law, const struct given *given) {
     law->shape = given->x[0];
@@ -129,9 +161,17 @@ static void fill_weibull(const struct law *law, struct stream *stream, double *v
     stream->samplers->exp(values, count, law->scale, 1 / law->shape);
 }
 
-const struct distribution family_weibull = {
-    "weibull", "weibull(shape=..., scale=...)", {{"shape", "scale"}}, 0, 2, 0, BASIS_EXPONENTIAL,
-    prepare_shape_and_scale, describe_weibull, convert_weibull, fill_weibull};
+const struct distribution family_weibull = {"weibull",
+                                            "weibull(shape=..., scale=...)",
+                                            {{"shape", "scale"}},
+                                            0,
+                                            2,
+                                            0,
+                                            BASIS_EXPONENTIAL,
+                                            prepare_shape_and_scale,
+                                            describe_weibull,
+                                            convert_weibull,
+                                            fill_weibull};
 
 static void describe_pareto(struct law *law) {
     double shape = law->shape;
@@ -151,6 +191,14 @@ static void fill_pareto(const struct law *law, struct stream *stream, double *va
     stream->samplers->exp(values, count, law->scale, 1 / law->shape);
 }
 
-const struct distribution family_pareto = {
-    "pareto", "pareto(shape=..., scale=...)", {{"shape", "scale"}}, 0, 2, 0, BASIS_EXPONENTIAL,
-    prepare_shape_and_scale, describe_pareto, convert_pareto, fill_pareto};
+const struct distribution family_pareto = {"pareto",
+                                           "pareto(shape=..., scale=...)",
+                                           {{"shape", "scale"}},
+                                           0,
+                                           2,
+                                           0,
+                                           BASIS_EXPONENTIAL,
+                                           prepare_shape_and_scale,
+                                           describe_pareto,
+                                           convert_pareto,
+                                           fill_pareto};

@@ -24,18 +24,34 @@ static double convert_discrete(const struct law *law, double u, struct stream *s
     return law->values[first];
 }
 
-const struct distribution family_discrete = {
-    "discrete", "discrete([values], [weights])", {{"values", "weights"}}, 2, 2, 2, BASIS_UNIFORM,
-    NULL, describe_list, convert_discrete, NULL};
+const struct distribution family_discrete = {"discrete",
+                                             "discrete([values], [weights])",
+                                             {{"values", "weights"}},
+                                             2,
+                                             2,
+                                             2,
+                                             BASIS_UNIFORM,
+                                             NULL,
+                                             describe_list,
+                                             convert_discrete,
+                                             NULL};
 
 static void fill_trace(const struct law *law, struct stream *stream, double *values, size_t count) {
     for (size_t i = 0; i < count; i++)
         values[i] = stream->produced + i < law->count ? law->values[stream->produced + i] : NAN;
 }
 
-const struct distribution family_trace = {
-    "trace", "trace([values]) or trace('file', column=...)", {{"values", "gaps"}}, 1, 1, 1,
-    BASIS_UNIFORM, NULL, describe_list, NULL, fill_trace};
+const struct distribution family_trace = {"trace",
+                                          "trace([values]) or trace('file', column=...)",
+                                          {{"values", "gaps"}},
+                                          1,
+                                          1,
+                                          1,
+                                          BASIS_UNIFORM,
+                                          NULL,
+                                          describe_list,
+                                          NULL,
+                                          fill_trace};
 
 static void fill_cycle(const struct law *law, struct stream *stream, double *values, size_t count) {
     size_t next = stream->produced % law->count;
@@ -45,9 +61,17 @@ static void fill_cycle(const struct law *law, struct stream *stream, double *val
     }
 }
 
-const struct distribution family_cycle = {
-    "cycle", "cycle([values]) or cycle('file', column=...)", {{"values", "gaps"}}, 1, 1, 1,
-    BASIS_UNIFORM, NULL, describe_list, NULL, fill_cycle};
+const struct distribution family_cycle = {"cycle",
+                                          "cycle([values]) or cycle('file', column=...)",
+                                          {{"values", "gaps"}},
+                                          1,
+                                          1,
+                                          1,
+                                          BASIS_UNIFORM,
+                                          NULL,
+                                          describe_list,
+                                          NULL,
+                                          fill_cycle};
 
 static void fill_empirical(const struct law *law, struct stream *stream, double *values,
                            size_t count) {
@@ -58,5 +82,14 @@ static void fill_empirical(const struct law *law, struct stream *stream, double 
 }
 
 const struct distribution family_empirical = {
-    "empirical", "empirical([values]) or empirical('file', column=...)", {{"values", "gaps"}}, 1, 1,
-    1, BASIS_UNIFORM, NULL, describe_list, NULL, fill_empirical};
+    "empirical",
+    "empirical([values]) or empirical('file', column=...)",
+    {{"values", "gaps"}},
+    1,
+    1,
+    1,
+    BASIS_UNIFORM,
+    NULL,
+    describe_list,
+    NULL,
+    fill_empirical};

@@ -61,9 +61,17 @@ static void fill_normal(const struct law *law, struct stream *stream, double *va
     stream->samplers->normal(&stream->generator, values, count, law->location, law->scale);
 }
 
-const struct distribution family_normal = {
-    "normal", "normal(mean, sd), with min= and max= to truncate it", {{"mean", "sd", "min", "max"}},
-    2, 2, 0, BASIS_NORMAL, prepare_normal, describe_normal, convert_normal, fill_normal};
+const struct distribution family_normal = {"normal",
+                                           "normal(mean, sd), with min= and max= to truncate it",
+                                           {{"mean", "sd", "min", "max"}},
+                                           2,
+                                           2,
+                                           0,
+                                           BASIS_NORMAL,
+                                           prepare_normal,
+                                           describe_normal,
+                                           convert_normal,
+                                           fill_normal};
 
 /* `scale` is the median and `shape` is sigma. */
 static const char *prepare_lognormal(struct law *law, const struct given *given) {
@@ -99,6 +107,14 @@ static void fill_lognormal(const struct law *law, struct stream *stream, double 
 }
 
 const struct distribution family_lognormal = {
-    "lognormal", "lognormal(mean=..., sd=...) or lognormal(mu=..., sigma=...)",
-    {{"mean", "sd"}, {"mu", "sigma"}}, 0, 2, 0, BASIS_NORMAL,
-    prepare_lognormal, describe_lognormal, convert_lognormal, fill_lognormal};
+    "lognormal",
+    "lognormal(mean=..., sd=...) or lognormal(mu=..., sigma=...)",
+    {{"mean", "sd"}, {"mu", "sigma"}},
+    0,
+    2,
+    0,
+    BASIS_NORMAL,
+    prepare_lognormal,
+    describe_lognormal,
+    convert_lognormal,
+    fill_lognormal};

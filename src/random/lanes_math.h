@@ -12,8 +12,8 @@ LANES_INLINE reals lanes_log(reals x) {
     reals k = (reals)((shifted >> 52) | 0x4330000000000000) - (0x1p52 + 1023);
     reals m = (reals)((shifted & 0x000FFFFFFFFFFFFF) + root_half);
     reals s = (m - 1) / (m + 1), z = s * s, z2 = z * z;
-    reals low =
-        (2 + z * 6.666666666666735130e-01) + z2 * (3.999999999940941908e-01 + z * 2.857142874366239149e-01);
+    reals low = (2 + z * 6.666666666666735130e-01) +
+                z2 * (3.999999999940941908e-01 + z * 2.857142874366239149e-01);
     reals high = (2.222219843214978396e-01 + z * 1.818357216161805012e-01) +
                  z2 * (1.531383769920937332e-01 + z * 1.479819860511658591e-01);
     return k * M_LN2 + s * (low + z2 * z2 * high);

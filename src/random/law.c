@@ -10,15 +10,24 @@
 #define BAD_WEIGHTS "the weights must be finite, not negative, and not all 0; correct them"
 
 const struct law *law_unit_uniform(void) {
-    static const struct law law = {.family = LAW_UNIFORM, .mean = 0.5, .second_moment = 1.0 / 3,
-                                   .greatest = 1, .independent = true, .scale = 1};
+    static const struct law law = {.family = LAW_UNIFORM,
+                                   .mean = 0.5,
+                                   .second_moment = 1.0 / 3,
+                                   .greatest = 1,
+                                   .independent = true,
+                                   .scale = 1};
     return &law;
 }
 
 const struct law *law_unit_exponential(void) {
-    static const struct law law = {.family = LAW_EXPONENTIAL, .mean = 1, .second_moment = 2,
-                                   .greatest = INFINITY, .independent = true, .memoryless = true,
-                                   .scale = 1, .shape = 1};
+    static const struct law law = {.family = LAW_EXPONENTIAL,
+                                   .mean = 1,
+                                   .second_moment = 2,
+                                   .greatest = INFINITY,
+                                   .independent = true,
+                                   .memoryless = true,
+                                   .scale = 1,
+                                   .shape = 1};
     return &law;
 }
 
@@ -52,7 +61,8 @@ static const char *take_gaps(struct law *law, struct arena *arena) {
     for (size_t i = 0; i < law->count; i++) {
         gaps[i] = law->values[i] - (i ? law->values[i - 1] : 0);
         if (gaps[i] < 0)
-            return text_format(arena, "with gaps=true the values are times from 0, but value %zu "
+            return text_format(arena,
+                               "with gaps=true the values are times from 0, but value %zu "
                                "(%s) goes back; sort them, or remove gaps=true",
                                i + 1, NUMBER_TEXT(law->values[i]));
     }
@@ -127,7 +137,8 @@ double law_laplace(const struct law *law, double s) {
         return law->shape * exp(-s) / (1 - (1 - law->shape) * exp(-s));
     case LAW_DISCRETE:
         for (size_t i = 0; i < law->count; i++)
-            sum += (law->cumulative[i] - (i ? law->cumulative[i - 1] : 0)) * exp(-s * law->values[i]);
+            sum +=
+                (law->cumulative[i] - (i ? law->cumulative[i - 1] : 0)) * exp(-s * law->values[i]);
         return sum;
     default:
         return NAN;

@@ -19,7 +19,8 @@ struct generator {
 
 struct samplers {
     /* location + scale u, where u is strictly between 0 and 1. */
-    void (*uniform)(struct generator *, double *values, size_t count, double location, double scale);
+    void (*uniform)(struct generator *, double *values, size_t count, double location,
+                    double scale);
     void (*exponential)(struct generator *, double *values, size_t count, double mean);
     void (*normal)(struct generator *, double *values, size_t count, double mean, double sd);
     /* One try for each value. Those that it rejects are NaN, and it returns true if any is. */

@@ -100,13 +100,14 @@ static bool sample_gamma(struct generator *generator, double *values, size_t cou
             for (size_t row = 0; row < 2; row++) {
                 reals root = 1 + c * z[row], v = root * root * root, value = d * scale * v;
                 reals bound = 0.5 * z[row] * z[row] + d * (1 - v + lanes_log(v));
-                words accepted = (words)(root > 0) &
-                                 (words)(lanes_log(unit_from(next_bits(&state))) < bound);
+                words accepted =
+                    (words)(root > 0) & (words)(lanes_log(unit_from(next_bits(&state))) < bound);
                 if (shape < 1)
                     value *= lanes_exp(lanes_log(unit_from(next_bits(&state) ^ generator->mirror)) /
                                        shape);
                 rejected |= ~accepted;
-                lanes_store(values + i + row * LANES, LANES_CHOOSE(accepted, value, lanes_all(NAN)));
+                lanes_store(values + i + row * LANES,
+                            LANES_CHOOSE(accepted, value, lanes_all(NAN)));
             }
         }
         store_part(generator, part, state);

@@ -7,12 +7,27 @@
 #include "base/text.h"
 #include "random/family.h"
 
-static const struct distribution *const FAMILIES[DISTRIBUTION_COUNT] = {
-    &family_exponential, &family_uniform, &family_discrete_uniform, &family_triangular,
-    &family_pert, &family_normal, &family_lognormal, &family_gamma, &family_erlang,
-    &family_hyperexponential, &family_weibull, &family_pareto, &family_beta, &family_bernoulli,
-    &family_geometric, &family_poisson, &family_binomial, &family_discrete, &family_trace,
-    &family_cycle, &family_empirical};
+static const struct distribution *const FAMILIES[DISTRIBUTION_COUNT] = {&family_exponential,
+                                                                        &family_uniform,
+                                                                        &family_discrete_uniform,
+                                                                        &family_triangular,
+                                                                        &family_pert,
+                                                                        &family_normal,
+                                                                        &family_lognormal,
+                                                                        &family_gamma,
+                                                                        &family_erlang,
+                                                                        &family_hyperexponential,
+                                                                        &family_weibull,
+                                                                        &family_pareto,
+                                                                        &family_beta,
+                                                                        &family_bernoulli,
+                                                                        &family_geometric,
+                                                                        &family_poisson,
+                                                                        &family_binomial,
+                                                                        &family_discrete,
+                                                                        &family_trace,
+                                                                        &family_cycle,
+                                                                        &family_empirical};
 
 const struct distribution *family_of(enum law_family family) {
     return FAMILIES[family];
@@ -60,8 +75,10 @@ static bool fits(struct signature *signature, const struct argument *arguments, 
 static const char *explain_bare(const struct distribution *family, const struct argument *arguments,
                                 size_t count, struct arena *arena) {
     struct text text = {.arena = arena};
-    text_add_format(&text, "%s needs its arguments named, because tools disagree on what bare ones "
-                    "mean; write ", family->name);
+    text_add_format(&text,
+                    "%s needs its arguments named, because tools disagree on what bare ones "
+                    "mean; write ",
+                    family->name);
     for (size_t s = 0; s < MOST_SPELLINGS && family->spellings[s][0]; s++) {
         text_add_format(&text, "%s%s(", s ? " or " : "", family->name);
         for (size_t i = 0; i < family->required; i++)
@@ -114,7 +131,8 @@ const char *signature_match(struct signature *signature, const struct distributi
     for (size_t slot = 0; slot < DISTRIBUTION_MOST_ARGUMENTS; slot++) {
         int position = signature->positions[slot];
         bool is_list = slot < distribution->lists;
-        if (position >= 0 && arguments[position].kind != (is_list ? ARGUMENT_LIST : ARGUMENT_NUMBER))
+        if (position >= 0 &&
+            arguments[position].kind != (is_list ? ARGUMENT_LIST : ARGUMENT_NUMBER))
             return text_format(arena, "%s of %s must be %s; write %s",
                                distribution->spellings[signature->spelling][slot],
                                distribution->name, is_list ? "a list" : "a number",

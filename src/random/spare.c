@@ -22,5 +22,5 @@ static double get_double(void *state) {
     return (double)(next_bits(state) >> 11) * 0x1p-53;
 }
 
-const gsl_rng_type spare_type = {"xoshiro256++", UINT32_MAX, 0, 4 * sizeof(uint64_t), NULL, get,
-                                 get_double};
+const gsl_rng_type spare_type = {"xoshiro256++", UINT32_MAX, 0,         4 * sizeof(uint64_t),
+                                 NULL,           get,        get_double};

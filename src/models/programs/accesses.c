@@ -8,7 +8,8 @@ struct search {
 };
 
 struct access accesses_pending(const struct builder *builder, size_t name) {
-    return (struct access){(uint32_t)(builder->compiler->variables.count + name), ANY_ELEMENT, false};
+    return (struct access){(uint32_t)(builder->compiler->variables.count + name), ANY_ELEMENT,
+                           false};
 }
 
 static void add(const struct search *search, const struct syntax *node, bool is_one_way) {
@@ -19,7 +20,8 @@ static void add(const struct search *search, const struct syntax *node, bool is_
     if (!variable)
         return;
     struct access access = {(uint32_t)(variable - compiler->code->variables.items), 0, is_one_way};
-    if (!is_index || !variable->rank || search->has_locals || !compile_fold_element(compiler, node, variable, &access.element))
+    if (!is_index || !variable->rank || search->has_locals ||
+        !compile_fold_element(compiler, node, variable, &access.element))
         access.element = ANY_ELEMENT;
     *ARRAY_PUSH(compiler->arena, search->found) = access;
 }
@@ -46,8 +48,8 @@ static void add_reads(const struct search *search, const struct syntax *node, bo
     bool bounds = must_hold && is_lower_bound(compiler, node);
     SYNTAX_EACH (child, node)
         if (node->kind != SYNTAX_INDEX || child != node->first)
-            add_reads(search, child, must_hold && (node->kind == SYNTAX_AND || node->kind == SYNTAX_OR),
-                      bounds);
+            add_reads(search, child,
+                      must_hold && (node->kind == SYNTAX_AND || node->kind == SYNTAX_OR), bounds);
 }
 
 void accesses_add_reads(struct builder *builder, const struct formula *formula,
@@ -76,5 +78,6 @@ void accesses_add_writes(struct builder *builder, const struct formula *formula,
     if (!formula)
         return;
     builder->compiler->formula = formula;
-    syntax_walk(formula->tree, add_write, &(struct search){builder, found, syntax_holds(formula->tree, SYNTAX_LET)});
+    syntax_walk(formula->tree, add_write,
+                &(struct search){builder, found, syntax_holds(formula->tree, SYNTAX_LET)});
 }

@@ -1,6 +1,7 @@
 /* Activity scanning on the event machinery. The end of an activity is an ordinary event. The
- * candidate list is the queue of immediate events, each the scan of one activity, so the clock moves
- * only when it is empty. An activity with `for` is compiled once for each value of its indexes. */
+ * candidate list is the queue of immediate events, each the scan of one activity, so the clock
+ * moves only when it is empty. An activity with `for` is compiled once for each value of its
+ * indexes. */
 #include <stdlib.h>
 
 #include "base/hash.h"
@@ -29,7 +30,7 @@ struct diagram {
     ARRAY(struct instance) instances; /* the kinds are their ends, and then their scans */
     size_t *firsts;                   /* each activity's first instance, and then their number */
     uint32_t *pending;                /* each activity's register for pending() */
-    ARRAY(struct watcher) * readers;   /* of each variable, in their conditions */
+    ARRAY(struct watcher) * readers;  /* of each variable, in their conditions */
     size_t wake_count;
 };
 
@@ -58,8 +59,8 @@ static void expand(struct diagram *diagram, struct instance instance, size_t dep
     }
     const struct range_description *range = &activity->ranges.items[depth];
     double first = range->count ? 0 : bound_of(builder, range->first);
-    double count = range->count ? bound_of(builder, range->count)
-                                : bound_of(builder, range->last) - first + 1;
+    double count =
+        range->count ? bound_of(builder, range->count) : bound_of(builder, range->last) - first + 1;
     const char *name = instance.name;
     for (size_t i = 0; (double)i < count; i++) {
         if (count > MOST_INSTANCES || diagram->instances.count >= MOST_INSTANCES)
@@ -68,7 +69,8 @@ static void expand(struct diagram *diagram, struct instance instance, size_t dep
                          "an event graph with arguments",
                          MOST_INSTANCES);
         instance.indexes[depth] = first + (double)i;
-        instance.name = text_format(builder->arena, "%s[%s]", name, NUMBER_TEXT(instance.indexes[depth]));
+        instance.name =
+            text_format(builder->arena, "%s[%s]", name, NUMBER_TEXT(instance.indexes[depth]));
         compile_add_local(builder->compiler, NULL, range->name,
                           operand_constant(instance.indexes[depth]));
         expand(diagram, instance, depth + 1);
@@ -100,11 +102,13 @@ static void enter(struct diagram *diagram, const struct instance *instance) {
     struct digest digest = {0};
     compiler->locals.count = 0;
     for (size_t i = 0; i < ranges->count; i++) {
-        compile_add_local(compiler, NULL, ranges->items[i].name, operand_constant(instance->indexes[i]));
+        compile_add_local(compiler, NULL, ranges->items[i].name,
+                          operand_constant(instance->indexes[i]));
         digest_add_number(&digest, instance->indexes[i]);
     }
     compiler->instance = digest.low;
-    compiler->is_repeat = instance != &diagram->instances.items[diagram->firsts[instance->activity]];
+    compiler->is_repeat =
+        instance != &diagram->instances.items[diagram->firsts[instance->activity]];
 }
 
 static void find_readers(struct diagram *diagram) {
@@ -113,7 +117,8 @@ static void find_readers(struct diagram *diagram) {
         builder->arena, builder->compiler->variables.count + builder->description->names.count,
         sizeof *diagram->readers);
     for (size_t i = 0; i < diagram->instances.count; i++) {
-        const struct activity_description *activity = activity_of(diagram, &diagram->instances.items[i]);
+        const struct activity_description *activity =
+            activity_of(diagram, &diagram->instances.items[i]);
         struct accesses reads = {0};
         enter(diagram, &diagram->instances.items[i]);
         accesses_add_reads(builder, activity->can_take, &reads);
@@ -148,7 +153,8 @@ static void wake_derived(struct diagram *diagram, const struct accesses *writes,
                          const struct instance *except) {
     struct indices woken = {0};
     diagram->wake_count++;
-    for (const struct access *write = writes->items + first; write < writes->items + writes->count; write++) {
+    for (const struct access *write = writes->items + first; write < writes->items + writes->count;
+         write++) {
         for (size_t j = 0; j < diagram->readers[write->variable].count; j++) {
             const struct watcher *reader = &diagram->readers[write->variable].items[j];
             struct instance *instance = &diagram->instances.items[reader->instance];
@@ -296,7 +302,7 @@ const struct model *acd_bind(const struct description *description, const struct
         compile_end(&diagram, i);
     }
     warn_of_unseen_time(builder);
-    return builder_finish(builder, text_format(builder->arena, "%zu activities, %zu queues and variables",
-                                               diagram.instances.count,
-                                               builder->description->variables.count));
+    return builder_finish(
+        builder, text_format(builder->arena, "%zu activities, %zu queues and variables",
+                             diagram.instances.count, builder->description->variables.count));
 }

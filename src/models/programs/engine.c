@@ -139,7 +139,8 @@ static void inspect(struct simulation *simulation, struct arena *arena, struct s
         show_variable(machine, &program->code->variables.items[v], arena, snapshot);
     const struct event *events = event_list_in_order(&machine->agenda.list, arena);
     for (size_t i = 0; i < event_list_count(&machine->agenda.list); i++) {
-        size_t kind = agenda_kind_of(events[i].payload), count = program->kinds[kind].argument_count;
+        size_t kind = agenda_kind_of(events[i].payload),
+               count = program->kinds[kind].argument_count;
         if (program->events[kind].candidate)
             *ARRAY_PUSH(arena, &snapshot->candidates) = program->events[kind].candidate;
         else
@@ -147,8 +148,10 @@ static void inspect(struct simulation *simulation, struct arena *arena, struct s
                 .time = events[i].time,
                 .name = program->events[kind].name,
                 .argument_count = count,
-                .arguments = count ? agenda_arguments(&machine->agenda, events[i].payload, arena) : NULL};
+                .arguments =
+                    count ? agenda_arguments(&machine->agenda, events[i].payload, arena) : NULL};
     }
 }
 
-const struct engine program_engine = {"events", create, advance, collect, NULL, event_name, inspect};
+const struct engine program_engine = {"events", create,     advance, collect,
+                                      NULL,     event_name, inspect};

@@ -49,7 +49,8 @@ static void compile_one_edge(struct graph *graph, const struct edge_description 
     struct compiler *compiler = builder->compiler;
     struct label skip = {0};
     builder_skip_unless(builder, edge->condition, &skip);
-    uint32_t arguments = edge->arguments.count ? assembler_registers(compiler, edge->arguments.count) : 0;
+    uint32_t arguments =
+        edge->arguments.count ? assembler_registers(compiler, edge->arguments.count) : 0;
     for (uint32_t i = 0; i < edge->arguments.count; i++)
         assembler_move(compiler, arguments + i, false,
                        builder_value(builder, edge->arguments.items[i]));
@@ -98,7 +99,9 @@ static void compile_edges(struct graph *graph, const struct edges *edges, struct
         compile_edge(graph, edge, 0);
         const struct formula *parts[] = {edge->condition, edge->delay, edge->priority};
         for (size_t j = 0; j < COUNT_OF(parts) + edge->arguments.count; j++)
-            accesses_add_writes(builder, j < COUNT_OF(parts) ? parts[j] : edge->arguments.items[j - COUNT_OF(parts)],
+            accesses_add_writes(builder,
+                                j < COUNT_OF(parts) ? parts[j]
+                                                    : edge->arguments.items[j - COUNT_OF(parts)],
                                 writes);
         *ARRAY_PUSH(builder->arena, writes) = accesses_pending(builder, edge->event);
     }
@@ -168,6 +171,6 @@ const struct model *event_graph_bind(const struct description *description,
     metrics_update(builder, NULL);
     assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
     warn_of_unreachable(builder);
-    return builder_finish(builder, text_format(builder->arena, "%zu events, %zu state variables", count,
-                                               builder->description->variables.count));
+    return builder_finish(builder, text_format(builder->arena, "%zu events, %zu state variables",
+                                               count, builder->description->variables.count));
 }

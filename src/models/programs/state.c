@@ -1,8 +1,7 @@
 /* The state variables, and their values at the start. */
 #include "models/programs/builder.h"
 
-static bool is_averaged(const struct variable_description *variable,
-                        const struct names *averaged) {
+static bool is_averaged(const struct variable_description *variable, const struct names *averaged) {
     return !variable->is_list &&
            (variable->is_queue ||
             (!variable->rank && names_find(averaged, variable->name) != NAME_ABSENT));
@@ -50,7 +49,8 @@ static bool set_constants(struct builder *builder, const struct variable_descrip
     bool are_constant = true;
     double value = 0;
     for (uint32_t i = 0; i < variable->count; i++) {
-        if ((!i || description->values.count) && !fold(builder, initial_value(description, i), &value)) {
+        if ((!i || description->values.count) &&
+            !fold(builder, initial_value(description, i), &value)) {
             are_constant = false;
             value = 0;
         }
@@ -86,8 +86,9 @@ void state_declare(struct builder *builder, bool folds_fixed) {
     for (size_t i = 0; i < count; i++) {
         const struct variable_description *variable = &description->variables.items[i];
         declare(builder, variable, is_averaged(variable, &averaged));
-        are_constant[i] = !variable->is_list &&
-                          set_constants(builder, variable, &builder->compiler->code->variables.items[i]);
+        are_constant[i] =
+            !variable->is_list &&
+            set_constants(builder, variable, &builder->compiler->code->variables.items[i]);
     }
     for (size_t i = 0; folds_fixed && i < count; i++)
         builder->compiler->code->variables.items[i].is_fixed = are_constant[i];
@@ -105,10 +106,12 @@ static void initialize_each(struct builder *builder, const struct variable_descr
     assembler_jump_if(compiler, OPERATION_AT_LEAST, index,
                       operand_constant(compiler->code->variables.items[number].count), &end);
     for (size_t i = 0; i < (description->is_list ? description->values.count : 1); i++) {
-        uint32_t value = assembler_hold(compiler, builder_value(builder, initial_value(description, i)));
+        uint32_t value =
+            assembler_hold(compiler, builder_value(builder, initial_value(description, i)));
         if (description->is_list)
             compile_act(compiler, NULL,
-                        (struct action){.kind = FUNCTION_PUSH, .variable = number, .x = value}, index);
+                        (struct action){.kind = FUNCTION_PUSH, .variable = number, .x = value},
+                        index);
         else
             assembler_emit(compiler, NULL, OP_STORE_ELEMENT,
                            (struct instruction){.b = index.reg, .c = value, .d = number});

@@ -12,10 +12,10 @@ struct feed {
     const struct kernels *kernels;
     struct stream gaps, services;
     double first_gap;
-    double clock;    /* the last arrival; infinity once there are no more */
+    double clock;      /* the last arrival; infinity once there are no more */
     double last_event; /* of the customers so far */
-    double bad_time; /* when a draw that is no delay falls due; infinity for none */
-    uint64_t count;  /* of the customers so far, the initial ones among them */
+    double bad_time;   /* when a draw that is no delay falls due; infinity for none */
+    uint64_t count;    /* of the customers so far, the initial ones among them */
     /* Sorted where the kernels take so many servers; otherwise a binary heap. */
     double *free_times;
     bool is_sorted;

@@ -119,7 +119,8 @@ LANES_INLINE void serve_sorted(struct block *block, const struct draws *draws, d
         second = earlier(later(second, departure), rest[0][0]);
 #pragma GCC unroll 8
         for (size_t v = 0; v < vectors; v++)
-            rest[v] = lanes_min(lanes_max(rest[v], lanes_all(departure)), DOWN(rest[v], rest[v + 1]));
+            rest[v] =
+                lanes_min(lanes_max(rest[v], lanes_all(departure)), DOWN(rest[v], rest[v + 1]));
     }
     free_times[0] = first;
     free_times[1] = second;
@@ -213,5 +214,5 @@ static void subtract(const double *ends, const double *beginnings, double *diffe
         lanes_store(differences + i, lanes_load(ends + i) - lanes_load(beginnings + i));
 }
 
-const struct kernels KERNELS = {are_delays, single,      several, 2 + MOST_VECTORS * WIDTH,
+const struct kernels KERNELS = {are_delays, single,      several, 2 + MOST_VECTORS *WIDTH,
                                 add_whole,  add_clipped, subtract};

@@ -240,7 +240,8 @@ static const char *event_name(const struct simulation *simulation) {
     return run->replay ? run->model->routines->engine->event_name(run->replay) : NULL;
 }
 
-static const struct engine ENGINE = {"recursion", create, advance, collect, account, event_name, NULL};
+static const struct engine ENGINE = {"recursion", create,     advance, collect,
+                                     account,     event_name, NULL};
 
 const struct model *recursion_choose(const struct recursion_queue *queue,
                                      const struct model *routines, const struct binding *binding) {

@@ -16,7 +16,8 @@ static void bind_shares(struct binder *binder, struct source *source) {
     } else if (given->class_shares) {
         source->class_cumulative = ARENA_NEW(binder->arena, double, count);
         for (size_t c = 0; c < count; c++)
-            source->class_cumulative[c] = sum += shares[c] = bind_number(binder, given->class_shares[c], 0, 0, 1);
+            source->class_cumulative[c] = sum += shares[c] =
+                bind_number(binder, given->class_shares[c], 0, 0, 1);
         if (fabs(sum - 1) > 1e-6)
             place_refuse(binder->arena, &given->place,
                          "the shares in \"class\" add up to %.10g; make them add up to 1", sum);
@@ -32,7 +33,8 @@ static void bind_rate(struct binder *binder, struct source *source) {
     struct model *model = &binder->network->model;
     source->rate = steps_bind(&source->description->rate, false, 1e300, binder->binding);
     model->period = steps_common_period(model->period, source->rate.period);
-    source->gap_key = hash_string(text_format(binder->arena, "%s/rate", source->description->stream_key));
+    source->gap_key =
+        hash_string(text_format(binder->arena, "%s/rate", source->description->stream_key));
     if (source->rate.count > 1 || source->rate.values[0] < 1e-150)
         return;
     struct law *law = arena_copy(binder->arena, law_unit_exponential(), 1, sizeof *law);
@@ -57,7 +59,8 @@ static void bind_source(struct binder *binder, struct source *source,
     if (given->rate.count)
         bind_rate(binder, source);
     source->max_arrivals = bind_count(binder, given->max_arrivals, INFINITY, 0, 1e15);
-    const struct formula *closing = given->closing_time ? given->closing_time : binder->description->closing_time;
+    const struct formula *closing =
+        given->closing_time ? given->closing_time : binder->description->closing_time;
     source->closing_time = bind_number(binder, closing, INFINITY, 0, INFINITY);
     source->log_attributes = bind_columns(binder, given->log);
     bind_shares(binder, source);
@@ -79,7 +82,8 @@ static void bind_classes_and_resources(struct binder *binder) {
                      "there are more than the limit of 64 resources; use fewer");
     network->resource_capacities = ARENA_NEW(binder->arena, double, description->resource_count);
     for (size_t r = 0; r < description->resource_count; r++)
-        network->resource_capacities[r] = bind_count(binder, description->resources[r].capacity, 0, 0, 1e15);
+        network->resource_capacities[r] =
+            bind_count(binder, description->resources[r].capacity, 0, 0, 1e15);
 }
 
 static bool route_is_plain(const struct route *route) {
@@ -94,11 +98,14 @@ static bool is_plain(const struct binder *binder) {
     if (network->has_classes || network->attribute_count || network->pool_count ||
         binder->description->resource_count || binder->binding->logs_visits)
         return false;
-    for (const struct source *source = network->sources; source < network->sources + network->source_count; source++)
-        if (source->batch_size || source->set || source->description->log || !route_is_plain(&source->route) ||
+    for (const struct source *source = network->sources;
+         source < network->sources + network->source_count; source++)
+        if (source->batch_size || source->set || source->description->log ||
+            !route_is_plain(&source->route) ||
             (source->interarrival && source->interarrival->reads_state))
             return false;
-    for (const struct station *station = network->stations; station < network->stations + network->station_count; station++) {
+    for (const struct station *station = network->stations;
+         station < network->stations + network->station_count; station++) {
         const struct station_description *given = station->description;
         if (given->discipline != DISCIPLINE_FIFO || given->blocks || given->batch.present ||
             given->backlog || station->has_patience || station->balk || station->set ||
@@ -114,7 +121,8 @@ static bool describe_delay(const struct routine *routine, struct recursion_delay
     return routine->form != ROUTINE_GENERAL && isfinite(routine->constant);
 }
 
-static const struct model *choose_engine(const struct network *network, const struct binding *binding) {
+static const struct model *choose_engine(const struct network *network,
+                                         const struct binding *binding) {
     const struct source *source = network->sources;
     const struct station *station = network->stations;
     if (!network->is_plain || !network->description->is_queue || !network->source_count ||
@@ -126,13 +134,15 @@ static const struct model *choose_engine(const struct network *network, const st
                                     .waiting_room = station->waiting_room,
                                     .max_arrivals = source->max_arrivals,
                                     .initial_customers = station->first_customers};
-    bool fits = describe_delay(station->visitors->service, &queue.service) &&
-                (source->gap_law || describe_delay(source->interarrival, &queue.interarrival)) &&
-                (!source->first_arrival || describe_delay(source->first_arrival, &queue.first_arrival));
+    bool fits =
+        describe_delay(station->visitors->service, &queue.service) &&
+        (source->gap_law || describe_delay(source->interarrival, &queue.interarrival)) &&
+        (!source->first_arrival || describe_delay(source->first_arrival, &queue.first_arrival));
     return fits ? recursion_choose(&queue, &network->model, binding) : &network->model;
 }
 
-static const char *counted(struct arena *arena, size_t count, const char *one, const char *several) {
+static const char *counted(struct arena *arena, size_t count, const char *one,
+                           const char *several) {
     return text_format(arena, "%zu %s", count, count == 1 ? one : several);
 }
 
@@ -147,23 +157,25 @@ static void describe_model(const struct binder *binder) {
     model->is_closed = !network->source_count;
     model->event_cost = network->is_plain ? 1 : 3;
     model->visit_columns = "customer,class,station,server,arrival,start,end,departure,outcome";
-    model->summary = text_format(arena, "%s, %s, %s", counted(arena, network->source_count, "source", "sources"),
-                                 counted(arena, network->station_count, "station", "stations"),
-                                 counted(arena, network->class_count, "class", "classes"));
+    model->summary =
+        text_format(arena, "%s, %s, %s", counted(arena, network->source_count, "source", "sources"),
+                    counted(arena, network->station_count, "station", "stations"),
+                    counted(arena, network->class_count, "class", "classes"));
 }
 
 static struct binder open_binder(const struct network_description *description,
                                  const struct binding *binding) {
     struct arena *arena = binding->arena;
-    struct binder binder = {description, binding, arena, ARENA_NEW(arena, struct network, 1), NULL, {0}, {0}, {0}, {0}};
-    *binder.network = (struct network){
-        .description = description,
-        .class_count = description->class_count,
-        .has_classes = description->classes[0].name != NULL,
-        .source_count = description->source_count,
-        .station_count = description->station_count,
-        .sources = ARENA_NEW(arena, struct source, description->source_count),
-        .stations = ARENA_NEW(arena, struct station, description->station_count)};
+    struct binder binder = {
+        description, binding, arena, ARENA_NEW(arena, struct network, 1), NULL, {0}, {0}, {0}, {0}};
+    *binder.network =
+        (struct network){.description = description,
+                         .class_count = description->class_count,
+                         .has_classes = description->classes[0].name != NULL,
+                         .source_count = description->source_count,
+                         .station_count = description->station_count,
+                         .sources = ARENA_NEW(arena, struct source, description->source_count),
+                         .stations = ARENA_NEW(arena, struct station, description->station_count)};
     for (size_t c = 0; binder.network->has_classes && c < description->class_count; c++)
         names_add(&binder.classes, arena, description->classes[c].name);
     for (size_t s = 0; s < description->station_count; s++) {
@@ -187,7 +199,8 @@ const struct model *stations_bind(const struct description *description,
     for (size_t i = 0; i < network->source_count; i++)
         bind_source(&binder, &network->sources[i], &binder.description->sources[i]);
     for (size_t s = 0; s < network->station_count; s++)
-        network->stations[s].route = bind_route(&binder, &network->stations[s].description->route, s);
+        network->stations[s].route =
+            bind_route(&binder, &network->stations[s].description->route, s);
     bind_flows(&binder);
     for (size_t s = 0; s < network->station_count; s++)
         bind_station(&binder, s);

@@ -68,7 +68,8 @@ static bool find_probe(const struct network_scope *own, const char *name, struct
         size_t station = find_prefix(binder, &binder->stations, name, dot);
         if (station != NAME_ABSENT && find_at_station(binder, station, dot + 1, probe))
             return true;
-        *probe = (struct probe){PROBE_IN_USE, find_prefix(binder, &binder->resources, name, dot), 0};
+        *probe =
+            (struct probe){PROBE_IN_USE, find_prefix(binder, &binder->resources, name, dot), 0};
         if (probe->index != NAME_ABSENT && text_same_keyword(dot + 1, "in_use"))
             return true;
     }
@@ -112,9 +113,10 @@ const struct routine *bind_routine(struct binder *binder, const struct formula *
         binder,
         binder->description->is_queue ? 0 : station,
         use};
-    struct routine routine = use & USE_STATEMENTS ? compiler_statements(binder->compiler, formula, &own.scope)
-                             : use & USE_DELAY    ? compiler_delay(binder->compiler, formula, &own.scope)
-                                                  : compiler_expression(binder->compiler, formula, &own.scope);
+    struct routine routine =
+        use & USE_STATEMENTS ? compiler_statements(binder->compiler, formula, &own.scope)
+        : use & USE_DELAY    ? compiler_delay(binder->compiler, formula, &own.scope)
+                             : compiler_expression(binder->compiler, formula, &own.scope);
     return arena_copy(binder->arena, &routine, 1, sizeof routine);
 }
 

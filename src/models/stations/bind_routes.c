@@ -19,10 +19,12 @@ static void check_branch(struct binder *binder, const struct route *route,
                      target->name);
     if (route->jockey == 0)
         return;
-    if (branch->set || branch->new_class != NO_INDEX || target->joins || target->acquire != NO_INDEX)
-        place_refuse(binder->arena, &branch->place,
-                     "\"jockey\" cannot go with a branch's \"class\" or \"set\", or with a station's "
-                     "\"join\" or \"acquire\"; put those at a station before");
+    if (branch->set || branch->new_class != NO_INDEX || target->joins ||
+        target->acquire != NO_INDEX)
+        place_refuse(
+            binder->arena, &branch->place,
+            "\"jockey\" cannot go with a branch's \"class\" or \"set\", or with a station's "
+            "\"join\" or \"acquire\"; put those at a station before");
     binder->network->stations[branch->station].may_jockey = true;
 }
 
@@ -38,19 +40,20 @@ static void bind_condition(struct binder *binder, struct route *route, struct br
         key = text_format(binder->arena, "#%zu", groups->count);
     branch->group = names_add(groups, binder->arena, key);
     if (branch->group == route->group_count)
-        route->group_conditions[route->group_count++] = bind_routine(binder, condition, station, USE_VALUE);
+        route->group_conditions[route->group_count++] =
+            bind_routine(binder, condition, station, USE_VALUE);
 }
 
 struct route bind_route(struct binder *binder, const struct route_description *description,
                         size_t station) {
     size_t count = description->branch_count;
-    struct route route = {
-        .description = description,
-        .kind = description->kind,
-        .branch_count = count,
-        .branches = ARENA_NEW(binder->arena, struct branch, count),
-        .group_conditions = ARENA_NEW(binder->arena, const struct routine *, count),
-        .jockey = bind_count(binder, description->jockey, 0, 2, 1e9)};
+    struct route route = {.description = description,
+                          .kind = description->kind,
+                          .branch_count = count,
+                          .branches = ARENA_NEW(binder->arena, struct branch, count),
+                          .group_conditions =
+                              ARENA_NEW(binder->arena, const struct routine *, count),
+                          .jockey = bind_count(binder, description->jockey, 0, 2, 1e9)};
     struct names groups = {0};
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
@@ -59,7 +62,8 @@ struct route bind_route(struct binder *binder, const struct route_description *d
         check_branch(binder, &route, given);
         branch->station = given->station;
         branch->new_class = given->new_class;
-        branch->probability = bind_number(binder, given->probability, route.kind == ROUTE_DIRECT, 0, 1);
+        branch->probability =
+            bind_number(binder, given->probability, route.kind == ROUTE_DIRECT, 0, 1);
         sum += branch->probability;
         branch->cumulative = sum > 1 - 1e-12 ? 1 : sum;
         bind_condition(binder, &route, branch, given->condition, station, &groups);
@@ -92,7 +96,8 @@ static double truth_for(const struct syntax *node, const char *class_name) {
     const struct syntax *left = node->first, *right = left->next;
     const struct syntax *text = left->kind == SYNTAX_TEXT ? left : right;
     const struct syntax *name = text == left ? right : left;
-    if (text->kind != SYNTAX_TEXT || name->kind != SYNTAX_NAME || !text_same_keyword(name->name, "class"))
+    if (text->kind != SYNTAX_TEXT || name->kind != SYNTAX_NAME ||
+        !text_same_keyword(name->name, "class"))
         return 0.5;
     return !strcmp(text->name, class_name) == (right->joint == OPERATION_EQUAL);
 }
@@ -114,13 +119,14 @@ static void follow(struct flow *flow, const struct route *route, size_t class_in
     const struct network_description *description = flow->binder->description;
     for (size_t i = 0; i < route->branch_count; i++) {
         const struct branch_description *branch = &route->description->branches[i];
-        double truth = branch->condition
-                           ? truth_for(branch->condition->tree, description->classes[class_index].name)
-                           : 1;
+        double truth = branch->condition ? truth_for(branch->condition->tree,
+                                                     description->classes[class_index].name)
+                                         : 1;
         if (truth == 0)
             continue;
         flow->binder->network->stations[branch->station].gets_unheld |= !is_held;
-        reach(flow, branch->station, branch->new_class == NO_INDEX ? class_index : branch->new_class);
+        reach(flow, branch->station,
+              branch->new_class == NO_INDEX ? class_index : branch->new_class);
         if (truth == 1 && route->kind == ROUTE_CONDITION)
             return;
     }
@@ -140,7 +146,8 @@ static void reach_first_customers(struct flow *flow, size_t index) {
     const struct station_description *station = &flow->binder->description->stations[index];
     if (station->initial_customers)
         reach(flow, index, 0);
-    for (size_t c = 0; station->class_initial_customers && c < flow->binder->network->class_count; c++)
+    for (size_t c = 0; station->class_initial_customers && c < flow->binder->network->class_count;
+         c++)
         if (station->class_initial_customers[c])
             reach(flow, index, c);
     for (size_t row = 0; station->backlog && row < station->backlog->row_count; row++)
@@ -180,9 +187,11 @@ static void find_circles(const struct binder *binder) {
 void bind_flows(struct binder *binder) {
     struct network *network = binder->network;
     size_t classes = network->class_count;
-    struct flow flow = {binder, ARENA_NEW(binder->arena, bool, network->station_count * classes), {0}};
+    struct flow flow = {
+        binder, ARENA_NEW(binder->arena, bool, network->station_count *classes), {0}};
     bool *has_forked = ARENA_NEW(binder->arena, bool, classes);
-    for (const struct source *source = network->sources; source < network->sources + network->source_count; source++) {
+    for (const struct source *source = network->sources;
+         source < network->sources + network->source_count; source++) {
         for (size_t c = 0; c < classes; c++) {
             const struct formula **shares = source->description->class_shares;
             if (source->class_shares[c] == 0 && !(shares && shares[c]))

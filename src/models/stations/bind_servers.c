@@ -12,9 +12,9 @@ static struct team bind_team(struct binder *binder, const struct team_descriptio
                              size_t station) {
     struct team team = {.description = description,
                         .speed = bind_number(binder, description->speed, 1, 1e-12, 1e12)};
-    team.servers = description->infinite
-                       ? INFINITY
-                       : bind_count(binder, description->servers, 1, station == NO_INDEX ? 0 : 1, 1e9);
+    team.servers = description->infinite ? INFINITY
+                                         : bind_count(binder, description->servers, 1,
+                                                      station == NO_INDEX ? 0 : 1, 1e9);
     if (description->roster.count) {
         team.roster = steps_bind(&description->roster, true, MOST_KNOWN_SERVERS, binder->binding);
         team.servers = steps_greatest(&team.roster);
@@ -87,8 +87,8 @@ static void bind_pool(struct binder *binder, size_t index, struct crew everywher
     pool->crew_count = known.count;
     if (!everywhere.station_count)
         warnings_add(binder->binding->warnings, binder->arena, "no_effect",
-                     "no station uses the pool \"%s\"; give one \"pool\": \"%s\"", description->name,
-                     description->name);
+                     "no station uses the pool \"%s\"; give one \"pool\": \"%s\"",
+                     description->name, description->name);
 }
 
 static void bind_own_team(struct binder *binder, size_t index) {
@@ -108,7 +108,8 @@ void bind_servers(struct binder *binder) {
     const struct network_description *description = binder->description;
     struct network *network = binder->network;
     network->pool_count = description->pool_count;
-    network->pools = ARENA_NEW(binder->arena, struct pool, network->pool_count + network->station_count);
+    network->pools =
+        ARENA_NEW(binder->arena, struct pool, network->pool_count + network->station_count);
     ARRAY(size_t) *users = arena_allocate(binder->arena, description->pool_count, sizeof *users);
     for (size_t s = 0; s < network->station_count; s++) {
         size_t pool = network->stations[s].pool = description->stations[s].pool;
@@ -124,7 +125,8 @@ void bind_servers(struct binder *binder) {
         for (size_t t = 0; t < network->pools[p].team_count; t++)
             known += network->pools[p].teams[t].servers;
     if (known > MOST_KNOWN_SERVERS)
-        place_refuse(binder->arena, &description->place,
-                     "%.0f servers have a pool, a roster or failures, and the limit is %d; use fewer",
-                     known, MOST_KNOWN_SERVERS);
+        place_refuse(
+            binder->arena, &description->place,
+            "%.0f servers have a pool, a roster or failures, and the limit is %d; use fewer", known,
+            MOST_KNOWN_SERVERS);
 }

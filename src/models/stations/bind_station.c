@@ -20,21 +20,25 @@ static void check_options(const struct binder *binder, const struct station *sta
     bool shares = given->discipline == DISCIPLINE_PROCESSOR_SHARING;
     forbid(binder, station, given->preempt && given->discipline != DISCIPLINE_PRIORITY,
            "\"preempt\" needs \"discipline\": \"priority\"; add that, or remove it");
-    forbid(binder, station, given->priority && given->discipline != DISCIPLINE_PRIORITY && given->pool == NO_INDEX,
+    forbid(binder, station,
+           given->priority && given->discipline != DISCIPLINE_PRIORITY && given->pool == NO_INDEX,
            "\"priority\" needs \"discipline\": \"priority\"; add that, or remove it");
     forbid(binder, station, given->blocks && !given->waiting_room,
            "\"when_full\" needs a \"waiting_room\"; add one, or remove it");
     forbid(binder, station, team->infinite && given->waiting_room,
            "with infinite \"servers\" nobody waits, so a \"waiting_room\" cannot fill; remove one");
     forbid(binder, station, given->blocks && given->joins,
-           "joined parts hold no server, so \"join\" cannot go with \"when_full\": \"block\"; remove one");
-    forbid(binder, station, given->batch.present && (given->preempt || station->may_put_back || shares),
+           "joined parts hold no server, so \"join\" cannot go with \"when_full\": \"block\"; "
+           "remove one");
+    forbid(binder, station,
+           given->batch.present && (given->preempt || station->may_put_back || shares),
            "a \"batch\" cannot go with \"preempt\", \"processor_sharing\", or a \"shift_end\" that "
            "interrupts; remove one");
     forbid(binder, station, shares && given->pool != NO_INDEX,
            "\"processor_sharing\" cannot go with a \"pool\"; give the station its own \"servers\"");
     forbid(binder, station, shares && (given->patience || given->class_patiences),
-           "under \"processor_sharing\" all start at once, so \"patience\" cannot run out; remove one");
+           "under \"processor_sharing\" all start at once, so \"patience\" cannot run out; remove "
+           "one");
     forbid(binder, station,
            shares && (team->shift_end > INTERRUPT_RESUME || team->failures.job > INTERRUPT_RESUME),
            "under \"processor_sharing\" no job has a server of its own to lose; use \"resume\" for "
@@ -60,11 +64,14 @@ static void bind_visitors(struct binder *binder, size_t index) {
             place_refuse(binder->arena, &given->place,
                          "the class \"%s\" can come here but has no service time; add \"%s\" to "
                          "\"service\", or route it past with \"if\": \"class != '%s'\"",
-                         binder->classes.items[c], binder->classes.items[c], binder->classes.items[c]);
-        const struct formula *initial =
-            given->class_initial_customers ? given->class_initial_customers[c] : given->initial_customers;
-        *visitor++ = (struct visitor){c, service, patience,
-                                      (size_t)bind_count(binder, initial, 0, 0, MOST_INITIAL_CUSTOMERS)};
+                         binder->classes.items[c], binder->classes.items[c],
+                         binder->classes.items[c]);
+        const struct formula *initial = given->class_initial_customers
+                                            ? given->class_initial_customers[c]
+                                            : given->initial_customers;
+        *visitor++ =
+            (struct visitor){c, service, patience,
+                             (size_t)bind_count(binder, initial, 0, 0, MOST_INITIAL_CUSTOMERS)};
         station->has_patience |= patience != NULL;
     }
 }
@@ -93,13 +100,15 @@ static void bind_first_customers(const struct binder *binder, struct station *st
         count += station->visitors[i].initial_customers;
     station->first_customers = count;
     const struct team *team = &station->team;
-    double places = station->waiting_room + (team->roster.count ? team->roster.values[0] : team->servers) *
-                                                (double)station->batch_most;
+    double places =
+        station->waiting_room +
+        (team->roster.count ? team->roster.values[0] : team->servers) * (double)station->batch_most;
     if ((double)count > places)
-        place_refuse(binder->arena, &station->description->place,
-                     "%zu customers are there at the start, but the servers and the \"waiting_room\" "
-                     "hold %.0f; lower \"initial_customers\" or enlarge the room",
-                     count, places);
+        place_refuse(
+            binder->arena, &station->description->place,
+            "%zu customers are there at the start, but the servers and the \"waiting_room\" "
+            "hold %.0f; lower \"initial_customers\" or enlarge the room",
+            count, places);
 }
 
 void bind_station(struct binder *binder, size_t index) {
@@ -121,9 +130,11 @@ void bind_station(struct binder *binder, size_t index) {
         warnings_add(binder->binding->warnings, binder->arena, "unreachable",
                      "nobody reaches the station \"%s\"; name it in a \"to\", or remove it",
                      given->name);
-    if (given->discipline == DISCIPLINE_PRIORITY && !given->priority && !binder->network->has_classes)
-        warnings_add(binder->binding->warnings, binder->arena, "no_effect",
-                     "at \"%s\" everybody has the same priority; add \"classes\" with priorities, or "
-                     "a \"priority\" expression",
-                     given->name);
+    if (given->discipline == DISCIPLINE_PRIORITY && !given->priority &&
+        !binder->network->has_classes)
+        warnings_add(
+            binder->binding->warnings, binder->arena, "no_effect",
+            "at \"%s\" everybody has the same priority; add \"classes\" with priorities, or "
+            "a \"priority\" expression",
+            given->name);
 }

@@ -1,6 +1,6 @@
 /* The stations of a `shortest_queue` fall into groups, one for each condition. Each group ranks its
- * own by length. For jockeying it also ranks every line that holds a customer who may use the group,
- * and keeps those customers on a stack for each line. */
+ * own by length. For jockeying it also ranks every line that holds a customer who may use the
+ * group, and keeps those customers on a stack for each line. */
 #include "models/stations/state.h"
 
 /* Added to a length, so that such a station is chosen last and nobody moves to it. */
@@ -25,7 +25,8 @@ struct link {
     struct customer *earlier, *later;
 };
 
-static struct link *link_of(const struct network_run *run, struct customer *customer, size_t group) {
+static struct link *link_of(const struct network_run *run, struct customer *customer,
+                            size_t group) {
     return (struct link *)(customer->attributes + run->network->attribute_count) + group;
 }
 
@@ -40,7 +41,8 @@ struct choice *choice_create(struct network_run *run, const struct route *route)
         *ARRAY_PUSH(arena, &station->lanes) = (struct lane){choice, b, group->branches.count};
         *ARRAY_PUSH(arena, &group->branches) = b;
     }
-    for (struct group *group = choice->groups; group < choice->groups + route->group_count; group++) {
+    for (struct group *group = choice->groups; group < choice->groups + route->group_count;
+         group++) {
         ranking_init(&group->shortest, group->branches.count, arena);
         if (route->jockey > 0) {
             ranking_init(&group->longest, route->branch_count, arena);
@@ -54,15 +56,18 @@ void choice_note_change(struct network_run *run, const struct station_state *sta
     double length = station->ledger.present.value;
     double penalty = (servers_on_duty(station) == 0 ? CLOSED_PENALTY : 0) +
                      (station->first_blocked || visits_is_full(station) ? FULL_PENALTY : 0);
-    for (const struct lane *lane = station->lanes.items; lane < station->lanes.items + station->lanes.count; lane++) {
+    for (const struct lane *lane = station->lanes.items;
+         lane < station->lanes.items + station->lanes.count; lane++) {
         struct choice *choice = lane->choice;
         const struct route *route = choice->route;
         ranking_set(&choice->groups[route->branches[lane->branch].group].shortest, lane->position,
                     length + penalty, 0);
         if (route->jockey == 0)
             continue;
-        for (struct group *group = choice->groups; group < choice->groups + route->group_count; group++)
-            ranking_set(&group->longest, lane->branch, group->movers[lane->branch] ? -length : INFINITY, 0);
+        for (struct group *group = choice->groups; group < choice->groups + route->group_count;
+             group++)
+            ranking_set(&group->longest, lane->branch,
+                        group->movers[lane->branch] ? -length : INFINITY, 0);
         if (!choice->is_unbalanced) {
             choice->is_unbalanced = true;
             choice->next_unbalanced = run->unbalanced;
@@ -143,8 +148,10 @@ static bool move_one(struct network_run *run, const struct choice *choice) {
     struct customer *mover = NULL;
     size_t branch = 0;
     double widest = route->jockey - 1;
-    for (const struct group *group = choice->groups; group < choice->groups + route->group_count; group++) {
-        const struct rank *longest = ranking_best(&group->longest), *shortest = ranking_best(&group->shortest);
+    for (const struct group *group = choice->groups; group < choice->groups + route->group_count;
+         group++) {
+        const struct rank *longest = ranking_best(&group->longest),
+                          *shortest = ranking_best(&group->shortest);
         if (longest && -longest->first - shortest->first > widest) {
             widest = -longest->first - shortest->first;
             mover = group->movers[longest->index];

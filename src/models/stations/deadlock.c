@@ -9,7 +9,8 @@ enum {
 static bool is_jammed(const struct station_state *station) {
     const struct ledger *ledger = &station->ledger;
     const struct station *bound = station->station;
-    if (!visits_is_full(station) || (ledger->waiting.value > 0 && (bound->has_patience || bound->may_jockey)))
+    if (!visits_is_full(station) ||
+        (ledger->waiting.value > 0 && (bound->has_patience || bound->may_jockey)))
         return false;
     if (station->description->discipline == DISCIPLINE_PROCESSOR_SHARING)
         return ledger->blocked.value >= station->places;

@@ -1,4 +1,5 @@
-/* Which metrics a network has. A share or a level appears only where the model can give rise to it. */
+/* Which metrics a network has. A share or a level appears only where the model can give rise to it.
+ */
 #include <math.h>
 
 #include "models/stations/binder.h"
@@ -31,7 +32,9 @@ static const struct {
 };
 
 #define ONLY(measure, condition) ((condition) ? 1U << MEASURE_##measure : 0)
-#define WAYS_OUT (ONLY(LOSS_PROBABILITY, 1) | ONLY(BALK_PROBABILITY, 1) | ONLY(ABANDON_PROBABILITY, 1) | ONLY(SCRAP_PROBABILITY, 1))
+#define WAYS_OUT                                                                                   \
+    (ONLY(LOSS_PROBABILITY, 1) | ONLY(BALK_PROBABILITY, 1) | ONLY(ABANDON_PROBABILITY, 1) |        \
+     ONLY(SCRAP_PROBABILITY, 1))
 
 static const char *dotted(const struct binder *binder, const char *prefix, const char *name) {
     struct text text = {.arena = binder->arena};
@@ -49,8 +52,10 @@ static void add(struct binder *binder, const char *prefix, struct gauge gauge, u
             continue;
         gauge.measure = (enum measure)m;
         *ARRAY_PUSH(binder->arena, &binder->network->gauges) = gauge;
-        *ARRAY_PUSH(binder->arena, &binder->network->metrics) = (struct metric){
-            .name = dotted(binder, prefix, MEASURES[m].name), .kind = MEASURES[m].kind, .theory = NAN};
+        *ARRAY_PUSH(binder->arena, &binder->network->metrics) =
+            (struct metric){.name = dotted(binder, prefix, MEASURES[m].name),
+                            .kind = MEASURES[m].kind,
+                            .theory = NAN};
     }
 }
 
@@ -65,17 +70,19 @@ static unsigned add_station(struct binder *binder, size_t index) {
     bool drops = isfinite(station->waiting_room) &&
                  (!given->blocks || station->gets_unheld || station->may_put_back);
     unsigned measures = ((2U << MEASURE_THROUGHPUT) - 1) & ~ONLY(UTILIZATION, given->team.infinite);
-    measures |= ONLY(LOSS_PROBABILITY, drops || given->acquire != NO_INDEX) |
-                ONLY(BALK_PROBABILITY, station->balk) | ONLY(ABANDON_PROBABILITY, station->has_patience) |
-                ONLY(SCRAP_PROBABILITY, station->may_scrap) | ONLY(JOCKEY_PROBABILITY, station->may_jockey) |
-                ONLY(BLOCKED, station->may_be_blocked);
+    measures |=
+        ONLY(LOSS_PROBABILITY, drops || given->acquire != NO_INDEX) |
+        ONLY(BALK_PROBABILITY, station->balk) | ONLY(ABANDON_PROBABILITY, station->has_patience) |
+        ONLY(SCRAP_PROBABILITY, station->may_scrap) |
+        ONLY(JOCKEY_PROBABILITY, station->may_jockey) | ONLY(BLOCKED, station->may_be_blocked);
     const char *prefix = binder->description->is_queue ? NULL : given->name;
     struct gauge gauge = {.subject = SUBJECT_STATION, .index = index, .class_index = NO_INDEX};
     add(binder, prefix, gauge,
         measures | team_measures(&station->team) | ONLY(BATCH_SIZE, given->batch.present));
     for (size_t i = 0; binder->network->has_classes && i < station->visitor_count; i++) {
         gauge.class_index = station->visitors[i].class_index;
-        add(binder, dotted(binder, prefix, binder->classes.items[gauge.class_index]), gauge, measures);
+        add(binder, dotted(binder, prefix, binder->classes.items[gauge.class_index]), gauge,
+            measures);
     }
     return measures & WAYS_OUT;
 }
@@ -109,7 +116,8 @@ static void add_system(struct binder *binder, unsigned ways_out) {
     struct gauge gauge = {.subject = SUBJECT_SYSTEM, .class_index = NO_INDEX};
     add(binder, "system", gauge, measures | ways_out);
     for (gauge.class_index = 0; gauge.class_index < binder->classes.count; gauge.class_index++)
-        add(binder, dotted(binder, "system", binder->classes.items[gauge.class_index]), gauge, measures);
+        add(binder, dotted(binder, "system", binder->classes.items[gauge.class_index]), gauge,
+            measures);
 }
 
 void bind_gauges(struct binder *binder) {

@@ -47,11 +47,13 @@ void line_add(struct network_run *run, struct customer *customer, bool is_return
         time_average_add(&ledger->waiting, run->simulation.now, 1);
     if (is_heaped(station)) {
         if (discipline == DISCIPLINE_SHORTEST_FIRST && isnan(customer->work))
-            customer->remaining = customer->work = run_delay(run, &customer->visitor->service, customer);
+            customer->remaining = customer->work =
+                run_delay(run, &customer->visitor->service, customer);
         double key = discipline == DISCIPLINE_PRIORITY ? customer->priority
                      : discipline == DISCIPLINE_RANDOM ? 0
                                                        : customer->remaining;
-        heap_add(&station->line, run->setup.arena, (struct heap_entry){key, customer->ticket, customer});
+        heap_add(&station->line, run->setup.arena,
+                 (struct heap_entry){key, customer->ticket, customer});
         return;
     }
     bool goes_first = is_returning || discipline == DISCIPLINE_LIFO;

@@ -25,21 +25,21 @@ struct route {
     struct branch *branches;
     size_t group_count;
     const struct routine **group_conditions; /* in place of the branches' own */
-    double jockey; /* 0 for none */
+    double jockey;                           /* 0 for none */
 };
 
 struct source {
     const struct source_description *description;
     const struct routine *interarrival, *first_arrival, *batch_size, *set;
-    struct steps rate;                 /* count is 0 without `rate` */
+    struct steps rate; /* count is 0 without `rate` */
     /* The gaps' law and stream, where they have one: also for a rate that never changes. */
     const struct law *gap_law;
     uint64_t gap_key;
     double max_arrivals, closing_time; /* infinite for none */
     double *class_shares;              /* of its customers, for each class; 1 for each in a log */
     double *class_cumulative;
-    size_t only_class;                 /* NO_INDEX where they are mixed */
-    size_t *log_attributes;            /* where each of the log's columns goes */
+    size_t only_class;      /* NO_INDEX where they are mixed */
+    size_t *log_attributes; /* where each of the log's columns goes */
     struct route route;
 };
 
@@ -162,7 +162,7 @@ struct network {
     const struct network_description *description;
     ARRAY(struct metric) metrics; /* model.metrics, for recognition to fill in */
     ARRAY(struct gauge) gauges;   /* one for each metric */
-    size_t class_count;     /* at least 1 */
+    size_t class_count;           /* at least 1 */
     double *class_priorities;
     const struct routine **class_sets;
     size_t source_count, station_count, pool_count;
@@ -177,7 +177,7 @@ struct network {
     size_t attribute_count;
     size_t jockey_groups; /* the most that a route with `jockey` has */
     bool has_classes;     /* named ones, with metrics of their own */
-    bool is_plain; /* it needs nothing but the three routines, first in and first out */
+    bool is_plain;        /* it needs nothing but the three routines, first in and first out */
 };
 
 extern const struct engine network_engine;

@@ -1,7 +1,8 @@
 /* What is read from the ledgers: the metrics' totals, the accounts, and values for expressions. */
 #include "models/stations/state.h"
 
-static struct ledger *station_ledger(const struct network_run *run, size_t index, size_t class_index) {
+static struct ledger *station_ledger(const struct network_run *run, size_t index,
+                                     size_t class_index) {
     struct station_state *station = &run->stations[index];
     if (class_index == NO_INDEX)
         return &station->ledger;
@@ -36,15 +37,18 @@ static struct total read_duty(const struct duty_ledger *ledger, enum measure mea
                               double length) {
     if (measure == MEASURE_UTILIZATION)
         return (struct total){area_at(&ledger->serving, now), area_at(&ledger->duty, now)};
-    return (struct total){area_at(measure == MEASURE_DOWN ? &ledger->down : &ledger->overtime, now), length};
+    return (struct total){area_at(measure == MEASURE_DOWN ? &ledger->down : &ledger->overtime, now),
+                          length};
 }
 
-static double serving_clock(const struct station_state *station, const struct ledger *ledger, double now) {
+static double serving_clock(const struct station_state *station, const struct ledger *ledger,
+                            double now) {
     bool shares = station->description->discipline == DISCIPLINE_PROCESSOR_SHARING;
     return shares && ledger != &station->ledger ? station->virtual_time : now;
 }
 
-static struct total read_utilization(const struct network_run *run, const struct station_state *station,
+static struct total read_utilization(const struct network_run *run,
+                                     const struct station_state *station,
                                      const struct ledger *ledger, double length) {
     double now = run->simulation.now;
     size_t pool = station->station->pool;
@@ -73,16 +77,18 @@ static struct total read_ledger(struct network_run *run, const struct gauge *gau
     case MEASURE_RESPONSE_TIME:
         return ledger->response.total;
     case MEASURE_THROUGHPUT:
-        return (struct total){
-            gauge->subject == SUBJECT_SYSTEM ? ledger->response.total.weight : ledger->completed, length};
+        return (struct total){gauge->subject == SUBJECT_SYSTEM ? ledger->response.total.weight
+                                                               : ledger->completed,
+                              length};
     case MEASURE_DOWN:
     case MEASURE_OVERTIME:
         return read_duty(&station->team->ledger, gauge->measure, now, length);
     case MEASURE_BATCH_SIZE:
         return station->batch_size.total;
     default:
-        return (struct total){ledger->counts[ACCOUNT_LOST + gauge->measure - MEASURE_LOSS_PROBABILITY],
-                              ledger->counts[ACCOUNT_ARRIVED]};
+        return (struct total){
+            ledger->counts[ACCOUNT_LOST + gauge->measure - MEASURE_LOSS_PROBABILITY],
+            ledger->counts[ACCOUNT_ARRIVED]};
     }
 }
 
@@ -91,13 +97,15 @@ static struct total read_gauge(struct network_run *run, const struct gauge *gaug
     if (gauge->subject == SUBJECT_STATION || gauge->subject == SUBJECT_SYSTEM)
         return read_ledger(run, gauge, length);
     if (gauge->subject == SUBJECT_RESOURCE)
-        return (struct total){
-            area_at(&run->resources[gauge->index], now),
-            length * (gauge->measure == MEASURE_IN_USE ? 1 : run->network->resource_capacities[gauge->index])};
+        return (struct total){area_at(&run->resources[gauge->index], now),
+                              length * (gauge->measure == MEASURE_IN_USE
+                                            ? 1
+                                            : run->network->resource_capacities[gauge->index])};
     const struct pool_state *pool = &run->pools[gauge->index];
-    return read_duty(gauge->subject == SUBJECT_POOL   ? &pool->ledger
-                     : gauge->subject == SUBJECT_TEAM ? &pool->teams[gauge->team].ledger
-                                                      : pool->teams[gauge->team].servers[gauge->server].ledger,
+    return read_duty(gauge->subject == SUBJECT_POOL ? &pool->ledger
+                     : gauge->subject == SUBJECT_TEAM
+                         ? &pool->teams[gauge->team].ledger
+                         : pool->teams[gauge->team].servers[gauge->server].ledger,
                      gauge->measure, now, length);
 }
 
@@ -123,7 +131,8 @@ static void reset_duty(struct duty_ledger *ledger, double now) {
 
 static void reset_all(struct network_run *run, double now) {
     const struct network *network = run->network;
-    for (struct station_state *station = run->stations; station < run->stations + network->station_count; station++) {
+    for (struct station_state *station = run->stations;
+         station < run->stations + network->station_count; station++) {
         reset_ledger(&station->ledger, now, now);
         tally_close(&station->batch_size);
         for (size_t i = 0; network->has_classes && i < station->station->visitor_count; i++)
@@ -136,7 +145,8 @@ static void reset_all(struct network_run *run, double now) {
         time_average_close(&run->resources[r], now);
     for (size_t p = 0; p < network->pool_count; p++) {
         reset_duty(&run->pools[p].ledger, now);
-        for (struct team_state *team = run->pools[p].teams; team < run->pools[p].teams + network->pools[p].team_count; team++) {
+        for (struct team_state *team = run->pools[p].teams;
+             team < run->pools[p].teams + network->pools[p].team_count; team++) {
             reset_duty(&team->ledger, now);
             for (size_t i = 0; (double)i < team->team->servers; i++)
                 reset_duty(team->servers[i].ledger, now);
@@ -149,7 +159,8 @@ void readings_collect(struct simulation *simulation, struct total *totals) {
     for (size_t s = 0; s < run->network->station_count; s++)
         sharing_catch_up(run, &run->stations[s]);
     for (size_t m = 0; m < run->network->gauges.count; m++)
-        totals[m] = read_gauge(run, &run->network->gauges.items[m], simulation->now - run->window_start);
+        totals[m] =
+            read_gauge(run, &run->network->gauges.items[m], simulation->now - run->window_start);
     reset_all(run, simulation->now);
     run->window_start = simulation->now;
 }
@@ -198,7 +209,8 @@ double readings_probe(void *context, size_t index) {
     case PROBE_ACCOUNT:
         return probe->index == ACCOUNT_INSIDE ? count_inside(run) : run->accounts[probe->index];
     case PROBE_EMPTY:
-        return event_list_count(&run->events) == 0 || (!run->open_sources && count_inside(run) == 0);
+        return event_list_count(&run->events) == 0 ||
+               (!run->open_sources && count_inside(run) == 0);
     case PROBE_IN_USE:
         return run->resources[probe->index].value;
     case PROBE_CLASS:

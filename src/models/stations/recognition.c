@@ -28,7 +28,8 @@ static double mean_of(const struct routine *routine) {
 }
 
 static double source_rate(const struct source *source) {
-    if (source->description->log || isfinite(source->max_arrivals) || isfinite(source->closing_time))
+    if (source->description->log || isfinite(source->max_arrivals) ||
+        isfinite(source->closing_time))
         return NAN;
     double rate = source->rate.count     ? steps_mean(&source->rate)
                   : source->interarrival ? 1 / mean_of(source->interarrival)
@@ -36,9 +37,11 @@ static double source_rate(const struct source *source) {
     return rate * (source->batch_size ? mean_of(source->batch_size) : 1);
 }
 
-static size_t pair_of(const struct survey *survey, const struct branch *branch, size_t class_index) {
+static size_t pair_of(const struct survey *survey, const struct branch *branch,
+                      size_t class_index) {
     const struct station *station = &survey->network->stations[branch->station];
-    const struct visitor *visitor = network_visitor(station, branch->new_class == NO_INDEX ? class_index : branch->new_class);
+    const struct visitor *visitor =
+        network_visitor(station, branch->new_class == NO_INDEX ? class_index : branch->new_class);
     return survey->firsts[branch->station] + (size_t)(visitor - station->visitors);
 }
 
@@ -50,10 +53,12 @@ static void add_source(struct survey *survey, const struct source *source) {
     bool is_fixed = source->interarrival && source->interarrival->form == ROUTINE_CONSTANT &&
                     route->kind == ROUTE_DIRECT && !source->batch_size;
     survey->arrival_rate += rate;
-    for (const struct branch *branch = route->branches; branch < route->branches + route->branch_count; branch++) {
+    for (const struct branch *branch = route->branches;
+         branch < route->branches + route->branch_count; branch++) {
         struct node *node = &survey->nodes[branch->station];
         node->doubts |= (is_known ? 0 : DOUBT_FLOW) | (is_poisson ? 0 : DOUBT_POISSON);
-        node->only_source = node->inflows++ || route->kind != ROUTE_DIRECT || source->batch_size ? NULL : source;
+        node->only_source =
+            node->inflows++ || route->kind != ROUTE_DIRECT || source->batch_size ? NULL : source;
         node->has_random_arrivals |= !is_fixed;
         for (size_t c = 0; is_known && c < survey->network->class_count; c++)
             if (source->class_shares[c] > 0)
@@ -69,7 +74,8 @@ static void add_links(struct survey *survey, size_t index) {
     for (size_t i = 0; i < station->visitor_count; i++) {
         struct traffic_node *pair = &survey->pairs[survey->firsts[index] + i];
         pair->leaving = count ? 1 - route->branches[count - 1].cumulative : 1;
-        for (const struct branch *branch = route->branches; branch < route->branches + count; branch++)
+        for (const struct branch *branch = route->branches; branch < route->branches + count;
+             branch++)
             if (branch->probability > 0)
                 *ARRAY_PUSH(survey->arena, &pair->links) = (struct traffic_link){
                     pair_of(survey, branch, station->visitors[i].class_index), branch->probability};
@@ -112,13 +118,16 @@ static void describe_node(struct survey *survey, size_t index, const double *rat
         node->rate += rate;
         node->work += rate > 0 ? rate * mean : 0;
         node->square += rate > 0 ? rate * square : 0;
-        node->is_exponential &= service->law && service->law->memoryless && mean == node->classes->mean_service;
-        node->is_independent &= mean > 0 && isfinite(mean) &&
-                                (!service->law || (service->law->independent && service->law->least >= 0));
+        node->is_exponential &=
+            service->law && service->law->memoryless && mean == node->classes->mean_service;
+        node->is_independent &=
+            mean > 0 && isfinite(mean) &&
+            (!service->law || (service->law->independent && service->law->least >= 0));
         is_random |= service->form != ROUTINE_CONSTANT;
     }
     node->load = node->work / capacity_of(station);
-    node->is_overloaded = recognition_keeps_all(station) && (is_random ? node->load > 1 - 1e-12 : node->load > 1 + 1e-12);
+    node->is_overloaded = recognition_keeps_all(station) &&
+                          (is_random ? node->load > 1 - 1e-12 : node->load > 1 + 1e-12);
     node->equilibrium = equilibrium_unknown();
 }
 
@@ -131,7 +140,8 @@ static void spread_doubts(struct survey *survey) {
         const struct route *route = &node->station->route;
         bool passes_all = recognition_keeps_all(node->station) && !isnan(node->load) &&
                           route->kind <= ROUTE_PROBABILITY && !node->station->may_be_blocked;
-        unsigned doubts = node->doubts | (passes_all ? 0 : DOUBT_FLOW) | (node->is_overloaded ? DOUBT_OVERLOAD : 0) |
+        unsigned doubts = node->doubts | (passes_all ? 0 : DOUBT_FLOW) |
+                          (node->is_overloaded ? DOUBT_OVERLOAD : 0) |
                           (recognition_is_reversible(node) ? 0 : DOUBT_POISSON);
         for (size_t i = 0; i < route->branch_count; i++) {
             struct node *target = &survey->nodes[route->branches[i].station];
@@ -145,19 +155,22 @@ static void spread_doubts(struct survey *survey) {
 /* One that is overloaded only on the flows of another, which cannot deliver them, may not be. */
 static void warn_of_overload(const struct survey *survey, const struct binding *binding) {
     struct node *worst = NULL;
-    for (struct node *node = survey->nodes; node < survey->nodes + survey->network->station_count; node++) {
+    for (struct node *node = survey->nodes; node < survey->nodes + survey->network->station_count;
+         node++) {
         if (!node->is_overloaded || (node->doubts & DOUBT_FLOW))
             continue;
         node->grows = !(node->doubts & DOUBT_OVERLOAD) || survey->network->station_count == 1;
-        if (!worst || node->grows > worst->grows || (node->grows == worst->grows && node->load > worst->load))
+        if (!worst || node->grows > worst->grows ||
+            (node->grows == worst->grows && node->load > worst->load))
             worst = node;
     }
     if (worst)
-        warnings_add(binding->warnings, survey->arena, "unstable",
-                     "the load on \"%s\" is %.4g, which is not below 1, so there is no steady state "
-                     "and its line grows for as long as the run lasts; add servers, lower the arrival "
-                     "rate, or give \"horizon\" to study a fixed time",
-                     worst->station->description->name, worst->load);
+        warnings_add(
+            binding->warnings, survey->arena, "unstable",
+            "the load on \"%s\" is %.4g, which is not below 1, so there is no steady state "
+            "and its line grows for as long as the run lasts; add servers, lower the arrival "
+            "rate, or give \"horizon\" to study a fixed time",
+            worst->station->description->name, worst->load);
 }
 
 static void solve_closed(struct survey *survey) {
@@ -194,7 +207,8 @@ static void solve_closed(struct survey *survey) {
 
 static void solve_open(struct survey *survey, const struct binding *binding) {
     struct network *network = survey->network;
-    const double *rates = traffic_solve(survey->pairs, survey->firsts[network->station_count], survey->arena);
+    const double *rates =
+        traffic_solve(survey->pairs, survey->firsts[network->station_count], survey->arena);
     if (!rates)
         return;
     for (size_t s = 0; s < network->station_count; s++)
@@ -213,11 +227,16 @@ static void solve_open(struct survey *survey, const struct binding *binding) {
 }
 
 static double value_of(const struct equilibrium *equilibrium, enum measure measure) {
-    const double values[] = {equilibrium->queue_length,     equilibrium->in_system,
-                             equilibrium->utilization,      equilibrium->wait,
-                             equilibrium->wait_probability, equilibrium->response_time,
-                             equilibrium->throughput,       equilibrium->loss_probability,
-                             NAN,                           equilibrium->abandon_probability};
+    const double values[] = {equilibrium->queue_length,
+                             equilibrium->in_system,
+                             equilibrium->utilization,
+                             equilibrium->wait,
+                             equilibrium->wait_probability,
+                             equilibrium->response_time,
+                             equilibrium->throughput,
+                             equilibrium->loss_probability,
+                             NAN,
+                             equilibrium->abandon_probability};
     return measure < COUNT_OF(values) ? values[measure] : NAN;
 }
 
@@ -226,13 +245,17 @@ static bool can_grow(enum measure measure) {
            measure == MEASURE_WAIT || measure == MEASURE_RESPONSE_TIME;
 }
 
-static void fill_station_metric(const struct node *node, const struct gauge *gauge, struct metric *metric) {
+static void fill_station_metric(const struct node *node, const struct gauge *gauge,
+                                struct metric *metric) {
     const struct equilibrium *equilibrium = &node->equilibrium;
     if (gauge->class_index != NO_INDEX)
-        equilibrium = &node->classes[network_visitor(node->station, gauge->class_index) - node->station->visitors].equilibrium;
+        equilibrium = &node->classes[network_visitor(node->station, gauge->class_index) -
+                                     node->station->visitors]
+                           .equilibrium;
     metric->theory = value_of(equilibrium, gauge->measure);
     metric->unbounded = node->grows && can_grow(gauge->measure) && gauge->class_index == NO_INDEX &&
-                        (gauge->measure <= MEASURE_IN_SYSTEM || node->station->description->discipline == DISCIPLINE_FIFO);
+                        (gauge->measure <= MEASURE_IN_SYSTEM ||
+                         node->station->description->discipline == DISCIPLINE_FIFO);
     if (gauge->measure == MEASURE_WAIT && equilibrium->wait_decay > 0) {
         metric->tail_weight = equilibrium->wait_probability;
         metric->tail_rate = equilibrium->wait_decay;
@@ -244,11 +267,13 @@ static void fill_metrics(const struct survey *survey) {
     struct equilibrium system = equilibrium_unknown();
     bool keeps_all = network->source_count > 0, grows = false;
     system.in_system = 0;
-    for (const struct node *node = survey->nodes; node < survey->nodes + network->station_count; node++) {
+    for (const struct node *node = survey->nodes; node < survey->nodes + network->station_count;
+         node++) {
         if (!node->classes)
             return;
         system.in_system += node->station->visitor_count ? node->equilibrium.in_system : 0;
-        keeps_all = keeps_all && recognition_keeps_all(node->station) && node->station->route.kind <= ROUTE_PROBABILITY;
+        keeps_all = keeps_all && recognition_keeps_all(node->station) &&
+                    node->station->route.kind <= ROUTE_PROBABILITY;
         grows = grows || node->grows;
     }
     if (keeps_all && !isnan(system.in_system)) {
@@ -269,8 +294,12 @@ static void fill_metrics(const struct survey *survey) {
 
 void recognition_apply(struct network *network, const struct binding *binding) {
     struct arena *arena = binding->arena;
-    struct survey survey = {network, arena, ARENA_NEW(arena, struct node, network->station_count),
-                            ARENA_NEW(arena, size_t, network->station_count + 1), NULL, 0};
+    struct survey survey = {network,
+                            arena,
+                            ARENA_NEW(arena, struct node, network->station_count),
+                            ARENA_NEW(arena, size_t, network->station_count + 1),
+                            NULL,
+                            0};
     for (size_t s = 0; s < network->station_count; s++)
         survey.firsts[s + 1] = survey.firsts[s] + network->stations[s].visitor_count;
     survey.pairs = ARENA_NEW(arena, struct traffic_node, survey.firsts[network->station_count]);

@@ -18,7 +18,8 @@ struct node {
     size_t inflows;
     const struct source *only_source; /* where all its customers come straight from one, singly */
     bool has_random_arrivals;
-    double rate, work, square; /* arrivals, and their service times and squares, in a unit of time */
+    double rate, work,
+        square; /* arrivals, and their service times and squares, in a unit of time */
     double load;
     bool is_exponential; /* with one mean for all */
     bool is_independent; /* its service times are of each other, and have a known mean */

@@ -12,7 +12,8 @@ static bool wastes_work(const struct station *station) {
 
 static bool turns_away(const struct station *station) {
     const struct station_description *given = station->description;
-    return station->balk || given->acquire != NO_INDEX || given->joins || station->may_jockey || wastes_work(station);
+    return station->balk || given->acquire != NO_INDEX || given->joins || station->may_jockey ||
+           wastes_work(station);
 }
 
 bool recognition_keeps_all(const struct station *station) {
@@ -21,8 +22,8 @@ bool recognition_keeps_all(const struct station *station) {
 
 static bool is_textbook(const struct node *node) {
     const struct station *station = node->station;
-    return node->is_independent && station->pool == NO_INDEX && !station->description->batch.present &&
-           !station->may_be_blocked && !turns_away(station);
+    return node->is_independent && station->pool == NO_INDEX &&
+           !station->description->batch.present && !station->may_be_blocked && !turns_away(station);
 }
 
 /* The order of service ignores classes and service times. */
@@ -37,7 +38,8 @@ static bool shares(const struct station *station) {
 bool recognition_is_reversible(const struct node *node) {
     const struct station *station = node->station;
     return is_textbook(node) && recognition_keeps_all(station) &&
-           (isinf(station->team.servers) || shares(station) || (node->is_exponential && is_blind(station)));
+           (isinf(station->team.servers) || shares(station) ||
+            (node->is_exponential && is_blind(station)));
 }
 
 static double transform(const void *routine_address, double s) {
@@ -59,28 +61,33 @@ static void divide_among_classes(struct node *node) {
         own->throughput *= share;
         own->utilization *= share * length;
         own->queue_length *= share;
-        own->response_time = shares(node->station) ? all->response_time * length : all->wait + class->mean_service;
-        own->in_system = shares(node->station) ? all->in_system * share * length
-                                               : own->queue_length + own->throughput * class->mean_service;
+        own->response_time =
+            shares(node->station) ? all->response_time * length : all->wait + class->mean_service;
+        own->in_system = shares(node->station)
+                             ? all->in_system * share * length
+                             : own->queue_length + own->throughput * class->mean_service;
     }
 }
 
 static int by_priority(const void *left, const void *right) {
-    double a = ((const struct priority_class *)left)->priority, b = ((const struct priority_class *)right)->priority;
+    double a = ((const struct priority_class *)left)->priority,
+           b = ((const struct priority_class *)right)->priority;
     return (a > b) - (a < b);
 }
 
 static void solve_priorities(struct node *node, struct arena *arena) {
     size_t count = 0;
-    struct priority_class *sorted = ARENA_NEW(arena, struct priority_class, node->station->visitor_count);
+    struct priority_class *sorted =
+        ARENA_NEW(arena, struct priority_class, node->station->visitor_count);
     for (size_t i = 0; i < node->station->visitor_count; i++)
         if (node->classes[i].arrival_rate > 0)
             sorted[count++] = node->classes[i];
     qsort(sorted, count, sizeof *sorted, by_priority);
     mg1_priority_solve(sorted, count, node->station->description->preempt != INTERRUPT_NEVER);
     struct equilibrium *all = &node->equilibrium;
-    *all = (struct equilibrium){.loss_probability = NAN, .abandon_probability = NAN, .wait_decay = NAN};
-    for (const struct priority_class *class = sorted; class < sorted + count; class++) {
+    *all = (struct equilibrium){
+        .loss_probability = NAN, .abandon_probability = NAN, .wait_decay = NAN};
+    for (const struct priority_class *class = sorted; class < sorted + count; class ++) {
         const struct equilibrium *own = &class->equilibrium;
         double share = class->arrival_rate / node->rate;
         all->queue_length += own->queue_length;
@@ -90,7 +97,8 @@ static void solve_priorities(struct node *node, struct arena *arena) {
         all->wait += share * own->wait;
         all->wait_probability += share * own->wait_probability;
         all->response_time += share * own->response_time;
-        for (struct priority_class *same = node->classes; same < node->classes + node->station->visitor_count; same++)
+        for (struct priority_class *same = node->classes;
+             same < node->classes + node->station->visitor_count; same++)
             if (same->priority == class->priority && same->arrival_rate == class->arrival_rate &&
                 same->mean_service == class->mean_service)
                 same->equilibrium = *own;
@@ -110,9 +118,10 @@ static double mean_patience(const struct station *station) {
 
 static const char *solve_with_losses(struct node *node) {
     const struct station *station = node->station;
-    double mean = node->work / node->rate, servers = station->team.servers, room = station->waiting_room;
-    if ((station->description->blocks && !node->only_source) ||
-        !is_blind(station) || servers > 1e6 || (isfinite(room) && room > 1e6))
+    double mean = node->work / node->rate, servers = station->team.servers,
+           room = station->waiting_room;
+    if ((station->description->blocks && !node->only_source) || !is_blind(station) ||
+        servers > 1e6 || (isfinite(room) && room > 1e6))
         return NULL;
     if (room == 0 && !station->has_patience) {
         node->equilibrium = erlang_b_equilibrium(node->rate, mean, servers);
@@ -124,7 +133,8 @@ static const char *solve_with_losses(struct node *node) {
         node->equilibrium = mmck_equilibrium(node->rate, mean, servers, room);
         return "M/M/c/K";
     }
-    node->equilibrium = erlang_a_equilibrium(node->rate, mean, servers, room, mean_patience(station));
+    node->equilibrium =
+        erlang_a_equilibrium(node->rate, mean, servers, room, mean_patience(station));
     if (station->description->discipline != DISCIPLINE_FIFO)
         node->equilibrium.wait = node->equilibrium.response_time = NAN;
     return "Erlang A";
@@ -158,8 +168,10 @@ static const char *solve_poisson(struct node *node) {
 static const char *solve_renewal(struct node *node) {
     const struct station *station = node->station;
     const struct routine *gap = node->only_source ? node->only_source->interarrival : NULL;
-    if (!gap || gap->form == ROUTINE_GENERAL || (gap->law && (!gap->law->independent || gap->law->least < 0)) ||
-        !recognition_keeps_all(station) || !node->is_exponential || !is_blind(station) || station->team.servers != 1)
+    if (!gap || gap->form == ROUTINE_GENERAL ||
+        (gap->law && (!gap->law->independent || gap->law->least < 0)) ||
+        !recognition_keeps_all(station) || !node->is_exponential || !is_blind(station) ||
+        station->team.servers != 1)
         return NULL;
     node->equilibrium = gim1_equilibrium(&(struct renewal_arrivals){1 / node->rate, transform, gap},
                                          node->work / node->rate);

@@ -1,9 +1,9 @@
 /* The three event routines, and the loop that runs them.
  *
  * A plain network (first in, first out; one class; routes by chance) needs nothing but what is
- * written out here. Any other hands each routine's work to the files for its features. With `direct`,
- * which is a constant wherever it is tested, begin_service is called in place of being scheduled:
- * it would have been the next event. */
+ * written out here. Any other hands each routine's work to the files for its features. With
+ * `direct`, which is a constant wherever it is tested, begin_service is called in place of being
+ * scheduled: it would have been the next event. */
 #include "models/stations/state.h"
 
 #define ROUTINE static inline __attribute__((always_inline))
@@ -105,7 +105,8 @@ ROUTINE struct customer *create_customer(struct network_run *run, double now) {
     return customer;
 }
 
-ROUTINE void arrival(struct network_run *run, struct source_state *source, double now, bool direct) {
+ROUTINE void arrival(struct network_run *run, struct source_state *source, double now,
+                     bool direct) {
     if (--source->left > 0 && source->gap.stream && !source->is_stepwise) {
         double gap = stream_draw(source->gap.stream);
         if (__builtin_expect(gap >= 0 && now + gap < source->closing_time, 1))
@@ -243,5 +244,6 @@ enum halt routines_advance(struct simulation *simulation, double time, uint64_t 
     return HALT_TIME;
 }
 
-const struct engine network_engine = {"events",         setup_create,        routines_advance, readings_collect,
-                                      readings_account, snapshot_event_name, snapshot_take};
+const struct engine network_engine = {"events",         setup_create,     routines_advance,
+                                      readings_collect, readings_account, snapshot_event_name,
+                                      snapshot_take};

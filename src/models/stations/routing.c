@@ -10,7 +10,8 @@ static const struct branch *choose_branch(struct network_run *run, struct custom
     case ROUTE_PROBABILITY:
         return routing_draw(state);
     case ROUTE_CONDITION:
-        for (const struct branch *branch = route->branches; branch < route->branches + route->branch_count; branch++)
+        for (const struct branch *branch = route->branches;
+             branch < route->branches + route->branch_count; branch++)
             if (!branch->condition || run_routine(run, branch->condition, customer) != 0)
                 return branch;
         return NULL;
@@ -28,12 +29,14 @@ static void depart(struct network_run *run, struct customer *customer) {
         visits_end(run, customer, ACCOUNT_SERVED);
 }
 
-static void count_blocked(const struct network_run *run, const struct customer *customer, double change) {
+static void count_blocked(const struct network_run *run, const struct customer *customer,
+                          double change) {
     EACH_LEDGER (ledger, customer)
         time_average_add(&ledger->blocked, run->simulation.now, change);
 }
 
-static void block(struct network_run *run, struct customer *customer, struct station_state *target) {
+static void block(struct network_run *run, struct customer *customer,
+                  struct station_state *target) {
     struct station_state *station = customer->station;
     count_blocked(run, customer, 1);
     customer->blocked_by = target;
@@ -49,7 +52,8 @@ static void block(struct network_run *run, struct customer *customer, struct sta
 static void unblock_first(struct network_run *run, struct station_state *target) {
     struct customer *customer = target->first_blocked;
     target->first_blocked = customer->next;
-    *(customer->previous_held ? &customer->previous_held->next_held : &customer->station->held) = customer->next_held;
+    *(customer->previous_held ? &customer->previous_held->next_held : &customer->station->held) =
+        customer->next_held;
     if (customer->next_held)
         customer->next_held->previous_held = customer->previous_held;
     count_blocked(run, customer, -1);
@@ -57,7 +61,8 @@ static void unblock_first(struct network_run *run, struct station_state *target)
     visits_arrive(run, customer, target, ADMIT_AT_ONCE);
 }
 
-static void take_branch(struct network_run *run, struct customer *customer, const struct branch *branch) {
+static void take_branch(struct network_run *run, struct customer *customer,
+                        const struct branch *branch) {
     struct station_state *target = &run->stations[branch->station], *from = customer->station;
     const struct routine *balk = target->station->balk;
     if (branch->new_class != NO_INDEX)
@@ -79,7 +84,8 @@ static void take_branch(struct network_run *run, struct customer *customer, cons
         visits_arrive(run, customer, target, holds ? ADMIT_HAVING_A_PLACE : ADMIT_IF_POSSIBLE);
 }
 
-static void fork_parts(struct network_run *run, struct customer *parent, const struct route *route) {
+static void fork_parts(struct network_run *run, struct customer *parent,
+                       const struct route *route) {
     depart(run, parent);
     parent->parts = route->branch_count;
     parent->fate = ACCOUNT_SERVED;

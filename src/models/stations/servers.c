@@ -16,7 +16,8 @@ void servers_request(struct network_run *run, struct crew_state *crew) {
     if (crew->is_requested || !crew->idle || !crew->ready)
         return;
     crew->is_requested = true;
-    event_list_add_immediate(&run->events, run->simulation.now, event_payload(crew, EVENT_BEGIN_BY_CREW));
+    event_list_add_immediate(&run->events, run->simulation.now,
+                             event_payload(crew, EVENT_BEGIN_BY_CREW));
 }
 
 static void tell_watchers(struct network_run *run, const struct crew_state *crew) {
@@ -36,7 +37,8 @@ void servers_note_line(struct network_run *run, struct station_state *station, b
                          [NEXT_PRIORITY] = is_ready ? fmin(first->priority, 1e308) : 0,
                          [NEXT_LONGEST_QUEUE] = -station->ledger.waiting.value,
                          [NEXT_IN_ORDER] = (double)position};
-        ranking_set(&crew->station_order, position, is_ready ? keys[pool ? pool->next : 0] : INFINITY,
+        ranking_set(&crew->station_order, position,
+                    is_ready ? keys[pool ? pool->next : 0] : INFINITY,
                     is_ready ? first->arrival : 0);
         if (has_changed)
             crew->ready = is_ready ? crew->ready + 1 : crew->ready - 1;
@@ -53,7 +55,8 @@ struct server *servers_choose(const struct station_state *station) {
         const struct crew_state *crew = station->crews.items[i].crew;
         const struct rank *rank = ranking_best(&crew->team_order);
         const struct team_state *team = rank ? crew->teams.items[rank->index] : NULL;
-        if (rank && (!best || rank_beats(rank, best) || (!rank_beats(best, rank) && team < chosen))) {
+        if (rank &&
+            (!best || rank_beats(rank, best) || (!rank_beats(best, rank) && team < chosen))) {
             best = rank;
             chosen = team;
         }
@@ -73,17 +76,20 @@ double servers_on_duty(const struct station_state *station) {
 static void set_idle(struct network_run *run, struct server *server, bool is_idle) {
     struct team_state *team = server->team;
     struct crew_state *crew = team->crew;
-    enum pool_choice choose = team->pool->description ? team->pool->description->choose : CHOOSE_LONGEST_IDLE;
+    enum pool_choice choose =
+        team->pool->description ? team->pool->description->choose : CHOOSE_LONGEST_IDLE;
     server->is_idle = is_idle;
     team->idle = is_idle ? team->idle + 1 : team->idle - 1;
     crew->idle = is_idle ? crew->idle + 1 : crew->idle - 1;
     double keys[] = {[CHOOSE_LONGEST_IDLE] = 0,
                      [CHOOSE_FASTEST] = -team->team->speed,
                      [CHOOSE_IN_ORDER] = (double)(team->team - team->pool->teams)};
-    ranking_set(&team->idle_order, (size_t)(server - team->servers), is_idle ? keys[choose] : INFINITY,
+    ranking_set(&team->idle_order, (size_t)(server - team->servers),
+                is_idle ? keys[choose] : INFINITY,
                 is_idle && choose != CHOOSE_IN_ORDER ? run->simulation.now : 0);
     const struct rank *best = ranking_best(&team->idle_order);
-    ranking_set(&crew->team_order, team->position, best ? best->first : INFINITY, best ? best->second : 0);
+    ranking_set(&crew->team_order, team->position, best ? best->first : INFINITY,
+                best ? best->second : 0);
     if (team->owner && team->owner->description->discipline == DISCIPLINE_PROCESSOR_SHARING)
         sharing_reschedule(run, team->owner);
     servers_request(run, crew);

@@ -2,15 +2,18 @@
 #include "models/stations/state.h"
 
 static bool is_ready(const struct station_state *station) {
-    return station->overdue || station->ledger.waiting.value >= (double)station->station->batch_least;
+    return station->overdue ||
+           station->ledger.waiting.value >= (double)station->station->batch_least;
 }
 
 /* A job that ends at this very instant is about to make way in any case. */
-static struct server *server_to_preempt(const struct network_run *run, const struct station_state *station) {
+static struct server *server_to_preempt(const struct network_run *run,
+                                        const struct station_state *station) {
     if (!station->description->preempt || !station->jobs.count || !station->line.count)
         return NULL;
     const struct customer *worst = station->jobs.items[0].customer;
-    bool yields = worst->priority > line_first(station)->priority && worst->server->end_time > run->simulation.now;
+    bool yields = worst->priority > line_first(station)->priority &&
+                  worst->server->end_time > run->simulation.now;
     return yields ? worst->server : NULL;
 }
 
@@ -21,7 +24,8 @@ void service_request(struct network_run *run, struct station_state *station) {
     if (station->is_requested || !ready || (station->free == 0 && !server_to_preempt(run, station)))
         return;
     station->is_requested = true;
-    event_list_add_immediate(&run->events, run->simulation.now, event_payload(station, EVENT_BEGIN_SERVICE));
+    event_list_add_immediate(&run->events, run->simulation.now,
+                             event_payload(station, EVENT_BEGIN_SERVICE));
 }
 
 static void count_first_start(struct network_run *run, struct customer *customer) {
@@ -83,8 +87,9 @@ void service_stop_job(struct network_run *run, struct server *server, enum inter
     struct customer *job = server->job;
     count_serving(run, server, -1);
     event_list_cancel(&run->events, server->end);
-    job->remaining = how == INTERRUPT_RESUME ? (server->end_time - run->simulation.now) * speed_of(server)
-                                             : job->work;
+    job->remaining = how == INTERRUPT_RESUME
+                         ? (server->end_time - run->simulation.now) * speed_of(server)
+                         : job->work;
     if (how == INTERRUPT_RESAMPLE)
         job->work = NAN;
 }
@@ -97,7 +102,8 @@ void service_put_back(struct network_run *run, struct server *server) {
     line_add(run, job, true);
 }
 
-static void begin_on(struct network_run *run, struct station_state *station, struct server *server) {
+static void begin_on(struct network_run *run, struct station_state *station,
+                     struct server *server) {
     struct customer **link = &server->job;
     server->station = station;
     while (server->holders < station->station->batch_most && station->ledger.waiting.value > 0) {

@@ -9,7 +9,8 @@ static struct stream *start_stream(struct network_run *run, const struct law *la
     return stream;
 }
 
-static struct stream *uniform_stream(struct network_run *run, const char *key, const char *purpose) {
+static struct stream *uniform_stream(struct network_run *run, const char *key,
+                                     const char *purpose) {
     return start_stream(run, law_unit_uniform(), hash_mix(hash_string(key) + hash_string(purpose)));
 }
 
@@ -55,8 +56,8 @@ static void start_source(struct network_run *run, struct source_state *state,
     state->gap = setup_delay(run, source->interarrival);
     state->is_stepwise = source->rate.count > 0;
     if (source->description->rate.count)
-        state->gap.stream = start_stream(run, state->is_stepwise ? law_unit_exponential() : source->gap_law,
-                                         source->gap_key);
+        state->gap.stream = start_stream(
+            run, state->is_stepwise ? law_unit_exponential() : source->gap_law, source->gap_key);
     if (source->class_cumulative)
         state->class_stream = uniform_stream(run, source->description->stream_key, "class");
     state->left = source->max_arrivals;
@@ -69,12 +70,13 @@ static void admit_first_customers(struct network_run *run, struct station_state 
     const struct customer_table *backlog = state->description->backlog;
     for (size_t i = 0; backlog && i < backlog->row_count; i++) {
         size_t row = (size_t)(station->backlog_order[i] - backlog->times);
-        struct customer *customer = customers_create(run, backlog->classes ? backlog->classes[row] : 0,
-                                                     0 - backlog->times[row]);
+        struct customer *customer = customers_create(
+            run, backlog->classes ? backlog->classes[row] : 0, 0 - backlog->times[row]);
         customers_fill(run, customer, backlog, station->backlog_attributes, row);
         visits_arrive(run, customer, state, ADMIT_AT_THE_START);
     }
-    for (const struct visitor *visitor = station->visitors; visitor < station->visitors + station->visitor_count; visitor++) {
+    for (const struct visitor *visitor = station->visitors;
+         visitor < station->visitors + station->visitor_count; visitor++) {
         for (size_t i = 0; i < visitor->initial_customers; i++) {
             if (run->network->is_plain) {
                 routines_admit_initial(run, state);
@@ -90,7 +92,8 @@ static void admit_first_customers(struct network_run *run, struct station_state 
 static size_t customer_size(const struct network *network) {
     if (network->is_plain)
         return offsetof(struct customer, previous);
-    size_t extra = network->attribute_count * sizeof(double) + network->jockey_groups * 2 * sizeof(void *);
+    size_t extra =
+        network->attribute_count * sizeof(double) + network->jockey_groups * 2 * sizeof(void *);
     return (sizeof(struct customer) + extra + 15) / 16 * 16;
 }
 
@@ -109,7 +112,8 @@ struct simulation *setup_create(const struct model *model, const struct setup *s
     run->machine = machine_create(network->code, &machine, arena);
     run->sources = ARENA_NEW(arena, struct source_state, network->source_count);
     run->stations = ARENA_NEW(arena, struct station_state, network->station_count);
-    run->class_ledgers = network->has_classes ? ARENA_NEW(arena, struct ledger, network->class_count) : NULL;
+    run->class_ledgers =
+        network->has_classes ? ARENA_NEW(arena, struct ledger, network->class_count) : NULL;
     run->resources = ARENA_NEW(arena, struct time_average, network->description->resource_count);
     for (size_t s = 0; s < network->station_count; s++)
         start_station(run, &run->stations[s], &network->stations[s]);

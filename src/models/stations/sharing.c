@@ -20,20 +20,23 @@ void sharing_reschedule(struct network_run *run, struct station_state *station) 
     if (serving == 0)
         return;
     double left = fmax(station->jobs.items[0].key - station->virtual_time, 0);
-    station->shared_end = run_schedule_cancellable(run, now + left / station->share, EVENT_END_SHARED, station);
+    station->shared_end =
+        run_schedule_cancellable(run, now + left / station->share, EVENT_END_SHARED, station);
 }
 
 /* A class's time in service is the area under its number of jobs on the virtual clock. */
 static void count_job(const struct customer *customer, double change) {
     if (customer->visitor->ledger)
-        time_average_add(&customer->visitor->ledger->serving, customer->station->virtual_time, change);
+        time_average_add(&customer->visitor->ledger->serving, customer->station->virtual_time,
+                         change);
 }
 
 void sharing_add(struct network_run *run, struct customer *customer) {
     struct station_state *station = customer->station;
     run_note_subject(run, customer);
     sharing_catch_up(run, station);
-    double length = run_delay(run, &customer->visitor->service, customer) / station->station->team.speed;
+    double length =
+        run_delay(run, &customer->visitor->service, customer) / station->station->team.speed;
     heap_add(&station->jobs, run->setup.arena,
              (struct heap_entry){station->virtual_time + length, customer->ticket, customer});
     count_job(customer, 1);

@@ -45,14 +45,15 @@ static const char *place_of(const struct network_run *run, uint64_t payload,
     return (*customer)->station->description->name;
 }
 
-static void show(struct snapshot *snapshot, struct arena *arena, const char *owner, const char *name,
-                 double value) {
+static void show(struct snapshot *snapshot, struct arena *arena, const char *owner,
+                 const char *name, double value) {
     *ARRAY_PUSH(arena, &snapshot->state) =
         (struct snapshot_value){owner ? text_format(arena, "%s.%s", owner, name) : name, false, 1,
                                 arena_copy(arena, &value, 1, sizeof value)};
 }
 
-static void show_state(const struct network_run *run, struct arena *arena, struct snapshot *snapshot) {
+static void show_state(const struct network_run *run, struct arena *arena,
+                       struct snapshot *snapshot) {
     const struct network_description *description = run->network->description;
     for (size_t s = 0; s < description->station_count; s++) {
         const struct station_state *station = &run->stations[s];
@@ -67,7 +68,8 @@ static void show_state(const struct network_run *run, struct arena *arena, struc
             show(snapshot, arena, owner, "down", station->team->ledger.down.value);
     }
     for (size_t p = 0; p < description->pool_count; p++)
-        show(snapshot, arena, description->pools[p].name, "servers", run->pools[p].ledger.duty.value);
+        show(snapshot, arena, description->pools[p].name, "servers",
+             run->pools[p].ledger.duty.value);
     for (size_t r = 0; r < description->resource_count; r++)
         show(snapshot, arena, description->resources[r].name, "in_use", run->resources[r].value);
 }
@@ -78,8 +80,9 @@ void snapshot_take(struct simulation *simulation, struct arena *arena, struct sn
     const struct customer *customer = NULL;
     struct snapshot_event *last = &snapshot->event;
     last->name = snapshot_event_name(simulation);
-    last->customer = (run->payload & EVENT_KIND_MASK) == EVENT_ARRIVAL ? (uint64_t)run->accounts[ACCOUNT_ARRIVED]
-                                                                       : run->subject_number;
+    last->customer = (run->payload & EVENT_KIND_MASK) == EVENT_ARRIVAL
+                         ? (uint64_t)run->accounts[ACCOUNT_ARRIVED]
+                         : run->subject_number;
     if (names_places && run->subject_station)
         last->station = run->subject_station->description->name;
     else if (names_places && run->payload && !run->subject_number)

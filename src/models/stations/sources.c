@@ -40,13 +40,15 @@ void sources_schedule_next(struct network_run *run, struct source_state *state) 
     else if (log)
         schedule_at(run, state, log->times[state->row]);
     else if (state->is_stepwise)
-        schedule_at(run, state, steps_cover(&state->source->rate, &state->cursor, stream_draw(gap->stream)));
+        schedule_at(run, state,
+                    steps_cover(&state->source->rate, &state->cursor, stream_draw(gap->stream)));
     else if (gap->stream)
         schedule_after(run, state, gap->routine, stream_draw(gap->stream));
     else if (gap->routine->form == ROUTINE_CONSTANT)
         schedule_after(run, state, gap->routine, gap->routine->constant);
     else
-        schedule_after(run, state, gap->routine, machine_run_gap(run->machine, gap->routine, run->simulation.now));
+        schedule_after(run, state, gap->routine,
+                       machine_run_gap(run->machine, gap->routine, run->simulation.now));
 }
 
 void sources_start(struct network_run *run, struct source_state *state) {
@@ -86,8 +88,10 @@ static size_t batch_size(struct network_run *run, const struct source_state *sta
 void sources_release(struct network_run *run, struct source_state *state) {
     const struct source *source = state->source;
     for (size_t count = batch_size(run, state); count; count--) {
-        struct customer *customer = customers_create(run, next_class(run, state), run->simulation.now);
-        customers_fill(run, customer, source->description->log, source->log_attributes, state->row++);
+        struct customer *customer =
+            customers_create(run, next_class(run, state), run->simulation.now);
+        customers_fill(run, customer, source->description->log, source->log_attributes,
+                       state->row++);
         if (source->set)
             run_routine(run, source->set, customer);
         state->left--;

@@ -162,7 +162,8 @@ struct station_state {
     bool is_opened;
     uint64_t searched_in;
 
-    /* Processor sharing: the service that each job has had, since time 0, from a server of speed 1. */
+    /* Processor sharing: the service that each job has had, since time 0, from a server of speed 1.
+     */
     double virtual_time, updated, share;
     event_handle shared_end;
 };
@@ -253,7 +254,8 @@ static inline int event_priority(enum event_kind kind) {
 
 static inline void run_schedule(struct network_run *run, double time, enum event_kind kind,
                                 const void *subject) {
-    event_list_add_prioritised(&run->events, time, event_priority(kind), event_payload(subject, kind));
+    event_list_add_prioritised(&run->events, time, event_priority(kind),
+                               event_payload(subject, kind));
 }
 
 static inline event_handle run_schedule_cancellable(struct network_run *run, double time,
@@ -339,7 +341,8 @@ enum admission {
 };
 bool visits_is_full(const struct station_state *);
 void visits_arrive(struct network_run *, struct customer *, struct station_state *, enum admission);
-void visits_turn_away(struct network_run *, struct customer *, struct station_state *, enum account);
+void visits_turn_away(struct network_run *, struct customer *, struct station_state *,
+                      enum account);
 void visits_move(struct network_run *, struct customer *, struct station_state *);
 /* The customer is out of the line, or done with its server. */
 void visits_end(struct network_run *, struct customer *, enum account outcome);

@@ -45,8 +45,8 @@ struct steps steps_bind(const struct steps_description *description, bool whole,
         steps.period = 0;
     for (size_t i = 1; i < steps.count + (steps.period > 0); i++)
         steps.areas[i] = steps.areas[i - 1] +
-                         steps.values[i - 1] *
-                             ((i < steps.count ? steps.times[i] : steps.period) - steps.times[i - 1]);
+                         steps.values[i - 1] * ((i < steps.count ? steps.times[i] : steps.period) -
+                                                steps.times[i - 1]);
     return steps;
 }
 

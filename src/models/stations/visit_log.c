@@ -2,7 +2,8 @@
 #include "base/csv.h"
 #include "models/stations/state.h"
 
-void visit_log_write(struct network_run *run, const struct customer *customer, enum account outcome) {
+void visit_log_write(struct network_run *run, const struct customer *customer,
+                     enum account outcome) {
     static const char *const outcomes[] = {ACCOUNT_NAMES};
     const char *class_name = run->network->description->classes[customer->class_index].name;
     const struct team_state *team = customer->server ? customer->server->team : NULL;

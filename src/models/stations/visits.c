@@ -16,7 +16,8 @@ bool visits_is_full(const struct station_state *state) {
     if (station->pool == NO_INDEX || isinf(station->waiting_room))
         return state->ledger.present.value >= state->places;
     if (state->team)
-        return state->ledger.present.value >= (double)state->team->on_duty * batch + station->waiting_room;
+        return state->ledger.present.value >=
+               (double)state->team->on_duty * batch + station->waiting_room;
     return state->ledger.waiting.value >= idle_for(state) * batch + station->waiting_room;
 }
 
@@ -35,10 +36,11 @@ static void count_arrival(struct network_run *run, struct customer *customer,
                           struct station_state *station) {
     const struct visitor *visitor = network_visitor(station->station, customer->class_index);
     if (!visitor)
-        failure_raise(run->setup.arena->failure, STATUS_MODEL,
-                      "the class \"%s\" has come to \"%s\", which has no service time for it; add one",
-                      run->network->description->classes[customer->class_index].name,
-                      station->description->name);
+        failure_raise(
+            run->setup.arena->failure, STATUS_MODEL,
+            "the class \"%s\" has come to \"%s\", which has no service time for it; add one",
+            run->network->description->classes[customer->class_index].name,
+            station->description->name);
     customer->station = station;
     customer->visitor = &station->visitors[visitor - station->station->visitors];
     customer->work = customer->start = customer->end = NAN;
@@ -47,7 +49,8 @@ static void count_arrival(struct network_run *run, struct customer *customer,
         ledger->counts[ACCOUNT_ARRIVED]++;
 }
 
-static void count_outcome(struct network_run *run, struct customer *customer, enum account outcome) {
+static void count_outcome(struct network_run *run, struct customer *customer,
+                          enum account outcome) {
     EACH_LEDGER (ledger, customer)
         ledger->counts[outcome]++;
     if (run->setup.visits)
@@ -64,19 +67,21 @@ void visits_turn_away(struct network_run *run, struct customer *customer,
 
 static event_handle set_alarm(struct network_run *run, struct customer *customer, double delay,
                               enum event_kind kind) {
-    return run_schedule_cancellable(run, fmax(customer->arrival + delay, run->simulation.now), kind, customer);
+    return run_schedule_cancellable(run, fmax(customer->arrival + delay, run->simulation.now), kind,
+                                    customer);
 }
 
 /* It keeps its time of arrival, so this is also how a customer comes from another line. */
-void visits_move(struct network_run *run, struct customer *customer, struct station_state *station) {
+void visits_move(struct network_run *run, struct customer *customer,
+                 struct station_state *station) {
     const struct station *bound = station->station;
     count_arrival(run, customer, station);
     customer->ticket = run->tickets++;
     customer->priority = bound->priority ? run_routine(run, bound->priority, customer)
                                          : run->network->class_priorities[customer->class_index];
     if (!customer->patience && customer->visitor->patience.routine)
-        customer->patience = set_alarm(run, customer, run_delay(run, &customer->visitor->patience, customer),
-                                       EVENT_ABANDON);
+        customer->patience = set_alarm(
+            run, customer, run_delay(run, &customer->visitor->patience, customer), EVENT_ABANDON);
     if (isfinite(bound->batch_timeout))
         customer->timeout = set_alarm(run, customer, bound->batch_timeout, EVENT_TIMEOUT);
     EACH_LEDGER (ledger, customer)
