@@ -52,6 +52,15 @@ static void end_statement(struct text *out, const char *label, const char *style
     text_add(out, ";\n");
 }
 
+void dot_add_line(struct text *label, const char *prefix, const char *text) {
+    if (text)
+        text_add_format(label, "%s%s%s", label->length ? "\n" : "", prefix, text);
+}
+
+void dot_add_formula(struct text *label, const char *prefix, const struct formula *formula) {
+    dot_add_line(label, prefix, formula ? formula->text : NULL);
+}
+
 void dot_node(struct text *out, struct dot_id node, const char *label, const char *style) {
     text_add_format(out, "    %c%zu", node.kind, node.index);
     end_statement(out, label ? label : "", style);

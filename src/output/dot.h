@@ -21,6 +21,10 @@ struct dot_id {
     size_t index;
 };
 
+/* These add a line to a label, unless the text or the formula is NULL. */
+void dot_add_line(struct text *label, const char *prefix, const char *text);
+void dot_add_formula(struct text *label, const char *prefix, const struct formula *formula);
+
 void dot_node(struct text *out, struct dot_id node, const char *label, const char *style);
 
 /* `label` may be NULL or empty. */
