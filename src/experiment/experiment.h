@@ -50,6 +50,11 @@ struct level {
     const struct formula *value;
 };
 
+struct levels {
+    struct level *items;
+    size_t count, capacity;
+};
+
 struct derived_metric {
     const char *name;
     const struct formula *formula;
@@ -86,6 +91,7 @@ struct compare_section {
 struct constraint {
     const char *text;
     const struct formula *smaller, *larger; /* it holds when smaller <= larger */
+    bool is_strict;                         /* or only when smaller < larger */
 };
 
 struct select_section {
@@ -99,12 +105,12 @@ struct select_section {
 struct experiment {
     const char *name, *description; /* NULL where absent */
     struct names parameter_names;
+    size_t declared_count;                   /* the first of them, which stand under `parameters` */
     const struct formula **parameter_values; /* they may refer to each other, in any order */
     const struct description *model;
     struct digest model_digest; /* of the `model` section and the contents of its data files */
     struct run_section run;
-    ARRAY(struct level) quantiles;
-    ARRAY(struct level) thresholds;
+    struct levels quantiles, thresholds;
     ARRAY(struct derived_metric) derived;
     ARRAY(struct expectation) expectations;
     ARRAY(struct sweep_axis) sweep;

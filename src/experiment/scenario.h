@@ -45,6 +45,7 @@ struct scenario {
     struct digest fingerprint;
 };
 
+size_t scenario_grid_size(const struct experiment *experiment);
 size_t scenario_count(const struct experiment *experiment);
 const char *scenario_name(const struct experiment *experiment, size_t index, struct arena *arena);
 double *scenario_parameters(const struct experiment *experiment, size_t index, struct arena *arena);

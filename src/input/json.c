@@ -75,7 +75,7 @@ const char *json_describe(const struct json *value, struct arena *arena) {
 
 static struct json **link_to(struct json *object, const char *key) {
     struct json **link = &object->first;
-    while (*link && strcmp((*link)->key, key) != 0)
+    while (*link && (!(*link)->key || strcmp((*link)->key, key) != 0))
         link = &(*link)->next;
     return link;
 }

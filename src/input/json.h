@@ -28,11 +28,11 @@ enum json_kind {
 
 struct json {
     enum json_kind kind;
-    uint32_t line;    /* from 1; 0 for a value that the program added */
-    uint32_t count;   /* of a list's items or an object's members */
+    uint32_t line;     /* from 1; 0 for a value that the program added */
+    uint32_t count;    /* of a list's items or an object's members */
     uint32_t position; /* in its list, from 0 */
-    bool lost_digits; /* a whole number with more digits than a double holds */
-    const char *key;  /* NULL unless the parent is an object */
+    bool lost_digits;  /* a whole number with more digits than a double holds */
+    const char *key;   /* NULL unless the parent is an object */
     struct json *parent, *first, *next;
     union {
         bool truth;
@@ -62,6 +62,9 @@ double json_number(const struct json *value);
 
 /* Such as model.events.Load.edges[1].after; empty for the root. */
 const char *json_path(const struct json *value, struct arena *arena);
+
+/* As strict JSON, indented. */
+const char *json_print(const struct json *value, struct arena *arena);
 
 /* For a message: "a list", "the number 3", "the text \"abc\"". */
 const char *json_describe(const struct json *value, struct arena *arena);

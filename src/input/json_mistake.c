@@ -10,8 +10,9 @@ enum {
 };
 
 static const char DIGITS[] = "0123456789";
-static const char CURLY_ADVICE[] = "a curly quote, as word processors make, stands where JSON needs "
-                                   "a straight one; replace it with \" in a plain-text editor";
+static const char CURLY_ADVICE[] =
+    "a curly quote, as word processors make, stands where JSON needs "
+    "a straight one; replace it with \" in a plain-text editor";
 
 static bool starts_character(char byte) {
     return ((unsigned char)byte & 0xC0) != 0x80;
@@ -33,7 +34,8 @@ static bool starts_with_any(const char *at, const char *const *starts) {
 }
 
 static bool is_curly_quote(const char *at) {
-    return starts_with_any(at, (const char *[]){"“", "”", "„", "‟", "‘", "’", "«", "»", "＂", NULL});
+    return starts_with_any(at,
+                           (const char *[]){"“", "”", "„", "‟", "‘", "’", "«", "»", "＂", NULL});
 }
 
 static void add_printable(struct text *text, const char *start, const char *end) {

@@ -30,6 +30,7 @@ struct reader {
     const struct names *parameters; /* complete before the model is read */
     struct warnings *warnings;
     struct parsing *parsing;
+    struct names *used_names;   /* by any formula */
     struct digest *data_digest; /* of the tables that were read */
 };
 
@@ -123,6 +124,9 @@ struct table *reader_table(const struct reader *reader, const struct json *file,
                            const struct table_choice *choices, size_t count,
                            const struct table_options *options);
 
+/* The `read_column` of struct parsing, whose context is the reader. */
+struct column_values reader_column(void *context, const struct column_request *request);
+
 /* The member of a checked object, which is first added with this value if it is absent. */
 struct json *reader_default_number(const struct reader *reader, struct json *object,
                                    const char *key, double number);
@@ -130,5 +134,7 @@ struct json *reader_default_string(const struct reader *reader, struct json *obj
                                    const char *key, const char *string);
 struct json *reader_default_boolean(const struct reader *reader, struct json *object,
                                     const char *key, bool truth);
+struct json *reader_default_object(const struct reader *reader, struct json *object,
+                                   const char *key);
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef KERNEL_OBSERVER_H
 #define KERNEL_OBSERVER_H
 
-#include "base/arena.h"
+#include "kernel/histogram.h"
 
 enum {
     OBSERVER_BUFFER_SIZE = 256
@@ -14,6 +14,14 @@ struct observer {
     double buffer[OBSERVER_BUFFER_SIZE];
     struct observer_counts *counts;
 };
+
+/* The thresholds are not copied. */
+struct observer *observer_create(const double *thresholds, size_t threshold_count,
+                                 bool keeps_histogram, struct arena *arena);
+
+/* Hands over what it has seen since the last call: how many values were above each threshold, and
+ * their histogram, which lasts until it sees another. */
+const struct histogram *observer_close(struct observer *observer, double *above);
 
 void observer_add_block(struct observer *observer, const double *values, size_t count);
 

@@ -81,7 +81,8 @@ static const struct formula *part_of(const struct formula *formula, const struct
 }
 
 bool parser_inequality(const struct formula *formula, struct arena *arena,
-                       const struct formula **smaller, const struct formula **larger) {
+                       const struct formula **smaller, const struct formula **larger,
+                       bool *is_strict) {
     const struct syntax *tree = formula->tree;
     if (tree->kind != SYNTAX_CHAIN || tree->count != 2)
         return false;
@@ -89,6 +90,7 @@ bool parser_inequality(const struct formula *formula, struct arena *arena,
     bool rising = right->joint == OPERATION_LESS || right->joint == OPERATION_AT_MOST;
     if (!rising && right->joint != OPERATION_GREATER && right->joint != OPERATION_AT_LEAST)
         return false;
+    *is_strict = right->joint == OPERATION_LESS || right->joint == OPERATION_GREATER;
     *smaller = part_of(formula, rising ? left : right, arena);
     *larger = part_of(formula, rising ? right : left, arena);
     return true;

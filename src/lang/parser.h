@@ -67,6 +67,7 @@ bool parser_is_reserved(const char *name);
 
 /* Splits a formula of the form a <= b, a < b, a >= b or a > b; false if it has another form. */
 bool parser_inequality(const struct formula *formula, struct arena *arena,
-                       const struct formula **smaller, const struct formula **larger);
+                       const struct formula **smaller, const struct formula **larger,
+                       bool *is_strict);
 
 #endif

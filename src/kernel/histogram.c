@@ -1,0 +1,63 @@
+#include "kernel/histogram.h"
+
+#include <math.h>
+#include <string.h>
+
+double histogram_rank(const struct histogram *histogram, int64_t key) {
+    const struct bucket *bucket = histogram->items;
+    if (!histogram->count || bucket->key > key)
+        return 0;
+    for (size_t length = histogram->count; length > 1; length -= length / 2)
+        bucket += bucket[length / 2].key <= key ? length / 2 : 0;
+    return bucket->rank;
+}
+
+/* From the top down, into the spare room above what is there. */
+void histogram_merge(struct histogram *into, const struct histogram *other, struct arena *arena) {
+    size_t mine = into->count, theirs = other->count, end = mine + theirs, next = end;
+    if (!theirs)
+        return;
+    if (end > into->capacity) {
+        into->items =
+            arena_resize(arena, into->items, into->capacity, end + end / 4, sizeof *into->items);
+        into->capacity = end + end / 4;
+    }
+    struct bucket *items = into->items;
+    for (; mine && theirs; next--) {
+        struct bucket a = items[mine - 1], b = other->items[theirs - 1];
+        items[next - 1] = (struct bucket){a.key > b.key ? a.key : b.key, a.rank + b.rank};
+        mine -= a.key >= b.key;
+        theirs -= b.key >= a.key;
+    }
+    memcpy(items, other->items, theirs * sizeof *items);
+    memmove(items + mine + theirs, items + next, (end - next) * sizeof *items);
+    into->count = mine + theirs + end - next;
+}
+
+static double magnitude(int64_t key) {
+    uint64_t bits = (uint64_t)key << (52 - HISTOGRAM_BITS);
+    double value = 0;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
+double histogram_lower(int64_t key) {
+    return key < 0 ? -magnitude(1 - key) : magnitude(key);
+}
+
+double histogram_upper(int64_t key) {
+    return key ? -histogram_lower(-key) : 0;
+}
+
+double histogram_value(int64_t key) {
+    if (key <= 0)
+        return key ? -histogram_value(-key) : 0;
+    double lower = magnitude(key), upper = magnitude(key + 1);
+    for (int places = -(int)floor(log10(upper)); places >= -22 && places <= 22; places++) {
+        double scale = pow(10, places < 0 ? -places : places);
+        double value = places < 0 ? ceil(lower / scale) * scale : ceil(lower * scale) / scale;
+        if (value >= lower && value < upper)
+            return value;
+    }
+    return lower;
+}

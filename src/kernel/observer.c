@@ -1,0 +1,129 @@
+#include "kernel/observer.h"
+
+#include <string.h>
+
+enum {
+    PAGE_SIZE = 1 << HISTOGRAM_BITS,
+    PAGE_COUNT = 4096, /* one for each sign and exponent */
+    STRETCH = 16,      /* counts that are tested for zero together */
+};
+
+struct observer_counts {
+    struct arena *arena;
+    const double *thresholds;
+    size_t threshold_count;
+    double *above;
+    uint32_t **pages; /* NULL without a histogram */
+    ARRAY(int) used;  /* the pages, in the order of their values; see signed_page() */
+    uint64_t paged;   /* values in the pages, whose counts must not overflow */
+    struct histogram drained, spilled;
+};
+
+struct observer *observer_create(const double *thresholds, size_t threshold_count,
+                                 bool keeps_histogram, struct arena *arena) {
+    struct observer *observer = ARENA_NEW(arena, struct observer, 1);
+    observer->counts = ARENA_NEW(arena, struct observer_counts, 1);
+    *observer->counts = (struct observer_counts){
+        .arena = arena,
+        .thresholds = thresholds,
+        .threshold_count = threshold_count,
+        .above = ARENA_NEW(arena, double, threshold_count),
+        .pages = keeps_histogram ? ARENA_NEW(arena, uint32_t *, PAGE_COUNT) : NULL};
+    return observer;
+}
+
+/* Both ways between a page's index and a number that is ordered like its values. */
+static int signed_page(int page) {
+    return page < 0 || page >= PAGE_COUNT / 2 ? PAGE_COUNT / 2 - 1 - page : page;
+}
+
+static __attribute__((noinline)) uint32_t *open_page(struct observer_counts *counts, size_t page) {
+    int order = signed_page((int)page);
+    (void)ARRAY_PUSH(counts->arena, &counts->used);
+    size_t place = counts->used.count - 1;
+    for (; place && counts->used.items[place - 1] > order; place--)
+        counts->used.items[place] = counts->used.items[place - 1];
+    counts->used.items[place] = order;
+    return counts->pages[page] = ARENA_NEW(counts->arena, uint32_t, PAGE_SIZE);
+}
+
+static void drain_page(struct observer_counts *counts, int order) {
+    struct histogram *drained = &counts->drained;
+    uint32_t *page = counts->pages[signed_page(order)];
+    if (drained->count + PAGE_SIZE + 1 > drained->capacity) {
+        size_t capacity = 2 * drained->count + PAGE_SIZE + 1;
+        drained->items = arena_resize(counts->arena, drained->items, drained->capacity, capacity,
+                                      sizeof *drained->items);
+        drained->capacity = capacity;
+    }
+    int64_t base = (int64_t)(order < 0 ? -1 - order : order) * PAGE_SIZE,
+            flip = order < 0 ? PAGE_SIZE - 1 : 0;
+    double rank = histogram_total(drained);
+    size_t count = drained->count;
+    for (int64_t first = 0; first < PAGE_SIZE; first += STRETCH) {
+        uint32_t *stretch = page + ((first ^ flip) & -STRETCH), any = 0;
+        for (size_t i = 0; i < STRETCH; i++)
+            any |= stretch[i];
+        for (int64_t i = first; any && i < first + STRETCH; i++) {
+            int64_t key = base + (i ^ flip);
+            count -= !key && page[0] && count && !drained->items[count - 1].key; /* 0 joins -0 */
+            drained->items[count] = (struct bucket){order < 0 ? -key : key, rank += page[i ^ flip]};
+            count += page[i ^ flip] != 0;
+        }
+        if (any)
+            memset(stretch, 0, STRETCH * sizeof *stretch);
+    }
+    drained->count = count;
+}
+
+static void drain(struct observer_counts *counts) {
+    counts->drained.count = 0;
+    for (size_t i = 0; counts->paged && i < counts->used.count; i++)
+        drain_page(counts, counts->used.items[i]);
+    counts->paged = 0;
+}
+
+void observer_add_block(struct observer *observer, const double *values, size_t count) {
+    struct observer_counts *counts = observer->counts;
+    for (size_t t = 0; t < counts->threshold_count; t++) {
+        double threshold = counts->thresholds[t], above[4] = {0};
+        size_t i = 0;
+        for (; i + 4 <= count; i += 4)
+            for (size_t lane = 0; lane < 4; lane++)
+                above[lane] += values[i + lane] > threshold ? 1 : 0;
+        for (; i < count; i++)
+            above[0] += values[i] > threshold;
+        counts->above[t] += above[0] + above[1] + above[2] + above[3];
+    }
+    uint32_t *const *pages = counts->pages;
+    if (!pages)
+        return;
+    if (counts->paged + count > UINT32_MAX) {
+        drain(counts);
+        histogram_merge(&counts->spilled, &counts->drained, counts->arena);
+    }
+    counts->paged += count;
+#pragma GCC unroll 4
+    for (size_t i = 0; i < count; i++) {
+        uint64_t bits = 0;
+        memcpy(&bits, &values[i], sizeof bits);
+        uint32_t *page = pages[bits >> 52];
+        if (__builtin_expect(!page, 0))
+            page = open_page(counts, bits >> 52);
+        page[(bits >> (52 - HISTOGRAM_BITS)) % PAGE_SIZE]++;
+    }
+}
+
+const struct histogram *observer_close(struct observer *observer, double *above) {
+    struct observer_counts *counts = observer->counts;
+    observer_add_block(observer, observer->buffer, observer->buffered);
+    observer->buffered = 0;
+    for (size_t t = 0; t < counts->threshold_count; t++) {
+        above[t] = counts->above[t];
+        counts->above[t] = 0;
+    }
+    drain(counts);
+    histogram_merge(&counts->drained, &counts->spilled, counts->arena);
+    counts->spilled.count = 0;
+    return &counts->drained;
+}
