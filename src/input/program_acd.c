@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "input/program.h"
+#include "lang/function.h"
 #include "lang/syntax.h"
 
 static const char *const ACD_KEYS[] = {PROGRAM_KEYS, "queues", "activities", NULL};
