@@ -27,9 +27,6 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
  * be run again with a later reach, which gives the same bytes as a new one would, only sooner. */
 const struct record *replication_run(struct replication *replication, struct extent extent);
 
-/* A failed record's message, which names the replication, the time and the event. */
-const char *record_message(const struct record *record);
-
 /* The start of a CSV header for visits, to be followed by the model's visit_columns. */
 #define VISIT_PREFIX_COLUMNS "scenario,replication,"
 

@@ -45,6 +45,15 @@ struct choice {
     const char *reason;
 };
 
+/* A scenario's values in each independent unit, for `compare` and `select`. */
+struct kept_values {
+    const double *values;
+    size_t count, width;   /* of the rows */
+    const size_t *metrics; /* which metric each of the first columns is */
+    size_t compared_count;
+    bool are_batches; /* of a lone replication */
+};
+
 struct scenario_result {
     const char *name;
     double *parameters;               /* in the order of the experiment's parameter_names */
@@ -62,6 +71,7 @@ struct scenario_result {
     struct metric_result *metrics;
     double *accounts; /* ACCOUNT_COUNT sums over the replications; NULL without customers */
     struct choice choice;
+    struct kept_values kept;
     ARRAY(struct replication_result) replications; /* none at DETAIL_SUMMARY */
     struct warnings warnings;
 };

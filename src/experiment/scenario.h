@@ -19,7 +19,7 @@ struct plan {
     double batch_length; /* 0 where there is none yet */
     double horizon;      /* infinity for none */
     const struct formula *until;
-    uint64_t replications; /* at the start; `precision` and `select` may add more */
+    uint64_t replications; /* at the start, or 0 to choose; `precision` and `select` may add more */
     uint64_t seed;
     double confidence;
     bool antithetic;
@@ -35,6 +35,7 @@ struct scenario_options {
 struct scenario {
     size_t index;
     const char *name;
+    bool is_one_of_many;
     struct parameters parameters;
     struct plan plan;
     const struct model *model;

@@ -22,7 +22,7 @@ struct study_options {
     struct scenario_options scenario;
     enum detail detail;
     bool check;
-    size_t only_scenario; /* its index + 1, to leave the others out; 0 for all */
+    size_t only_scenario;            /* its index + 1, to leave the others out; 0 for all */
     size_t workers;                  /* how many tasks can run at once */
     size_t shard_index, shard_count; /* from 0; a count of 0 or 1 is the whole study */
 };
@@ -32,6 +32,11 @@ struct study_progress {
     uint64_t replications_done;
     double fraction; /* a guess where the length of the run is not yet known */
 };
+
+/* Whether each shard runs some scenarios whole, and not a share of the replications of each. It
+ * must where one replication's length depends on the others. */
+bool study_deals_whole_scenarios(const struct experiment *experiment,
+                                 const struct study_options *options);
 
 /* Raises STATUS_INPUT if no scenario can run. */
 struct study *study_create(const struct experiment *experiment, const struct study_options *options,

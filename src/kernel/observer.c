@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "kernel/accumulator.h"
+
 enum {
     PAGE_SIZE = 1 << HISTOGRAM_BITS,
     PAGE_COUNT = 4096, /* one for each sign and exponent */
@@ -114,12 +116,12 @@ void observer_add_block(struct observer *observer, const double *values, size_t 
     }
 }
 
-const struct histogram *observer_close(struct observer *observer, double *above) {
+const struct histogram *observer_close(struct observer *observer, struct total *above) {
     struct observer_counts *counts = observer->counts;
     observer_add_block(observer, observer->buffer, observer->buffered);
     observer->buffered = 0;
     for (size_t t = 0; t < counts->threshold_count; t++) {
-        above[t] = counts->above[t];
+        above[t].sum = counts->above[t];
         counts->above[t] = 0;
     }
     drain(counts);

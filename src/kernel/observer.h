@@ -9,6 +9,8 @@ enum {
     OBSERVER_BUFFER_SIZE = 256
 };
 
+struct total;
+
 struct observer {
     size_t buffered;
     double buffer[OBSERVER_BUFFER_SIZE];
@@ -19,9 +21,9 @@ struct observer {
 struct observer *observer_create(const double *thresholds, size_t threshold_count,
                                  bool keeps_histogram, struct arena *arena);
 
-/* Hands over what it has seen since the last call: how many values were above each threshold, and
- * their histogram, which lasts until it sees another. */
-const struct histogram *observer_close(struct observer *observer, double *above);
+/* Hands over what it has seen since the last call: how many values were above each threshold, as
+ * sums, and their histogram, which lasts until it sees another. */
+const struct histogram *observer_close(struct observer *observer, struct total *above);
 
 void observer_add_block(struct observer *observer, const double *values, size_t count);
 

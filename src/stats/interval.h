@@ -2,10 +2,34 @@
 #ifndef STATS_INTERVAL_H
 #define STATS_INTERVAL_H
 
+#include "stats/moments.h"
+
 struct interval {
     double mean, lower, upper;
     double half_width; /* the longer arm */
     double std_error, dof;
 };
+
+/* Remembers quantiles of Student's t, which cost more than a short replication. It starts as {0}.
+ */
+struct t_table {
+    struct {
+        double tail, dof, value;
+    } entries[64];
+};
+
+/* The value that t exceeds with probability `tail`, which is below 1/2; NaN for dof below 1. */
+double t_critical(struct t_table *table, double tail, double dof);
+
+struct interval interval_point(double mean);
+
+/* mean +- t std_error. */
+struct interval interval_t(struct t_table *, double mean, double std_error, double dof,
+                           double confidence);
+struct interval interval_of(struct t_table *, const struct moments *, double confidence);
+
+/* Willink's correction for the skewness of the `count` values behind a t interval. It lengthens the
+ * arm on the side of the tail; the other is left as it is. */
+void interval_allow_for_skewness(struct interval *interval, double skewness, double count);
 
 #endif

@@ -1,0 +1,28 @@
+/* What the cells of some open-ended replications say about each total: where its warm-up ends, how
+ * correlated it is after that, and whether it grows. */
+#ifndef EXPERIMENT_CELLS_H
+#define EXPERIMENT_CELLS_H
+
+#include "experiment/piece.h"
+
+/* Cell j of unit u is pieces[u * count + j]. */
+struct cells {
+    const struct piece *pieces;
+    size_t units, count;
+};
+
+struct course {
+    bool is_constant;
+    size_t transient;   /* cells at the start that differ beyond chance from the rest */
+    double late_growth; /* in size, from the second quarter to the last: 7/3 if in step with time */
+    double growth;      /* from the first eighth to the second half */
+};
+
+/* `metric_count` is how many totals are looked at, which sets how strong the evidence must be. */
+struct course cells_course(const struct cells *cells, size_t total, size_t metric_count,
+                           struct arena *scratch);
+
+/* The lag-1 correlation of the cells from `first` on, about the mean of all the units. */
+double cells_correlation(const struct cells *cells, size_t total, size_t first);
+
+#endif

@@ -1,0 +1,317 @@
+#include "experiment/job.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "experiment/diagnosis.h"
+#include "experiment/precision.h"
+
+enum {
+    SELECTION_FIRST_STAGE = 10
+};
+
+static uint64_t per_unit(const struct job *job) {
+    return job->scenario->plan.antithetic ? 2 : 1;
+}
+
+/* A shard has a share of every scenario, unless whole ones are dealt out. */
+static bool has_share(const struct job *job) {
+    return job->options->shard_count > 1 &&
+           !study_deals_whole_scenarios(job->experiment, job->options);
+}
+
+static void start_wave(struct job *job, uint64_t start, uint64_t end) {
+    job->start = job->taken = job->next = start;
+    job->end = end;
+    job->result->replay = job->extent;
+}
+
+static void end_wave(struct job *job);
+
+static void start_replicating(struct job *job, struct extent extent) {
+    uint64_t count =
+        job->scenario->plan.replications ? job->scenario->plan.replications : DEFAULT_REPLICATIONS;
+    uint64_t units = count / per_unit(job), first = 0;
+    if (job->experiment->select.present && units < SELECTION_FIRST_STAGE)
+        units = SELECTION_FIRST_STAGE;
+    if (has_share(job)) {
+        uint64_t shards = job->options->shard_count,
+                 own = (job->options->shard_index + job->scenario->index) % shards;
+        first = units / shards * own + units % shards * own / shards;
+        units = units / shards * (own + 1) + units % shards * (own + 1) / shards;
+    }
+    job->stage = JOB_REPLICATING;
+    job->extent = extent;
+    job->tabulation =
+        tabulation_create(job->scenario, extent, true, job->result, job->desk, &job->arena);
+    start_wave(job, first * per_unit(job), units * per_unit(job));
+    if (first == units)
+        end_wave(job);
+}
+
+struct opening {
+    struct job *job;
+    size_t index;
+};
+
+static void bind_scenario(void *context) {
+    const struct opening *opening = context;
+    struct job *job = opening->job;
+    job->scenario =
+        scenario_bind(job->experiment, opening->index, job->options->scenario, &job->arena);
+}
+
+void job_open(struct job *job, size_t index, struct failure *failure) {
+    struct scenario_result *result = job->result;
+    struct arena *arena = job->desk->result_arena;
+    job->arena.failure = failure;
+    job->stage = JOB_FINISHED;
+    result->name = scenario_name(job->experiment, index, arena);
+    if (!failure_guard(failure, bind_scenario, &(struct opening){job, index})) {
+        if (failure->status != STATUS_INPUT)
+            failure_pass_on(failure);
+        result->status = STATUS_MODEL;
+        result->error = arena_string(arena, failure->message);
+        job_free(job);
+        return;
+    }
+    const struct scenario *scenario = job->scenario;
+    result->parameters = arena_copy(arena, scenario->parameters.values,
+                                    scenario->parameters.names->count, sizeof(double));
+    result->engine = scenario->model->engine->name;
+    result->theory_name = scenario->model->theory_name;
+    result->confidence = scenario->plan.confidence;
+    for (size_t i = 0; i < scenario->warnings.count; i++)
+        warnings_add(&result->warnings, arena, scenario->warnings.items[i].code, "%s",
+                     scenario->warnings.items[i].message);
+    if (scenario->plan.kind != RUN_AUTOMATIC && !scenario->plan.automatic_warmup) {
+        start_replicating(job, (struct extent){.warmup = scenario->plan.warmup});
+        return;
+    }
+    job->stage = JOB_SEARCHING;
+    job->search =
+        search_create(scenario, precision_budget(job->experiment), job->desk, &job->arena);
+    job->extent = job->search->extent;
+    start_wave(job, 0, job->search->count);
+}
+
+/* A warm-up that is found for a run with a horizon must leave it some time. */
+static struct extent fit_warmup(struct job *job, struct extent found) {
+    double horizon = job->scenario->plan.horizon, period = job->scenario->model->period;
+    if (job->scenario->plan.kind == RUN_AUTOMATIC)
+        return found;
+    if (found.warmup > horizon / 2) {
+        warnings_add(
+            &job->result->warnings, job->desk->result_arena, "short_warmup",
+            "the model needs a warm-up of about %.6g, which was cut to half the horizon or less; "
+            "lengthen \"horizon\"",
+            found.warmup);
+        found.warmup = job->result->choice.warmup =
+            period > 0 ? floor(horizon / 2 / period) * period : horizon / 2;
+    }
+    return (struct extent){.warmup = found.warmup};
+}
+
+static void end_round(struct job *job) {
+    struct search *search = job->search;
+    enum search_outcome outcome = search_judge(search);
+    if (outcome == SEARCH_GOES_ON) {
+        job->extent = search->extent;
+        start_wave(job, 0, search->count);
+        return;
+    }
+    search_explain(search, job->result);
+    if (outcome == SEARCH_RAN_OUT && search->seeks_precision)
+        warnings_add(
+            &job->result->warnings, job->desk->result_arena, "no_steady_state",
+            "the model runs out of events, so each replication was run to its end and none of it "
+            "was left out as a warm-up; say so with \"run\": {\"until\": \"empty\"}");
+    bool is_complete = outcome == SEARCH_DONE && search->seeks_precision;
+    if (is_complete && (!job->experiment->select.present || search->has_growth)) {
+        job_finish(job, false);
+        return;
+    }
+    struct extent found = fit_warmup(job, search->last->found);
+    job->has_precision = search->seeks_precision && outcome != SEARCH_RAN_OUT;
+    if (outcome == SEARCH_CAPPED && search->seeks_precision)
+        warnings_add(
+            &job->result->warnings, job->desk->result_arena, "max_events",
+            "the cap on events ended the search for a warm-up and a length, so a fifth of the run "
+            "was left out unchecked; raise \"max_events\"");
+    search_free(search);
+    job->search = NULL;
+    start_replicating(job, found);
+}
+
+static void end_wave(struct job *job) {
+    if (job->stage == JOB_SEARCHING) {
+        end_round(job);
+        return;
+    }
+    bool is_whole = !has_share(job);
+    if (is_whole && job->experiment->run.precision.present && !job->has_precision) {
+        uint64_t units = precision_units(job->tabulation, precision_budget(job->experiment));
+        if (units > job->tabulation->units) {
+            job_extend(job, units);
+            return;
+        }
+        job->has_precision = true;
+    }
+    if (job->experiment->select.present && job->options->shard_count <= 1)
+        job->stage = JOB_WAITING;
+    else
+        job_finish(job, !is_whole);
+}
+
+void job_extend(struct job *job, uint64_t units) {
+    job->stage = JOB_REPLICATING;
+    job->end = units * per_unit(job);
+}
+
+static void fail(struct job *job, const struct record *record) {
+    struct scenario_result *result = job->result;
+    result->status = STATUS_MODEL;
+    result->error = arena_string(job->desk->result_arena, record_message(record));
+    result->has_failed_replication = true;
+    result->failed_replication = record->index;
+    result->replications.count = result->replication_count = result->events = 0;
+    result->accounts = NULL;
+    job_free(job);
+}
+
+static void take(struct job *job, const char *records, size_t size) {
+    for (const char *next = records; next < records + size && job->stage != JOB_FINISHED;) {
+        const struct record *record = (const struct record *)next;
+        next += record->size;
+        if (record->status != STATUS_OK) {
+            fail(job, record);
+            return;
+        }
+        const struct measures *measures = job->scenario->measures;
+        if (record->total_count != measures->total_count ||
+            record->histogram_count != measures->histogram_count)
+            failure_raise(
+                job->arena.failure, STATUS_SYSTEM,
+                "a stored replication does not fit this experiment; use a new journal folder");
+        job->taken++;
+        job->work = (double)record->events * job->scenario->model->event_cost + 1;
+        job->bytes = (double)record->size;
+        arena_reset(job->desk->scratch);
+        if (job->search)
+            search_add(job->search, record);
+        else
+            tabulation_add(job->tabulation, record, record_pieces(record, job->desk->scratch),
+                           record->batch_count);
+    }
+}
+
+static void hold(struct job *job, const struct task *task, const void *records, size_t size) {
+    struct parcel *parcel = malloc(sizeof *parcel + size), **link = &job->parcels;
+    if (!parcel)
+        failure_raise(job->arena.failure, STATUS_SYSTEM,
+                      "out of memory; free some, or use fewer --threads");
+    while (*link && (*link)->first < task->first)
+        link = &(*link)->later;
+    *parcel = (struct parcel){*link, task->first, size};
+    memcpy(parcel->records, records, size);
+    *link = parcel;
+}
+
+/* It stays linked while it is read, so that a failure cannot leak it. */
+static void take_first_parcel(struct job *job) {
+    struct parcel *parcel = job->parcels;
+    job->tasks_out--;
+    take(job, (const char *)parcel->records, parcel->size);
+    if (job->stage == JOB_FINISHED)
+        return;
+    job->parcels = parcel->later;
+    free(parcel);
+}
+
+void job_deliver(struct job *job, const struct task *task, const void *records, size_t size) {
+    if (job->stage == JOB_FINISHED)
+        return;
+    if (task->first == job->taken) {
+        job->tasks_out--;
+        take(job, records, size);
+    } else {
+        hold(job, task, records, size);
+    }
+    while (job->parcels && job->parcels->first == job->taken)
+        take_first_parcel(job);
+    if (job->stage != JOB_FINISHED && job->taken == job->end)
+        end_wave(job);
+}
+
+static void finish_tabulation(struct job *job, bool is_partial) {
+    struct scenario_result *result = job->result;
+    const struct plan *plan = &job->scenario->plan;
+    const struct interval *intervals = tabulation_intervals(job->tabulation);
+    tabulation_finish(job->tabulation, intervals, NULL);
+    if (!job->experiment->run.precision.present || is_partial)
+        return;
+    precision_warn(job->scenario, intervals, &result->warnings, job->desk->result_arena);
+    if (!result->choice.present)
+        result->choice =
+            (struct choice){.present = true, .warmup = NAN, .batch_length = NAN, .reason = ""};
+    if (plan->kind != RUN_AUTOMATIC)
+        result->choice.reason =
+            text_format(job->desk->result_arena,
+                        "%s%sReplications were added until every interval within reach of the "
+                        "precision had met it with a margin.",
+                        result->choice.reason, *result->choice.reason ? " " : "");
+}
+
+void job_finish(struct job *job, bool is_partial) {
+    if (job->stage == JOB_FINISHED)
+        return;
+    job->result->partial = is_partial;
+    /* Past a gap, the second of a pair could be taken for that of another. */
+    while (job->parcels && !job->search && !job->scenario->plan.antithetic)
+        take_first_parcel(job);
+    if (job->stage == JOB_FINISHED)
+        return;
+    arena_reset(job->desk->scratch);
+    if (job->search)
+        job->tabulation = search_finish(job->search, job->result, &job->arena);
+    else if (job->tabulation->units)
+        finish_tabulation(job, is_partial);
+    job->result->choice.replications = job->result->replication_count;
+    if (job->tabulation && job->tabulation->units == 1 && job->experiment->compare.present)
+        tabulation_keep_batches(job->tabulation);
+    if (job->tabulation)
+        job->result->kept = job_kept(job);
+    job_free(job);
+}
+
+bool job_is_unstable(const struct job *job) {
+    struct warnings signs = {0};
+    if (job->tabulation->diagnosis)
+        diagnosis_warn(job->tabulation->diagnosis, job->desk->table, &signs, job->desk->scratch);
+    return warnings_have(&signs, "unstable") || warnings_have(&job->result->warnings, "unstable");
+}
+
+struct kept_values job_kept(const struct job *job) {
+    const struct measures *measures = job->scenario->measures;
+    size_t *metrics = arena_copy(job->desk->result_arena, measures->kept.items,
+                                 measures->compared_count, sizeof *metrics);
+    size_t width = measures->kept.count;
+    return (struct kept_values){job->tabulation->rows.items,
+                                width ? job->tabulation->rows.count / width : 0,
+                                width,
+                                metrics,
+                                measures->compared_count,
+                                job->tabulation->units == 1};
+}
+
+void job_free(struct job *job) {
+    for (struct parcel *parcel = job->parcels, *later = NULL; parcel; parcel = later) {
+        later = parcel->later;
+        free(parcel);
+    }
+    search_free(job->search);
+    arena_free(&job->arena);
+    *job = (struct job){
+        .result = job->result, .stage = JOB_FINISHED, .work = job->work, .bytes = job->bytes};
+}

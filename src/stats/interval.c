@@ -1,0 +1,56 @@
+#include "stats/interval.h"
+
+#include <gsl/gsl_cdf.h>
+#include <math.h>
+
+#include "base/hash.h"
+
+double t_critical(struct t_table *table, double tail, double dof) {
+    if (!(dof >= 1))
+        return NAN;
+    tail = fmin(fmax(tail, 1e-12), 0.499);
+    size_t slot = hash_mix((uint64_t)(dof + 1 / tail * 1024)) %
+                  (sizeof table->entries / sizeof *table->entries);
+    if (table->entries[slot].tail != tail || table->entries[slot].dof != dof) {
+        /* Far out, the first term of the expansion about the normal is good to eight digits. */
+        double z = gsl_cdf_ugaussian_Qinv(tail);
+        table->entries[slot].value =
+            dof > 30000 ? z + (z * z * z + z) / (4 * dof) : gsl_cdf_tdist_Qinv(tail, dof);
+        table->entries[slot].tail = tail;
+        table->entries[slot].dof = dof;
+    }
+    return table->entries[slot].value;
+}
+
+struct interval interval_point(double mean) {
+    return (struct interval){mean, NAN, NAN, NAN, NAN, NAN};
+}
+
+struct interval interval_t(struct t_table *table, double mean, double std_error, double dof,
+                           double confidence) {
+    double half_width = t_critical(table, (1 - confidence) / 2, dof) * std_error;
+    if (!isfinite(mean + half_width))
+        return interval_point(mean);
+    return (struct interval){mean,       mean - half_width, mean + half_width,
+                             half_width, std_error,         dof};
+}
+
+struct interval interval_of(struct t_table *table, const struct moments *moments,
+                            double confidence) {
+    return interval_t(table, moments_mean(moments), moments_std_error(moments), moments->count - 1,
+                      confidence);
+}
+
+/* With beta = skewness / (6 sqrt count), the arm is -G(-t) standard errors, where
+ * G(z) = (cbrt(1 + 6 beta (z - beta)) - 1) / (2 beta). */
+void interval_allow_for_skewness(struct interval *interval, double skewness, double count) {
+    double beta = fabs(skewness) / (6 * sqrt(count)),
+           t = interval->half_width / interval->std_error;
+    if (!(beta > 1e-6 && t > 0))
+        return;
+    interval->half_width = (1 - cbrt(1 - 6 * beta * (t + beta))) / (2 * beta) * interval->std_error;
+    if (skewness > 0)
+        interval->upper = interval->mean + interval->half_width;
+    else
+        interval->lower = interval->mean - interval->half_width;
+}

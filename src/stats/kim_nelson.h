@@ -1,0 +1,20 @@
+/* Kim and Nelson's (2001) fully sequential selection of the best of k systems. */
+#ifndef STATS_KIM_NELSON_H
+#define STATS_KIM_NELSON_H
+
+#include <math.h>
+
+/* h^2 = 2 eta (n0 - 1), where eta = ((2 alpha / (k - 1))^(-2 / (n0 - 1)) - 1) / 2. For k = 5,
+ * n0 = 10 and alpha = 0.05 it is 11.429411. */
+static inline double kim_nelson_h_squared(double systems, double first_stage, double alpha) {
+    return (pow(2 * alpha / (systems - 1), -2 / (first_stage - 1)) - 1) * (first_stage - 1);
+}
+
+/* By how much one mean of `count` observations may trail another and stay in. `variance` is that of
+ * their differences in the first stage. */
+static inline double kim_nelson_allowance(double h_squared, double variance, double indifference,
+                                          double count) {
+    return fmax(0, (h_squared * variance / indifference - indifference * count) / (2 * count));
+}
+
+#endif
