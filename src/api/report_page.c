@@ -1,0 +1,34 @@
+#include "api/report_page.h"
+
+#include <string.h>
+
+#include "input/experiment_file.h"
+#include "input/result_file.h"
+#include "output/html/report.h"
+#include "output/result_json.h"
+
+struct rereading {
+    const struct report_source *source;
+    struct report_subject *subject;
+    struct arena *arena;
+};
+
+static void read_experiment(void *context) {
+    const struct rereading *rereading = context;
+    const char *json = rereading->subject->result->experiment->json;
+    struct experiment_source source = {.bytes = json,
+                                       .length = strlen(json),
+                                       .file = "experiment",
+                                       .folder = rereading->source->folder};
+    rereading->subject->runnable = experiment_file_read(&source, rereading->arena);
+}
+
+void report_page_write(const struct report_source *source, struct sink *sink, struct arena *arena) {
+    const struct result_file *file =
+        result_file_read(source->bytes, source->length, source->name, RESULT_FORMAT, arena);
+    struct report_subject subject = {.result = &file->result, .version = file->version};
+    if (!failure_guard(arena->failure, read_experiment,
+                       &(struct rereading){source, &subject, arena}))
+        subject.obstacle = arena_string(arena, arena->failure->message);
+    report_write(&subject, sink, arena);
+}
