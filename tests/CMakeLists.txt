@@ -59,3 +59,5 @@ if(DESEXP_PYTHON)
 else()
   message(STATUS "The end-to-end tests are left out: they need Python 3")
 endif()
+
+add_subdirectory(bench EXCLUDE_FROM_ALL)

@@ -1,0 +1,30 @@
+#include "api/fit_request.h"
+#include "api/text_sink.h"
+#include "cli/commands.h"
+#include "cli/messages.h"
+
+void command_fit(struct invocation *invocation) {
+    const char *const *values = invocation->arguments.values;
+    struct arena *arena = &invocation->arena;
+    struct fit_option options[OPTION_ORIGIN - OPTION_UNIT + 1];
+    struct fit_request request = {.path = invocation->arguments.file,
+                                  .column = values[OPTION_COLUMN],
+                                  .options = options,
+                                  .arrivals = values[OPTION_ARRIVALS],
+                                  .period = values[OPTION_PERIOD],
+                                  .step = values[OPTION_STEP]};
+    for (enum option option = OPTION_UNIT; option <= OPTION_ORIGIN; option++)
+        if (values[option])
+            options[request.option_count++] =
+                (struct fit_option){arguments_option_name(option), values[option]};
+    invocation_plan_other_outputs(invocation);
+    struct text_sink json = text_sink_in(arena), html = text_sink_in(arena);
+    struct fit_answer answer =
+        fit_request_run(&request, &json.sink, values[OPTION_HTML] ? &html.sink : NULL, arena);
+    output_file_write_whole(&invocation->output, text_string(&json.text));
+    if (values[OPTION_HTML])
+        output_file_write_whole(&invocation->html, text_string(&html.text));
+    if (invocation_is_watched(invocation))
+        fputs(answer.summary, stderr);
+    messages_warn(&(struct warning_log){.arena = arena}, &answer.warnings, NULL);
+}

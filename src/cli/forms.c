@@ -1,0 +1,70 @@
+/* The commands and options that the program knows. */
+#include "cli/arguments.h"
+
+enum {
+    RUN = 1 << COMMAND_RUN,
+    TRACE = 1 << COMMAND_TRACE,
+    FIT = 1 << COMMAND_FIT,
+    EXPERIMENTS = RUN | TRACE | 1 << COMMAND_VALIDATE | 1 << COMMAND_GRAPH,
+    ALL = (1 << COMMAND_COUNT) - 1,
+};
+
+const struct command_form command_forms[COMMAND_COUNT] = {
+    [COMMAND_RUN] = {"run", "FILE", "run an experiment and write its result as JSON",
+                     "  desexp mm1.json --set lambda=0.9 --check\n"
+                     "  desexp mm1.json -o result.json --html report.html\n"
+                     "  desexp study.json --journal study.journal -o result.json\n"},
+    [COMMAND_VALIDATE] = {"validate", "FILE", "check an experiment and say what would run",
+                          "  desexp validate mm1.json\n"},
+    [COMMAND_TRACE] = {"trace", "FILE", "show one replication, event by event",
+                       "  desexp trace mm1.json --events 20\n"},
+    [COMMAND_GRAPH] = {"graph", "FILE", "write the model as Graphviz DOT",
+                       "  desexp graph mm1.json | dot -Tsvg -o model.svg\n"},
+    [COMMAND_REPORT] = {"report", "RESULT", "turn a result into a self-contained HTML page",
+                        "  desexp report result.json -o report.html\n"},
+    [COMMAND_FIT] = {"fit", "DATA", "fit distributions to a column of a table, best first",
+                     "  desexp fit log.csv --column service\n"},
+};
+
+const struct option_form option_forms[OPTION_COUNT] = {
+    [OPTION_OUTPUT] = {"output", 'o', "FILE", ALL,
+                       "write there, atomically, not to standard output"},
+    [OPTION_SET] = {"set", 0, "NAME=VALUE", EXPERIMENTS, "override a parameter; repeatable"},
+    [OPTION_SEED] = {"seed", 0, "N", EXPERIMENTS, "override the seed"},
+    [OPTION_REPLICATIONS] = {"replications", 0, "N", EXPERIMENTS,
+                             "override the number of replications"},
+    [OPTION_THREADS] = {"threads", 0, "N", EXPERIMENTS,
+                        "default: the processors this process may use"},
+    [OPTION_CHECK] = {"check", 0, NULL, RUN, "judge the results against theory and `expect`"},
+    [OPTION_DETAIL] = {"detail", 0, "LEVEL", RUN, "summary, replications or batches (default)"},
+    [OPTION_ENGINE] = {"engine", 0, "NAME", EXPERIMENTS,
+                       "auto (default), or events to force event routines"},
+    [OPTION_CSV] = {"csv", 0, "FILE", RUN, "also write a row for each scenario and metric"},
+    [OPTION_HTML] = {"html", 0, "FILE", RUN | FIT, "also write the report"},
+    [OPTION_VISITS] = {"visits", 0, "FILE", RUN,
+                       "also write a CSV row for each visit to a station"},
+    [OPTION_JOURNAL] = {"journal", 0, "DIR", RUN,
+                        "keep finished replications there, and reuse them"},
+    [OPTION_SHARD] = {"shard", 0, "I/N", RUN, "run share I of N, from 1, into the journal"},
+    [OPTION_EVENTS] = {"events", 0, "N", TRACE, "stop after N events; default: where the run ends"},
+    [OPTION_REPLICATION] = {"replication", 0, "I", TRACE, "which replication, from 0 (default)"},
+    [OPTION_SCENARIO] = {"scenario", 0, "NAME", TRACE,
+                         "which scenario: its name, or its number from 0"},
+    [OPTION_FORMAT] = {"format", 0, "NAME", TRACE, "table (default) or jsonl"},
+    [OPTION_PACE] = {"pace", 0, "X", TRACE, "show X units of simulated time each second"},
+    [OPTION_COLUMN] = {"column", 0, "C", FIT, "a header, or a number from 1"},
+    [OPTION_ARRIVALS] = {"arrivals", 0, NULL, FIT,
+                         "the column holds arrival times: fit gaps and a rate"},
+    [OPTION_PERIOD] = {"period", 0, "P", FIT, "the arrival rate repeats after P; 0 for never"},
+    [OPTION_STEP] = {"step", 0, "S", FIT, "the arrival rate changes only at multiples of S"},
+    [OPTION_UNIT] = {"unit", 0, "NAME", FIT, "the unit for dates and clock times, such as minutes"},
+    [OPTION_DELIMITER] = {"delimiter", 0, "C", FIT, "what separates the cells"},
+    [OPTION_DECIMAL] = {"decimal", 0, "C", FIT, "the decimal mark"},
+    [OPTION_DATES] = {"dates", 0, "ORDER", FIT, "the order of day, month and year"},
+    [OPTION_CLOCK] = {"clock", 0, "FORM", FIT, "whether 3:20 begins with hours or minutes"},
+    [OPTION_HEADER] = {"header", 0, "ROW", FIT, "the header's row, from 1, or false"},
+    [OPTION_ORIGIN] = {"origin", 0, "TIME", FIT, "the date or time that is time 0, or first"},
+    [OPTION_QUIET] = {"quiet", 'q', NULL, ALL, "no progress and no summary"},
+    [OPTION_HELP] = {"help", 'h', NULL, ALL, "show the help"},
+    [OPTION_VERSION] = {"version", 0, NULL, ALL, "show the version"},
+};

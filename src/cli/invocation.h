@@ -1,0 +1,44 @@
+/* One use of the program: what was asked, and all that must be released however it ends. */
+#ifndef CLI_INVOCATION_H
+#define CLI_INVOCATION_H
+
+#include "api/handles.h"
+#include "cli/arguments.h"
+#include "cli/output_file.h"
+#include "cli/program.h"
+
+enum {
+    EXIT_CHECK_FAILED = 1
+};
+
+struct invocation {
+    struct failure failure;
+    struct arena arena, scenario_arena, replication_arena;
+    struct arguments arguments;
+    struct recruiter *recruiter;
+    desexp_experiment *experiment;
+    desexp_result *result;
+    struct output_file output, csv, html, visits;
+    int exit_status; /* unless something is raised */
+};
+
+/* Reads the file with the command line's overrides and options. */
+const struct experiment *invocation_load(struct invocation *invocation);
+
+/* Plans those of --csv, --html and --visits that were given. */
+void invocation_plan_other_outputs(struct invocation *invocation);
+
+/* Runs what was loaded, and raises unless that leaves a result. */
+const struct result *invocation_run(struct invocation *invocation);
+
+/* The scenario lasts until the next call. */
+const struct scenario *invocation_bind(struct invocation *invocation,
+                                       const struct experiment *experiment, size_t index,
+                                       struct scenario_options options);
+
+/* Whether a person is watching standard error and wants progress and a summary. */
+bool invocation_is_watched(const struct invocation *invocation);
+
+void invocation_release(struct invocation *invocation);
+
+#endif

@@ -1,0 +1,105 @@
+#include "cli/messages.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+enum {
+    MOST_OF_ONE_KIND = 5,
+    MESSAGE_SIZE = 4 * FAILURE_MESSAGE_SIZE,
+    DELETE = 127,
+};
+
+void messages_say(const char *format, ...) {
+    char message[MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(message, sizeof message, format, arguments);
+    va_end(arguments);
+    for (char *c = message; *c; c++)
+        if (((unsigned char)*c < ' ' && *c != '\n' && *c != '\t') || *c == DELETE)
+            *c = '?';
+    fprintf(stderr, "desexp: %s\n", message);
+}
+
+static void warn(struct warning_log *log, const struct warning *warning, const char *scenario) {
+    if (names_find(&log->said, warning->message) != NAME_ABSENT)
+        return;
+    size_t code = names_add(&log->codes, log->arena, warning->code);
+    if (code == log->counts.count)
+        (void)ARRAY_PUSH(log->arena, &log->counts);
+    if (++log->counts.items[code] > MOST_OF_ONE_KIND)
+        return;
+    names_add(&log->said, log->arena, arena_string(log->arena, warning->message));
+    messages_say("warning: %s%s%s [%s]", scenario ? scenario : "", scenario ? ": " : "",
+                 warning->message, warning->code);
+}
+
+void messages_warn(struct warning_log *log, const struct warnings *warnings, const char *scenario) {
+    for (size_t i = 0; i < warnings->count; i++)
+        warn(log, &warnings->items[i], scenario);
+}
+
+void messages_end_warnings(const struct warning_log *log) {
+    for (size_t i = 0; i < log->counts.count; i++)
+        if (log->counts.items[i] > MOST_OF_ONE_KIND)
+            messages_say("warning: and %zu more, which a run's result lists [%s]",
+                         log->counts.items[i] - MOST_OF_ONE_KIND, log->codes.items[i]);
+}
+
+static void add_shell_word(struct text *command, const char *word) {
+    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                "0123456789_-+=./,:";
+    if (*word && !word[strspn(word, plain)]) {
+        text_add_format(command, " %s", word);
+        return;
+    }
+    text_add(command, " '");
+    for (; *word; word++)
+        if (*word == '\'')
+            text_add(command, "'\\''");
+        else
+            text_add_bytes(command, word, 1);
+    text_add(command, "'");
+}
+
+static void add_option(struct text *command, enum option option, const char *value) {
+    if (!value)
+        return;
+    text_add_format(command, " --%s", arguments_option_name(option));
+    add_shell_word(command, value);
+}
+
+static const char *trace_command(const struct result *result,
+                                 const struct scenario_result *scenario,
+                                 const struct arguments *arguments, struct arena *arena) {
+    struct text command = {.arena = arena};
+    text_add(&command, "desexp trace");
+    add_shell_word(&command, arguments->file);
+    text_add_format(&command, " --replication %" PRIu64, scenario->failed_replication);
+    add_option(&command, OPTION_SCENARIO, result->scenario_count > 1 ? scenario->name : NULL);
+    for (size_t i = 0; i < arguments->settings.count; i++)
+        add_option(&command, OPTION_SET, arguments->settings.items[i]);
+    add_option(&command, OPTION_SEED, arguments->values[OPTION_SEED]);
+    add_option(&command, OPTION_REPLICATIONS, arguments->values[OPTION_REPLICATIONS]);
+    return text_string(&command);
+}
+
+size_t messages_failures(const struct result *result, const struct arguments *arguments,
+                         struct arena *arena) {
+    size_t failed = 0;
+    for (size_t i = 0; i < result->scenario_count; i++) {
+        const struct scenario_result *scenario = &result->scenarios[i];
+        if (scenario->status == STATUS_OK || ++failed > MOST_OF_ONE_KIND)
+            continue;
+        if (result->scenario_count > 1 && !strstr(scenario->error, scenario->name))
+            messages_say("scenario %s: %s", scenario->name, scenario->error);
+        else
+            messages_say("%s", scenario->error);
+        if (scenario->has_failed_replication)
+            messages_say("to see it happen: %s", trace_command(result, scenario, arguments, arena));
+    }
+    if (failed && result->scenario_count > 1)
+        messages_say("%zu of %zu scenarios failed", failed, result->scenario_count);
+    return failed;
+}

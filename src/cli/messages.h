@@ -1,0 +1,27 @@
+/* What the program says on standard error. */
+#ifndef CLI_MESSAGES_H
+#define CLI_MESSAGES_H
+
+#include "cli/arguments.h"
+#include "experiment/result.h"
+
+/* A message that begins with the program's name. Control characters are shown as "?". */
+void messages_say(const char *format, ...) PRINTF_LIKE(1);
+
+/* Says each distinct warning once, and only the first few of each code, so that a large sweep does
+ * not bury the rest. It starts as {.arena = arena}. */
+struct warning_log {
+    struct arena *arena;
+    struct names said, codes;
+    ARRAY(size_t) counts; /* of each code's distinct warnings */
+};
+
+/* `scenario` is NULL where there is only one. */
+void messages_warn(struct warning_log *log, const struct warnings *warnings, const char *scenario);
+void messages_end_warnings(const struct warning_log *log);
+
+/* Says why scenarios failed, each with the command that shows it, and returns how many did. */
+size_t messages_failures(const struct result *result, const struct arguments *arguments,
+                         struct arena *arena);
+
+#endif

@@ -1,0 +1,60 @@
+#include "cli/program.h"
+
+#include <gsl/gsl_errno.h>
+
+#include "cli/commands.h"
+#include "cli/help.h"
+#include "cli/messages.h"
+#include "cli/signals.h"
+
+struct call {
+    struct invocation invocation;
+    int count;
+    char **words;
+};
+
+static void dispatch(void *context) {
+    static void (*const commands[])(struct invocation *) = {
+        [COMMAND_RUN] = command_run,       [COMMAND_VALIDATE] = command_validate,
+        [COMMAND_TRACE] = command_trace,   [COMMAND_GRAPH] = command_graph,
+        [COMMAND_REPORT] = command_report, [COMMAND_FIT] = command_fit};
+    struct call *call = context;
+    struct invocation *invocation = &call->invocation;
+    const struct arguments *arguments = &invocation->arguments;
+    struct arena *arena = &invocation->arena;
+    arguments_read(&invocation->arguments, call->count, call->words, arena);
+    bool wants_help = arguments->values[OPTION_HELP];
+    if (wants_help || arguments->values[OPTION_VERSION]) {
+        output_file_plan(&invocation->output, NULL, arena);
+        output_file_write_whole(&invocation->output,
+                                wants_help ? help_text(arguments, arena)
+                                           : text_format(arena, "desexp %s\n", desexp_version()));
+        return;
+    }
+    output_file_plan(&invocation->output, arguments->values[OPTION_OUTPUT], arena);
+    output_file_keep_off(&invocation->output, arguments->file, "the input");
+    commands[arguments->command](invocation);
+}
+
+void program_prepare(void) {
+    gsl_set_error_handler_off();
+    signals_install();
+}
+
+int program_main(int count, char **words, struct recruiter *recruiter) {
+    struct call call = {.count = count, .words = words};
+    struct invocation *invocation = &call.invocation;
+    struct failure *failure = &invocation->failure;
+    invocation->arena.failure = failure;
+    invocation->scenario_arena.failure = failure;
+    invocation->replication_arena.failure = failure;
+    invocation->recruiter = recruiter;
+    program_prepare();
+    if (!failure_guard(failure, dispatch, &call)) {
+        invocation->exit_status = (int)failure->status;
+        if (failure->status != STATUS_CANCELLED)
+            messages_say("%s", failure->message);
+    }
+    invocation_release(invocation);
+    return signals_exit_status(invocation->exit_status);
+}
