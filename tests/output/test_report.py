@@ -1,0 +1,140 @@
+"""What the report says, and what desexp report does with a damaged result."""
+import copy
+import html
+import json
+import math
+import random
+import re
+import shutil
+
+import pytest
+
+from studies import LOAD_SWEEP, POLICIES, QUEUE, STAFFING
+from support import ROOT, desexp, refusal, result
+
+
+def report(document):
+    process = desexp("report", experiment=document)
+    assert process.returncode == 0, process.stderr
+    return process.stdout
+
+
+def words(page):
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", page)).split())
+
+
+def between(page, start, end):
+    return page.split(start, 1)[1].split(end, 1)[0]
+
+
+def answer(page):
+    return words(between(page, '<div class="answer">', "</div>"))
+
+
+def test_both_ways_give_the_same_page(tmp_path):
+    found = result(STAFFING, "--html", tmp_path / "page.html")
+    assert report(found) == (tmp_path / "page.html").read_text()
+
+
+def test_it_leads_with_the_answer():
+    found = result(STAFFING)
+    assert found["selection"]["message"] in answer(report(found))
+    found = result(POLICIES)
+    assert all(item["message"] in answer(report(found)) for item in found["comparisons"])
+
+
+def test_an_estimate_is_rounded_to_its_interval():
+    found = result(QUEUE)
+    found["scenarios"][0]["metrics"]["wait"].update(
+        mean=1234.5678, lower=1234.1, upper=1235.0356, half_width=0.4678)
+    assert "1,234.57 , and with 95% confidence from 1,234.10 to 1,235.04" in answer(report(found))
+
+
+def test_an_unstable_scenario_is_a_warning_and_not_the_answer():
+    page = report(result(LOAD_SWEEP))
+    assert "(load=0.9)" in answer(page)
+    assert "unstable" in between(page, '<div class="answer">', "<section")
+
+
+def test_a_missed_theory_value_is_marked():
+    found = result(QUEUE)
+    for metric in found["scenarios"][0]["metrics"].values():
+        metric["theory"] = metric["mean"]
+    assert "outside" not in between(report(found), 'id="theory"', "</section>")
+    found["scenarios"][0]["metrics"]["wait"]["theory"] = 99
+    assert between(report(found), 'id="theory"', "</section>").count("outside") == 1
+
+
+def test_the_distribution_of_waits_is_that_of_theory():
+    """P(W > x) = 0.5 exp(-x / 2). With 200,000 waits and two digits, 15% is over six standard
+    errors beyond the rounding."""
+    text = words(report(result(QUEUE, "--set", "load=0.5")))
+    ninety, ninety_nine = re.search(r"90% at most (\S+) and 99% at most (\S+)\. ", text).groups()
+    assert float(ninety) == pytest.approx(2 * math.log(5), rel=0.15)
+    assert float(ninety_nine) == pytest.approx(2 * math.log(50), rel=0.15)
+
+
+def test_a_missing_data_file_costs_only_the_short_runs(tmp_path):
+    saved = tmp_path / "result.json"
+    saved.write_text(json.dumps(result(ROOT / "experiments" / "call_centre_replay.json")))
+    page = desexp("report", saved).stdout
+    assert "Every metric" in page and "Sample path" not in page
+    assert "call_centre_calls.csv" in between(page, "was not possible", "</p>")
+    shutil.copy(ROOT / "experiments" / "call_centre_calls.csv", tmp_path)
+    assert "Sample path" in desexp("report", saved).stdout
+
+
+def test_sorted_keys_do_not_change_which_scenario_is_run_again():
+    found = result(POLICIES)
+    distributions = [between(report(json.dumps(found, sort_keys=order)), "<h3>Distribution",
+                             "</figure>") for order in (False, True)]
+    assert distributions[0] == distributions[1]
+
+
+def test_a_large_result_gives_the_same_page():
+    found = result(LOAD_SWEEP)
+    page = report(found)
+    found["scenarios"][1]["replications"] *= 400
+    text = json.dumps(found, indent=1)
+    assert len(text) > 10 << 20
+    assert report(text) == page
+    line = text.count("\n", 0, text.rindex('"engine"')) + 1
+    damaged = '"engine": 5, "other"'.join(text.rsplit('"engine"', 1))
+    assert f":{line}: scenarios[10].engine" in refusal(damaged, "report")
+
+
+@pytest.mark.parametrize("text, message", [
+    ("[]", "expected an object"),
+    (json.dumps(QUEUE), "this is an experiment"),
+    ('{"format": 2}', "reads format 1"),
+    ('{"format": 1, "scenarios": []}', "no scenario"),
+])
+def test_what_is_not_a_result_is_refused(text, message):
+    assert message in refusal(text, "report")
+
+
+def slots(node):
+    keys = node if isinstance(node, dict) else range(len(node)) if isinstance(node, list) else []
+    for key in keys:
+        yield node, key
+        yield from slots(node[key])
+
+
+def test_a_damaged_result_is_refused_or_drawn():
+    sound = result({**STAFFING, "compare": {"metrics": ["wait"]}, "expect": {"wait": 1},
+                    "run": {"horizon": 40, "batches": 2, "replications": 2}})
+    for scenario in sound["scenarios"]:
+        del scenario["replications"][1:]
+    del sound["experiment"]["model"]  # so that no time goes on short runs
+    strangers = [None, -1, 0, 1.7e308, -1.7e308, 5e-324, "", "%n", [], {}, [[]], {"": 0}, True]
+    chance, statuses = random.Random(1), set()
+    for _ in range(300):
+        damaged = copy.deepcopy(sound)
+        for node, key in chance.sample(list(slots(damaged)), 3):
+            node[key] = chance.choice(strangers[:6] if chance.random() < 0.7 else strangers)
+        process = desexp("report", experiment=damaged)
+        assert process.returncode in (0, 2), process.stderr
+        assert process.stdout.endswith("</html>\n") == (process.returncode == 0)
+        assert not re.search(r"\b(nan|inf)\b", process.stdout)
+        statuses.add(process.returncode)
+    assert statuses == {0, 2}
