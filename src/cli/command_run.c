@@ -1,4 +1,5 @@
 #include <inttypes.h>
+#include <signal.h>
 
 #include "api/report_page.h"
 #include "api/text_sink.h"
@@ -84,7 +85,10 @@ void command_run(struct invocation *invocation) {
     }
     say_warnings(result, arena);
     say_what_was_kept(invocation);
-    if (messages_failures(result, &invocation->arguments, arena))
+    size_t failed = messages_failures(result, &invocation->arguments, arena);
+    if (invocation->result->run.was_cut_short) /* perhaps by a signal to another MPI rank */
+        invocation->exit_status = SIGNAL_STATUS_BASE + SIGTERM;
+    else if (failed)
         invocation->exit_status = STATUS_MODEL;
     else if (result->check && !result->check->passed)
         invocation->exit_status = EXIT_CHECK_FAILED;

@@ -6,7 +6,13 @@
 #include "cli/progress_bar.h"
 #include "cli/signals.h"
 
-static void require(struct invocation *invocation, desexp_status status) {
+void invocation_start(struct invocation *invocation) {
+    invocation->arena.failure = &invocation->failure;
+    invocation->scenario_arena.failure = &invocation->failure;
+    invocation->replication_arena.failure = &invocation->failure;
+}
+
+void invocation_require(struct invocation *invocation, desexp_status status) {
     if (status != DESEXP_OK)
         failure_raise(&invocation->failure, (enum status)status, "%s",
                       desexp_message(invocation->experiment));
@@ -18,22 +24,28 @@ static void set_parameter(struct invocation *invocation, const char *setting) {
         failure_raise(&invocation->failure, STATUS_INPUT,
                       "--set cannot be \"%s\"; write NAME=VALUE, as in --set mu=1.2", setting);
     const char *name = arena_substring(&invocation->arena, setting, (size_t)(equals - setting));
-    require(invocation, desexp_set_parameter(invocation->experiment, name, equals + 1));
+    invocation_require(invocation, desexp_set_parameter(invocation->experiment, name, equals + 1));
 }
 
-const struct experiment *invocation_load(struct invocation *invocation) {
+void invocation_configure(struct invocation *invocation) {
     static const enum option passed_on[] = {OPTION_SEED,    OPTION_REPLICATIONS, OPTION_THREADS,
                                             OPTION_DETAIL,  OPTION_ENGINE,       OPTION_CHECK,
                                             OPTION_JOURNAL, OPTION_SHARD};
     const struct arguments *arguments = &invocation->arguments;
     desexp_experiment *experiment = invocation->experiment = desexp_experiment_create();
     for (size_t i = 0; i < COUNT_OF(passed_on); i++)
-        require(invocation, desexp_set_option(experiment, arguments_option_name(passed_on[i]),
-                                              arguments->values[passed_on[i]]));
+        invocation_require(invocation,
+                           desexp_set_option(experiment, arguments_option_name(passed_on[i]),
+                                             arguments->values[passed_on[i]]));
     for (size_t i = 0; i < arguments->settings.count; i++)
         set_parameter(invocation, arguments->settings.items[i]);
-    require(invocation, desexp_load_file(experiment, arguments->file));
-    return experiment->prepared->experiment;
+}
+
+const struct experiment *invocation_load(struct invocation *invocation) {
+    invocation_configure(invocation);
+    invocation_require(invocation,
+                       desexp_load_file(invocation->experiment, invocation->arguments.file));
+    return invocation->experiment->prepared->experiment;
 }
 
 void invocation_plan_other_outputs(struct invocation *invocation) {
@@ -71,7 +83,7 @@ const struct result *invocation_run(struct invocation *invocation) {
     desexp_experiment *experiment = invocation->experiment;
     struct recruiter *recruiter = invocation->recruiter;
     if (recruiter)
-        require(invocation, handles_guard(experiment, recruiter->recruit, recruiter));
+        invocation_require(invocation, handles_guard(experiment, recruiter->recruit, recruiter));
     struct progress_bar bar = progress_bar_start();
     desexp_on_progress(experiment, invocation_is_watched(invocation) ? progress_bar_show : NULL,
                        &bar);
@@ -81,7 +93,7 @@ const struct result *invocation_run(struct invocation *invocation) {
     desexp_on_progress(experiment, NULL, NULL);
     progress_bar_clear(&bar);
     if (!invocation->result)
-        require(invocation, status);
+        invocation_require(invocation, status);
     return invocation->result->run.result;
 }
 

@@ -22,7 +22,16 @@ struct invocation {
     int exit_status; /* unless something is raised */
 };
 
-/* Reads the file with the command line's overrides and options. */
+/* The invocation must be zeroed, and must not move afterwards. */
+void invocation_start(struct invocation *invocation);
+
+/* Raises the experiment's message unless a call on it succeeded. */
+void invocation_require(struct invocation *invocation, desexp_status status);
+
+/* Makes the experiment, with the command line's overrides and options but nothing loaded. */
+void invocation_configure(struct invocation *invocation);
+
+/* The same, and reads the file. */
 const struct experiment *invocation_load(struct invocation *invocation);
 
 /* Plans those of --csv, --html and --visits that were given. */

@@ -45,9 +45,7 @@ int program_main(int count, char **words, struct recruiter *recruiter) {
     struct call call = {.count = count, .words = words};
     struct invocation *invocation = &call.invocation;
     struct failure *failure = &invocation->failure;
-    invocation->arena.failure = failure;
-    invocation->scenario_arena.failure = failure;
-    invocation->replication_arena.failure = failure;
+    invocation_start(invocation);
     invocation->recruiter = recruiter;
     program_prepare();
     if (!failure_guard(failure, dispatch, &call)) {

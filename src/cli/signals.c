@@ -9,10 +9,6 @@
 /* timeout(1) and batch schedulers send one request twice, to the process and to its group. */
 #define SAME_REQUEST_SECONDS 1.0
 
-enum {
-    SIGNAL_STATUS_BASE = 128
-};
-
 static atomic_bool is_deferring, interrupted;
 static atomic_int first_signal;
 static _Atomic double first_time;

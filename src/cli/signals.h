@@ -6,6 +6,10 @@
 
 #include <stdatomic.h>
 
+enum {
+    SIGNAL_STATUS_BASE = 128
+};
+
 /* Also makes a closed pipe and a limit on file size errors of the write, not fatal signals. */
 void signals_install(void);
 
