@@ -104,6 +104,8 @@ else()
   message(STATUS "desexp-mpi is left out: it needs MPI (libopenmpi-dev and openmpi-bin)")
 endif()
 
+include(src/packaging/packaging.cmake)
+
 if(BUILD_TESTING)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,81 @@
+# shellcheck shell=bash
+# What run, test and bench share. Everything here writes to standard error alone.
+
+root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
+jobs=$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+python=/usr/bin/python3 # Debian's packages serve this one
+[[ -x $python ]] || python=python3
+missing=()
+
+say() {
+    printf 'desexp: %s\n' "$*" >&2
+}
+
+has_header() {
+    printf '#include <%s>\n' "$1" | "${CC:-cc}" -E -
+}
+
+has_module() {
+    "$python" -c "import importlib.util, sys; sys.exit(not importlib.util.find_spec('$1'))"
+}
+
+# need PACKAGE COMMAND...: notes the Debian package as missing unless the command succeeds.
+need() {
+    "${@:2}" >/dev/null 2>&1 || missing+=("$1")
+}
+
+need_to_build() {
+    need build-essential has_header stdio.h
+    need make command -v make
+    need cmake command -v cmake
+    need libgsl-dev has_header gsl/gsl_cdf.h
+    need libcjson-dev has_header cjson/cJSON.h
+}
+
+need_mpi() {
+    need libopenmpi-dev command -v mpicc
+    need openmpi-bin command -v mpirun
+}
+
+install_missing() {
+    ((${#missing[@]})) || return 0
+    local as_root=()
+    ((EUID == 0)) || as_root=(sudo)
+    if ! command -v apt-get >/dev/null || ! command -v "${as_root[0]:-env}" >/dev/null; then
+        say "install these packages (by their Debian names), and run again: ${missing[*]}"
+        exit 4
+    fi
+    say "installing ${missing[*]}"
+    local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq)
+    # Standard input may hold an experiment. Stale lists may still do, so a failed update is let by.
+    "${apt[@]}" update </dev/null >&2 || true
+    if ! "${apt[@]}" install -y --no-install-recommends "${missing[@]}" </dev/null >&2; then
+        say "could not install ${missing[*]}; install them and run again"
+        exit 4
+    fi
+    missing=()
+}
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+    local output
+    output=$("$@" </dev/null 2>&1) || {
+        printf '%s\n' "$output" >&2
+        return 1
+    }
+}
+
+# build FOLDER TARGETS [CMAKE OPTION...]. A folder that is configured is left so unless options come.
+build() {
+    local folder=$1 targets
+    read -ra targets <<<"$2"
+    mkdir -p "$folder"
+    (
+        # Shards that start together take turns.
+        if command -v flock >/dev/null; then flock 9; fi
+        if (($# > 2)) || [[ ! -f $folder/Makefile && ! -f $folder/build.ninja ]]; then
+            quietly cmake -S "$root" -B "$folder" "${@:3}" || exit
+        fi
+        quietly cmake --build "$folder" --parallel "$jobs" --target "${targets[@]}"
+    ) 9>"$folder/.lock"
+}
