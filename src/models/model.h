@@ -90,10 +90,12 @@ struct simulation {
 };
 
 enum halt {
-    HALT_TIME,   /* every event before the time has run, and the clock stands at the time */
-    HALT_EVENTS, /* `events` has reached the limit, and more are due before the time */
-    HALT_UNTIL,  /* the last event made `until` true, and the clock stands at that event */
-    HALT_EMPTY,  /* the time is infinite and no event is left; the clock stands at the last one */
+    HALT_TIME, /* every event before the time has run, and the clock stands at the time */
+    /* `events` has reached the limit, and more are due before the time. A traced model halts so
+     * even if none is, which keeps the clock at the event that ran last. */
+    HALT_EVENTS,
+    HALT_UNTIL, /* the last event made `until` true, and the clock stands at that event */
+    HALT_EMPTY, /* the time is infinite and no event is left; the clock stands at the last one */
 };
 
 /* A simulation's state for a trace. Names and labels are users' text, not yet escaped. */

@@ -9,6 +9,7 @@ struct builder builder_open(const struct description *description, const struct 
                                     binding->warnings, binding->arena),
         .program = ARENA_NEW(binding->arena, struct program, 1),
     };
+    builder.program->is_traced = binding->traced;
     builder.compiler->events = builder.description->names;
     builder.unused = assembler_registers(builder.compiler, 1);
     return builder;

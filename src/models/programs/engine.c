@@ -59,7 +59,8 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
     if (machine->has_stopped)
         return HALT_UNTIL;
     simulation->next_time = event_list_next_time(&machine->agenda.list);
-    if (machine->resume || simulation->next_time < time)
+    if (machine->resume || simulation->next_time < time ||
+        (run->program->is_traced && simulation->events >= event_limit))
         return HALT_EVENTS;
     if (isinf(time))
         return HALT_EMPTY;

@@ -33,6 +33,7 @@ struct program {
     ARRAY(struct program_gauge) gauges;
     uint32_t counters; /* the first of the registers that count each kind */
     size_t tally_count;
+    bool is_traced;
     bool is_scanned; /* an ACD */
 };
 

@@ -142,6 +142,26 @@ void choice_remove_mover(struct network_run *run, struct customer *customer) {
     choice_note_change(run, customer->station);
 }
 
+bool choice_has_way_out(struct network_run *run, const struct station_state *station,
+                        bool (*may_shorten)(struct network_run *, struct station_state *)) {
+    for (const struct lane *lane = station->lanes.items;
+         lane < station->lanes.items + station->lanes.count; lane++) {
+        const struct route *route = lane->choice->route;
+        if (route->jockey == 0 || station->ledger.present.value < route->jockey)
+            continue;
+        for (const struct branch *branch = route->branches;
+             branch < route->branches + route->branch_count; branch++) {
+            struct station_state *other = &run->stations[branch->station];
+            bool is_shorter =
+                station->ledger.present.value - other->ledger.present.value >= route->jockey;
+            if (other != station && lane->choice->groups[branch->group].movers[lane->branch] &&
+                ((is_shorter && !visits_is_full(other)) || may_shorten(run, other)))
+                return true;
+        }
+    }
+    return false;
+}
+
 /* Across the widest difference first. */
 static bool move_one(struct network_run *run, const struct choice *choice) {
     const struct route *route = choice->route;

@@ -1,47 +1,54 @@
-/* A set of stations is deadlocked when each is full, all the servers that could make room in it
- * are held by blocked customers, and all those wait for stations of the set. */
+/* A set of stations is deadlocked when all the servers that could make room in each are held by
+ * blocked customers, all those wait for full stations of the set, and nobody in their lines can
+ * give up or move out of the set. */
 #include "models/stations/state.h"
 
 enum {
     MOST_NAMED = 12
 };
 
-static bool is_jammed(const struct station_state *station) {
-    const struct ledger *ledger = &station->ledger;
-    const struct station *bound = station->station;
-    if (!visits_is_full(station) ||
-        (ledger->waiting.value > 0 && (bound->has_patience || bound->may_jockey)))
+static bool is_stuck(const struct station_state *station) {
+    if (station->impatient)
         return false;
     if (station->description->discipline == DISCIPLINE_PROCESSOR_SHARING)
-        return ledger->blocked.value >= station->places;
+        return station->ledger.blocked.value >= station->places;
     for (size_t i = 0; i < station->crews.count; i++)
         if (station->crews.items[i].crew->blocked < station->crews.items[i].crew->size)
             return false;
-    return station->crews.count || (double)station->blocked_servers >= bound->team.servers;
+    return station->crews.count ||
+           (double)station->blocked_servers >= station->station->team.servers;
 }
 
-/* Adds the stations that `holder`'s blocked customers wait for; false if one may yet make room. */
-static bool follow(struct network_run *run, const struct station_state *holder) {
-    for (const struct customer *customer = holder->held; customer; customer = customer->next_held) {
-        struct station_state *target = customer->blocked_by;
-        if (target->searched_in == run->searches)
-            continue;
-        if (!is_jammed(target))
-            return false;
-        target->searched_in = run->searches;
-        *ARRAY_PUSH(run->setup.arena, &run->jammed) = target;
-    }
-    return true;
+/* If it is stuck, as far as can be seen from the station alone, it joins the set. */
+static bool may_shorten(struct network_run *run, struct station_state *station) {
+    if (station->searched_in == run->searches)
+        return false;
+    if (!is_stuck(station))
+        return true;
+    station->searched_in = run->searches;
+    *ARRAY_PUSH(run->setup.arena, &run->jammed) = station;
+    return false;
 }
 
-static bool follow_servers(struct network_run *run, const struct station_state *station) {
+static bool may_let_in(struct network_run *run, struct station_state *station) {
+    return !visits_is_full(station) || may_shorten(run, station);
+}
+
+static bool may_send_on(struct network_run *run, const struct station_state *holder) {
+    for (const struct customer *customer = holder->held; customer; customer = customer->next_held)
+        if (may_let_in(run, customer->blocked_by))
+            return true;
+    return false;
+}
+
+static bool may_come_free(struct network_run *run, const struct station_state *station) {
     for (size_t i = 0; i < station->crews.count; i++) {
         const struct crew *crew = station->crews.items[i].crew->crew;
         for (size_t j = 0; j < crew->station_count; j++)
-            if (!follow(run, &run->stations[crew->stations[j]]))
-                return false;
+            if (may_send_on(run, &run->stations[crew->stations[j]]))
+                return true;
     }
-    return follow(run, station);
+    return may_send_on(run, station) || choice_has_way_out(run, station, may_shorten);
 }
 
 void deadlock_check(struct network_run *run, struct station_state *station) {
@@ -49,12 +56,10 @@ void deadlock_check(struct network_run *run, struct station_state *station) {
         return;
     run->searches++;
     run->jammed.count = 0;
-    if (!is_jammed(station->held->blocked_by))
+    if (may_let_in(run, station->held->blocked_by))
         return;
-    station->held->blocked_by->searched_in = run->searches;
-    *ARRAY_PUSH(run->setup.arena, &run->jammed) = station->held->blocked_by;
     for (size_t next = 0; next < run->jammed.count; next++)
-        if (!follow_servers(run, run->jammed.items[next]))
+        if (may_come_free(run, run->jammed.items[next]))
             return;
     struct text names = {.arena = run->setup.arena};
     if (station->searched_in != run->searches)

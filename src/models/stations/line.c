@@ -45,6 +45,7 @@ void line_add(struct network_run *run, struct customer *customer, bool is_return
     enum discipline discipline = station->description->discipline;
     EACH_LEDGER (ledger, customer)
         time_average_add(&ledger->waiting, run->simulation.now, 1);
+    station->impatient += customer->patience != 0;
     if (is_heaped(station)) {
         if (discipline == DISCIPLINE_SHORTEST_FIRST && isnan(customer->work))
             customer->remaining = customer->work =
@@ -84,6 +85,7 @@ void line_remove(struct network_run *run, struct customer *customer) {
         *(customer->previous ? &customer->previous->next : &station->first) = customer->next;
         *(customer->next ? &customer->next->previous : &station->last) = customer->previous;
     }
+    station->impatient -= customer->patience != 0;
     if (customer->timeout)
         event_list_cancel(&run->events, customer->timeout);
     customer->timeout = 0;

@@ -156,8 +156,13 @@ static void reset_all(struct network_run *run, double now) {
 
 void readings_collect(struct simulation *simulation, struct total *totals) {
     struct network_run *run = (struct network_run *)simulation;
-    for (size_t s = 0; s < run->network->station_count; s++)
+    for (size_t s = 0; s < run->network->station_count; s++) {
         sharing_catch_up(run, &run->stations[s]);
+        /* Blocking closes most deadlocks, but an arrival can close the last way out by jockeying.
+         */
+        if (run->stations[s].held)
+            deadlock_check(run, &run->stations[s]);
+    }
     for (size_t m = 0; m < run->network->gauges.count; m++)
         totals[m] =
             read_gauge(run, &run->network->gauges.items[m], simulation->now - run->window_start);

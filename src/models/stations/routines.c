@@ -236,7 +236,7 @@ enum halt routines_advance(struct simulation *simulation, double time, uint64_t 
             return HALT_UNTIL;
     }
     simulation->next_time = event_list_next_time(&run->events);
-    if (simulation->next_time < time)
+    if (simulation->next_time < time || (network->is_traced && simulation->events >= event_limit))
         return HALT_EVENTS;
     if (isinf(time))
         return HALT_EMPTY;

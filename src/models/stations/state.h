@@ -147,7 +147,7 @@ struct station_state {
     struct heap line;
     struct heap jobs; /* in service: by priority to pre-empt, or by virtual time when shared */
     struct stream *order_stream;
-    size_t overdue;
+    size_t overdue, impatient; /* of those who wait */
     struct tally batch_size;
 
     struct team_state *team; /* its own, where they are told apart */
@@ -403,6 +403,9 @@ const struct branch *choice_make(struct network_run *, struct route_state *, str
 void choice_note_change(struct network_run *, const struct station_state *);
 void choice_add_mover(struct network_run *, struct customer *);
 void choice_remove_mover(struct network_run *, struct customer *);
+/* Whether one who waits here could come to move, given which other lines can still grow shorter. */
+bool choice_has_way_out(struct network_run *, const struct station_state *,
+                        bool (*may_shorten)(struct network_run *, struct station_state *));
 /* Moves one customer, if any should. */
 bool choice_rebalance(struct network_run *);
 
