@@ -1,0 +1,64 @@
+"""The waiting-time recursion against the event routines, on the same streams."""
+import os
+import random
+
+import pytest
+from pytest import approx
+
+from support import desexp, scenario
+
+DELAYS = ["exponential(mean={})", "uniform(0, 2 * {})", "{}", "gamma(shape=0.4, mean={})",
+          "lognormal(mean={}, sd=2)", "hyperexponential(mean={}, cv=3)", "geometric(0.6)",
+          "discrete_uniform(0, 2)", "cycle([1, 0, 2.5, 0.25])", "1"]
+
+
+def random_queue(seed):
+    rng = random.Random(seed)
+    servers = rng.choice([1, 1, 1, 2, 3, 9, 40])
+    model = {"type": "queue", "servers": rng.choice([servers] * 9 + ["infinite"]),
+             "interarrival": rng.choice(DELAYS).format(1),
+             "service": rng.choice(DELAYS).format(servers * rng.choice([0.25, 0.75, 1, 1.25]))}
+    options = {"first_arrival": rng.choice([0, 3, "uniform(0, 50)"]),
+               "max_arrivals": rng.choice([0, 1, 300, 1500]),
+               "initial_customers": rng.choice([1, 2, 700]),
+               "waiting_room": rng.choice([0, 3, 1000])}
+    model.update({key: value for key, value in options.items() if rng.random() < 0.2})
+    if model["servers"] == "infinite" or "initial_customers" in model:
+        model.pop("waiting_room", None)
+    run = rng.choice([{"horizon": rng.choice([0.5, 7, 3000])},
+                      {"horizon": 2000, "warmup": 100, "batches": 19},
+                      {"warmup": rng.choice([0, 33.3]), "batch_length": rng.choice([1, 256])}])
+    measure = {"quantiles": {"wait": [0.9]}, "thresholds": {"response_time": [1.1]}}
+    return {"model": model, "measure": measure if rng.random() < 0.3 else {},
+            "run": {**run, "replications": 2, "seed": seed}}
+
+
+def numbers(found):
+    for replication in found["replications"]:
+        yield "end_time", replication["end_time"]
+        yield "events", replication["events"]
+        for name, metric in replication["metrics"].items():
+            yield name, metric["mean"]
+            for index, mean in enumerate(metric.get("batch_means", [])):
+                yield f"{name}[{index}]", mean
+    yield from found["accounts"].items()
+
+
+def test_random_queues():
+    on_recursion = 0
+    for seed in range(300):
+        experiment = random_queue(seed)
+        fast, slow = scenario(experiment), scenario(experiment, "--engine", "events")
+        assert slow["engine"] == "events"
+        on_recursion += fast["engine"] == "recursion"
+        for (name, got), (_, wanted) in zip(numbers(fast), numbers(slow), strict=True):
+            assert got == approx(wanted, rel=1e-7, abs=1e-7), (name, experiment)
+    assert on_recursion > 200
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_every_vector_width_gives_the_same_bytes(seed):
+    outputs = {desexp(experiment=random_queue(seed), check=True,
+                      env={**os.environ, "DESEXP_VECTOR": level}).stdout
+               for level in ("portable", "avx2", "avx512")}
+    assert len(outputs) == 1
