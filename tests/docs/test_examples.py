@@ -1,0 +1,67 @@
+"""Runs the examples of each page in order, in a scratch folder that holds experiments/.
+
+A block after a line <!-- file: NAME --> is saved under that name. Every sh block must succeed, and
+so must every json block that has a "model"; a c block with a main() is built and run."""
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import DESEXP, ROOT
+
+BUILD = Path(DESEXP).parent
+PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
+BLOCK = re.compile(r"^(?:<!-- file: (\S+) -->\n+)?```(\w*)\n(.*?)^```$", re.M | re.S)
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def command_for(language, text):
+    if language == "sh":
+        return text
+    if language == "json" and '"model"' in text and '"desexp"' not in text:
+        return "desexp - --detail summary"
+    if language == "c" and "main(" in text:
+        return (f"cc -Wall -Wextra -Werror -x c - -I'{ROOT}/include' -L'{BUILD}' -ldesexp "
+                f"-Wl,-rpath,'{BUILD}' && ./a.out")
+    return None
+
+
+def prepare(folder):
+    """The scripts that build are stood in for, since this test runs inside one of them."""
+    shutil.copytree(ROOT / "experiments", folder / "experiments")
+    (folder / "scripts").mkdir()
+    (folder / "build").mkdir()
+    for name, target in [("scripts/run", DESEXP), ("build/desexp", DESEXP),
+                         ("scripts/plot", ROOT / "scripts/plot"), ("docs", ROOT / "docs")]:
+        (folder / name).symlink_to(target)
+
+
+@each_page
+def test_examples_run(page, tmp_path):
+    prepare(tmp_path)
+    environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
+    for name, language, text in BLOCK.findall(page.read_text()):
+        if name:
+            (tmp_path / name).write_text(text)
+        command = command_for(language, text)
+        if command:
+            command = re.sub(r"^scripts/(test|bench)\b.*", "", command, flags=re.M)
+            process = subprocess.run(["bash", "-euo", "pipefail", "-c", command], input=text,
+                                     cwd=tmp_path, env=environment, capture_output=True, text=True)
+            assert process.returncode == 0, f"{text}\n{process.stderr}"
+
+
+def anchors(page):
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-")
+            for heading in re.findall(r"^#+ (.*)", page.read_text(), re.M)}
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "", BLOCK.sub("", page.read_text()))
+    for path, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
