@@ -110,7 +110,14 @@ static void take_arrivals(struct fit_findings *findings, size_t count,
 }
 
 static bool can_be_quoted(const char *text) {
-    return !strpbrk(text, "'\n\r") && encoding_valid_length(text, strlen(text)) == strlen(text);
+    return !strpbrk(text, "\n\r") && encoding_valid_length(text, strlen(text)) == strlen(text);
+}
+
+static void add_quoted(struct text *text, const char *before, const char *string) {
+    text_add_format(text, "%s'", before);
+    for (; *string; string++)
+        text_add_bytes(text, *string == '\'' ? "''" : string, 1 + (*string == '\''));
+    text_add(text, "'");
 }
 
 /* It names the file where that can be read again the same way, and otherwise lists the values. */
@@ -129,18 +136,17 @@ static const char *empirical_expression(const struct fit_request *request,
         return text.bytes;
     }
     const struct table_column *column = &table->columns[0];
-    text_add_format(&text, "empirical('%s'", request->path);
+    add_quoted(&text, "empirical(", request->path);
     if (request->column && column->name && can_be_quoted(column->name) &&
         request->column[strspn(request->column, "0123456789")])
-        text_add_format(&text, ", column='%s'", column->name);
+        add_quoted(&text, ", column=", column->name);
     else if (request->column)
         text_add_format(&text, ", column=%zu", column->number);
     for (size_t i = 0; i < request->option_count; i++) {
         const struct fit_option *option = &request->options[i];
         if (!findings->rate || strcmp(option->name, "origin") != 0)
-            text_add_format(&text, ", %s='%s'", option->name,
-                            strcmp(option->value, "\t") == 0 ? "tab"
-                                                             : as_utf8(option->value, arena));
+            add_quoted(&text, text_format(arena, ", %s=", option->name),
+                       strcmp(option->value, "\t") == 0 ? "tab" : as_utf8(option->value, arena));
     }
     text_add(&text, findings->rate ? ", origin='first', gaps=true)" : ")");
     return text.bytes;

@@ -54,7 +54,9 @@ static bool is_plausible(struct trial trial) {
 /* Spaces cut up dates and sentences too, so they must leave less text to beat another delimiter. */
 static bool is_better(struct trial trial, struct trial best) {
     if (trial.delimiter == ' ')
-        return best.delimiter == ',' && trial.values >= best.values && trial.others < best.others;
+        return trial.rows > best.rows ? trial.others <= best.others
+                                      : best.delimiter == ',' && trial.values >= best.values &&
+                                            trial.others < best.others;
     return trial.values > best.values ||
            (trial.values == best.values && trial.others < best.others);
 }
@@ -96,7 +98,8 @@ static bool is_one_column(const struct table_reading *reading, char delimiter) {
         return false;
     if (delimiter == ' ' && has_times)
         return header_width != width || reading->table->column_count == 1;
-    if (header_width == 1 || ragged || (delimiter == ',' && reading->options->decimal == ','))
+    if (header_width == 1 || ragged || (has_times && !wants_later_column(reading)) ||
+        (delimiter == ',' && reading->options->decimal == ','))
         return true;
     if (delimiter == ' ' || wants_later_column(reading) || reading->options->decimal)
         return false;

@@ -1,0 +1,10 @@
+# Each fuzz_NAME.c is a libFuzzer program. `run` in this folder builds and runs them.
+file(GLOB harnesses CONFIGURE_DEPENDS fuzz_*.c)
+add_custom_target(fuzzers)
+foreach(source ${harnesses})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source} harness.c)
+  target_link_libraries(${name} PRIVATE desexp_core)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer LINKER:--wrap=file_read)
+  add_dependencies(fuzzers ${name})
+endforeach()

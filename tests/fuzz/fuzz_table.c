@@ -1,0 +1,37 @@
+/* The first two bytes choose the options and the columns, and the rest is the table. */
+#include <math.h>
+
+#include "harness.h"
+#include "input/table.h"
+
+static const char *const settings[][2] = {
+    {"unit", "hours"},   {"delimiter", "space"}, {"decimal", "comma"},    {"dates", "mdy"},
+    {"dates", "ymd"},    {"clock", "m:s"},       {"header", "2"},         {"header", "false"},
+    {"origin", "first"}, {"origin", "8:00"},     {"origin", "2025-03-31"}};
+
+static const struct table_choice choices[] = {
+    {0}, {.name = "time"}, {.number = 2, .as_text = true}, {.name = "3", .may_be_empty = true}};
+
+void harness_try(struct contents input, struct arena *arena) {
+    if (input.length < 2)
+        return;
+    const unsigned char *bytes = (const unsigned char *)input.bytes;
+    struct table_options options = {.unit = bytes[0] % 2 ? 60 : 0};
+    const char *const *setting = settings[bytes[0] / 2 % COUNT_OF(settings)];
+    table_set_option(&options, setting[0], setting[1], NULL, arena);
+    size_t first = bytes[1] % COUNT_OF(choices),
+           count = 1 + bytes[1] / COUNT_OF(choices) % (COUNT_OF(choices) - first);
+    struct table *table = table_parse("fuzz.csv", input.bytes + 2, input.length - 2,
+                                      choices + first, count, &options, NULL, arena);
+    harness_require(table->row_count > 0, "a table has a row");
+    for (size_t i = 0; i < count; i++) {
+        const struct table_column *column = &table->columns[i];
+        for (size_t row = 0; row < table->row_count; row++)
+            harness_require(column->values
+                                ? isfinite(column->values[row]) || choices[first + i].may_be_empty
+                                : column->codes[row] < column->labels.count,
+                            "cells are sound");
+    }
+    if (table->columns[0].values)
+        table_take_gaps(table, 0, arena);
+}

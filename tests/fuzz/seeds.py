@@ -1,0 +1,52 @@
+"""Writes the inputs that the fuzzers start from.
+
+usage: seeds.py DESEXP FOLDER
+"""
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+QUEUE = {"type": "queue", "interarrival": "exponential(mean=2)", "service": "exponential(mean=s)"}
+STUDIES = [
+    {"run": {"batches": 3, "batch_length": 50, "replications": 2}},
+    {"run": {"horizon": 40, "batches": 2, "replications": 2},
+     "measure": {"quantiles": {"wait": [0.9]}, "derived": {"cost": "wait + s"}}},
+    {"run": {"horizon": 40, "replications": 2}, "sweep": {"s": [1, 1.5]},
+     "compare": {"metrics": ["wait"]}, "expect": {"wait": {"value": 1, "tolerance": 9}},
+     "select": {"minimize": "wait", "subject_to": ["utilization < 2"], "indifference": 9}},
+]
+TABLES = [
+    'Title\n\ntime,class,n\n1.5,"a ""b""",3\n2,b,\n', "time;b;c\r\n1.234,5;x;1e3\r\n2 000;y;-4\r\n",
+    "# time b\n0:03:20 x\n1:00:00.5 y\n", "time\tb\n13/03/2025 8:00 PM\tx\nMar 14, 2025\ty\n",
+    "2025-03-31T08:00:00+01:00\n2025-04-01 09:00Z\n", "1 day, 2:00:00\n3:20\n",
+]
+SAMPLES = ["0\n1\n1\n2\n5\n30\n", ".1\n.25\n.3\n.77\n.9\n.95\n", "-1e9\n2e-9\n3.5\n4e50\n5\n6\n"]
+
+
+def main(desexp: str, folder: Path) -> None:
+    experiments = [path.read_text() for path in sorted(ROOT.glob("experiments/*.json"))]
+    for page in sorted(ROOT.glob("docs/*.md")):
+        experiments += re.findall(r"```json\n(.*?)```", page.read_text(), re.DOTALL)
+    studies = [json.dumps({"parameters": {"s": 1}, "model": QUEUE, **study}) for study in STUDIES]
+    formulas = {text for each in experiments for text in re.findall(r'"([^"\n]*[(+=][^"\n]*)"', each)}
+    results = [subprocess.run([desexp, "-", "--check", "--journal", str(folder / "journal")],
+                              input=study, capture_output=True, text=True).stdout
+               for study in studies]
+    seeds = {
+        "experiment": experiments + studies,
+        "expression": [frame + text for frame in "012" for text in sorted(formulas)],
+        "table": ["1" + columns + text for columns in "019" for text in TABLES],
+        "fit": [flags + text for flags in "037" for text in SAMPLES],
+        "result": [re.sub(r"\n *", "", text) for text in results],
+    }
+    for name, texts in seeds.items():
+        (folder / name).mkdir(parents=True, exist_ok=True)
+        for index, text in enumerate(texts):
+            (folder / name / f"seed{index}").write_text(text)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], Path(sys.argv[2]))
