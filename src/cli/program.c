@@ -1,6 +1,9 @@
 #include "cli/program.h"
 
 #include <gsl/gsl_errno.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "cli/commands.h"
 #include "cli/help.h"
@@ -37,6 +40,11 @@ static void dispatch(void *context) {
 }
 
 void program_prepare(void) {
+#ifdef __GLIBC__
+    /* Otherwise large blocks go back to the system, and their page faults outweigh a short run. */
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
     gsl_set_error_handler_off();
     signals_install();
 }

@@ -12,6 +12,12 @@ from typing import Any, Callable, Optional
 
 Json = dict[str, Any]
 
+# Keeps Open MPI to shared memory and loopback, and lets it run in a container.
+LOCAL_MPI = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_osc": "sm",
+             "OMPI_MCA_oob_tcp_if_include": "lo", "HWLOC_COMPONENTS": "-gl",
+             "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
+             "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+
 
 class BenchError(Exception):
     pass

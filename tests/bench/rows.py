@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Iterator, Optional
 
 import models
-from harness import Job, Json, Outcome, Row, lacks_program, run
+from harness import LOCAL_MPI, Job, Json, Outcome, Row, lacks_program, run
 from models import LOAD
 
 MM1 = models.single_server_truth()
@@ -213,8 +213,7 @@ def on_ranks(bench: Bench, job: Job, ranks: int) -> Job:
     def launched(plain: Job) -> Job:
         command = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks),
                    str(bench.build / "desexp-mpi"), *plain.command[1:]]
-        return replace(plain, command=command, cores=ranks, wall_clock=True, environment={
-            "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"})
+        return replace(plain, command=command, cores=ranks, wall_clock=True, environment=LOCAL_MPI)
     return replace(launched(job), start_up=launched(short_runs(bench, 1, 1, 10)))
 
 

@@ -117,8 +117,8 @@ def test_a_terminal_gets_progress_and_a_summary(tmp_path):
     assert "queue_length" in on_terminal(MM1)
     assert on_terminal(MM1, "--quiet") == ""
     long = {**ENDLESS, "run": {"horizon": 2e4, "replications": 10**5}}
-    assert re.search(r"\r\[.{20}\] +\d+%", on_terminal(save(long, tmp_path), "--detail", "summary",
-                                                      until=b"events"))
+    shown = on_terminal(save(long, tmp_path), "--detail", "summary", until=b"events")
+    assert re.search(r"\r\[.{20}\] +\d+%", shown)
 
 
 def traced(experiment, *words):
@@ -136,7 +136,8 @@ def test_a_trace_is_the_replication_of_the_run(run):
     lines = traced(experiment, "--scenario", 1, "--replication", 2)
     events = [line for line in lines if line["event"] != "data_collection"]
     assert len(events) == replication["events"]
-    assert traced(experiment, "--scenario", "load=2", "--replication", 2, "--events", 5) == lines[:5]
+    first = traced(experiment, "--scenario", "load=2", "--replication", 2, "--events", 5)
+    assert first == lines[:5]
 
 
 def test_pace_holds_events_back():

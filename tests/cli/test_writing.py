@@ -59,8 +59,8 @@ def test_a_journal_that_ran_out_of_room_continues(tmp_path):
 def test_a_full_device_and_a_closed_pipe():
     reading, writing = os.pipe()
     os.close(reading)
-    for descriptor, reason in [(os.open("/dev/full", os.O_WRONLY), "No space"), (writing, "pipe")]:
-        process = subprocess.run([DESEXP, MM1], stdout=descriptor, stderr=subprocess.PIPE, text=True)
+    for descriptor, reason in [(os.open("/dev/full", os.O_WRONLY), b"space"), (writing, b"pipe")]:
+        process = subprocess.run([DESEXP, MM1], stdout=descriptor, stderr=subprocess.PIPE)
         os.close(descriptor)
         assert process.returncode == 4 and reason in process.stderr
 

@@ -4,17 +4,14 @@ import os
 import shutil
 import signal
 import subprocess
-from pathlib import Path
 
 import pytest
+from bench.harness import LOCAL_MPI
 from long_runs import ENDLESS, QUEUE, STUDIES, await_journal, journal_bytes, save, study
 from support import DESEXP, desexp
 
 PROGRAM = DESEXP + "-mpi"
-ENVIRONMENT = {**os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-               "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader",
-               "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-               "OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_odls_base_sigkill_timeout": "0"}
+ENVIRONMENT = {**os.environ, **LOCAL_MPI, "OMPI_MCA_odls_base_sigkill_timeout": "0"}
 pytestmark = pytest.mark.skipif(not (os.path.exists(PROGRAM) and shutil.which("mpirun")),
                                 reason="MPI is not installed")
 
@@ -96,4 +93,4 @@ def test_a_signal_to_one_rank_winds_the_job_up(tmp_path):
                       "-o", tmp_path / "result.json")
     signal_last_rank(launcher, tmp_path / "journal", signal.SIGTERM)
     assert finish(launcher)[0] == 143
-    assert json.loads(Path(tmp_path / "result.json").read_text())["partial"]
+    assert json.loads((tmp_path / "result.json").read_text())["partial"]
