@@ -85,20 +85,22 @@ struct course cells_course(const struct cells *cells, size_t total, size_t metri
         .growth = fabs(view.mean / linearise(cells, total, 0, count / 8).mean)};
 }
 
-double cells_correlation(const struct cells *cells, size_t total, size_t first) {
+struct texture cells_texture(const struct cells *cells, size_t total, size_t first) {
     struct linearised view = linearise(cells, total, first, cells->count);
-    double squares = 0, products = 0, kept = (double)(cells->count - first);
+    double squares = 0, cubes = 0, products = 0, kept = (double)(cells->count - first);
     for (size_t u = 0; u < cells->units; u++) {
         double before = 0;
         for (size_t j = first; j < cells->count; j++) {
             double value = deviation(&view, u, j);
             squares += value * value;
+            cubes += value * value * value;
             products += value * before;
             before = value;
         }
     }
     double rounding = ROUNDING * view.mean;
-    return squares > rounding * rounding * kept * (double)cells->units
-               ? products / squares * kept / (kept - 1)
-               : 0;
+    if (!(squares > rounding * rounding * kept * (double)cells->units))
+        return (struct texture){0, 0};
+    return (struct texture){products / squares * kept / (kept - 1),
+                            cubes / squares / sqrt(squares)};
 }

@@ -22,7 +22,11 @@ struct course {
 struct course cells_course(const struct cells *cells, size_t total, size_t metric_count,
                            struct arena *scratch);
 
-/* The lag-1 correlation of the cells from `first` on, about the mean of all the units. */
-double cells_correlation(const struct cells *cells, size_t total, size_t first);
+/* Of the cells from `first` on, about the mean of all the units. */
+struct texture {
+    double correlation; /* at lag 1 */
+    double skewness;    /* of their mean, were they independent */
+};
+struct texture cells_texture(const struct cells *cells, size_t total, size_t first);
 
 #endif

@@ -84,6 +84,7 @@ static void add_quantile(struct listing *listing, const struct level *level) {
     statistic->metric = watch->metric;
     statistic->position = watch->histogram;
     statistic->level = p;
+    statistic->bucket_step = listing->measures->bucket_step;
     statistic->is_pooled = true;
     if (metric->tail_rate > 0)
         statistic->theory = fmax(log(metric->tail_weight / (1 - p)), 0) / metric->tail_rate;
@@ -165,7 +166,8 @@ static void add_questions(struct listing *listing, const struct experiment *expe
 }
 
 struct measures *measures_bind(const struct experiment *experiment, const struct model *model,
-                               const struct parameters *parameters, struct arena *arena) {
+                               const struct parameters *parameters, unsigned bucket_step,
+                               struct arena *arena) {
     struct listing listing = {model, parameters, arena, ARENA_NEW(arena, struct measures, 1), {0}};
     for (size_t m = 0; m < model->metric_count; m++) {
         bool is_final = model->metrics[m].kind == METRIC_FINAL;
@@ -176,6 +178,7 @@ struct measures *measures_bind(const struct experiment *experiment, const struct
         statistic->theory = model->metrics[m].theory;
     }
     names_of(&listing);
+    listing.measures->bucket_step = bucket_step;
     listing.measures->total_count = model->metric_count;
     for (size_t i = 0; i < experiment->quantiles.count; i++)
         add_quantile(&listing, &experiment->quantiles.items[i]);

@@ -18,6 +18,7 @@ struct statistic {
     size_t metric;   /* of the model, that it comes from, unless it is derived */
     size_t position; /* of its total, or its histogram */
     double level;
+    unsigned bucket_step;
     struct calculation *calculation;
     ARRAY(size_t) inputs; /* the earlier statistics that it is derived from */
     bool is_pooled;       /* it involves a quantile, so replications' values cannot be averaged */
@@ -39,6 +40,7 @@ struct measures {
     size_t reported;
     size_t total_count, histogram_count; /* in each batch */
     ARRAY(struct watch) watches;
+    unsigned bucket_step;
     bool has_derived;
     /* Those whose values in each replication are kept: the compared ones, then the objective, then
      * the smaller and the larger side of each constraint. */
@@ -47,6 +49,7 @@ struct measures {
 };
 
 struct measures *measures_bind(const struct experiment *experiment, const struct model *model,
-                               const struct parameters *parameters, struct arena *arena);
+                               const struct parameters *parameters, unsigned bucket_step,
+                               struct arena *arena);
 
 #endif

@@ -85,7 +85,9 @@ static int64_t key_at(const struct sample *sample, size_t histogram, double size
 
 static double quantile_of(const struct sample *sample, const struct statistic *statistic) {
     double size = rank_of(sample, statistic->position, INT64_MAX);
-    return size > 0 ? histogram_value(key_at(sample, statistic->position, size, statistic->level))
+    return size > 0 ? histogram_span(key_at(sample, statistic->position, size, statistic->level),
+                                     statistic->bucket_step)
+                          .value
                     : NAN;
 }
 
@@ -109,18 +111,18 @@ void pieces_values(const struct measures *measures, const struct piece *pieces, 
 }
 
 static struct interval interval_from(const struct estimation *estimation, double mean,
-                                     const struct moments *spread, double inflation) {
+                                     const struct moments *spread, struct allowance allowance) {
     struct interval interval =
-        interval_t(estimation->table, mean, inflation * moments_std_error(spread),
+        interval_t(estimation->table, mean, allowance.inflation * moments_std_error(spread),
                    spread->count - 1, estimation->confidence);
-    if (estimation->allows_for_skewness)
-        interval_allow_for_skewness(&interval, moments_skewness(spread), spread->count);
+    interval_allow_for_skewness(&interval, allowance.skewness);
     return interval;
 }
 
 static struct interval ratio_interval(const struct sample *sample,
                                       const struct statistic *statistic, double mean,
-                                      double inflation, const struct estimation *estimation) {
+                                      struct allowance allowance,
+                                      const struct estimation *estimation) {
     double mean_weight = total_of(sample, statistic).weight / (double)sample->count;
     struct moments residuals = {0};
     size_t filled = 0;
@@ -130,7 +132,7 @@ static struct interval ratio_interval(const struct sample *sample,
         filled += total->weight > 0;
     }
     /* All the observations of a lone piece would seem to agree exactly. */
-    return filled > 1 ? interval_from(estimation, mean, &residuals, inflation)
+    return filled > 1 ? interval_from(estimation, mean, &residuals, allowance)
                       : interval_point(mean);
 }
 
@@ -138,7 +140,8 @@ static struct interval ratio_interval(const struct sample *sample,
  * distribution. Its ends go outward to those of their buckets. */
 static struct interval quantile_interval(const struct sample *sample,
                                          const struct statistic *statistic, double mean,
-                                         double inflation, const struct estimation *estimation) {
+                                         struct allowance allowance,
+                                         const struct estimation *estimation) {
     size_t histogram = statistic->position;
     double size = rank_of(sample, histogram, INT64_MAX), p = statistic->level;
     if (size == 0)
@@ -155,13 +158,15 @@ static struct interval quantile_interval(const struct sample *sample,
     }
     double dof = (double)sample->count - 1,
            t = t_critical(estimation->table, (1 - estimation->confidence) / 2, dof);
-    double reach = t * inflation * fmax(spreads[0], spreads[1]);
+    double reach = t * allowance.inflation * fmax(spreads[0], spreads[1]);
     bool is_constant = key_at(sample, histogram, size, 0) == key_at(sample, histogram, size, 1);
     if (isnan(reach) || (!is_constant && size * fmin(p, 1 - p) < 3))
         return interval_point(mean);
+    double lean = 1 + fmax(allowance.skewness, 0) * (2 * t * t + 1) / (6 * t);
     int64_t low = key_at(sample, histogram, size, p - reach),
-            high = key_at(sample, histogram, size, p + reach);
-    double lower = histogram_lower(low), upper = histogram_upper(high);
+            high = key_at(sample, histogram, size, p + reach * lean);
+    double lower = histogram_span(low, statistic->bucket_step).lower,
+           upper = histogram_span(high, statistic->bucket_step).upper;
     return (struct interval){
         mean, lower, upper, fmax(mean - lower, upper - mean), (upper - lower) / (2 * t), dof};
 }
@@ -217,13 +222,14 @@ struct interval *pieces_intervals(const struct measures *measures, const struct 
     const struct moments *spreads[2] = {NULL, NULL};
     for (size_t s = 0; s < measures->statistics.count; s++) {
         const struct statistic *statistic = &measures->statistics.items[s];
-        double inflation = estimation->inflation ? estimation->inflation[s] : 1;
+        struct allowance allowance =
+            estimation->allowances ? estimation->allowances[s] : (struct allowance){1, 0};
         if (count < 2 || isnan(values[s]) || (statistic->has_final && !sample.are_independent)) {
             intervals[s] = interval_point(values[s]);
         } else if (statistic->kind == STATISTIC_QUANTILE) {
-            intervals[s] = quantile_interval(&sample, statistic, values[s], inflation, estimation);
+            intervals[s] = quantile_interval(&sample, statistic, values[s], allowance, estimation);
         } else if (statistic->kind != STATISTIC_DERIVED) {
-            intervals[s] = ratio_interval(&sample, statistic, values[s], inflation, estimation);
+            intervals[s] = ratio_interval(&sample, statistic, values[s], allowance, estimation);
         } else {
             if (!spreads[statistic->is_pooled]) {
                 struct sample few =
@@ -233,7 +239,7 @@ struct interval *pieces_intervals(const struct measures *measures, const struct 
                                                     : jackknife(measures, few, values, scratch);
             }
             intervals[s] =
-                interval_from(estimation, values[s], &spreads[statistic->is_pooled][s], inflation);
+                interval_from(estimation, values[s], &spreads[statistic->is_pooled][s], allowance);
         }
     }
     return intervals;

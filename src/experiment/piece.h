@@ -24,12 +24,17 @@ void piece_add(const struct measures *measures, struct piece *into, const struct
 void pieces_values(const struct measures *measures, const struct piece *pieces, size_t count,
                    double *values);
 
+/* How an interval is widened beyond the plain one. */
+struct allowance {
+    double inflation; /* of the standard error */
+    double skewness;  /* of the estimate */
+};
+
 struct estimation {
     struct t_table *table;
     double confidence;
     bool are_independent; /* and not batches of one run, so final values can be averaged */
-    bool allows_for_skewness;
-    const double *inflation; /* of each statistic's standard error; may be NULL */
+    const struct allowance *allowances; /* for each statistic; may be NULL */
     struct arena *scratch;
 };
 

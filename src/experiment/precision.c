@@ -15,13 +15,17 @@ static double target_of(const struct plan *plan, const struct interval *interval
     return fmax(plan->relative * fabs(interval->mean), plan->absolute);
 }
 
-double precision_shortfall(const struct plan *plan, const struct statistic *statistic,
-                           const struct interval *interval) {
+static double shortfall_of(const struct plan *plan, const struct statistic *statistic,
+                           const struct interval *interval, double loosest) {
     /* More data would not narrow a quantile's buckets. */
-    double least = fabs(interval->mean) * (statistic->kind == STATISTIC_QUANTILE ? 0x1p-9 : 1e-9);
+    double least = fabs(interval->mean) *
+                   (statistic->kind == STATISTIC_QUANTILE ? statistic->bucket_step * 0x1p-9 : 1e-9);
     if (!(interval->half_width > least))
         return 0;
-    double ratio = interval->half_width / fmax(target_of(plan, interval), least);
+    double target = target_of(plan, interval);
+    if (plan->absolute == 0 || interval->half_width < 0.25 * fabs(interval->mean))
+        target = fmin(target, loosest * fabs(interval->mean));
+    double ratio = interval->half_width / fmax(target, least);
     return ratio * ratio;
 }
 
@@ -30,12 +34,12 @@ double precision_budget(const struct experiment *experiment) {
 }
 
 double precision_pursued(const struct scenario *scenario, const struct interval *intervals,
-                         double work, double budget) {
+                         double loosest, double work, double budget) {
     double largest = 0;
     for (size_t s = 0; s < scenario->measures->reported; s++) {
         const struct statistic *statistic = &scenario->measures->statistics.items[s];
         double shortfall = statistic->is_watched
-                               ? precision_shortfall(&scenario->plan, statistic, &intervals[s])
+                               ? shortfall_of(&scenario->plan, statistic, &intervals[s], loosest)
                                : 0;
         if (shortfall > 1 && shortfall * work > budget)
             shortfall = work < 2e7 ? 4 : 0;
@@ -71,7 +75,8 @@ uint64_t precision_units(struct tabulation *tabulation, double budget) {
     if (tabulation->capped || warnings_have(&tabulation->result->warnings, "unstable"))
         return 0;
     bool are_all_zero = false;
-    double shortfall = precision_pursued(scenario, tabulation_intervals(tabulation), work, budget);
+    double shortfall =
+        precision_pursued(scenario, tabulation_intervals(tabulation), 1, work, budget);
     double for_skewness = units_for_skewness(tabulation, &are_all_zero);
     if (units < TRUSTED_UNITS && shortfall <= 0.25 && !are_all_zero)
         return 0;

@@ -4,18 +4,15 @@
 
 #include "experiment/tabulation.h"
 
-/* By what factor the data must grow for the interval to be narrow enough; 0 for one that is
- * constant or has no value, which must not keep a run going. */
-double precision_shortfall(const struct plan *plan, const struct statistic *statistic,
-                           const struct interval *interval);
-
 /* The work, in events times their cost, after which a scenario gives up on precision. */
 double precision_budget(const struct experiment *experiment);
 
-/* The largest shortfall among the watched statistics that the budget could make up. One that it
- * could not is pursued a little way, in case the first estimate was poor. */
-double precision_pursued(const struct scenario *, const struct interval *intervals, double work,
-                         double budget);
+/* By what factor the data must grow for the watched intervals to be narrow enough, and where they
+ * are well clear of 0, within `loosest` of their means. Those that are constant or have no value
+ * ask for nothing. One that the budget could not satisfy is pursued only a little way, in case the
+ * first estimate was poor. */
+double precision_pursued(const struct scenario *, const struct interval *intervals, double loosest,
+                         double work, double budget);
 
 /* How many units a fixed run should have next: no more than it has, if that is enough. */
 uint64_t precision_units(struct tabulation *tabulation, double budget);

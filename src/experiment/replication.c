@@ -41,9 +41,11 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
     struct observer **observers =
         ARENA_NEW(arena, struct observer *, scenario->model->metric_count);
     for (const struct watch *watch = measures->watches.items;
-         watch < measures->watches.items + measures->watches.count; watch++)
+         watch < measures->watches.items + measures->watches.count; watch++) {
         observers[watch->metric] = observer_create(watch->thresholds.items, watch->thresholds.count,
                                                    watch->histogram != NAME_ABSENT, arena);
+        observer_widen_buckets(observers[watch->metric], measures->bucket_step);
+    }
     struct text prefix = {.arena = arena};
     if (hooks->visits) {
         csv_add_text(&prefix, scenario->name);
@@ -130,6 +132,11 @@ static bool run_to(struct replication *run, double time) {
     }
 }
 
+static bool is_within_group(const struct replication *run) {
+    return run->extent.reach != 0 && run->batch_length > 0 &&
+           run->scenario->measures->histogram_count && run->batch_count % HISTOGRAM_CELLS;
+}
+
 /* The data-collection event: closes every accumulator into the next piece. */
 static void collect(struct replication *run) {
     const struct measures *measures = run->scenario->measures;
@@ -149,13 +156,16 @@ static void collect(struct replication *run) {
     for (const struct watch *watch = measures->watches.items;
          watch < measures->watches.items + measures->watches.count; watch++) {
         struct total *totals = &piece->totals[watch->first_total];
-        const struct histogram *seen = observer_close(run->setup.observers[watch->metric], totals);
+        struct observer *observer = run->setup.observers[watch->metric];
+        if (watch->histogram != NAME_ABSENT)
+            piece->histograms[watch->histogram].count = 0;
+        if (watch->histogram == NAME_ABSENT || is_within_group(run))
+            observer_close_thresholds(observer, totals);
+        else
+            histogram_merge(&piece->histograms[watch->histogram], observer_close(observer, totals),
+                            run->arena);
         for (size_t t = 0; t < watch->thresholds.count; t++)
             totals[t].weight = piece->totals[watch->metric].weight;
-        if (watch->histogram != NAME_ABSENT) {
-            piece->histograms[watch->histogram].count = 0;
-            histogram_merge(&piece->histograms[watch->histogram], seen, run->arena);
-        }
     }
 }
 
@@ -205,6 +215,13 @@ static void join_cells(struct replication *run) {
     }
     run->batch_count /= 2;
     run->batch_length *= 2;
+    for (size_t last = HISTOGRAM_CELLS - 1; last < run->batch_count; last += HISTOGRAM_CELLS) {
+        for (size_t h = 0; h < run->scenario->measures->histogram_count; h++) {
+            struct histogram *half = &cells[last - HISTOGRAM_CELLS / 2].histograms[h];
+            histogram_merge(&cells[last].histograms[h], half, run->arena);
+            half->count = 0;
+        }
+    }
 }
 
 /* A cell is a power of 2 times the model's period, or the unit of time. It starts short enough for
@@ -224,6 +241,8 @@ static bool start_cells(struct replication *run) {
 
 static bool has_reached(const struct replication *run) {
     const struct simulation *simulation = run->simulation;
+    if (is_within_group(run))
+        return false;
     if (run->extent.reach > 0)
         return (double)run->batch_count * run->batch_length >= run->extent.reach;
     double least = fmax(FIRST_REACH_EVENTS, 256.0 * (double)run->scenario->model->metric_count);

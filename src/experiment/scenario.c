@@ -86,6 +86,16 @@ static void fit_to_period(struct scenario *scenario, struct arena *arena) {
                  NUMBER_TEXT(period), NUMBER_TEXT(scenario->plan.batch_length));
 }
 
+/* An automatic run keeps many histograms, so their buckets are no finer than its precision needs:
+ * an eighth of it, and under 1%. */
+static unsigned bucket_step(const struct plan *plan) {
+    unsigned step = 1;
+    while (plan->kind == RUN_AUTOMATIC && step < 8 &&
+           2 * step <= plan->relative * (1 << HISTOGRAM_BITS) / 8)
+        step *= 2;
+    return step;
+}
+
 static struct digest fingerprint_of(const struct experiment *experiment,
                                     const struct scenario *scenario) {
     const struct plan *plan = &scenario->plan;
@@ -100,6 +110,7 @@ static struct digest fingerprint_of(const struct experiment *experiment,
                                plan->horizon, plan->antithetic,      (double)plan->max_events};
     digest_add_bytes(&digest, settings, sizeof settings);
     digest_add_word(&digest, plan->seed);
+    digest_add_word(&digest, scenario->measures->histogram_count ? bucket_step(plan) : 1);
     digest_add_string(&digest, plan->until ? plan->until->text : "");
     for (size_t i = 0; i < scenario->measures->watches.count; i++) {
         const struct watch *watch = &scenario->measures->watches.items[i];
@@ -136,7 +147,8 @@ struct scenario *scenario_bind(const struct experiment *experiment, size_t index
                                 .antithetic = plan->antithetic,
                                 .warnings = &scenario->warnings};
     scenario->model = experiment->model->bind(experiment->model, binding);
-    scenario->measures = measures_bind(experiment, scenario->model, &scenario->parameters, arena);
+    scenario->measures =
+        measures_bind(experiment, scenario->model, &scenario->parameters, bucket_step(plan), arena);
     if ((double)plan->batches * (double)scenario->measures->total_count > MOST_BATCH_TOTALS)
         place_refuse(arena, &experiment->run.place,
                      "batches times metrics passes the limit of %d; use fewer \"batches\"",

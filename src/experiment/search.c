@@ -9,13 +9,18 @@ enum {
     FIRST_UNITS = 8,
     MOST_CHOSEN_UNITS = 64,
     CELLS = 64,   /* the most for each of FIRST_UNITS or more units; fewer units have more each */
-    BATCHES = 32, /* the least, over all the units */
+    BATCHES = 40, /* the least, over all the units */
 };
 /* Cells this correlated are about as long as the process remembers, and a batch is a dozen. */
 #define MOST_CORRELATION 0.4
 #define WANDERING_CORRELATION 0.85
-/* A run stops when its variance happens to look small. This widening restores the level. */
-#define STOPPING_ALLOWANCE 1.04
+/* A run tends to stop when it happens to have been quiet, and then shows too little of both its
+ * variance and its skewness. These factors, set by measuring coverage, restore the level. */
+#define STOPPING_ALLOWANCE 1.01
+#define MILD_SKEWNESS 0.09
+#define MOST_SKEWNESS_FACTOR 6
+/* A run that is too short for this relative precision is too short to judge its own. */
+#define LOOSEST_PRECISION 0.08
 /* Events in each replication after which growth in step with time, or any, is taken as endless. */
 #define LINEAR_GROWTH_EVENTS 0x1p21
 #define ANY_GROWTH_WORK 0x1p24
@@ -69,7 +74,7 @@ struct survey {
     double cell_length;
     double events, most_events, most_inside; /* the first is the mean */
     struct course *courses;
-    double *correlations;
+    double correlation; /* of the round's `correlated` metric */
     size_t cut, batch_cells;
 };
 
@@ -122,7 +127,8 @@ static void find_growth(struct survey *survey) {
         bool is_slow = course->growth > 1.5 &&
                        (survey->events * model->event_cost >= ANY_GROWTH_WORK || had_growth);
         if ((is_linear || is_slow) &&
-            cells_correlation(&survey->cells, m, survey->cells.count / 4) > WANDERING_CORRELATION)
+            cells_texture(&survey->cells, m, survey->cells.count / 4).correlation >
+                WANDERING_CORRELATION)
             search->has_growth = search->is_growing[m] = true;
     }
 }
@@ -130,7 +136,7 @@ static void find_growth(struct survey *survey) {
 /* The cut is half as much again as the transient that can be seen, since its tail cannot. */
 static void choose_cut(struct survey *survey) {
     const struct search *search = survey->search;
-    size_t count = survey->cells.count, cut = count / 24 + 1;
+    size_t count = survey->cells.count, cut = count / 64 + 1;
     bool chooses = search->scenario->plan.automatic_warmup;
     survey->round->unsettled = SIZE_MAX;
     for (size_t m = 0; m < search->scenario->model->metric_count; m++) {
@@ -142,40 +148,54 @@ static void choose_cut(struct survey *survey) {
     }
     cut = !chooses ? 0 : cut < count / 2 ? cut : count / 2;
     /* Of the few ways to cut what is left into batches, the one that wastes least. */
-    size_t kept = count - cut, least = (BATCHES + survey->cells.units - 1) / survey->cells.units,
-           best = least;
-    for (size_t batches = least; batches <= least + least / 2; batches++)
+    size_t grain = search->scenario->measures->histogram_count ? HISTOGRAM_CELLS : 1;
+    size_t kept = (count - cut) / grain,
+           least = (BATCHES + survey->cells.units - 1) / survey->cells.units;
+    size_t best = least < kept ? least : kept;
+    for (size_t batches = best; batches <= 2 * least && batches <= kept; batches++)
         best = kept % batches < kept % best ? batches : best;
     best = chooses || kept % best == 0 ? best : kept;
     survey->round->batch_count = best;
-    survey->batch_cells = kept / best;
+    survey->batch_cells = kept / best * grain;
     survey->cut = count - best * survey->batch_cells;
 }
 
 /* For correlations that fall geometrically, batches of m cells miss a share 2 r / ((1 - r^2) m) of
  * the variance. */
-static double *inflations(struct survey *survey) {
+static struct allowance *find_allowances(struct survey *survey) {
     const struct search *search = survey->search;
     const struct measures *measures = search->scenario->measures;
-    double *inflation = ARENA_NEW(&survey->round->arena, double, measures->statistics.count),
-           worst = MOST_CORRELATION;
+    struct allowance *allowances =
+        ARENA_NEW(&survey->round->arena, struct allowance, measures->statistics.count);
     survey->round->correlated = SIZE_MAX;
     for (size_t s = 0; s < measures->statistics.count; s++) {
         const struct statistic *statistic = &measures->statistics.items[s];
-        inflation[s] = STOPPING_ALLOWANCE;
-        if (s < search->scenario->model->metric_count && is_judged(search, s)) {
-            double r = survey->correlations[s] = cells_correlation(&survey->cells, s, survey->cut);
-            survey->round->correlated = r > worst ? s : survey->round->correlated;
-            worst = fmax(worst, r);
-            r = fmin(fmax(r, 0), 0.9);
-            inflation[s] *= sqrt(1 + 2 * r / ((1 - r * r) * (double)survey->batch_cells));
-        } else if (statistic->kind != STATISTIC_DERIVED) {
-            inflation[s] = inflation[statistic->metric];
+        allowances[s] = (struct allowance){STOPPING_ALLOWANCE, 0};
+        if (statistic->kind == STATISTIC_RATIO && is_judged(search, statistic->metric)) {
+            struct texture texture =
+                cells_texture(&survey->cells, statistic->position, survey->cut);
+            if (s == statistic->metric &&
+                texture.correlation > fmax(survey->correlation, MOST_CORRELATION)) {
+                survey->round->correlated = s;
+                survey->correlation = texture.correlation;
+            }
+            double r = fmin(fmax(texture.correlation, 0), 0.9);
+            allowances[s].inflation *=
+                sqrt(1 + 2 * r / ((1 - r * r) * (double)survey->batch_cells));
+            allowances[s].skewness =
+                texture.skewness *
+                fmin(1 + pow(texture.skewness / MILD_SKEWNESS, 2), MOST_SKEWNESS_FACTOR);
+        } else if (statistic->kind == STATISTIC_QUANTILE) {
+            allowances[s] = allowances[statistic->metric];
         }
-        for (size_t i = 0; i < statistic->inputs.count; i++)
-            inflation[s] = fmax(inflation[s], inflation[statistic->inputs.items[i]]);
+        /* A derived metric takes its inputs' greatest widening, on both arms. */
+        for (size_t i = 0; i < statistic->inputs.count; i++) {
+            const struct allowance *input = &allowances[statistic->inputs.items[i]];
+            allowances[s].inflation =
+                fmax(allowances[s].inflation, input->inflation * (1 + fabs(input->skewness) / 2));
+        }
     }
-    return inflation;
+    return allowances;
 }
 
 static void withhold_growing(const struct search *search, struct interval *intervals) {
@@ -203,8 +223,7 @@ static void estimate(struct survey *survey) {
                       &survey->views[r][j], true, &round->arena);
     struct estimation estimation = {.table = search->desk->table,
                                     .confidence = search->scenario->plan.confidence,
-                                    .allows_for_skewness = true,
-                                    .inflation = inflations(survey),
+                                    .allowances = find_allowances(survey),
                                     .scratch = &round->arena};
     round->intervals = pieces_intervals(measures, pair_up(survey, round->batches, count),
                                         survey->cells.units * count, &estimation);
@@ -231,16 +250,16 @@ static double growth_wanted(const struct survey *survey, double work) {
         return survey->events < 0x1p17 && survey->most_inside < CROWD ? 2 : 0;
     if (round->unsettled != SIZE_MAX && (plan->automatic_warmup || work < search->budget / 64))
         return 2;
-    double shortfall =
-        search->seeks_precision
-            ? precision_pursued(search->scenario, round->intervals, work, search->budget)
-            : 0;
+    double shortfall = search->seeks_precision
+                           ? precision_pursued(search->scenario, round->intervals,
+                                               LOOSEST_PRECISION, work, search->budget)
+                           : 0;
     /* Far from the goal the estimate of the distance is poor, so the step falls short of it. */
     double factor = shortfall <= 1  ? 0
-                    : shortfall > 2 ? fmin(0.75 * shortfall, 8)
-                                    : fmax(shortfall, 1.1);
+                    : shortfall > 2 ? fmin(0.55 * shortfall, 8)
+                                    : fmax(0.9 * shortfall, 1.05);
     if (round->correlated != SIZE_MAX)
-        factor = fmax(factor, survey->correlations[round->correlated] > 0.6 ? 2 : 1.25);
+        factor = fmax(factor, survey->correlation > 0.6 ? 2 : 1.25);
     return factor;
 }
 
@@ -305,7 +324,6 @@ static enum search_outcome judge(struct search *search, struct finding *round) {
     }
     size_t metrics = search->scenario->model->metric_count;
     survey.courses = ARENA_NEW(&round->arena, struct course, metrics);
-    survey.correlations = ARENA_NEW(&round->arena, double, metrics);
     lay_out_cells(&survey);
     find_growth(&survey);
     choose_cut(&survey);

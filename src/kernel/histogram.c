@@ -1,5 +1,6 @@
 #include "kernel/histogram.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -41,18 +42,7 @@ static double magnitude(int64_t key) {
     return value;
 }
 
-double histogram_lower(int64_t key) {
-    return key < 0 ? -magnitude(1 - key) : magnitude(key);
-}
-
-double histogram_upper(int64_t key) {
-    return key ? -histogram_lower(-key) : 0;
-}
-
-double histogram_value(int64_t key) {
-    if (key <= 0)
-        return key ? -histogram_value(-key) : 0;
-    double lower = magnitude(key), upper = magnitude(key + 1);
+static double shortest_between(double lower, double upper) {
     for (int places = -(int)floor(log10(upper)); places >= -22 && places <= 22; places++) {
         double scale = pow(10, places < 0 ? -places : places);
         double value = places < 0 ? ceil(lower / scale) * scale : ceil(lower * scale) / scale;
@@ -60,4 +50,13 @@ double histogram_value(int64_t key) {
             return value;
     }
     return lower;
+}
+
+struct bucket_span histogram_span(int64_t key, unsigned step) {
+    if (key == 0)
+        return (struct bucket_span){0, 0, 0};
+    double near = magnitude(key < 0 ? -key : key), far = magnitude((key < 0 ? -key : key) + step);
+    double value = shortest_between(near, fmin(far, DBL_MAX));
+    return key < 0 ? (struct bucket_span){-far, -value, -near}
+                   : (struct bucket_span){near, value, far};
 }

@@ -34,9 +34,11 @@ double histogram_rank(const struct histogram *histogram, int64_t key);
 
 void histogram_merge(struct histogram *into, const struct histogram *other, struct arena *arena);
 
-/* A bucket's ends, and the number between them that has the fewest digits. */
-double histogram_lower(int64_t key);
-double histogram_upper(int64_t key);
-double histogram_value(int64_t key);
+/* A bucket's ends, and the number between them that has the fewest digits. `step` is 1 unless the
+ * buckets have been widened. */
+struct bucket_span {
+    double lower, value, upper;
+};
+struct bucket_span histogram_span(int64_t key, unsigned step);
 
 #endif

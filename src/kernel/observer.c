@@ -15,6 +15,7 @@ struct observer_counts {
     const double *thresholds;
     size_t threshold_count;
     double *above;
+    uint64_t mask;    /* of the bits that choose a bucket in a page */
     uint32_t **pages; /* NULL without a histogram */
     ARRAY(int) used;  /* the pages, in the order of their values; see signed_page() */
     uint64_t paged;   /* values in the pages, whose counts must not overflow */
@@ -28,6 +29,7 @@ struct observer *observer_create(const double *thresholds, size_t threshold_coun
     *observer->counts = (struct observer_counts){
         .arena = arena,
         .thresholds = thresholds,
+        .mask = PAGE_SIZE - 1,
         .threshold_count = threshold_count,
         .above = ARENA_NEW(arena, double, threshold_count),
         .pages = keeps_histogram ? ARENA_NEW(arena, uint32_t *, PAGE_COUNT) : NULL};
@@ -98,6 +100,7 @@ void observer_add_block(struct observer *observer, const double *values, size_t 
         counts->above[t] += above[0] + above[1] + above[2] + above[3];
     }
     uint32_t *const *pages = counts->pages;
+    const uint64_t mask = counts->mask;
     if (!pages)
         return;
     if (counts->paged + count > UINT32_MAX) {
@@ -112,11 +115,15 @@ void observer_add_block(struct observer *observer, const double *values, size_t 
         uint32_t *page = pages[bits >> 52];
         if (__builtin_expect(!page, 0))
             page = open_page(counts, bits >> 52);
-        page[(bits >> (52 - HISTOGRAM_BITS)) % PAGE_SIZE]++;
+        page[(bits >> (52 - HISTOGRAM_BITS)) & mask]++;
     }
 }
 
-const struct histogram *observer_close(struct observer *observer, struct total *above) {
+void observer_widen_buckets(struct observer *observer, unsigned step) {
+    observer->counts->mask = PAGE_SIZE - step;
+}
+
+void observer_close_thresholds(struct observer *observer, struct total *above) {
     struct observer_counts *counts = observer->counts;
     observer_add_block(observer, observer->buffer, observer->buffered);
     observer->buffered = 0;
@@ -124,6 +131,11 @@ const struct histogram *observer_close(struct observer *observer, struct total *
         above[t].sum = counts->above[t];
         counts->above[t] = 0;
     }
+}
+
+const struct histogram *observer_close(struct observer *observer, struct total *above) {
+    struct observer_counts *counts = observer->counts;
+    observer_close_thresholds(observer, above);
     drain(counts);
     histogram_merge(&counts->drained, &counts->spilled, counts->arena);
     counts->spilled.count = 0;

@@ -41,14 +41,11 @@ struct interval interval_of(struct t_table *table, const struct moments *moments
                       confidence);
 }
 
-/* With beta = skewness / (6 sqrt count), the arm is -G(-t) standard errors, where
- * G(z) = (cbrt(1 + 6 beta (z - beta)) - 1) / (2 beta). */
-void interval_allow_for_skewness(struct interval *interval, double skewness, double count) {
-    double beta = fabs(skewness) / (6 * sqrt(count)),
-           t = interval->half_width / interval->std_error;
-    if (!(beta > 1e-6 && t > 0))
+void interval_allow_for_skewness(struct interval *interval, double skewness) {
+    double t = interval->half_width / interval->std_error;
+    if (!(t > 0))
         return;
-    interval->half_width = (1 - cbrt(1 - 6 * beta * (t + beta))) / (2 * beta) * interval->std_error;
+    interval->half_width += fabs(skewness) * (2 * t * t + 1) / 6 * interval->std_error;
     if (skewness > 0)
         interval->upper = interval->mean + interval->half_width;
     else

@@ -1,0 +1,81 @@
+#include <gsl/gsl_cdf.h>
+
+#include "stats/interval.h"
+#include "stats/kim_nelson.h"
+#include "stats/mser.h"
+#include "testing.h"
+
+static void moments_match_a_hand_calculation(void **state) {
+    (void)state;
+    struct moments moments = {0};
+    const double values[] = {2, 4, 4, NAN, 4, 5, 5, 7, 9};
+    for (size_t i = 0; i < sizeof values / sizeof *values; i++)
+        moments_add(&moments, 1e9 + values[i]);
+    assert_near(moments_mean(&moments), 1e9 + 5, 1e-6);
+    assert_near(moments_variance(&moments), 32.0 / 7, 1e-6);
+    assert_near(moments_skewness(&moments), 8.0 / 42 * 42 / pow(32.0 / 7, 1.5), 1e-6);
+    assert_true(isnan(moments_mean(&(struct moments){0})));
+}
+
+/* R = 12 / 6, so Y - R N is 1, 0 and -1, whose mean has the standard error 1 / sqrt 3. */
+static void a_ratio_counts_an_empty_batch(void **state) {
+    (void)state;
+    struct ratio_moments ratio = {0};
+    ratio_add(&ratio, 5, 2);
+    ratio_add(&ratio, 0, 0);
+    ratio_add(&ratio, 7, 4);
+    assert_near(ratio_mean(&ratio), 2, 1e-12);
+    assert_near(ratio_std_error(&ratio), 1 / sqrt(3) / 2, 1e-12);
+}
+
+static void critical_values_match_tables_and_invert_the_distribution(void **state) {
+    (void)state;
+    struct t_table table = {0};
+    assert_near(t_critical(&table, 0.025, 1), 12.7062, 1e-4);
+    assert_near(t_critical(&table, 0.025, 9), 2.2622, 1e-4);
+    assert_near(t_critical(&table, 0.025, 1e9), 1.95996, 1e-5);
+    assert_true(isnan(t_critical(&table, 0.025, 0)));
+    for (int dof = 1; dof < 100000; dof += 1 + dof / 3) {
+        for (int step = 0; step < 55; step++) {
+            double tail = 0.49 * pow(10, -0.21 * step);
+            assert_near(gsl_cdf_tdist_Q(t_critical(&table, tail, dof), dof) / tail, 1, 1e-3);
+        }
+    }
+}
+
+static void positive_skewness_lengthens_the_upper_arm(void **state) {
+    (void)state;
+    struct interval interval = {10, 8, 12, 2, 1, 35};
+    interval_allow_for_skewness(&interval, 0.3);
+    assert_near(interval.upper, 12 + 0.3 * 9 / 6, 1e-12);
+    assert_near(interval.lower, 8, 0);
+    assert_near(interval.half_width, interval.upper - 10, 1e-12);
+}
+
+static void mser_cuts_a_ramp_and_leaves_a_level(void **state) {
+    (void)state;
+    double values[40];
+    for (int i = 0; i < 40; i++)
+        values[i] = (i < 10 ? 100 - 10 * i : 0) + (i % 2 ? 1 : -1);
+    assert_int_equal(mser_cut(values, 40), 10);
+    assert_int_equal(mser_cut(values + 10, 30), 0);
+}
+
+static void kim_and_nelsons_constant_is_the_published_one(void **state) {
+    (void)state;
+    assert_near(kim_nelson_h_squared(5, 10, 0.05), 11.429411, 1e-6);
+    assert_near(kim_nelson_allowance(12, 4, 2, 10), 2.0 / 20 * (12 - 10), 1e-12);
+    assert_near(kim_nelson_allowance(12, 4, 2, 13), 0, 0);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(moments_match_a_hand_calculation),
+        cmocka_unit_test(a_ratio_counts_an_empty_batch),
+        cmocka_unit_test(critical_values_match_tables_and_invert_the_distribution),
+        cmocka_unit_test(positive_skewness_lengthens_the_upper_arm),
+        cmocka_unit_test(mser_cuts_a_ramp_and_leaves_a_level),
+        cmocka_unit_test(kim_and_nelsons_constant_is_the_published_one),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
