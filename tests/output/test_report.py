@@ -47,7 +47,7 @@ def test_an_estimate_is_rounded_to_its_interval():
     found = result(QUEUE)
     found["scenarios"][0]["metrics"]["wait"].update(
         mean=1234.5678, lower=1234.1, upper=1235.0356, half_width=0.4678)
-    assert "1,234.57 , and with 95% confidence from 1,234.10 to 1,235.04" in answer(report(found))
+    assert "1,234.57 (95% interval: 1,234.10 to 1,235.04)" in answer(report(found))
 
 
 def test_an_unstable_scenario_is_a_warning_and_not_the_answer():
@@ -69,7 +69,7 @@ def test_the_distribution_of_waits_is_that_of_theory():
     """P(W > x) = 0.5 exp(-x / 2). With 200,000 waits and two digits, 15% is over six standard
     errors beyond the rounding."""
     text = words(report(result(QUEUE, "--set", "load=0.5")))
-    ninety, ninety_nine = re.search(r"90% at most (\S+) and 99% at most (\S+)\. ", text).groups()
+    ninety, ninety_nine = re.search(r"percentile (\S+), 99th percentile (\S+)\. ", text).groups()
     assert float(ninety) == pytest.approx(2 * math.log(5), rel=0.15)
     assert float(ninety_nine) == pytest.approx(2 * math.log(50), rel=0.15)
 
@@ -94,7 +94,7 @@ def test_sorted_keys_do_not_change_which_scenario_is_run_again():
 def test_a_large_result_gives_the_same_page():
     found = result(LOAD_SWEEP)
     page = report(found)
-    found["scenarios"][1]["replications"] *= 400
+    found["scenarios"][9]["replications"] *= 400
     text = json.dumps(found, indent=1)
     assert len(text) > 10 << 20
     assert report(text) == page

@@ -56,7 +56,8 @@ static void fit_scales(struct plot *plot) {
         const struct chart_series *series = chart->series.items[s];
         for (size_t i = 0; i < series->points.count; i++) {
             const struct chart_point *point = &series->points.items[i];
-            scale_include(&plot->x, point->x);
+            if (!isnan(point->y))
+                scale_include(&plot->x, point->x);
             scale_include(vertical, point->y);
             if (series->style & CHART_BAND) {
                 scale_include(vertical, point->lower);
@@ -287,7 +288,7 @@ static void add_legend(const struct plot *plot) {
 void chart_write(const struct chart *chart, struct text *html) {
     struct plot plot = {.chart = chart, .html = html};
     fit_scales(&plot);
-    int margin = 28 + DIGIT_WIDTH * (int)scale_widest_label(&plot.y);
+    int margin = 32 + DIGIT_WIDTH * (int)scale_widest_label(&plot.y);
     int overhang = 6 + DIGIT_WIDTH * (int)scale_widest_label(&plot.x) / 2;
     markup_add(html, "<figure class=\"chart\"><h3>%s</h3>\n", chart->title);
     markup_add(html, "<div class=\"plot\" style=\"padding-left:%dpx;padding-right:%dpx\">", margin,

@@ -28,7 +28,7 @@ static void add_estimate(const struct report *report) {
         markup_add(report->html, "<p><b>%s</b> is <b>%s</b>", metric->name,
                    report_mean(arena, interval));
         if (interval->lower < interval->upper)
-            markup_add(report->html, ", and with %g%% confidence from %s", report->percent,
+            markup_add(report->html, " (%g%% interval: %s)", report->percent,
                        report_bounds(arena, interval));
         text_add(report->html, ".");
         if (!isnan(metric->theory))
@@ -93,9 +93,8 @@ static void add_verdicts(const struct report *report) {
     markup_add(report->html,
                "<p>Against %s, <b>%s</b> is lower in %s, higher in %zu, and not shown to differ in "
                "%zu.</p>\n",
-               result->comparisons.items[0].baseline, metric,
-               report_count(report, (double)lower, "scenario"), higher,
-               count_verdicts(result, metric, NULL) - lower - higher);
+               report_baseline(report), metric, report_count(report, (double)lower, "scenario"),
+               higher, count_verdicts(result, metric, NULL) - lower - higher);
 }
 
 static void add_tiles(const struct report *report) {

@@ -47,7 +47,7 @@ void report_differences(const struct report *report) {
                "<section id=\"differences\"><h2>Differences from %s</h2>\n<p>Each scenario less "
                "the baseline, on common random numbers. The intervals hold all together with %g%% "
                "confidence, so one that clears zero is a real difference.</p>\n",
-               result->comparisons.items[0].baseline, report->percent);
+               report_baseline(report), report->percent);
     for (size_t i = 0; i < report->headlines.count; i++)
         add_differences(report, report->headlines.items[i]);
     struct names others = {0};

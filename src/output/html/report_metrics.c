@@ -23,8 +23,9 @@ struct station_rows {
     size_t count, capacity;
 };
 
-static bool has_every_measure(const struct station_row *row) {
-    for (size_t i = 0; i < COUNT_OF(MEASURES); i++)
+/* The first, utilization, is absent where servers are infinite. */
+static bool has_station_measures(const struct station_row *row) {
+    for (size_t i = 1; i < COUNT_OF(MEASURES); i++)
         if (!row->metrics[i])
             return false;
     return true;
@@ -34,7 +35,7 @@ static bool has_every_measure(const struct station_row *row) {
 static bool is_station(const struct station_row *row, const struct names *owners,
                        struct arena *arena) {
     const char *dot = strrchr(row->name, '.');
-    return has_every_measure(row) &&
+    return has_station_measures(row) &&
            (!dot || names_find(owners, arena_substring(arena, row->name,
                                                        (size_t)(dot - row->name))) == NAME_ABSENT);
 }
@@ -63,7 +64,7 @@ static struct station_rows find_stations(const struct report *report) {
 }
 
 static double busy_share(const struct station_row *row) {
-    return fmin(1, fmax(0, row->metrics[0]->interval.mean));
+    return row->metrics[0] ? fmin(1, fmax(0, row->metrics[0]->interval.mean)) : 0;
 }
 
 static int busiest_first(const void *one, const void *other) {
@@ -82,8 +83,12 @@ static void add_station_table(const struct report *report, const struct station_
     for (const struct station_row *row = rows; row < rows + count; row++) {
         markup_add(report->html, "<tr class=\"loaded\" style=\"--share:%.1f%%\"><th>%s</th>",
                    100 * busy_share(row), row->name);
-        for (size_t i = 0; i < COUNT_OF(MEASURES); i++)
-            report_estimate_cell(report, &row->metrics[i]->interval);
+        for (size_t i = 0; i < COUNT_OF(MEASURES); i++) {
+            if (row->metrics[i])
+                report_estimate_cell(report, &row->metrics[i]->interval);
+            else
+                text_add(report->html, "<td></td>");
+        }
         text_add(report->html, "</tr>\n");
     }
     text_add(report->html, "</tbody></table></div>\n");

@@ -21,6 +21,17 @@ double report_target(const struct metric_result *metric) {
     return isnan(metric->expected) ? metric->theory : metric->expected;
 }
 
+const char *report_baseline(const struct report *report) {
+    const struct result *result = report->result;
+    const char *first = result->comparisons.items[0].baseline;
+    const char *last = result->comparisons.items[result->comparisons.count - 1].baseline;
+    size_t shared = 0;
+    for (size_t i = 0; first[i] && first[i] == last[i]; i++)
+        shared = first[i] == ',' && !shared ? i : shared;
+    return shared && strcmp(first, last) != 0 ? arena_substring(report->arena, first, shared)
+                                              : first;
+}
+
 bool report_is_best(const struct report *report, const char *scenario) {
     const struct selection *selection = report->result->selection;
     return selection && selection->best && !strcmp(selection->best, scenario);
@@ -51,18 +62,26 @@ struct chart_rule report_limit(const struct report *report, const char *metric) 
     return (struct chart_rule){0};
 }
 
-static int claim_to_focus(const struct report *report, const struct scenario_result *scenario) {
+enum claim {
+    CLAIM_NONE,
+    CLAIM_UNSTABLE,
+    CLAIM_SOUND,
+    CLAIM_BASELINE,
+    CLAIM_BEST
+};
+
+static enum claim claim_to_focus(const struct report *report,
+                                 const struct scenario_result *scenario) {
     const struct result *result = report->result;
     if (!scenario->metric_count)
-        return 0;
+        return CLAIM_NONE;
     if (report_is_best(report, scenario->name))
-        return 4;
+        return CLAIM_BEST;
     if (report_has_no_steady_state(scenario))
-        return 1;
-    return result->comparisons.count &&
-                   !strcmp(result->comparisons.items[0].baseline, scenario->name)
-               ? 3
-               : 2;
+        return CLAIM_UNSTABLE;
+    bool is_baseline =
+        result->comparisons.count && !strcmp(result->comparisons.items[0].baseline, scenario->name);
+    return is_baseline && !result->experiment->sweep.count ? CLAIM_BASELINE : CLAIM_SOUND;
 }
 
 static void offer(struct report *report, const char *name) {
@@ -89,6 +108,30 @@ static void offer_what_was_asked(struct report *report) {
         offer(report, experiment->derived.items[i].name);
 }
 
+/* Such as wait.p99 and wait.over_20, which a result holds only on request. */
+static void offer_levels(struct report *report) {
+    for (size_t m = 0; m < report->focus->metric_count; m++) {
+        const char *name = report->focus->metrics[m].name;
+        const char *quantile = strstr(name, ".p");
+        if (strstr(name, ".over_") || (quantile && quantile[2] >= '0' && quantile[2] <= '9'))
+            offer(report, name);
+    }
+}
+
+/* With nothing else to choose by, the scenario to look into is the most congested. */
+static void focus_on_largest(struct report *report, const char *name) {
+    enum claim claim = claim_to_focus(report, report->focus);
+    double largest = report_metric(report->focus, name)->interval.mean;
+    for (size_t s = 0; s < report->result->scenario_count; s++) {
+        const struct scenario_result *scenario = &report->result->scenarios[s];
+        double mean = report_metric(scenario, name)->interval.mean;
+        if (claim_to_focus(report, scenario) == claim && mean > largest) {
+            report->focus = scenario;
+            largest = mean;
+        }
+    }
+}
+
 /* Among the stations, such as "desk.wait" for the ending ".wait". */
 static void offer_largest(struct report *report, const char *ending) {
     const struct metric_result *largest = NULL;
@@ -104,8 +147,9 @@ static void offer_largest(struct report *report, const char *ending) {
 }
 
 void report_outline(struct report *report) {
-    static const char *const USUAL[] = {"wait", "queue_length", "response_time", "utilization",
-                                        "system.response_time"};
+    static const char *const USUAL[] = {"queue_length", "utilization", "response_time"};
+    static const char *const SHARES[] = {"loss_probability", "abandon_probability",
+                                         "system.loss_probability", "system.abandon_probability"};
     const struct result *result = report->result;
     report->focus = result->scenarios;
     for (size_t s = 1; s < result->scenario_count; s++)
@@ -114,11 +158,20 @@ void report_outline(struct report *report) {
     double level = report->focus->confidence;
     report->percent = 100 * (level > 0 && level < 1 ? level : DEFAULT_CONFIDENCE);
     offer_what_was_asked(report);
+    offer(report, "wait");
+    offer(report, "system.response_time");
+    offer_levels(report);
+    for (size_t i = 0; i < COUNT_OF(SHARES); i++)
+        if (report_metric(report->focus, SHARES[i])->interval.mean > 0)
+            offer(report, SHARES[i]);
     for (size_t i = 0; i < COUNT_OF(USUAL); i++)
         offer(report, USUAL[i]);
+
     offer_largest(report, ".wait");
     offer_largest(report, ".utilization");
     offer(report, "system.throughput");
     for (size_t m = 0; m < report->focus->metric_count; m++)
         offer(report, report->focus->metrics[m].name);
+    if (report->headlines.count)
+        focus_on_largest(report, report->headlines.items[0]);
 }

@@ -36,6 +36,9 @@ double report_target(const struct metric_result *metric);
 /* The rule for a constraint such as "wait <= 2" on this metric; it has no label without one. */
 struct chart_rule report_limit(const struct report *report, const char *metric);
 
+/* The baseline's name; in a sweep, that of the named scenario which is the baseline throughout. */
+const char *report_baseline(const struct report *report);
+
 bool report_is_best(const struct report *report, const char *scenario);
 bool report_has_no_steady_state(const struct scenario_result *scenario);
 

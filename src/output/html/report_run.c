@@ -90,6 +90,8 @@ static void add_means(struct inspection *inspection) {
     const struct scenario_result *focus = report->focus;
     const struct metric_result *metric = report_metric(focus, report->headlines.items[0]);
     const struct replication_result *replications = focus->replications.items;
+    if (!metric->name)
+        return;
     size_t index = (size_t)(metric - focus->metrics);
     size_t batches = replications && !metric->period_count ? replications->batch_count : 0;
     size_t count = batches > 1 ? batches : focus->replications.count;
@@ -123,7 +125,7 @@ static const struct bucket *bucket_at(const struct histogram *histogram, double 
 }
 
 static double quantile(const struct histogram *histogram, double share) {
-    return histogram_value(bucket_at(histogram, share)->key);
+    return histogram_span(bucket_at(histogram, share)->key, 1).value;
 }
 
 static void add_tail(struct chart *chart, const struct histogram *histogram,
@@ -140,7 +142,7 @@ static void add_tail(struct chart *chart, const struct histogram *histogram,
     double rank = 0;
     for (int i = 0; i <= TAIL_POINTS; i++) {
         double x = i == TAIL_POINTS ? to : from + (to - from) * i / TAIL_POINTS;
-        for (; next < end && histogram_value(next->key) <= x; next++)
+        for (; next < end && histogram_span(next->key, 1).value <= x; next++)
             rank = next->rank;
         chart_add_point(simulated, x, 100 * (1 - rank / total));
         if (theory)
@@ -161,12 +163,11 @@ static void add_distribution(struct inspection *inspection) {
     struct chart chart = {
         .arena = arena,
         .title = text_format(arena, "Distribution of %s", metric->name),
-        .caption =
-            text_format(arena, "Of %s, half are at most %s, 90%% at most %s and 99%% at most %s.",
-                        report_count(report, histogram_total(&histogram), "observation"),
-                        markup_number(arena, quantile(&histogram, 0.5), 2),
-                        markup_number(arena, quantile(&histogram, 0.9), 2),
-                        markup_number(arena, quantile(&histogram, 0.99), 2)),
+        .caption = text_format(arena, "From %s: median %s, 90th percentile %s, 99th percentile %s.",
+                               report_count(report, histogram_total(&histogram), "observation"),
+                               markup_number(arena, quantile(&histogram, 0.5), 2),
+                               markup_number(arena, quantile(&histogram, 0.9), 2),
+                               markup_number(arena, quantile(&histogram, 0.99), 2)),
         .x.label = metric->name,
         .y = {.label = "% above this value", .from_zero = true}};
     add_tail(&chart, &histogram, metric);
@@ -276,11 +277,11 @@ void report_run(const struct report *report) {
     struct inspection inspection = {.report = report,
                                     .figures = {.arena = report->arena},
                                     .rerun = {.arena = report->arena, .scratch = &scratch}};
-    add_means(&inspection);
     const char *obstacle = report->subject->obstacle;
     if (!obstacle && !failure_guard(failure, add_reruns, &inspection))
         obstacle = failure->message;
     arena_free(&scratch);
+    add_means(&inspection);
     if (!inspection.figures.length && !obstacle)
         return;
     text_add(report->html, "<section id=\"run\"><h2>Inside the run");

@@ -23,7 +23,10 @@ static void open_table(const struct report *report, const char *word_heading,
 
 static void open_row(const struct report *report, const struct scenario_result *scenario) {
     markup_add(report->html, "<tr%s><th>%s",
-               report_is_best(report, scenario->name) ? " class=chosen" : "", scenario->name);
+               report_is_best(report, scenario->name) ? " class=chosen"
+               : report_has_no_steady_state(scenario) ? " class=unsound"
+                                                      : "",
+               scenario->name);
     for (size_t w = 0; w < scenario->warnings.count; w++) {
         const struct warning *warning = &scenario->warnings.items[w];
         if (w == 0 || strcmp(warning->code, warning[-1].code) != 0)
