@@ -2,6 +2,10 @@
 
 #include "models/programs/description.h"
 
+enum {
+    MOST_EVENTS_IN_A_ROW = 5
+};
+
 static void add_ranges(struct text *label, const struct ranges *ranges) {
     for (size_t i = 0; i < ranges->count; i++) {
         const struct range_description *range = &ranges->items[i];
@@ -45,6 +49,9 @@ static void draw_event(struct text *out, const struct event_description *event, 
 }
 
 static void draw_event_graph(struct text *out, const struct program_description *program) {
+    /* A long row of wide labels would fit no page. */
+    if (program->names.count > MOST_EVENTS_IN_A_ROW)
+        text_add(out, "    graph [rankdir=TB];\n");
     struct dot_id start = {'s', 0};
     dot_node(out, start, "start", "shape=plaintext, width=0, height=0");
     for (size_t i = 0; i < program->start.count; i++)

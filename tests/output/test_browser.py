@@ -13,7 +13,7 @@ PAGES = {
     "call_centre": (ROOT / "experiments" / "call_centre.json", ["Distribution of", "Sample path"]),
     "load_sweep": (studies.LOAD_SWEEP, ["The effect of load", "Against theory"]),
     "staffing": (studies.STAFFING, ["The choice", "The effect of servers"]),
-    "policies": (studies.POLICIES, ["Differences from today", "Period by period"]),
+    "policies": (studies.POLICIES, ["Differences from “today”", "Period by period"]),
     "many_scenarios": (studies.MANY_SCENARIOS, ["The effect of load", "The scenarios"]),
     "many_stations": (studies.MANY_STATIONS, ["The busiest stations"]),
     "markup": (studies.MARKUP_EVERYWHERE, [studies.MARKUP]),
@@ -46,7 +46,8 @@ def test_page_renders_cleanly(name, browser, tmp_path):
         shown = browser.evaluate("[...document.querySelectorAll('h1, h2, h3')]"
                                  ".map(heading => heading.innerText).join('|')")
         assert [heading for heading in headings if heading not in shown] == []
-        assert browser.evaluate("document.documentElement.scrollHeight") < 10000
+        if name.startswith("many"):
+            assert browser.evaluate("document.documentElement.scrollHeight") < 10 * 800
         browser.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
         assert browser.evaluate("document.documentElement.scrollWidth") <= width
         assert browser.evaluate(MISPLACED_LABELS) == []

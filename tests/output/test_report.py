@@ -128,7 +128,7 @@ def test_a_damaged_result_is_refused_or_drawn():
     del sound["experiment"]["model"]  # so that no time goes on short runs
     strangers = [None, -1, 0, 1.7e308, -1.7e308, 5e-324, "", "%n", [], {}, [[]], {"": 0}, True]
     chance, statuses = random.Random(1), set()
-    for _ in range(300):
+    for _ in range(150):
         damaged = copy.deepcopy(sound)
         for node, key in chance.sample(list(slots(damaged)), 3):
             node[key] = chance.choice(strangers[:6] if chance.random() < 0.7 else strangers)

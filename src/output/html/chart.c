@@ -60,7 +60,9 @@ static void fit_scales(struct plot *plot) {
                 scale_include(&plot->x, point->x);
             scale_include(vertical, point->y);
             if (series->style & CHART_BAND) {
-                scale_include(vertical, point->lower);
+                /* A band that dips below zero does not make a wait negative. */
+                if (!chart->y.from_zero || point->y < 0)
+                    scale_include(vertical, point->lower);
                 scale_include(vertical, point->upper);
             }
         }
@@ -255,7 +257,7 @@ static void add_rules(const struct plot *plot) {
                    x > 50 ? "remark end" : "remark start", x, x > 50 ? -5 : 5, vertical->label);
     }
     if (horizontal->label && scale_can_show(&plot->y, horizontal->value))
-        add_horizontal(plot->html, "rule", down(plot, horizontal->value));
+        add_horizontal(plot->html, "level", down(plot, horizontal->value));
 }
 
 static void add_legend(const struct plot *plot) {
@@ -279,7 +281,7 @@ static void add_legend(const struct plot *plot) {
     }
     if (chart->y.rule.label && scale_can_show(&plot->y, chart->y.rule.value)) {
         text_add(html, sample);
-        add_horizontal(html, "rule", 6);
+        add_horizontal(html, "level", 6);
         markup_add(html, "</svg>%s</li>", chart->y.rule.label);
     }
     text_add(html, "</ul>\n");

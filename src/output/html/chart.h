@@ -38,7 +38,7 @@ struct chart_series {
     ARRAY(struct chart_point) points;
 };
 
-/* A dashed line across the chart at one value of an axis. */
+/* A line across the chart at one value of an axis. */
 struct chart_rule {
     double value;
     const char *label; /* NULL for no rule */

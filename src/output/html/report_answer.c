@@ -90,11 +90,20 @@ static void add_verdicts(const struct report *report) {
         metric = report->headlines.items[0];
     size_t lower = count_verdicts(result, metric, "lower");
     size_t higher = count_verdicts(result, metric, "higher");
-    markup_add(report->html,
-               "<p>Against %s, <b>%s</b> is lower in %s, higher in %zu, and not shown to differ in "
-               "%zu.</p>\n",
-               report_baseline(report), metric, report_count(report, (double)lower, "scenario"),
-               higher, count_verdicts(result, metric, NULL) - lower - higher);
+    markup_add(
+        report->html,
+        "<p>Against “%s”, <b>%s</b> is lower in %s, higher in %zu, and not shown to differ in "
+        "%zu.</p>\n",
+        report_baseline(report), metric, report_count(report, (double)lower, "scenario"), higher,
+        count_verdicts(result, metric, NULL) - lower - higher);
+}
+
+/* A long name may wrap after a dot. */
+static void add_metric_name(const struct report *report, const char *name) {
+    for (const char *dot; (dot = strchr(name, '.')); name = dot + 1)
+        markup_add(report->html, "%s.<wbr>",
+                   arena_substring(report->arena, name, (size_t)(dot - name)));
+    markup_add(report->html, "%s", name);
 }
 
 static void add_tiles(const struct report *report) {
@@ -102,8 +111,10 @@ static void add_tiles(const struct report *report) {
     for (size_t i = 0; i < report->headlines.count; i++) {
         const struct metric_result *metric =
             report_metric(report->focus, report->headlines.items[i]);
-        markup_add(report->html, "<div><dt>%s</dt><dd>%s<small>%s</small></dd></div>\n",
-                   metric->name, report_mean(report->arena, &metric->interval),
+        text_add(report->html, "<div><dt>");
+        add_metric_name(report, metric->name);
+        markup_add(report->html, "</dt><dd>%s<small>%s</small></dd></div>\n",
+                   report_mean(report->arena, &metric->interval),
                    report_bounds(report->arena, &metric->interval));
     }
     text_add(report->html, "</dl>\n");
@@ -145,11 +156,11 @@ static void add_warning(const struct report *report, const struct warning *warni
     markup_add(report->html, "<p class=\"warning\"><code>%s</code> %s", warning->code,
                warning->message);
     if (all > 1) {
-        markup_add(report->html, "<span class=\"note\">In %s", group->named[0]->name);
+        markup_add(report->html, "<span class=\"note\">In “%s”", group->named[0]->name);
         if (count > 1)
             text_add(report->html, ", and likewise in ");
         for (size_t i = 1; count <= MOST_NAMED && i < count; i++)
-            markup_add(report->html, "%s%s", i > 1 ? " and " : "", group->named[i]->name);
+            markup_add(report->html, "%s“%s”", i > 1 ? " and " : "", group->named[i]->name);
         if (count > MOST_NAMED)
             markup_add(report->html, "%s%s", count == all ? "all " : "",
                        report_count(report, (double)(count - 1), "other scenario"));

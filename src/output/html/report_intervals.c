@@ -1,15 +1,39 @@
 /* The sections that set intervals against a line: differences, and estimates against theory. */
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "output/html/forest.h"
 #include "output/html/report_parts.h"
 
 enum {
-    MOST_COMPARED_METRICS = 40
+    MOST_COMPARED_METRICS = 40,
+    LEADING_ROWS = 8, /* stay in view when the whole table is folded */
 };
 
+/* By how far the whole interval is from the line; negative if it crosses. */
+static double clearance(const struct forest_row *row) {
+    double distance = fmax(row->lower, -row->upper);
+    return isnan(distance) ? -INFINITY : distance;
+}
+
+static int furthest_first(const void *one, const void *other) {
+    const struct forest_row *a = one, *b = other;
+    if (clearance(a) != clearance(b))
+        return clearance(a) > clearance(b) ? -1 : 1;
+    return strcmp(a->name, b->name);
+}
+
 static void add_forest(const struct report *report, const struct forest *forest, const char *noun) {
+    if (forest->rows.count > REPORT_OPEN_ROWS) {
+        struct forest leading = *forest;
+        leading.rows.items = arena_copy(report->arena, forest->rows.items, forest->rows.count,
+                                        sizeof(struct forest_row));
+        qsort(leading.rows.items, leading.rows.count, sizeof(struct forest_row), furthest_first);
+        markup_add(report->html, "<p class=\"note\">The %d intervals furthest from the line:</p>\n",
+                   LEADING_ROWS);
+        forest_write(&leading, LEADING_ROWS, report->html);
+    }
     forest_write(forest, report_fold(report, forest->rows.count, noun), report->html);
     report_unfold(report, forest->rows.count);
 }
@@ -44,7 +68,7 @@ void report_differences(const struct report *report) {
     if (!result->comparisons.count)
         return;
     markup_add(report->html,
-               "<section id=\"differences\"><h2>Differences from %s</h2>\n<p>Each scenario less "
+               "<section id=\"differences\"><h2>Differences from “%s”</h2>\n<p>Each scenario less "
                "the baseline, on common random numbers. The intervals hold all together with %g%% "
                "confidence, so one that clears zero is a real difference.</p>\n",
                report_baseline(report), report->percent);
@@ -126,7 +150,7 @@ void report_theory(const struct report *report) {
     markup_add(report->html, "<section id=\"theory\"><h2>Against %s</h2>\n<p>",
                tally.any_expected ? "the expected values" : "theory");
     if (result->scenario_count == 1 && report->focus->theory_name)
-        markup_add(report->html, "The closed form is that of %s. ", report->focus->theory_name);
+        markup_add(report->html, "The closed form: %s.  ", report->focus->theory_name);
     if (tally.judged)
         markup_add(report->html,
                    "The known value lies in %s of %s. By chance alone %g%% of them miss it on "

@@ -112,7 +112,7 @@ static void add_metric_table(const struct report *report) {
     size_t count = report_fold(report, focus->metric_count, "metric");
     markup_add(report->html,
                "<div class=\"scroll\"><table><thead><tr><th>metric</th><th class=\"number\">"
-               "estimate</th><th class=\"number\">%g%% interval</th><th class=\"number\">"
+               "estimate</th><th class=\"number\">%g%% interval</th><th class=\"number minor\">"
                "precision</th></tr></thead>\n<tbody>",
                report->percent);
     for (size_t m = 0; m < count; m++) {
@@ -120,7 +120,7 @@ static void add_metric_table(const struct report *report) {
         double percent = 100 * interval->half_width / fabs(interval->mean);
         markup_add(report->html,
                    "<tr><th>%s</th><td class=\"number\">%s</td><td class=\"number\">%s</td>"
-                   "<td class=\"number\">%s</td></tr>\n",
+                   "<td class=\"number minor\">%s</td></tr>\n",
                    focus->metrics[m].name, report_mean(arena, interval),
                    report_bounds(arena, interval),
                    percent > 1e-8 && isfinite(percent)
@@ -136,7 +136,7 @@ void report_metrics(const struct report *report) {
         return;
     text_add(report->html, "<section id=\"metrics\"><h2>Every metric");
     if (report->result->scenario_count > 1)
-        markup_add(report->html, " of %s", report->focus->name);
+        markup_add(report->html, " of “%s”", report->focus->name);
     text_add(report->html, "</h2>\n");
     struct station_rows stations = find_stations(report);
     if (stations.count > 1)

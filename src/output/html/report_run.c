@@ -163,11 +163,12 @@ static void add_distribution(struct inspection *inspection) {
     struct chart chart = {
         .arena = arena,
         .title = text_format(arena, "Distribution of %s", metric->name),
-        .caption = text_format(arena, "From %s: median %s, 90th percentile %s, 99th percentile %s.",
-                               report_count(report, histogram_total(&histogram), "observation"),
-                               markup_number(arena, quantile(&histogram, 0.5), 2),
-                               markup_number(arena, quantile(&histogram, 0.9), 2),
-                               markup_number(arena, quantile(&histogram, 0.99), 2)),
+        .caption = text_format(
+            arena, "From %s in short runs: median %s, 90th percentile %s, 99th percentile %s.",
+            report_count(report, histogram_total(&histogram), "observation"),
+            markup_number(arena, quantile(&histogram, 0.5), 2),
+            markup_number(arena, quantile(&histogram, 0.9), 2),
+            markup_number(arena, quantile(&histogram, 0.99), 2)),
         .x.label = metric->name,
         .y = {.label = "% above this value", .from_zero = true}};
     add_tail(&chart, &histogram, metric);
@@ -286,7 +287,7 @@ void report_run(const struct report *report) {
         return;
     text_add(report->html, "<section id=\"run\"><h2>Inside the run");
     if (report->result->scenario_count > 1)
-        markup_add(report->html, " of %s", report->focus->name);
+        markup_add(report->html, " of “%s”", report->focus->name);
     text_add(report->html, "</h2>\n");
     if (report->focus->choice.reason)
         markup_add(report->html, "<p>Chosen automatically: %s</p>\n", report->focus->choice.reason);

@@ -44,7 +44,7 @@ void report_series(const struct report *report) {
         return;
     text_add(report->html, "<section id=\"series\"><h2>Period by period");
     if (result->scenario_count > MOST_OVERLAID)
-        markup_add(report->html, " in %s", report->focus->name);
+        markup_add(report->html, " in “%s”", report->focus->name);
     markup_add(report->html,
                "</h2>\n<p>Each period's mean across the replications, with its %g%% interval.</p>\n"
                "<div class=\"figures\">\n",
