@@ -91,6 +91,17 @@ static const struct fit_rate *estimate_rate(const struct fit_sample *times,
     return rate;
 }
 
+/* A date that lost its format in a spreadsheet is a count of days; these are 2000 to 2049. */
+static void warn_about_day_numbers(struct fit_findings *findings, size_t count,
+                                   struct arena *arena) {
+    for (size_t i = 0; i < count; i++)
+        if (findings->values[i] < 36526 || findings->values[i] >= 54789)
+            return;
+    warnings_add(&findings->warnings, arena, "day_numbers",
+                 "the values look like a spreadsheet's day numbers, which --unit does not convert; "
+                 "if they are dates, format the column as dates and save it again");
+}
+
 /* Puts the gaps between the arrivals, in order of time, in place of the values. */
 static void take_arrivals(struct fit_findings *findings, size_t count,
                           struct fit_rate_request request, struct arena *arena) {
@@ -229,6 +240,8 @@ struct fit_answer fit_request_run(const struct fit_request *request, struct sink
 
     struct fit_findings findings = {
         .file = as_utf8(table->file, arena), .column = column->name, .values = column->values};
+    if (options.unit > 0 && !column->has_dates)
+        warn_about_day_numbers(&findings, table->row_count, arena);
     if (arrivals)
         take_arrivals(&findings, table->row_count, rate_request, arena);
     findings.sample = fit_sample_make(findings.values, table->row_count - arrivals, arena);

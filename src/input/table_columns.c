@@ -95,8 +95,19 @@ static void hold_to_answer(const struct table_reading *reading, struct column_re
     *answer = value.shown;
 }
 
+/* A spreadsheet's last line would pass for one more observation. */
+static void refuse_total(const struct table_reading *reading, struct cell first, size_t row) {
+    static const char *const words[] = {"total", "total:",  "totals", "grand total",
+                                        "sum",   "average", "mean",   NULL};
+    if (cell_is_one_of(first, words))
+        table_refuse(reading->table, row, NULL, reading->scratch,
+                     "this row, \"%s\", sums up the others; remove it",
+                     cell_excerpt(first, reading->scratch));
+}
+
 static _Noreturn void refuse_bad_cell(const struct table_reading *reading,
                                       const struct column_reading *column, struct cell cell) {
+    refuse_total(reading, reading->cursor.cells[0], reading->cursor.row);
     if (cell.start == cell.end)
         REFUSE(reading, column, "this cell is empty; fill it in, or remove its row");
     const char *excerpt = cell_excerpt(cell, reading->scratch);
@@ -201,16 +212,6 @@ static void check_row(const struct table_reading *reading) {
     if (reading->table->row_count == TABLE_MOST_ROWS)
         table_refuse(reading->table, cursor->row, NULL, reading->scratch,
                      "there are more than %d rows; cut the file down", TABLE_MOST_ROWS);
-}
-
-/* A spreadsheet's last line would pass for one more observation. */
-static void refuse_total(const struct table_reading *reading, struct cell first, size_t row) {
-    static const char *const words[] = {"total", "total:",  "totals", "grand total",
-                                        "sum",   "average", "mean",   NULL};
-    if (cell_is_one_of(first, words))
-        table_refuse(reading->table, row, NULL, reading->scratch,
-                     "this row, \"%s\", sums up the others; remove it",
-                     cell_excerpt(first, reading->scratch));
 }
 
 static void read_rows(struct filling *filling) {

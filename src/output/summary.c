@@ -40,7 +40,10 @@ static void add_metrics(const struct scenario_result *scenario, struct text *tex
     struct summary_grid grid = {.arena = arena, .alignment = "lrrrr"};
     const char *level = text_format(arena, "%g%% interval", 100 * scenario->confidence);
     summary_grid_add(&grid, (const char *[]){"metric", "mean", level, "theory", "expected"});
-    for (size_t i = 0; i < scenario->metric_count && i < MOST_ROWS; i++) {
+    for (size_t i = 0; i < scenario->metric_count; i++) {
+        /* The middle gives way, since the system's metrics and the user's own come last. */
+        if (i >= MOST_ROWS / 2 && i + MOST_ROWS / 2 < scenario->metric_count)
+            continue;
         const struct metric_result *metric = &scenario->metrics[i];
         struct interval found = metric->interval;
         summary_grid_add(

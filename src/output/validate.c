@@ -58,8 +58,12 @@ static void add_replications(const struct experiment *experiment, const struct p
                              struct text *text) {
     bool may_grow = experiment->select.present ||
                     (plan->kind != RUN_AUTOMATIC && (plan->relative || plan->absolute));
-    text_add_format(text, "replications: %llu%s%s, seed %llu, %g%% confidence\n",
-                    (unsigned long long)plan->replications, may_grow ? " or more" : "",
+    if (plan->replications)
+        text_add_format(text, "replications: %llu%s", (unsigned long long)plan->replications,
+                        may_grow ? " or more" : "");
+    else
+        text_add(text, "replications: chosen by the run");
+    text_add_format(text, "%s, seed %llu, %g%% confidence\n",
                     plan->antithetic ? " in antithetic pairs" : "", (unsigned long long)plan->seed,
                     100 * plan->confidence);
     if (plan->relative)

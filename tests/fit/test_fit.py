@@ -159,6 +159,7 @@ def test_warnings(fit):
     assert "ascending" in warning_codes(fit(plain.cumsum()))
     assert "few_values" in warning_codes(fit(plain[:8]))
     assert "unsorted" in warning_codes(fit(plain.cumsum()[::-1], "--arrivals"))
+    assert "day_numbers" in warning_codes(fit(45719 + plain, "--unit", "minutes"))
     constant = fit([3] * 40)
     assert (constant["fits"], warning_codes(constant)) == ([], {"constant"})
 

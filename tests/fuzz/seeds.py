@@ -31,7 +31,7 @@ def main(desexp: str, folder: Path) -> None:
     for page in sorted(ROOT.glob("docs/*.md")):
         experiments += re.findall(r"```json\n(.*?)```", page.read_text(), re.DOTALL)
     studies = [json.dumps({"parameters": {"s": 1}, "model": QUEUE, **study}) for study in STUDIES]
-    formulas = {text for each in experiments for text in re.findall(r'"([^"\n]*[(+=][^"\n]*)"', each)}
+    formulas = set(re.findall(r'"([^"\n]*[(+=][^"\n]*)"', "".join(experiments)))
     results = [subprocess.run([desexp, "-", "--check", "--journal", str(folder / "journal")],
                               input=study, capture_output=True, text=True).stdout
                for study in studies]
