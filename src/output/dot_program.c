@@ -1,5 +1,7 @@
 #include "output/dot_program.h"
 
+#include <string.h>
+
 #include "models/programs/description.h"
 
 enum {
@@ -40,8 +42,12 @@ static void draw_event(struct text *out, const struct event_description *event, 
         text_add_format(&label, "%s%s", i ? ", " : "(", event->arguments.items[i]);
     if (event->arguments.count)
         text_add(&label, ")");
-    if (event->statements)
-        text_add_format(&label, "\n{%s}", event->statements->text);
+    if (event->statements) {
+        text_add_format(&label, "\n{%s", event->statements->text);
+        while (strchr("; \n", label.bytes[label.length - 1]))
+            label.length--;
+        text_add(&label, "}");
+    }
     struct dot_id id = {'e', index};
     dot_node(out, id, label.bytes, "shape=ellipse");
     for (size_t i = 0; i < event->edges.count; i++)

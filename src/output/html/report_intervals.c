@@ -153,8 +153,9 @@ void report_theory(const struct report *report) {
         markup_add(report->html, "The closed form: %s.  ", report->focus->theory_name);
     if (tally.judged)
         markup_add(report->html,
-                   "The known value lies in %s of %s. By chance alone %g%% of them miss it on "
-                   "average, and related metrics tend to miss together.",
+                   "The known value lies in %s of %s. By chance alone %g%% miss it on average, and "
+                   "related metrics tend to miss together; many more point to a run or a warm-up "
+                   "that is too short.",
                    markup_rounded(report->arena, (double)(tally.judged - tally.missed), 0),
                    report_count(report, (double)tally.judged, "interval"), 100 - report->percent);
     text_add(report->html, "</p>\n");

@@ -275,9 +275,13 @@ void report_run(const struct report *report) {
         return;
     struct failure *failure = report->arena->failure;
     struct arena scratch = {.failure = failure};
-    struct inspection inspection = {.report = report,
-                                    .figures = {.arena = report->arena},
-                                    .rerun = {.arena = report->arena, .scratch = &scratch}};
+    struct inspection inspection = {
+        .report = report,
+        .figures = {.arena = report->arena},
+        .rerun = {.events = (double)report->focus->events,
+                  .replications = (double)report->focus->replication_count,
+                  .arena = report->arena,
+                  .scratch = &scratch}};
     const char *obstacle = report->subject->obstacle;
     if (!obstacle && !failure_guard(failure, add_reruns, &inspection))
         obstacle = failure->message;

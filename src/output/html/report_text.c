@@ -32,8 +32,9 @@ void report_estimate_cell(const struct report *report, const struct interval *in
 
 size_t report_fold(const struct report *report, size_t rows, const char *noun) {
     if (rows > REPORT_OPEN_ROWS)
-        markup_add(report->html, "<details><summary>Show all %s</summary>\n",
-                   report_count(report, (double)rows, noun));
+        markup_add(report->html, "<details><summary>Show %s %s</summary>\n",
+                   rows > REPORT_MOST_ROWS ? "the first" : "all",
+                   report_count(report, fmin((double)rows, REPORT_MOST_ROWS), noun));
     return rows < REPORT_MOST_ROWS ? rows : REPORT_MOST_ROWS;
 }
 

@@ -4,7 +4,8 @@
 
 enum {
     EVENT_ALLOWANCE = 3000000,
-    SETUP_COST = 20, /* of making a replication, in events for each metric */
+    MOST_TIMES_THE_RUN = 30, /* since one event, or one start, may be any amount of work */
+    SETUP_COST = 20,         /* of making a replication, in events for each metric */
     SLICES = 60,
     LEAST_REPLICATIONS = 3,
     MOST_REPLICATIONS = 1000,
@@ -14,8 +15,13 @@ enum {
     MOST_VALUES_INSPECTED = 3000000,
 };
 
-static double allowance(const struct model *model) {
-    return EVENT_ALLOWANCE / fmax(1, model->event_cost);
+static double allowance(const struct rerun *rerun) {
+    return fmin(EVENT_ALLOWANCE / fmax(1, rerun->scenario->model->event_cost),
+                MOST_TIMES_THE_RUN * rerun->events);
+}
+
+static size_t most_replications(const struct rerun *rerun) {
+    return (size_t)fmin(MOST_REPLICATIONS, MOST_TIMES_THE_RUN * rerun->replications);
 }
 
 static double cost_of(const struct model *model, const struct simulation *simulation) {
@@ -56,9 +62,9 @@ size_t rerun_transient(const struct rerun *rerun, size_t metric, double span,
     const struct model *model = rerun->scenario->model;
     struct total *totals = ARENA_NEW(rerun->arena, struct total, model->metric_count);
     struct total sums[SLICES] = {0}, slices[SLICES];
-    double events = allowance(model);
+    double events = allowance(rerun);
     size_t count = 0;
-    for (; count < MOST_REPLICATIONS && events > 0; count++) {
+    for (; count < most_replications(rerun) && events > 0; count++) {
         arena_reset(rerun->scratch);
         struct simulation *simulation = start(rerun, count, rerun->scratch, 0, NULL);
         if (!run_slices(model, simulation, metric, span, events, totals, slices))
@@ -82,9 +88,9 @@ struct histogram rerun_observe(const struct rerun *rerun, size_t metric) {
     const struct model *model = rerun->scenario->model;
     struct total *totals = ARENA_NEW(rerun->arena, struct total, model->metric_count);
     struct histogram all = {0};
-    double events = allowance(model);
-    for (size_t index = 0;
-         index < MOST_REPLICATIONS && events > 0 && histogram_total(&all) < ENOUGH_OBSERVATIONS;
+    double events = allowance(rerun);
+    for (size_t index = 0; index < most_replications(rerun) && events > 0 &&
+                           histogram_total(&all) < ENOUGH_OBSERVATIONS;
          index++) {
         arena_reset(rerun->scratch);
         struct observer *observer = observer_create(NULL, 0, true, rerun->scratch);
@@ -132,11 +138,12 @@ static size_t note_state(const struct rerun *rerun, struct simulation *simulatio
 struct sample_paths rerun_follow(const struct rerun *rerun, double start_time) {
     const struct model *model = rerun->scenario->model;
     struct simulation *simulation = start(rerun, 0, rerun->arena, 0, NULL);
-    if (model->engine->advance(simulation, start_time, (uint64_t)allowance(model)) != HALT_TIME)
+    if (model->engine->advance(simulation, start_time, (uint64_t)allowance(rerun)) != HALT_TIME)
         simulation = start(rerun, 0, rerun->arena, 0, NULL);
     struct sample_paths paths = {0};
     size_t values = note_state(rerun, simulation, false, &paths);
-    size_t events = PATH_EVENTS_PER_VARIABLE * (paths.count + 1);
+    size_t events =
+        (size_t)fmin(PATH_EVENTS_PER_VARIABLE * ((double)paths.count + 1), allowance(rerun));
     for (size_t i = 0; i < events && i < MOST_PATH_EVENTS && values < MOST_VALUES_INSPECTED; i++) {
         if (model->engine->advance(simulation, rerun->end, simulation->events + 1) != HALT_EVENTS)
             break;

@@ -1,6 +1,6 @@
 /* Short runs of one scenario, for the pictures that a result's totals cannot give.
  *
- * They use the experiment's own seed and stop after a fixed number of events, so they are quick and
+ * They use the experiment's own seed and stop after a number of events, never a time, so they
  * always give the same page. Each raises what the model raises, and leaves its answer empty where
  * the events allowed are too few. */
 #ifndef OUTPUT_HTML_RERUN_H
@@ -13,6 +13,7 @@
 struct rerun {
     const struct scenario *scenario; /* bound as `traced` for rerun_follow() */
     double warmup, end;              /* as in the result; `end` may be infinite */
+    double events, replications;     /* that the scenario took */
     struct arena *arena, *scratch;   /* `scratch` is reset */
 };
 
