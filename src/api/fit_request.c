@@ -191,7 +191,11 @@ static void warn_about_order(struct fit_findings *findings, struct arena *arena)
                      "the level of the values drifts through the file, so one law does not hold "
                      "throughout; fit each "
                      "stretch by itself, or replay the values with trace()");
-    if (order->is_autocorrelated)
+    /* Rounding a time lengthens one gap and shortens the next. */
+    double coarseness = findings->rate ? findings->sample.resolution / findings->sample.sd : 0;
+    bool is_from_rounding =
+        order->autocorrelation < 0 && -order->autocorrelation < coarseness * coarseness / 2;
+    if (order->is_autocorrelated && !is_from_rounding)
         warnings_add(&findings->warnings, arena, "autocorrelated",
                      "neighbouring values are correlated (%.2f), and a fit or empirical() draws "
                      "them independently; "

@@ -7,7 +7,8 @@
 enum {
     RESAMPLES = 199,
     ENOUGH_EXCESSES = 20,
-    LARGEST_RESAMPLE = 400,
+    USUAL_RESAMPLE = 400,
+    LARGEST_RESAMPLE = 5000,
     BISECTIONS = 80,
 };
 
@@ -73,6 +74,10 @@ static double ks_distance(const struct fit *fit, const struct fit_sample *sample
     return distance;
 }
 
+static bool is_coarse(const struct fit_sample *sample) {
+    return sample->resolution > sample->sd / 20;
+}
+
 /* A coarsely rounded value counts by the mass of all that rounds to it, which puts continuous and
  * discrete laws on one scale. */
 static double log_likelihood_at(const struct fit *fit, const struct fit_sample *sample,
@@ -80,7 +85,7 @@ static double log_likelihood_at(const struct fit *fit, const struct fit_sample *
     if (fit_family_is_discrete(fit->family))
         return fit->family->log_density(fit->parameters, round(tie.value));
     double mass = tie.through - tie.below;
-    if (sample->resolution > sample->sd / 20 && mass > 1e-9)
+    if (is_coarse(sample) && mass > 1e-9)
         return log(mass / sample->resolution);
     return fit->family->log_density(fit->parameters, fit_sample_unrounded(sample, tie.value));
 }
@@ -129,7 +134,8 @@ static double resampled_distance(const struct fit *fit, double resolution, const
 static double p_value_of(const struct fit *fit, const struct fit_sample *sample,
                          const gsl_rng *generator) {
     double observed = scaled(fit->ks, sample->count);
-    size_t count = sample->count < LARGEST_RESAMPLE ? sample->count : LARGEST_RESAMPLE;
+    /* Coarse rounding biases the estimates, which shows only in resamples as large as the data. */
+    size_t count = fmin(sample->count, is_coarse(sample) ? LARGEST_RESAMPLE : USUAL_RESAMPLE);
     /* Even a law that was not fitted to the sample is this far off only once in 10,000. */
     bool is_hopeless = 2 * exp(-2 * observed * observed) < 1e-4;
     int excesses = 0;

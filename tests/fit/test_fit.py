@@ -180,6 +180,12 @@ def test_even_arrivals_are_fitted_by_their_gaps(fit):
     assert drawn(found["empirical"])["mean"] == pytest.approx(np.diff(times).mean(), rel=0.025)
 
 
+def test_rounded_arrival_times_are_not_called_autocorrelated(fit):
+    found = fit(np.floor(np.random.default_rng(14).exponential(1, 20000).cumsum()), "--arrivals")
+    assert found["data"]["autocorrelation"] < -0.05
+    assert "autocorrelated" not in warning_codes(found)
+
+
 def test_a_stated_step_gives_counts_over_exposure(fit):
     times = [0, 1, 2, 7, 10, 11, 16, 17, 18, 22]
     assert fit(times, "--period", 10, "--step", 5)["rate"] == {

@@ -10,7 +10,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 QUEUE = {"type": "queue", "interarrival": "exponential(mean=2)", "service": "exponential(mean=s)"}
-STUDIES = [
+STUDIES: list[dict[str, object]] = [
     {"run": {"batches": 3, "batch_length": 50, "replications": 2}},
     {"run": {"horizon": 40, "batches": 2, "replications": 2},
      "measure": {"quantiles": {"wait": [0.9]}, "derived": {"cost": "wait + s"}}},
