@@ -49,8 +49,10 @@ struct syntax {
     };
 };
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name that it declares
 #define SYNTAX_EACH(child, parent)                                                                 \
     for (const struct syntax *child = (parent)->first; (child); (child) = (child)->next)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* Visits a node and then all below it. */
 void syntax_walk(const struct syntax *node, void (*visit)(const struct syntax *, void *),

@@ -56,8 +56,8 @@ void choice_note_change(struct network_run *run, const struct station_state *sta
     double length = station->ledger.present.value;
     double penalty = (servers_on_duty(station) == 0 ? CLOSED_PENALTY : 0) +
                      (station->first_blocked || visits_is_full(station) ? FULL_PENALTY : 0);
-    for (const struct lane *lane = station->lanes.items;
-         lane < station->lanes.items + station->lanes.count; lane++) {
+    for (size_t i = 0; i < station->lanes.count; i++) {
+        const struct lane *lane = &station->lanes.items[i];
         struct choice *choice = lane->choice;
         const struct route *route = choice->route;
         ranking_set(&choice->groups[route->branches[lane->branch].group].shortest, lane->position,
@@ -144,8 +144,8 @@ void choice_remove_mover(struct network_run *run, struct customer *customer) {
 
 bool choice_has_way_out(struct network_run *run, const struct station_state *station,
                         bool (*may_shorten)(struct network_run *, struct station_state *)) {
-    for (const struct lane *lane = station->lanes.items;
-         lane < station->lanes.items + station->lanes.count; lane++) {
+    for (size_t i = 0; i < station->lanes.count; i++) {
+        const struct lane *lane = &station->lanes.items[i];
         const struct route *route = lane->choice->route;
         if (route->jockey == 0 || station->ledger.present.value < route->jockey)
             continue;

@@ -283,15 +283,22 @@ static inline double run_delay(struct network_run *run, const struct delay *dela
     double value = __builtin_expect(delay->stream != NULL, 1)
                        ? stream_draw(delay->stream)
                        : run_routine(run, delay->routine, customer);
-    if (__builtin_expect(!(value >= 0 && value < INFINITY), 0))
+    if (__builtin_expect(!(value >= 0 && value < INFINITY), 0)) {
+        /* A plain network's only delay here is a service, which may have begun within another
+         * event. */
+        if (run->network->is_plain)
+            run->payload = event_payload(run->stations, EVENT_BEGIN_SERVICE);
         machine_fail_delay(run->machine, delay->routine->formula, value);
+    }
     return value;
 }
 
 /* Does the statement for the station's ledger and then for the class's, as `ledger`. */
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is the name that it declares
 #define EACH_LEDGER(ledger, customer)                                                              \
     for (struct ledger *ledger = &(customer)->station->ledger; (ledger);                           \
          (ledger) = (ledger) == (customer)->visitor->ledger ? NULL : (customer)->visitor->ledger)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* routines.c */
 enum halt routines_advance(struct simulation *, double time, uint64_t event_limit);
@@ -416,7 +423,7 @@ void deadlock_check(struct network_run *, struct station_state *);
 void readings_attach_observers(struct network_run *);
 void readings_collect(struct simulation *, struct total *totals);
 void readings_account(struct simulation *, double *counts);
-double readings_probe(void *run, size_t index);
+double readings_probe(void *context, size_t index);
 
 /* snapshot.c */
 const char *snapshot_event_name(const struct simulation *);

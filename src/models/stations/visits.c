@@ -98,11 +98,11 @@ void visits_arrive(struct network_run *run, struct customer *customer,
     const struct routine *balk = station->station->balk;
     if (admission != ADMIT_AT_THE_START)
         customer->arrival = run->simulation.now;
-    if (admission == ADMIT_IF_POSSIBLE && (station->first_blocked || visits_is_full(station)))
-        visits_turn_away(run, customer, station, ACCOUNT_LOST);
-    else if (admission <= ADMIT_HAVING_A_PLACE && balk && run_routine(run, balk, customer) != 0)
+    bool fits =
+        admission != ADMIT_IF_POSSIBLE || !(station->first_blocked || visits_is_full(station));
+    if (fits && admission <= ADMIT_HAVING_A_PLACE && balk && run_routine(run, balk, customer) != 0)
         visits_turn_away(run, customer, station, ACCOUNT_BALKED);
-    else if (customers_acquire(run, customer, station->description->acquire))
+    else if (fits && customers_acquire(run, customer, station->description->acquire))
         visits_move(run, customer, station);
     else
         visits_turn_away(run, customer, station, ACCOUNT_LOST);
