@@ -1,4 +1,5 @@
 """Seeded random programs, each written in the model's language and in Python side by side."""
+import os
 import random
 
 import pytest
@@ -22,7 +23,8 @@ class Writer(random.Random):
             (f"({a} || {b})", f"int(bool({python_a} or {python_b}))"),
             (f"({a} > 3 ? {b} : x)", f"({python_b} if {python_a} > 3 else x)"),
             (f"row[abs({a}) % 3]", f"row[abs({python_a}) % 3]"),
-            (f"grid[abs({a}) % 2][abs({b}) % 3]", f"grid[abs({python_a}) % 2][abs({python_b}) % 3]"),
+            (f"grid[abs({a}) % 2][abs({b}) % 3]",
+             f"grid[abs({python_a}) % 2][abs({python_b}) % 3]"),
             (f"sum(grid[abs({a}) % 2])", f"sum(grid[abs({python_a}) % 2])"),
             (f"(size(items) ? pop(items) : {a})", f"(items.pop(0) if items else {python_a})"),
             (f"(size(items) ? items[size(items) - 1] : {a})",
@@ -79,7 +81,7 @@ def find(items, value):
     return items.index(value) if value in items else -1
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(40 if os.environ.get("DESEXP_SANITIZE") else 200))
 def test_the_machine_agrees_with_python(seed):
     text, lines = Writer(seed).block(["x", "y"], 3)
     state = {"x": 1, "y": 2, "row": [3, 1, 2], "grid": [[1, 0, 4], [2, 5, 3]]}

@@ -1,6 +1,7 @@
 """Ways to look inside a run, and a solver for the Markov chains that runs are compared with."""
 import csv
 import json
+import os
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,12 @@ from support import ROOT, desexp, scenario
 
 TIMES = ("arrival", "start", "end", "departure")
 STEADY = {"warmup": 200, "batch_length": 1000, "replications": 20}
+
+
+def seeds(count):
+    """Fewer under a sanitizer, where each run is slow to start. MODEL_SEEDS asks for any number."""
+    default = count // 5 if os.environ.get("DESEXP_SANITIZE") else count
+    return range(int(os.environ.get("MODEL_SEEDS", default)))
 
 
 def shipped(name):

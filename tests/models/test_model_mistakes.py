@@ -18,7 +18,8 @@ def acd(**activity):
 
 
 def network(station=None, source=None, **keys):
-    return {"type": "network", "sources": {"door": {"interarrival": 1, "to": "a", **(source or {})}},
+    return {"type": "network",
+            "sources": {"door": {"interarrival": 1, "to": "a", **(source or {})}},
             "stations": {"a": {"service": 1, **(station or {})}, "b": {"service": 1}}, **keys}
 
 
@@ -125,7 +126,7 @@ CIRCLE = {"service": 3, "waiting_room": 2, "when_full": "block"}
     (network(source={"interarrival": 0, "max_arrivals": 1e12}, stations={
         "a": {"service": 1, "waiting_room": 0}}), "clock"),
     ({"type": "queue", "interarrival": 0, "service": 1}, "clock"),
-    ({"type": "queue", "interarrival": 1, "service": "normal(0, 1)"}, "negative"),
+    ({"type": "queue", "interarrival": 1, "service": "normal(0, 1)"}, "begin_service"),
     ({"type": "network", "stations": {"a": {**FULL, "to": "b"}, "b": {**FULL, "to": "a"}}},
      'deadlock among the stations "a", "b"'),
     (network(source={"class": "calm"}, classes=["calm", "hasty"], stations={

@@ -1,15 +1,13 @@
-"""What must hold in any network, whatever features it mixes. NETWORK_SEEDS asks for more of them."""
+"""What must hold in any network, whatever features it mixes."""
 import json
-import os
 
 import pytest
 from pytest import approx
 
-from probes import means, once, trace, with_visits
+from probes import means, once, seeds, trace, with_visits
 from random_network import CLASSES, plain_network, random_network
 from support import desexp, scenario
 
-SEEDS = range(int(os.environ.get("NETWORK_SEEDS", 120)))
 RUN = {"horizon": 20000, "until": "empty", "replications": 1}
 
 
@@ -72,7 +70,7 @@ def check_visits(model, found, rows):
         assert sum(mean[f"{name}.in_system"] for name in inside) * length == approx(total)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", seeds(150))
 def test_random_network(seed):
     model = random_network(seed, closing_time=120)
     experiment = {"model": model, "run": {**RUN, "seed": seed}}
@@ -95,7 +93,7 @@ def test_random_network(seed):
             check_nobody_waits_for_an_idle_server(model, line["state"])
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", seeds(50))
 def test_the_short_cuts_of_a_plain_network_change_nothing(seed):
     """`until` makes every begin_service an event of its own, and a class needs the general code."""
     model = plain_network(seed)

@@ -1,9 +1,11 @@
 """Event graphs and activity cycle diagrams, on cases small enough to follow by hand."""
+import random
+
 import pytest
 from pytest import approx
 
-from probes import means, once, trace
-from support import scenario, warning_codes
+from probes import means, once, seeds, trace
+from support import desexp, scenario, warning_codes
 
 
 def graph(events, start, state=None, metrics=None, **keys):
@@ -82,6 +84,7 @@ def test_a_million_events_at_one_instant():
 def test_an_event_that_is_never_scheduled_draws_a_warning():
     model = graph({"A": {"edges": [{"cancel": "B"}]}, "B": {}}, [{"schedule": "A"}])
     assert "unreachable" in warning_codes(scenario(once(model)))
+    assert '"B" can never be scheduled' in desexp("validate", experiment=once(model)).stderr
 
 
 def test_an_activity_begins_as_often_as_its_tokens_allow():
@@ -127,3 +130,29 @@ def test_priority_orders_ends_that_tie():
 def test_a_queue_may_have_any_name():
     model = acd({"waiting room": 2}, {"See": {"takes": ["waiting room"], "duration": 5}})
     assert means(scenario(once(model, 10)))["See.in_progress"] == 1
+
+
+def test_until_stops_an_activity_between_two_beginnings():
+    model = acd({"Q": 5}, {"Take": {"takes": "Q", "duration": 4}}, metrics={"left": {"final": "Q"}})
+    for until, left, end_time in (("Q == 3", 3, 0), ("empty", 0, 4)):
+        found = scenario({"model": model, "run": {"until": until, "replications": 1}})
+        assert (means(found)["left"], found["replications"][0]["end_time"]) == (left, end_time)
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_derived_wakes_leave_no_activity_able_to_begin(seed):
+    """The conditions are written so that Python reads them too."""
+    rng = random.Random(seed)
+    places = ["Q[0]", "Q[1]", "Q[2]", "Q[x]", "Q[k]", "R"]
+    tests = [f"{place} {test}" for place in places + ["sum(Q)", "3 - R", "x"]
+             for test in ("> 0", ">= 2", "< 2", "== 0", "> x")]
+    activities = {f"A{i}": {
+        "for": {"k": 2}, "takes": rng.choice(places), "if": " || ".join(rng.sample(tests, 2)),
+        "begin": rng.choice(["", "x = (x + 1) % 3"]), "duration": "discrete_uniform(1, 3)",
+        "end": [{"gives": rng.choice(places)}, {"if": rng.choice(tests), "do": "x = k"}]}
+        for i in range(4)}
+    lines = trace(once(acd({"Q": [2, 1, 1], "R": 2}, activities, state={"x": 0}), 40))
+    for state in {line["time"]: line["state"] for line in lines}.values():
+        for activity in activities.values():
+            can_begin = f"{activity['takes']} >= 1 and ({activity['if'].replace('||', 'or')})"
+            assert not any(eval(can_begin, {**state, "k": k}) for k in range(2)), activity

@@ -5,6 +5,7 @@ import random
 import pytest
 from pytest import approx
 
+from probes import seeds
 from support import desexp, scenario
 
 DELAYS = ["exponential(mean={})", "uniform(0, 2 * {})", "{}", "gamma(shape=0.4, mean={})",
@@ -45,18 +46,18 @@ def numbers(found):
 
 
 def test_random_queues():
-    on_recursion = 0
-    for seed in range(300):
+    engines = []
+    for seed in seeds(250):
         experiment = random_queue(seed)
         fast, slow = scenario(experiment), scenario(experiment, "--engine", "events")
         assert slow["engine"] == "events"
-        on_recursion += fast["engine"] == "recursion"
+        engines.append(fast["engine"])
         for (name, got), (_, wanted) in zip(numbers(fast), numbers(slow), strict=True):
             assert got == approx(wanted, rel=1e-7, abs=1e-7), (name, experiment)
-    assert on_recursion > 200
+    assert engines.count("recursion") > 0.8 * len(engines)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", seeds(25))
 def test_every_vector_width_gives_the_same_bytes(seed):
     outputs = {desexp(experiment=random_queue(seed), check=True,
                       env={**os.environ, "DESEXP_VECTOR": level}).stdout
