@@ -73,6 +73,11 @@ else()
   list(FILTER core_sources EXCLUDE REGEX "_avx(2|512)\\.c$")
 endif()
 
+# In the event loops, paired stores stall the single loads that follow them, and the interpreter
+# needs each handler to keep its own jump.
+set_source_files_properties(src/models/stations/routines.c src/lang/machine_execute.c PROPERTIES
+  COMPILE_OPTIONS "-fno-tree-slp-vectorize;$<$<C_COMPILER_ID:GNU>:-fno-crossjumping>")
+
 add_library(desexp_objects OBJECT ${core_sources})
 target_include_directories(desexp_objects PRIVATE ${PROJECT_BINARY_DIR}/embedded)
 target_link_libraries(desexp_objects PRIVATE desexp_dependencies)

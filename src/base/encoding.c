@@ -170,11 +170,15 @@ static struct contents narrow_to_utf8(struct contents raw, const char *name, str
     size_t valid = encoding_valid_length(raw.bytes, raw.length);
     if (valid == raw.length)
         return raw;
-    /* Windows-1252 hardly ever passes for UTF-8, so one wide character shows what was meant. */
-    for (size_t i = 0; i < valid; i++)
-        if (raw.bytes[i] & 0x80)
+    /* Windows-1252 hardly ever passes for UTF-8, so wide characters show what was meant. */
+    size_t wide = 0, stray = 0;
+    for (size_t i = 0; i < raw.length; i++, stray++) {
+        for (size_t end = i + encoding_valid_length(raw.bytes + i, raw.length - i); i < end; i++)
+            wide += (unsigned char)raw.bytes[i] >= 0xC0;
+        if (wide && (i == valid || i == raw.length) && wide >= stray)
             refuse((struct contents){raw.bytes, valid}, name,
-                   "the text is UTF-8 up to here, and then damaged or in another encoding", arena);
+                   "the text is UTF-8, but damaged or in another encoding here", arena);
+    }
     return convert(raw, (struct layout){1, false}, name, arena);
 }
 

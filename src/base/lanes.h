@@ -65,10 +65,13 @@ LANES_INLINE reals lanes_abs(reals x) {
 }
 
 LANES_INLINE bool lanes_any(words mask) {
-    uint64_t any = 0;
-    for (int i = 0; i < WIDTH; i++)
-        any |= mask[i];
-    return any != 0;
+#if WIDTH == 8
+    return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask) != 0;
+#elif WIDTH == 4
+    return !_mm256_testz_si256((__m256i)mask, (__m256i)mask);
+#else
+    return (mask[0] | mask[1]) != 0;
+#endif
 }
 
 #ifdef X86

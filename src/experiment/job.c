@@ -45,6 +45,8 @@ static void start_replicating(struct job *job, struct extent extent) {
     job->extent = extent;
     job->tabulation =
         tabulation_create(job->scenario, extent, true, job->result, job->desk, &job->arena);
+    job->tabulation->may_grow =
+        job->experiment->run.precision.present || job->experiment->select.present;
     start_wave(job, first * per_unit(job), units * per_unit(job));
     if (first == units)
         end_wave(job);

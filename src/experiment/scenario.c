@@ -36,7 +36,8 @@ static void plan_time(struct scenario *scenario, const struct run_section *run,
     plan->automatic_warmup = run->automatic_warmup;
     plan->warmup = read_between(scenario, run->warmup, 0, -0x1p-1074, 1e300,
                                 "give a time of 0 or more, or \"auto\"", arena);
-    plan->horizon = read_between(scenario, run->horizon, INFINITY, 0, 1e300, length, arena);
+    plan->horizon =
+        read_between(scenario, run->horizon, INFINITY, 0, INFINITY, "give a time above 0", arena);
     plan->batch_length = read_between(scenario, run->batch_length, 0, 0, 1e300, length, arena);
     plan->batches = read_count(scenario, run->batches, 0, 1, MOST_BATCHES, arena);
     plan->until = run->until;

@@ -147,7 +147,7 @@ void tabulation_add(struct tabulation *own, const struct record *record,
     own->cut_short += own->extent.warmup > 0 && record->end_time <= own->extent.warmup;
     if (own->desk->detail > DETAIL_SUMMARY)
         list_replication(own, record, batches, count, values);
-    if (own->groups.count) {
+    if (own->groups.count && (own->scenario->plan.replications != 1 || own->may_grow)) {
         struct piece *whole = pieces_create(measures, 1, scratch);
         for (size_t b = 0; b < count; b++)
             piece_add(measures, whole, &batches[b], true, scratch);

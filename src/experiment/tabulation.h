@@ -29,6 +29,7 @@ struct tabulation {
     const struct desk *desk;
     struct arena *arena;
     struct scenario_result *result;
+    bool may_grow; /* beyond the plan's replications */
     uint64_t units, capped, cut_short;
     struct moments *moments; /* of each statistic over the units */
     bool *has_been_seen;     /* other than as 0 */

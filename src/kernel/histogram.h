@@ -14,8 +14,8 @@ enum {
 };
 
 struct bucket {
-    int64_t key;
-    double rank; /* how many values are in it or below it */
+    int64_t key : 22;
+    uint64_t rank : 42; /* how many values are in it or below it */
 };
 
 /* The buckets that are not empty, in order. It starts as {0}. One with no capacity is a view of
@@ -26,7 +26,7 @@ struct histogram {
 };
 
 static inline double histogram_total(const struct histogram *histogram) {
-    return histogram->count ? histogram->items[histogram->count - 1].rank : 0;
+    return histogram->count ? (double)histogram->items[histogram->count - 1].rank : 0;
 }
 
 /* How many values are in that bucket or below it. */

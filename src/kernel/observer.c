@@ -41,7 +41,8 @@ static int signed_page(int page) {
     return page < 0 || page >= PAGE_COUNT / 2 ? PAGE_COUNT / 2 - 1 - page : page;
 }
 
-static __attribute__((noinline)) uint32_t *open_page(struct observer_counts *counts, size_t page) {
+static __attribute__((noinline, cold)) uint32_t *open_page(struct observer_counts *counts,
+                                                           size_t page) {
     int order = signed_page((int)page);
     (void)ARRAY_PUSH(counts->arena, &counts->used);
     size_t place = counts->used.count - 1;
@@ -62,7 +63,7 @@ static void drain_page(struct observer_counts *counts, int order) {
     }
     int64_t base = (int64_t)(order < 0 ? -1 - order : order) * PAGE_SIZE,
             flip = order < 0 ? PAGE_SIZE - 1 : 0;
-    double rank = histogram_total(drained);
+    uint64_t rank = (uint64_t)histogram_total(drained);
     size_t count = drained->count;
     for (int64_t first = 0; first < PAGE_SIZE; first += STRETCH) {
         uint32_t *stretch = page + ((first ^ flip) & -STRETCH), any = 0;
@@ -87,6 +88,16 @@ static void drain(struct observer_counts *counts) {
     counts->paged = 0;
 }
 
+static inline uint32_t *place_of(struct observer_counts *counts, uint32_t *const *pages,
+                                 uint64_t mask, const double *value) {
+    uint64_t bits = 0;
+    memcpy(&bits, value, sizeof bits);
+    uint32_t *page = pages[bits >> 52];
+    if (__builtin_expect(!page, 0))
+        page = open_page(counts, bits >> 52);
+    return &page[(bits >> (52 - HISTOGRAM_BITS)) & mask];
+}
+
 void observer_add_block(struct observer *observer, const double *values, size_t count) {
     struct observer_counts *counts = observer->counts;
     for (size_t t = 0; t < counts->threshold_count; t++) {
@@ -108,15 +119,19 @@ void observer_add_block(struct observer *observer, const double *values, size_t 
         histogram_merge(&counts->spilled, &counts->drained, counts->arena);
     }
     counts->paged += count;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < count; i++) {
-        uint64_t bits = 0;
-        memcpy(&bits, &values[i], sizeof bits);
-        uint32_t *page = pages[bits >> 52];
-        if (__builtin_expect(!page, 0))
-            page = open_page(counts, bits >> 52);
-        page[(bits >> (52 - HISTOGRAM_BITS)) & mask]++;
+    size_t i = 0;
+    /* Finding several places before counting in any lets the loads run ahead of the stores. */
+    for (; i + 8 <= count; i += 8) {
+        uint32_t *places[8];
+#pragma GCC unroll 8
+        for (size_t j = 0; j < 8; j++)
+            places[j] = place_of(counts, pages, mask, &values[i + j]);
+#pragma GCC unroll 8
+        for (size_t j = 0; j < 8; j++)
+            ++*places[j];
     }
+    for (; i < count; i++)
+        ++*place_of(counts, pages, mask, &values[i]);
 }
 
 void observer_widen_buckets(struct observer *observer, unsigned step) {

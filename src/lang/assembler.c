@@ -40,7 +40,7 @@ void assembler_emit(struct compiler *compiler, const struct syntax *node, enum o
                      MOST_INSTRUCTIONS);
     *ARRAY_PUSH(compiler->arena, &compiler->code->instructions) = instruction;
     *ARRAY_PUSH(compiler->arena, &compiler->code->origins) =
-        (struct origin){compiler->formula, node ? node->start : 0, opcode};
+        (struct origin){compiler->formula, node ? node->start : 0, opcode, compiler->event};
 }
 
 struct operand assembler_result(struct compiler *compiler, const struct syntax *node,
@@ -75,6 +75,17 @@ static bool redirect(struct compiler *compiler, uint32_t reg, bool is_tracked,
     last->a = reg;
     compiler->retargetable = 0;
     return true;
+}
+
+void assembler_step(struct compiler *compiler, uint32_t reg, double step) {
+    struct origin *origins = compiler->code->origins.items;
+    size_t count = compiler->code->origins.count;
+    if (count && origins[count - 1].opcode == OP_TRACK_STEP &&
+        (count < 2 || origins[count - 2].opcode != OP_TRACK_STEPS))
+        origins[count - 1].opcode = OP_TRACK_STEPS;
+    assembler_emit(
+        compiler, NULL, OP_TRACK_STEP,
+        (struct instruction){.a = reg, .c = assembler_hold(compiler, operand_constant(step))});
 }
 
 void assembler_move(struct compiler *compiler, uint32_t reg, bool is_tracked,

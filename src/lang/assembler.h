@@ -52,6 +52,8 @@ struct compiler {
     uint32_t retargetable; /* index + 1 of the last instruction, if its result may be redirected */
     bool is_dead;          /* this code can never run, so its values are not checked */
     bool reads_state;
+    uint32_t event;       /* for struct origin */
+    uint32_t copied_draw; /* the next draw + 1, while compiling a copy that shares its streams */
 };
 
 static inline struct operand operand_constant(double value) {
@@ -73,6 +75,8 @@ struct operand assembler_result(struct compiler *, const struct syntax *node, en
 struct operand assembler_operate(struct compiler *, const struct syntax *node, enum operation,
                                  struct operand x, struct operand y);
 void assembler_move(struct compiler *, uint32_t reg, bool is_tracked, struct operand);
+/* Adds a finite constant to a tracked register. */
+void assembler_step(struct compiler *, uint32_t reg, double step);
 void assembler_jump(struct compiler *, struct label *);
 void assembler_jump_if(struct compiler *, enum operation comparison, struct operand x,
                        struct operand y, struct label *);

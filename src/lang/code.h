@@ -14,9 +14,11 @@
     X(TRACK_MOVE) /* the same three for a tracked a */                                             \
     X(TRACK_ADD)                                                                                   \
     X(TRACK_SUBTRACT)                                                                              \
-    X(JUMP)   /* to a */                                                                           \
-    X(LOOP)   /* back to a, counting the steps */                                                  \
-    X(RETURN) /* b to the host */                                                                  \
+    X(TRACK_STEP)  /* a += c, which is a finite constant */                                        \
+    X(TRACK_STEPS) /* the same, where the next instruction is one too */                           \
+    X(JUMP)        /* to a */                                                                      \
+    X(LOOP)        /* back to a, counting the steps */                                             \
+    X(RETURN)      /* b to the host */                                                             \
     X(FAIL_ASSERTION)                                                                              \
     X(DRAW) /* a = the next of stream c */                                                         \
     X(DRAW_VARYING)                                                                                \
@@ -39,9 +41,10 @@
     X(WAKE)            /* makes kind a a candidate, unless flag b says that it is one */           \
     X(END_EVENT)       /* counts it in a, and takes the next */                                    \
     X(REST)            /* clears flag a, and takes the next event */                               \
-    X(AGAIN)           /* counts an event, and goes back to a */                                   \
-    X(CALL)            /* `until` at a, on the way to the end of an event */                       \
-    X(BACK)            /* from that; or stops the run if b holds */
+    X(AGAIN)           /* counts an event in b, and goes on at a */                                \
+    X(HAND_OVER) /* counts it in b, and runs plain kind c at a if that would be next anyway */     \
+    X(CALL)      /* `until` at a, on the way to the end of an event */                             \
+    X(BACK)      /* from that; or stops the run if b holds */
 
 enum opcode {
     OP_JUMP_IF = OPERATION_NONE,
@@ -70,6 +73,7 @@ struct origin {
     const struct formula *formula;
     uint32_t offset;
     enum opcode opcode;
+    uint32_t event; /* its kind + 1, where that is not the kind that was taken last; or 0 */
 };
 
 /* A number or a list, or an array of them with one or two indexes. */
@@ -100,6 +104,7 @@ struct action {
 struct draw {
     const struct law *law; /* the stream's: a standard one where the arguments vary */
     uint64_t key;
+    uint32_t stream; /* its own index, or that of the draw of which it is a copy */
     struct signature signature;
     uint32_t arguments[DISTRIBUTION_MOST_ARGUMENTS]; /* registers; of a list, its first */
     uint32_t argument_count, list_length;

@@ -112,6 +112,8 @@ struct operand compile_draw(struct compiler *compiler, const struct syntax *call
     else
         compile_varying(compiler, call, &draw);
     struct instruction instruction = {.c = (uint32_t)compiler->code->draws.count};
+    draw.stream = compiler->copied_draw ? compiler->copied_draw++ - 1 : instruction.c;
     *ARRAY_PUSH(compiler->arena, &compiler->code->draws) = draw;
+    instruction.c = is_constant ? draw.stream : instruction.c;
     return assembler_result(compiler, call, is_constant ? OP_DRAW : OP_DRAW_VARYING, instruction);
 }

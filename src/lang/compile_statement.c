@@ -14,6 +14,12 @@ static void assign_name(struct compiler *compiler, const struct syntax *assignme
                          "the state, or to a local made with let",
                          target->name);
     struct operand value = compile_value(compiler, target->next);
+    bool adds = assignment->operation == OPERATION_ADD;
+    if (variable && variable->stride > 1 && value.is_constant && isfinite(value.value) &&
+        (adds || assignment->operation == OPERATION_SUBTRACT)) {
+        assembler_step(compiler, old.reg, adds ? value.value : -value.value);
+        return;
+    }
     if (assignment->operation != OPERATION_NONE)
         value = assembler_operate(compiler, assignment, assignment->operation, old, value);
     if (attribute == NAME_ABSENT)

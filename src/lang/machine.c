@@ -58,6 +58,8 @@ void machine_fail(struct machine *machine, const struct instruction *at, const c
     text_add_arguments(&message, format, arguments);
     va_end(arguments);
     const struct origin *origin = origin_of(machine, at);
+    if (origin->event)
+        machine->payload = origin->event - 1;
     if (!origin->formula)
         failure_raise(machine->arena->failure, STATUS_MODEL, "%s", message.bytes);
     syntax_raise(machine->arena, STATUS_MODEL, origin->formula, origin->offset, message.bytes);
@@ -120,14 +122,14 @@ double machine_draw_varying(struct machine *machine, const struct instruction *a
     if (draw->list_length) {
         const int *positions = draw->signature.positions;
         const double *weights = positions[1] < 0 ? NULL : &registers[draw->arguments[positions[1]]];
-        value = signature_draw_listed(&machine->streams[at->c],
+        value = signature_draw_listed(&machine->streams[draw->stream],
                                       &registers[draw->arguments[positions[0]]], weights,
                                       draw->list_length, &mistake);
     } else {
         double numbers[DISTRIBUTION_MOST_ARGUMENTS];
         for (size_t i = 0; i < draw->argument_count; i++)
             numbers[i] = registers[draw->arguments[i]];
-        value = signature_draw(&draw->signature, &machine->streams[at->c], numbers, &mistake,
+        value = signature_draw(&draw->signature, &machine->streams[draw->stream], numbers, &mistake,
                                machine->arena);
     }
     if (mistake)

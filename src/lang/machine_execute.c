@@ -7,10 +7,13 @@
 #define NEXT() goto *(++pc)->handler
 #define GO(target) goto *(pc = (target))->handler
 
+/* `left` counts down to the limit on events, so that the machine's own count is seldom touched. */
+#define COUNT_EVENTS() (machine->events = machine->event_limit - left)
+
 #define TAKE_EVENT()                                                                               \
-    if (UNLIKELY(machine->events >= machine->event_limit ||                                        \
+    if (UNLIKELY(!left ||                                                                          \
                  !event_list_take(list, machine->time_limit, &r[REGISTER_NOW], &payload)))         \
-        return 0;                                                                                  \
+        goto pause;                                                                                \
     machine->payload = payload;                                                                    \
     GO(machine->entries[agenda_kind_of(payload)])
 
@@ -67,7 +70,7 @@ interpret(struct machine *machine, const struct instruction *pc, const void *con
     struct event_list *const list = &machine->agenda.list;
     double *const r = machine->registers;
     double x = 0, y = 0;
-    uint64_t payload = 0;
+    uint64_t payload = 0, left = machine->event_limit - machine->events;
     goto * pc->handler;
 
 #define OPERATE(name, value)                                                                       \
@@ -98,12 +101,20 @@ TRACK_ADD:
     TRACK(r[pc->b] + r[pc->c]);
 TRACK_SUBTRACT:
     TRACK(r[pc->b] - r[pc->c]);
+TRACK_STEPS:
+    time_average_add(machine_tracked(&r[pc->a]), r[REGISTER_NOW], r[pc->c]);
+    pc++;
+TRACK_STEP:
+    time_average_add(machine_tracked(&r[pc->a]), r[REGISTER_NOW], r[pc->c]);
+    NEXT();
 JUMP:
     GO(start + pc->a);
 LOOP:
     machine->fuel -= 1 + (pc - (start + pc->a));
-    if (UNLIKELY(machine->fuel < 0))
+    if (UNLIKELY(machine->fuel < 0)) {
+        COUNT_EVENTS();
         machine_refuel(machine, pc);
+    }
     GO(start + pc->a);
 RETURN:
     return r[pc->b];
@@ -177,15 +188,22 @@ WAKE:
     NEXT();
 END_EVENT:
     r[pc->a] += 1;
-    machine->events++;
+    left--;
     TAKE_EVENT();
 REST:
     r[pc->a] = 0;
     TAKE_EVENT();
+HAND_OVER:
+    if (UNLIKELY(event_list_has_immediate(list) || !list->immediate_start)) {
+        event_list_add_immediate(list, r[REGISTER_NOW], pc->c);
+        NEXT();
+    }
+    machine->payload = pc->c;
 AGAIN:
-    if (UNLIKELY(++machine->events >= machine->event_limit)) {
+    r[pc->b] += 1;
+    if (UNLIKELY(--left == 0)) {
         machine->resume = start + pc->a;
-        return 0;
+        goto pause;
     }
     GO(start + pc->a);
 CALL:
@@ -195,9 +213,14 @@ BACK:
     /* The instruction that follows the call still ends the event, and then meets the limit. */
     if (r[pc->b] != 0) {
         machine->has_stopped = true;
-        machine->event_limit = 0;
+        COUNT_EVENTS();
+        left = machine->caller[1].handler != &&REST;
+        machine->event_limit = machine->events + left;
     }
     GO(machine->caller + 1);
+pause:
+    COUNT_EVENTS();
+    return 0;
 }
 
 double machine_execute(struct machine *machine, const struct instruction *start) {

@@ -6,17 +6,27 @@
 
 /* For a normal positive x = 2^k m with m in [sqrt(1/2), sqrt 2): k log 2 + 2 atanh(s), where
  * s = (m - 1) / (m + 1). The coefficients are the minimax ones published with fdlibm. */
-LANES_INLINE reals lanes_log(reals x) {
+LANES_INLINE reals lanes_log_reduce(reals x, reals *whole) {
     const uint64_t root_half = 0x3FE6A09E667F3BCD, one = 0x3FF0000000000000;
     words shifted = (words)x + (one - root_half);
     reals k = (reals)((shifted >> 52) | 0x4330000000000000) - (0x1p52 + 1023);
     reals m = (reals)((shifted & 0x000FFFFFFFFFFFFF) + root_half);
-    reals s = (m - 1) / (m + 1), z = s * s, z2 = z * z;
+    *whole = k * M_LN2;
+    return (m - 1) / (m + 1);
+}
+
+LANES_INLINE reals lanes_log_finish(reals s, reals whole) {
+    reals z = s * s, z2 = z * z;
     reals low = (2 + z * 6.666666666666735130e-01) +
                 z2 * (3.999999999940941908e-01 + z * 2.857142874366239149e-01);
     reals high = (2.222219843214978396e-01 + z * 1.818357216161805012e-01) +
                  z2 * (1.531383769920937332e-01 + z * 1.479819860511658591e-01);
-    return k * M_LN2 + s * (low + z2 * z2 * high);
+    return whole + s * (low + z2 * z2 * high);
+}
+
+LANES_INLINE reals lanes_log(reals x) {
+    reals whole, s = lanes_log_reduce(x, &whole);
+    return lanes_log_finish(s, whole);
 }
 
 /* 2^k e^r with |r| <= log(2) / 2, by Taylor's series. Results below 1e-307 become 0. */

@@ -50,14 +50,29 @@ static void sample_uniform(struct generator *generator, double *values, size_t c
     }
 }
 
+/* In two passes, since one would be a chain too long for the processor to overlap. */
 static void sample_exponential(struct generator *generator, double *values, size_t count,
                                double mean) {
+    enum {
+        CHUNK = 256
+    };
+    _Alignas(64) double wholes[CHUNK];
     uint64_t mirror = generator->mirror;
-    for (size_t part = 0; part < PARTS; part++) {
-        struct part state = load_part(generator, part);
-        for (size_t i = part * WIDTH; i < count; i += LANES)
-            lanes_store(values + i, -mean * lanes_log(unit_from(next_bits(&state) ^ mirror)));
-        store_part(generator, part, state);
+    for (size_t done = 0; done < count; done += CHUNK, values += CHUNK) {
+        size_t length = count - done < CHUNK ? count - done : CHUNK;
+        for (size_t part = 0; part < PARTS; part++) {
+            struct part state = load_part(generator, part);
+            for (size_t i = part * WIDTH; i < length; i += LANES) {
+                reals whole;
+                lanes_store(values + i,
+                            lanes_log_reduce(unit_from(next_bits(&state) ^ mirror), &whole));
+                lanes_store(wholes + i, whole);
+            }
+            store_part(generator, part, state);
+        }
+        for (size_t i = 0; i < length; i += WIDTH)
+            lanes_store(values + i,
+                        -mean * lanes_log_finish(lanes_load(values + i), lanes_load(wholes + i)));
     }
 }
 
@@ -87,7 +102,8 @@ static void sample_normal(struct generator *generator, double *values, size_t co
 }
 
 /* Marsaglia and Tsang: d v with v = (1 + c z)^3, accepted if log u < z^2 / 2 + d (1 - v + log v).
- * A shape below 1 is that of shape + 1, times u^(1 / shape). */
+ * With w = c z that bound is at least -3 d w^4 / (4 min(1, 1 + w)), which settles nearly all with
+ * no logarithm. A shape below 1 is that of shape + 1, times u^(1 / shape). */
 static bool sample_gamma(struct generator *generator, double *values, size_t count, double shape,
                          double scale) {
     double d = (shape < 1 ? shape + 1 : shape) - 1.0 / 3, c = 1 / sqrt(9 * d);
@@ -98,10 +114,14 @@ static bool sample_gamma(struct generator *generator, double *values, size_t cou
             reals z[2];
             normal_pair(&state, generator->mirror ? -1 : 1, z);
             for (size_t row = 0; row < 2; row++) {
-                reals root = 1 + c * z[row], v = root * root * root, value = d * scale * v;
-                reals bound = 0.5 * z[row] * z[row] + d * (1 - v + lanes_log(v));
+                reals w = c * z[row], root = 1 + w, v = root * root * root, value = d * scale * v;
+                reals u = unit_from(next_bits(&state));
                 words accepted =
-                    (words)(root > 0) & (words)(lanes_log(unit_from(next_bits(&state))) < bound);
+                    (words)((1 - u) * lanes_min(root, lanes_all(1)) > 0.75 * d * (w * w) * (w * w));
+                if (lanes_any(~accepted))
+                    accepted |=
+                        (words)(root > 0) &
+                        (words)(lanes_log(u) < 0.5 * z[row] * z[row] + d * (1 - v + lanes_log(v)));
                 if (shape < 1)
                     value *= lanes_exp(lanes_log(unit_from(next_bits(&state) ^ generator->mirror)) /
                                        shape);

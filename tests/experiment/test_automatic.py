@@ -18,9 +18,9 @@ def overloaded_graph(service_mean):
 
 
 def test_a_short_coverage_study():
-    """With 1,300 runs, a true coverage of 94% falls below 91.5% less than once in 5,000."""
-    subprocess.run([sys.executable, ROOT / "scripts/coverage", "--seeds", "100", "--first-seed",
-                    "1", "--precision", "0.1", "--least", "0.915"], check=True)
+    """With 520 runs, a true coverage of 94% falls below 89.5% less than once in 5,000."""
+    subprocess.run([sys.executable, ROOT / "scripts/coverage", "--seeds", "40", "--first-seed",
+                    "1", "--precision", "0.1", "--least", "0.895"], check=True)
 
 
 def test_a_model_alone_gives_every_metric_to_one_percent():

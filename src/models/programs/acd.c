@@ -9,7 +9,8 @@
 #include "models/programs/builder.h"
 
 enum {
-    MOST_INSTANCES = 20000
+    MOST_INSTANCES = 20000,
+    MOST_SCANS_IN_LINE = 4,
 };
 
 struct instance {
@@ -18,6 +19,8 @@ struct instance {
     double indexes[MOST_RANGES];
     uint32_t in_progress, is_candidate; /* registers; the first is tracked */
     size_t woken_in;
+    uint32_t first_draw; /* of its scan */
+    bool wakes_others;   /* when it begins */
 };
 
 struct watcher {
@@ -32,6 +35,7 @@ struct diagram {
     uint32_t *pending;                /* each activity's register for pending() */
     ARRAY(struct watcher) * readers;  /* of each variable, in their conditions */
     size_t wake_count;
+    struct indices *deferred; /* where wakes are listed in place of being emitted; or NULL */
 };
 
 static const struct activity_description *activity_of(const struct diagram *diagram,
@@ -131,6 +135,10 @@ static void find_readers(struct diagram *diagram) {
 }
 
 static void wake(struct diagram *diagram, size_t index) {
+    if (diagram->deferred) {
+        *ARRAY_PUSH(diagram->builder.arena, diagram->deferred) = index;
+        return;
+    }
     struct instruction instruction = {.a = (uint32_t)(diagram->instances.count + index),
                                       .b = diagram->instances.items[index].is_candidate};
     assembler_emit(diagram->builder.compiler, NULL, OP_WAKE, instruction);
@@ -176,10 +184,11 @@ static void wake_derived(struct diagram *diagram, const struct accesses *writes,
 static void count_in_progress(struct diagram *diagram, const struct instance *instance,
                               double change, struct accesses *writes) {
     struct compiler *compiler = diagram->builder.compiler;
-    uint32_t registers[] = {instance->in_progress, diagram->pending[instance->activity]};
-    for (size_t i = 0; i < (registers[0] == registers[1] ? 1U : 2U); i++)
-        assembler_move(compiler, registers[i], i == 0,
-                       assembler_operate(compiler, NULL, OPERATION_ADD, operand_in(registers[i]),
+    uint32_t all = diagram->pending[instance->activity];
+    assembler_step(compiler, instance->in_progress, change);
+    if (all != instance->in_progress)
+        assembler_move(compiler, all, false,
+                       assembler_operate(compiler, NULL, OPERATION_ADD, operand_in(all),
                                          operand_constant(change)));
     *ARRAY_PUSH(compiler->arena, writes) = accesses_pending(&diagram->builder, instance->activity);
 }
@@ -190,16 +199,14 @@ static void run_statements(struct builder *builder, const struct formula *statem
     builder_statements(builder, statements);
 }
 
-static void compile_scan(struct diagram *diagram, size_t index) {
+/* Begins the activity as often as it can, and falls through when it cannot. */
+static void compile_beginnings(struct diagram *diagram, size_t index) {
     struct builder *builder = &diagram->builder;
-    const struct instance *instance = &diagram->instances.items[index];
+    struct instance *instance = &diagram->instances.items[index];
     const struct activity_description *activity = activity_of(diagram, instance);
-    struct program_event *event = &builder->program->events[diagram->instances.count + index];
+    uint32_t top = assembler_here(builder->compiler);
     struct label cannot = {0};
     struct accesses writes = {0};
-    enter(diagram, instance);
-    *event = (struct program_event){text_format(builder->arena, "%s.begin", instance->name),
-                                    instance->name, assembler_here(builder->compiler), 0};
     builder_skip_unless(builder, activity->condition, &cannot);
     builder_skip_unless(builder, activity->can_take, &cannot);
     run_statements(builder, activity->takes, &writes);
@@ -207,12 +214,59 @@ static void compile_scan(struct diagram *diagram, size_t index) {
     accesses_add_writes(builder, activity->duration, &writes);
     builder_schedule(builder, index, true, false, activity->duration, activity->priority, 0);
     count_in_progress(diagram, instance, 1, &writes);
+    uint32_t before_wakes = assembler_here(builder->compiler);
     wake_derived(diagram, &writes, 0, instance);
+    instance->wakes_others = assembler_here(builder->compiler) > before_wakes;
     metrics_update(builder, &writes);
-    builder_end_event(builder, OP_AGAIN, event->entry);
+    builder_end_event(builder, OP_AGAIN, top);
     builder->compiler->is_dead = false;
     assembler_place(builder->compiler, &cannot);
+}
+
+static void compile_scan(struct diagram *diagram, size_t index) {
+    struct builder *builder = &diagram->builder;
+    struct instance *instance = &diagram->instances.items[index];
+    enter(diagram, instance);
+    builder->program->events[diagram->instances.count + index] =
+        (struct program_event){text_format(builder->arena, "%s.begin", instance->name),
+                               instance->name, assembler_here(builder->compiler), 0};
+    instance->first_draw = (uint32_t)builder->compiler->code->draws.count;
+    compile_beginnings(diagram, index);
     builder_end_event(builder, OP_REST, instance->is_candidate);
+}
+
+/* The candidate list is empty when an activity ends. So where it then gets a few known entries, and
+ * they add none, copies of their scans can follow in its place. */
+static bool scan_in_line(struct diagram *diagram, const struct indices *woken, uint32_t counter) {
+    struct compiler *compiler = diagram->builder.compiler;
+    bool fits = woken->count > 0 && woken->count <= MOST_SCANS_IN_LINE;
+    for (size_t i = 0; fits && i < woken->count; i++) {
+        fits = !diagram->instances.items[woken->items[i]].wakes_others;
+        for (size_t j = 0; j < i; j++)
+            fits = fits && woken->items[j] != woken->items[i];
+    }
+    if (!fits)
+        return false;
+    assembler_emit(compiler, NULL, OP_AGAIN,
+                   (struct instruction){.a = assembler_here(compiler) + 1, .b = counter});
+    for (size_t i = 0; i < woken->count; i++) {
+        enter(diagram, &diagram->instances.items[woken->items[i]]);
+        compiler->is_repeat = true;
+        compiler->copied_draw = diagram->instances.items[woken->items[i]].first_draw + 1;
+        compiler->event = (uint32_t)(diagram->instances.count + woken->items[i] + 1);
+        compile_beginnings(diagram, woken->items[i]);
+    }
+    compiler->copied_draw = compiler->event = 0;
+    builder_end_event(&diagram->builder, OP_REST, diagram->builder.unused);
+    return true;
+}
+
+static bool has_fixed_wakes(const struct builder *builder,
+                            const struct activity_description *activity) {
+    for (size_t i = 0; i < activity->arcs.count; i++)
+        if (activity->arcs.items[i].condition)
+            return false;
+    return !builder->binding->traced && !builder->binding->until;
 }
 
 static void compile_end(struct diagram *diagram, size_t index) {
@@ -224,6 +278,8 @@ static void compile_end(struct diagram *diagram, size_t index) {
     builder->program->events[index] =
         (struct program_event){.name = text_format(builder->arena, "%s.end", instance->name),
                                .entry = assembler_here(builder->compiler)};
+    struct indices woken = {0};
+    diagram->deferred = has_fixed_wakes(builder, activity) ? &woken : NULL;
     count_in_progress(diagram, instance, -1, &writes);
     wake_derived(diagram, &writes, 0, NULL);
     for (size_t i = 0; i < activity->arcs.count; i++) {
@@ -241,7 +297,13 @@ static void compile_end(struct diagram *diagram, size_t index) {
         assembler_place(builder->compiler, &skip);
     }
     metrics_update(builder, &writes);
-    builder_end_event(builder, OP_END_EVENT, builder->program->counters + (uint32_t)index);
+    diagram->deferred = NULL;
+    uint32_t counter = builder->program->counters + (uint32_t)index;
+    if (scan_in_line(diagram, &woken, counter))
+        return;
+    for (size_t i = 0; i < woken.count; i++)
+        wake(diagram, woken.items[i]);
+    builder_end_event(builder, OP_END_EVENT, counter);
 }
 
 static void add_own_metric(struct builder *builder, const struct names *taken, const char *subject,
@@ -297,10 +359,10 @@ const struct model *acd_bind(const struct description *description, const struct
     metrics_update(builder, NULL);
     assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
     find_readers(&diagram);
-    for (size_t i = 0; i < diagram.instances.count; i++) {
+    for (size_t i = 0; i < diagram.instances.count; i++)
         compile_scan(&diagram, i);
+    for (size_t i = 0; i < diagram.instances.count; i++)
         compile_end(&diagram, i);
-    }
     warn_of_unseen_time(builder);
     return builder_finish(
         builder, text_format(builder->arena, "%zu activities, %zu queues and variables",

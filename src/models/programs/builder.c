@@ -90,7 +90,8 @@ void builder_compile_until(struct builder *builder) {
 void builder_end_event(struct builder *builder, enum opcode opcode, uint32_t a) {
     if (builder->binding->until)
         assembler_emit(builder->compiler, NULL, OP_CALL, (struct instruction){.a = builder->until});
-    assembler_emit(builder->compiler, NULL, opcode, (struct instruction){.a = a});
+    assembler_emit(builder->compiler, NULL, opcode,
+                   (struct instruction){.a = a, .b = builder->unused});
 }
 
 const struct model *builder_finish(struct builder *builder, const char *summary) {

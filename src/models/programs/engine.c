@@ -49,7 +49,7 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
                                 : run->program->code->instructions.items + run->program->resume;
     machine->resume = NULL;
     machine->time_limit = time;
-    machine->event_limit = event_limit;
+    machine->event_limit = event_limit > simulation->events ? event_limit : simulation->events;
     machine->events = simulation->events;
     bool succeeded = failure_guard(failure, execute, run);
     simulation->now = machine->registers[REGISTER_NOW];

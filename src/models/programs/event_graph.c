@@ -107,6 +107,33 @@ static void compile_edges(struct graph *graph, const struct edges *edges, struct
     }
 }
 
+/* An event's last edge often schedules what runs next, which then need not pass through the list.
+ * Its condition comes after the time averages are updated, so it must change nothing. */
+static bool can_hand_over(const struct graph *graph, const struct edge_description *edge) {
+    const struct binding *binding = graph->builder.binding;
+    return !binding->traced && !binding->until && !edge->cancels && !edge->delay &&
+           !edge->priority && !edge->ranges.count && !graph->is_recorded[edge->event] &&
+           !(edge->condition && syntax_holds(edge->condition->tree, SYNTAX_CALL));
+}
+
+static void hand_over(struct graph *graph, const struct edge_description *edge, uint32_t counter) {
+    struct compiler *compiler = graph->builder.compiler;
+    struct label skip = {0};
+    builder_skip_unless(&graph->builder, edge->condition, &skip);
+    assembler_emit(compiler, NULL, OP_HAND_OVER,
+                   (struct instruction){.b = counter, .c = (uint32_t)edge->event});
+    assembler_place(compiler, &skip);
+    compiler->is_dead = false;
+}
+
+static void link_hand_overs(const struct builder *builder) {
+    const struct code *code = builder->compiler->code;
+    for (size_t i = 0; i < code->instructions.count; i++)
+        if (code->origins.items[i].opcode == OP_HAND_OVER)
+            code->instructions.items[i].a =
+                builder->program->events[code->instructions.items[i].c].entry;
+}
+
 static void compile_event(struct graph *graph, size_t kind) {
     struct builder *builder = &graph->builder;
     struct compiler *compiler = builder->compiler;
@@ -123,10 +150,17 @@ static void compile_event(struct graph *graph, size_t kind) {
     *ARRAY_PUSH(builder->arena, &writes) = accesses_pending(builder, kind);
     accesses_add_writes(builder, event->statements, &writes);
     builder_statements(builder, event->statements);
-    compile_edges(graph, &event->edges, &writes);
-    compiler->locals.count = 0;
+    struct edges edges = event->edges;
+    const struct edge_description *last = edges.count ? &edges.items[edges.count - 1] : NULL;
+    bool hands_over = last && can_hand_over(graph, last);
+    uint32_t counter = builder->program->counters + (uint32_t)kind;
+    edges.count -= hands_over;
+    compile_edges(graph, &edges, &writes);
     metrics_update(builder, &writes);
-    builder_end_event(builder, OP_END_EVENT, builder->program->counters + (uint32_t)kind);
+    if (hands_over)
+        hand_over(graph, last, counter);
+    compiler->locals.count = 0;
+    builder_end_event(builder, OP_END_EVENT, counter);
 }
 
 static void warn_of_unreachable(const struct builder *builder) {
@@ -166,6 +200,7 @@ const struct model *event_graph_bind(const struct description *description,
     builder_compile_until(builder);
     for (size_t i = 0; i < count; i++)
         compile_event(&graph, i);
+    link_hand_overs(builder);
     state_initialize(builder);
     compile_edges(&graph, &builder->description->start, &(struct accesses){0});
     metrics_update(builder, NULL);

@@ -49,6 +49,12 @@ static bool is_delay(double value) {
     return value >= 0 && value < INFINITY;
 }
 
+/* The commonest law cannot give anything else, so its draws are not looked at. */
+static bool are_delays(const struct feed *feed, const struct law *law, const double *values) {
+    return (law && law->family == LAW_EXPONENTIAL && law->scale < 1e300) ||
+           feed->kernels->are_delays(values);
+}
+
 /* Returns how many of the block's customers come at all. */
 static size_t draw_gaps(struct feed *feed) {
     const struct recursion_queue *queue = feed->queue;
@@ -62,7 +68,7 @@ static size_t draw_gaps(struct feed *feed) {
     draw_many(&queue->interarrival, &feed->gaps, gaps + given, BLOCK_SIZE - given);
     double left = queue->max_arrivals + (double)queue->initial_customers - (double)feed->count;
     size_t count = left < BLOCK_SIZE ? (size_t)left : BLOCK_SIZE;
-    if (feed->kernels->are_delays(gaps))
+    if (are_delays(feed, given ? NULL : queue->interarrival.law, gaps))
         return count;
     double clock = feed->clock;
     for (size_t i = 0; i < count; clock += gaps[i++]) {
@@ -131,7 +137,8 @@ void feed_fill(struct feed *feed, struct block *block) {
     size_t count = draw_gaps(feed);
     if (!feed->recent_starts)
         draw_many(&queue->service, &feed->services, feed->draws.services, BLOCK_SIZE);
-    if (!feed->is_sorted || count < BLOCK_SIZE || !feed->kernels->are_delays(feed->draws.services))
+    if (!feed->is_sorted || count < BLOCK_SIZE ||
+        !are_delays(feed, queue->service.law, feed->draws.services))
         serve_singly(feed, block, count);
     else if (queue->servers == 1)
         feed->kernels->single(block, &feed->draws, feed->clock, feed->free_times);
