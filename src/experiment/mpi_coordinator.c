@@ -58,13 +58,13 @@ static void receive_parcel(struct coordinator *coordinator, const MPI_Status *st
     remote->is_quick =
         (coordinator->active_at - remote->heard_at) * (double)remote->threads < QUICK_SECONDS;
     remote->heard_at = coordinator->active_at;
-    for (size_t at = 0; study && at < (size_t)words;) {
+    const char *next = (const char *)coordinator->parcel;
+    while (study && next < (const char *)(coordinator->parcel + words)) {
         struct label label;
-        memcpy(&label, coordinator->parcel + at, sizeof label);
-        at += sizeof label / sizeof(uint64_t);
+        memcpy(&label, next, sizeof label);
         remote->outstanding--;
-        study->deliver(study, &label.task, coordinator->parcel + at, label.size);
-        at += label.size / sizeof(uint64_t);
+        study->deliver(study, &label.task, next + sizeof label, label.size);
+        next += sizeof label + label.size;
     }
 }
 

@@ -1,30 +1,7 @@
 /* Fails each allocation of a run in turn. The run must say that memory ran out, or else give the
  * usual bytes. Under AddressSanitizer this also shows that nothing leaks. */
-#include <errno.h>
-#include <stdatomic.h>
-#include <stdbool.h>
-
 #include "api/experiments.h"
-
-static atomic_long countdown; /* the allocation that takes it from 1 to 0 fails */
-
-static bool is_refused(void) {
-    return countdown-- == 1;
-}
-
-#define WRAP(type, name, parameters, arguments, refusal)                                           \
-    type __real_##name parameters;                                                                 \
-    type __wrap_##name parameters;                                                                 \
-    type __wrap_##name parameters {                                                                \
-        return is_refused() ? (refusal) : __real_##name arguments;                                 \
-    }
-
-WRAP(void *, malloc, (size_t size), (size), NULL)
-WRAP(void *, calloc, (size_t count, size_t size), (count, size), NULL)
-WRAP(void *, realloc, (void *old, size_t size), (old, size), NULL)
-WRAP(void *, aligned_alloc, (size_t alignment, size_t size), (alignment, size), NULL)
-WRAP(int, posix_memalign, (void **out, size_t alignment, size_t size), (out, alignment, size),
-     ENOMEM)
+#include "failing_allocator.h"
 
 struct subject {
     const char *text, *file, *threads;

@@ -23,7 +23,7 @@ def queue_tolerance(customers: float) -> float:
 
 
 def speed(outcome: Outcome) -> str:
-    return f"{outcome.speed:.3g}x as fast"
+    return f"{outcome.speed:{',.0f' if outcome.speed >= 100 else '.3g'}}x as fast"
 
 
 def cost(outcome: Outcome) -> str:
@@ -246,11 +246,14 @@ def parallel_rows(bench: Bench) -> Iterator[Row]:
 
 
 def peer_rows(bench: Bench, name: str, command: list[str], missing: str = "") -> Iterator[Row]:
+    """A peer's start-up is taken off its time, though desexp's is not."""
+    unscaled = Bench(bench.build, 1)
+    start_up = unscaled.peer(command, 10)
     customers = 1e5
     if not missing:
-        pilot = run(Bench(bench.build, 1).peer(command, 2e4), bench.build)
+        pilot = run(replace(unscaled.peer(command, customers), start_up=start_up), bench.build)
         customers = max(customers, min(0.4 / pilot.cost, 1e7))
-    job = bench.peer(command, customers)
+    job = replace(bench.peer(command, customers), start_up=start_up)
     yield Row(f"{name}-recursion", "M/M/1, recursion", "customer", bench.recursion(), name, job,
               speed, missing=missing)
     yield Row(f"{name}-events", "M/M/1, event routines", "customer", bench.events(), name, job,

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,8 @@ def prepare(folder):
 @each_page
 def test_examples_run(page, tmp_path):
     prepare(tmp_path)
-    environment = {**os.environ, "PATH": f"{BUILD}:{os.environ['PATH']}"}
+    path = [str(BUILD), str(Path(sys.executable).parent), os.environ["PATH"]]
+    environment = {**os.environ, "PATH": ":".join(path)}
     for name, language, text in BLOCK.findall(page.read_text()):
         if name:
             (tmp_path / name).write_text(text)
