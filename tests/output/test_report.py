@@ -56,6 +56,12 @@ def test_an_unstable_scenario_is_a_warning_and_not_the_answer():
     assert "unstable" in between(page, '<div class="answer">', "<section")
 
 
+def test_a_failed_scenario_is_named_and_the_others_are_drawn():
+    page = report(desexp(experiment={**QUEUE, "sweep": {"load": [-1, 0.3, 0.5]}}).stdout)
+    assert re.search("failed .* In “load=-1”", words(between(page, 'class="answer"', "<section")))
+    assert "The effect of load" in page
+
+
 def test_a_missed_theory_value_is_marked():
     found = result(QUEUE)
     for metric in found["scenarios"][0]["metrics"].values():

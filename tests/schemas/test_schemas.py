@@ -80,10 +80,11 @@ def test_shipped_experiment_and_its_result(path):
 
 
 def test_shipped_results():
-    for path in (ROOT / "results").rglob("*.json"):
-        document = json.loads(path.read_text())
-        if "scenarios" in document and "desexp" in document:
-            validate_result(document)
+    documents = [json.loads(path.read_text()) for path in (ROOT / "results").rglob("*.json")]
+    results = [document for document in documents if "scenarios" in document]
+    assert results
+    for document in results:
+        validate_result(document)
 
 
 @pytest.mark.parametrize("run, options", [
