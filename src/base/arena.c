@@ -12,7 +12,7 @@ enum {
 };
 #if defined(__SANITIZE_ADDRESS__) || defined(DESEXP_SEPARATE_ALLOCATIONS)
 enum {
-    LARGE_SIZE = 0
+    LARGE_SIZE = 1
 }; /* lets the sanitizer see the end of every array */
 #else
 enum {

@@ -179,6 +179,8 @@ static void fail(struct job *job, const struct record *record) {
     result->failed_replication = record->index;
     result->replications.count = result->replication_count = result->events = 0;
     result->accounts = NULL;
+    if (job->search)
+        result->replay.reach = 1e300; /* however a trace cuts its cells, it must get this far */
     job_free(job);
 }
 

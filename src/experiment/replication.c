@@ -9,8 +9,8 @@
 enum {
     SLICE = 4096, /* events between looks at the limits */
     MOST_AT_ONE_INSTANT = 1 << 24,
-    OPEN_ENDED_EVENTS = 100000000, /* the default cap where no time ends the run */
-    PACE_EVENTS = 1 << 25,         /* between looks at whether a timed run will ever end */
+    OPEN_ENDED_EVENTS = 50000000, /* the default cap where no time ends the run */
+    PACE_EVENTS = 1 << 25,        /* between looks at whether a timed run will ever end */
     FIRST_REACH_EVENTS = 8192,
 };
 #define HOPELESS_EVENTS 1e13

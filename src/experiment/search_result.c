@@ -44,16 +44,16 @@ void search_explain(const struct search *search, struct scenario_result *result)
     struct text reason = {.arena = arena};
     bool is_sound = round->intervals && round->unsettled == SIZE_MAX && !search->has_growth;
     warn(search, &result->warnings, arena);
-    if (search->scenario->plan.automatic_warmup)
+    if (search->scenario->plan.automatic_warmup && (round->intervals || !search->seeks_precision))
         text_add(&reason, is_sound ? "The warm-up is the longest transient seen in the average of "
                                      "the replications, with a margin."
                                    : "No end of the warm-up was found.");
     if (search->seeks_precision) {
         text_add(&reason, reason.length ? " " : "");
         text_add(&reason,
-                 search->has_growth ? "The run was ended because some metrics grow without bound."
-                 : !round->intervals
-                     ? "The run is as long as the model or the cap on events allows."
+                 search->has_growth  ? "The run was ended because some metrics grow without bound."
+                 : !round->intervals ? "The run is as long as the model or the cap on events "
+                                       "allows, so no warm-up could be looked for."
                  : search->progress < 1
                      ? "The run was ended by the limit on work."
                      : "The run was lengthened until its batches were nearly independent and "

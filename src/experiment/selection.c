@@ -207,10 +207,9 @@ static void word_answer(const struct contest *contest, const struct entrant *bes
                      ? "No scenario meets the constraints. Loosen them, or add scenarios."
                      : "No scenario has a value to choose by: each failed or has no steady state.");
     else
-        text_add_format(&message, "\"%s\" has the %s %s%s: %.4g.", selection->best,
-                        selection->maximize ? "highest" : "lowest", selection->objective,
+        text_add_format(&message, "\"%s\" is best%s, with %s at %.4g.", selection->best,
                         has_constraints ? " among the scenarios that meet the constraints" : "",
-                        selection->maximize ? -best->cost : best->cost);
+                        selection->objective, selection->maximize ? -best->cost : best->cost);
     if (rival && !rival->is_feasible)
         text_add_format(&message,
                         " \"%s\" is too near the limit of a constraint to be ruled in or out.",

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "experiment/measures.h"
 #include "output/summary_grid.h"
 
 enum {
@@ -17,18 +18,19 @@ static void add_listed(struct text *text, size_t index, size_t count, const char
         text_add(text, "\n");
 }
 
-static void add_model(const struct experiment *experiment, const struct model *model,
+static void add_model(const struct experiment *experiment, const struct scenario *scenario,
                       struct text *text) {
+    const struct model *model = scenario->model;
     text_add_format(text, "model:        %s", experiment->model->type);
     if (model->summary && *model->summary)
         text_add_format(text, ", %s", summary_grid_plain(text->arena, model->summary));
     if (model->theory_name)
         text_add_format(text, "; theory for %s", model->theory_name);
     text_add_format(text, "\nengine:       %s\n", model->engine->name);
-    size_t count = model->metric_count;
+    size_t count = scenario->measures->reported;
     text_add(text, count ? "metrics:      " : "");
     for (size_t i = 0; i < count && i < MOST_LISTED; i++)
-        add_listed(text, i, count, model->metrics[i].name);
+        add_listed(text, i, count, scenario->measures->statistics.items[i].name);
 }
 
 static void add_length(const struct plan *plan, struct text *text) {
@@ -94,7 +96,7 @@ const char *validate_text(const struct experiment *experiment, const struct scen
     if (experiment->name)
         text_add_format(&text, "name:         %s\n", summary_grid_plain(arena, experiment->name));
     add_study(experiment, scenario, &text);
-    add_model(experiment, scenario->model, &text);
+    add_model(experiment, scenario, &text);
     add_length(&scenario->plan, &text);
     add_replications(experiment, &scenario->plan, &text);
     return text_string(&text);

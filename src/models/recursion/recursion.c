@@ -186,7 +186,7 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
             return HALT_EVENTS;
         }
         append_block(run);
-        simulation->events += 3 * BLOCK_SIZE; /* until they are counted */
+        simulation->events += (feed->clock > 0 ? 3 : 1) * BLOCK_SIZE; /* until they are counted */
         retire_blocks(run, feed->clock < time ? feed->clock : time);
     }
     if (feed->bad_time < time)
