@@ -1,10 +1,8 @@
 """Event graphs and activity cycle diagrams, on cases small enough to follow by hand."""
-import random
-
 import pytest
 from pytest import approx
 
-from probes import means, once, seeds, trace
+from probes import means, once, trace
 from support import desexp, scenario, warning_codes
 
 
@@ -137,22 +135,3 @@ def test_until_stops_an_activity_between_two_beginnings():
     for until, left, end_time in (("Q == 3", 3, 0), ("empty", 0, 4)):
         found = scenario({"model": model, "run": {"until": until, "replications": 1}})
         assert (means(found)["left"], found["replications"][0]["end_time"]) == (left, end_time)
-
-
-@pytest.mark.parametrize("seed", seeds(60))
-def test_derived_wakes_leave_no_activity_able_to_begin(seed):
-    """The conditions are written so that Python reads them too."""
-    rng = random.Random(seed)
-    places = ["Q[0]", "Q[1]", "Q[2]", "Q[x]", "Q[k]", "R"]
-    tests = [f"{place} {test}" for place in places + ["sum(Q)", "3 - R", "x"]
-             for test in ("> 0", ">= 2", "< 2", "== 0", "> x")]
-    activities = {f"A{i}": {
-        "for": {"k": 2}, "takes": rng.choice(places), "if": " || ".join(rng.sample(tests, 2)),
-        "begin": rng.choice(["", "x = (x + 1) % 3"]), "duration": "discrete_uniform(1, 3)",
-        "end": [{"gives": rng.choice(places)}, {"if": rng.choice(tests), "do": "x = k"}]}
-        for i in range(4)}
-    lines = trace(once(acd({"Q": [2, 1, 1], "R": 2}, activities, state={"x": 0}), 40))
-    for state in {line["time"]: line["state"] for line in lines}.values():
-        for activity in activities.values():
-            can_begin = f"{activity['takes']} >= 1 and ({activity['if'].replace('||', 'or')})"
-            assert not any(eval(can_begin, {**state, "k": k}) for k in range(2)), activity

@@ -71,11 +71,12 @@ static size_t draw_gaps(struct feed *feed) {
     if (are_delays(feed, given ? NULL : queue->interarrival.law, gaps))
         return count;
     double clock = feed->clock;
-    for (size_t i = 0; i < count; clock += gaps[i++]) {
+    for (size_t i = 0; i < count; i++) {
         if (!is_delay(gaps[i])) {
             feed->bad_time = isnan(gaps[i]) ? feed->bad_time : fmin(feed->bad_time, clock);
             return i;
         }
+        clock += gaps[i];
     }
     return count;
 }
