@@ -10,13 +10,15 @@ enum {
 
 void customers_replenish(struct network_run *run) {
     size_t count = run->customer_count < MOST_AT_ONCE ? run->customer_count + 16 : MOST_AT_ONCE;
-    if (run->customer_count >= MOST_CUSTOMERS || run->customer_count * run->customer_size > MOST_CUSTOMER_BYTES)
+    if (run->customer_count >= MOST_CUSTOMERS ||
+        run->customer_count * run->customer_size > MOST_CUSTOMER_BYTES)
         failure_raise(run->setup.arena->failure, STATUS_MODEL,
                       "%zu customers are inside at once, which is the limit; the model is "
                       "overloaded, so lower the arrival rate, add servers or shorten the run",
                       run->customer_count);
     /* The last of a plain network's short customers still has a whole struct's room. */
-    char *memory = arena_allocate_raw(run->setup.arena, count * run->customer_size + sizeof(struct customer));
+    char *memory =
+        arena_allocate(run->setup.arena, 1, count * run->customer_size + sizeof(struct customer));
     run->customer_count += count;
     while (count--) {
         struct customer *customer = (struct customer *)(memory + count * run->customer_size);
@@ -40,9 +42,11 @@ static void put_away(struct network_run *run, struct customer *customer) {
     run->unused = customer;
 }
 
-static void count_in_class(struct network_run *run, const struct customer *customer, double change) {
+static void count_in_class(struct network_run *run, const struct customer *customer,
+                           double change) {
     if (run->class_ledgers)
-        time_average_add(&run->class_ledgers[customer->class_index].present, run->simulation.now, change);
+        time_average_add(&run->class_ledgers[customer->class_index].present, run->simulation.now,
+                         change);
 }
 
 struct customer *customers_create(struct network_run *run, size_t class_index, double entry) {
@@ -65,7 +69,8 @@ void customers_fill(struct network_run *run, struct customer *customer,
         run_routine(run, set, customer);
 }
 
-void customers_change_class(struct network_run *run, struct customer *customer, size_t class_index) {
+void customers_change_class(struct network_run *run, struct customer *customer,
+                            size_t class_index) {
     if (!customer->parent)
         count_in_class(run, customer, -1);
     customer->class_index = class_index;
@@ -86,7 +91,8 @@ struct customer *customers_split(struct network_run *run, struct customer *paren
 }
 
 /* Returns the parent, if that was its last part. */
-static struct customer *end_part(struct network_run *run, struct customer *part, enum account outcome) {
+static struct customer *end_part(struct network_run *run, struct customer *part,
+                                 enum account outcome) {
     struct customer *parent = part->parent;
     if (parent->fate == ACCOUNT_SERVED)
         parent->fate = outcome;
@@ -103,7 +109,8 @@ static bool goes_on(struct network_run *run, struct customer *parent) {
     return true;
 }
 
-void customers_join(struct network_run *run, struct customer *customer, struct station_state *join) {
+void customers_join(struct network_run *run, struct customer *customer,
+                    struct station_state *join) {
     customer->parent->station = join;
     struct customer *parent = end_part(run, customer, ACCOUNT_SERVED);
     if (parent && !goes_on(run, parent))

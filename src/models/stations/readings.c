@@ -154,6 +154,13 @@ static void reset_all(struct network_run *run, double now) {
     }
 }
 
+/* The plain routines leave out what follows from the rest. */
+static void complete_plain_ledger(struct ledger *ledger, double now) {
+    ledger->present.area = area_at(&ledger->waiting, now) + area_at(&ledger->serving, now);
+    ledger->present.since = now;
+    ledger->completed = ledger->response.total.weight;
+}
+
 void readings_collect(struct simulation *simulation, struct total *totals) {
     struct network_run *run = (struct network_run *)simulation;
     for (size_t s = 0; s < run->network->station_count; s++) {
@@ -163,6 +170,8 @@ void readings_collect(struct simulation *simulation, struct total *totals) {
         if (run->stations[s].held)
             deadlock_check(run, &run->stations[s]);
     }
+    for (size_t s = 0; run->network->is_plain && s < run->network->station_count; s++)
+        complete_plain_ledger(&run->stations[s].ledger, simulation->now);
     for (size_t m = 0; m < run->network->gauges.count; m++)
         totals[m] =
             read_gauge(run, &run->network->gauges.items[m], simulation->now - run->window_start);

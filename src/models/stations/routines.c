@@ -12,16 +12,24 @@ enum {
     MOST_EVENTS_AT_ONCE = 3 /* an end of service, and a beginning at each of two stations */
 };
 
-ROUTINE void begin_service(struct network_run *run, struct station_state *station,
-                           struct customer *customer, double now) {
+/* Only `until` and a trace read `started` and customers' numbers, and neither runs directly. */
+ROUTINE void start_customer(struct network_run *run, struct station_state *station,
+                            struct customer *customer, double now, bool direct) {
     struct ledger *ledger = &station->ledger;
-    station->free--;
-    time_average_add(&ledger->serving, now, 1);
     tally_add(&ledger->wait, now - customer->arrival);
-    ledger->waited += now > customer->arrival;
-    run->started += !customer->has_started;
-    customer->has_started = true;
+    ledger->waited += now > customer->arrival ? 1.0 : 0.0;
+    if (!direct) {
+        run->started += !customer->has_started;
+        customer->has_started = true;
+    }
     run_schedule(run, now + run_delay(run, &station->service, NULL), EVENT_END_SERVICE, customer);
+}
+
+ROUTINE void begin_service(struct network_run *run, struct station_state *station,
+                           struct customer *customer, double now, bool direct) {
+    station->free--;
+    time_average_add(&station->ledger.serving, now, 1);
+    start_customer(run, station, customer, now, direct);
 }
 
 ROUTINE struct customer *take_first(struct station_state *station, double now) {
@@ -63,10 +71,10 @@ ROUTINE void enter(struct network_run *run, struct station_state *station,
     }
     customer->station = station;
     customer->arrival = now;
-    time_average_add(&ledger->present, now, 1);
+    ledger->present.value++; /* its area is that of the line plus that of the servers */
     if (direct && station->free > 0) {
         run->simulation.events++;
-        begin_service(run, station, customer, now);
+        begin_service(run, station, customer, now, true);
         return;
     }
     customer->next = NULL;
@@ -90,15 +98,18 @@ ROUTINE void send(struct network_run *run, const struct route_state *route,
         leave(run, customer, ACCOUNT_SERVED, now);
 }
 
-ROUTINE struct customer *create_customer(struct network_run *run, double now) {
+ROUTINE struct customer *create_customer(struct network_run *run, double now, bool direct) {
     if (__builtin_expect(!run->unused, 0))
         customers_replenish(run);
     struct customer *customer = run->unused;
     run->unused = customer->next;
-    customer->number = (uint64_t)(int64_t)++run->accounts[ACCOUNT_ARRIVED];
-    customer->entry = now;
-    customer->has_started = false;
+    run->accounts[ACCOUNT_ARRIVED]++;
+    if (!direct) {
+        customer->number = (uint64_t)(int64_t)run->accounts[ACCOUNT_ARRIVED];
+        customer->has_started = false;
+    }
     if (run->has_system) {
+        customer->entry = now;
         run->system.counts[ACCOUNT_ARRIVED]++;
         time_average_add(&run->system.present, now, 1);
     }
@@ -116,29 +127,30 @@ ROUTINE void arrival(struct network_run *run, struct source_state *source, doubl
     } else {
         sources_schedule_next(run, source);
     }
-    send(run, &source->route, create_customer(run, now), now, direct);
+    send(run, &source->route, create_customer(run, now, direct), now, direct);
 }
 
 ROUTINE void end_service(struct network_run *run, struct customer *customer, double now,
                          bool direct) {
     struct station_state *station = customer->station;
     struct ledger *ledger = &station->ledger;
-    station->free++;
-    time_average_add(&ledger->serving, now, -1);
-    time_average_add(&ledger->present, now, -1);
+    ledger->present.value--;
     tally_add(&ledger->response, now - customer->arrival);
-    ledger->completed++;
-    if (!direct) {
-        request_service(run, station, now);
-    } else if (station->first) {
+    if (direct && station->first) {
         run->simulation.events++;
-        begin_service(run, station, take_first(station, now), now);
+        time_average_set(&ledger->serving, now, ledger->serving.value);
+        start_customer(run, station, take_first(station, now), now, true);
+    } else {
+        station->free++;
+        time_average_add(&ledger->serving, now, -1);
+        if (!direct)
+            request_service(run, station, now);
     }
     send(run, &station->route, customer, now, direct);
 }
 
 void routines_admit_initial(struct network_run *run, struct station_state *station) {
-    enter(run, station, create_customer(run, 0), 0, false);
+    enter(run, station, create_customer(run, 0, false), 0, false);
 }
 
 ROUTINE void run_plain_event(struct network_run *run, uint64_t payload, double now, bool direct) {
@@ -155,7 +167,7 @@ ROUTINE void run_plain_event(struct network_run *run, uint64_t payload, double n
         struct station_state *station = event_subject(payload);
         station->is_requested = false;
         run_note_subject(run, station->first);
-        begin_service(run, station, take_first(station, now), now);
+        begin_service(run, station, take_first(station, now), now, false);
         request_service(run, station, now);
     } else {
         run->open_sources--;
