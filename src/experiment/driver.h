@@ -23,7 +23,7 @@ struct driver_options {
     size_t threads;             /* 0 for the processors that this process may use */
     const char *journal;        /* a folder; may be NULL */
     struct cluster *cluster;    /* may be NULL */
-    atomic_bool *cancelled; /* the driver sets it too, so it says nothing afterwards */
+    atomic_bool *cancelled;     /* the driver sets it too, so it says nothing afterwards */
     /* Called on the caller's thread about ten times a second; may be NULL. */
     void (*show_progress)(void *context, const struct driver_progress *progress);
     void *context;

@@ -36,7 +36,8 @@ static void schedule_ties(desexp_simulation *simulation, void *state, const void
     desexp_ticket ticket = desexp_schedule(simulation, NOTE, 1, 9);
     desexp_schedule(simulation, NOTE, 1, 4);
     desexp_schedule(simulation, URGENT_NOTE, 1, 1);
-    if (desexp_unschedule(simulation, ticket) != 1 || desexp_unschedule(simulation, ticket) != 0)
+    int was_pending = desexp_unschedule(simulation, ticket);
+    if (!was_pending || desexp_unschedule(simulation, ticket) != 0)
         desexp_fail(simulation, "a ticket must cancel once");
 }
 

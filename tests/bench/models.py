@@ -45,7 +45,7 @@ def counting_metrics(completion: str) -> Json:
             "throughput": {"rate": completion}}
 
 
-EVENT_GRAPH = {
+EVENT_GRAPH: Json = {
     "type": "event_graph", "state": {"Q": 0, "M": 1}, "start": [{"schedule": "Arrive"}],
     "events": {
         "Arrive": {"do": "Q++", "edges": [{"schedule": "Arrive", "after": GAP},
@@ -54,7 +54,7 @@ EVENT_GRAPH = {
         "Unload": {"do": "M++", "edges": [{"if": "Q > 0", "schedule": "Load"}]}},
     "metrics": counting_metrics("Unload")}
 
-ACD = {
+ACD: Json = {
     "type": "acd", "queues": {"C": 1, "M": 1, "Q": 0},
     "activities": {
         "Create": {"takes": ["C"], "duration": GAP, "gives": ["C", "Q"]},

@@ -21,8 +21,8 @@ static void draw(void *argument) {
     struct stream streams[2];
     double *values = arena_allocate_raw(&job->arena, BLOCK * sizeof(double));
     for (uint64_t key = 0; key < 2; key++)
-        stream_start(&streams[key], law_unit_exponential(),
-                     &(struct stream_origin){.seed = 1}, key);
+        stream_start(&streams[key], law_unit_exponential(), &(struct stream_origin){.seed = 1},
+                     key);
     double sum = 0;
     long blocks = 0;
     for (; blocks * BLOCK < 2 * job->customers; blocks++) {
