@@ -25,7 +25,7 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
 /* The record is in the replication's arena and lasts until the next call. A model's failure comes
  * back as a record; STATUS_SYSTEM and STATUS_CANCELLED are raised. An open-ended replication may
  * be run again with a later reach, which gives the same bytes as a new one would, only sooner. */
-const struct record *replication_run(struct replication *replication, struct extent extent);
+const struct record *replication_run(struct replication *run, struct extent extent);
 
 /* The start of a CSV header for visits, to be followed by the model's visit_columns. */
 #define VISIT_PREFIX_COLUMNS "scenario,replication,"
