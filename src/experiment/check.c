@@ -40,7 +40,7 @@ void check_result(struct result *result, const struct desk *desk) {
     double family = 0;
     for (const struct scenario_result *scenario = result->scenarios; scenario < end; scenario++)
         for (const struct metric_result *metric = scenario->metrics;
-             metric < scenario->metrics + scenario->metric_count; metric++)
+             metric && metric < scenario->metrics + scenario->metric_count; metric++)
             family +=
                 !isnan(metric->theory) + (!isnan(metric->expected) && isnan(metric->tolerance));
     size_t agreeing = 0, disagreeing = 0;

@@ -29,9 +29,7 @@ static void start_wave(struct job *job, uint64_t start, uint64_t end) {
 
 static void end_wave(struct job *job);
 
-static void start_replicating(struct job *job, struct extent extent) {
-    uint64_t count =
-        job->scenario->plan.replications ? job->scenario->plan.replications : DEFAULT_REPLICATIONS;
+static void start_replicating(struct job *job, struct extent extent, uint64_t count) {
     uint64_t units = count / per_unit(job), first = 0;
     if (job->experiment->select.present && units < SELECTION_FIRST_STAGE)
         units = SELECTION_FIRST_STAGE;
@@ -88,7 +86,8 @@ void job_open(struct job *job, size_t index, struct failure *failure) {
         warnings_add(&result->warnings, arena, scenario->warnings.items[i].code, "%s",
                      scenario->warnings.items[i].message);
     if (scenario->plan.kind != RUN_AUTOMATIC && !scenario->plan.automatic_warmup) {
-        start_replicating(job, (struct extent){.warmup = scenario->plan.warmup});
+        start_replicating(job, (struct extent){.warmup = scenario->plan.warmup},
+                          scenario->plan.replications);
         return;
     }
     job->stage = JOB_SEARCHING;
@@ -141,9 +140,11 @@ static void end_round(struct job *job) {
             &job->result->warnings, job->desk->result_arena, "max_events",
             "the cap on events ended the search for a warm-up and a length, so a fifth of the run "
             "was left out unchecked; raise \"max_events\"");
+    /* An interval across replications has few degrees of freedom, so it needs more of them. */
+    uint64_t count = is_complete ? 2 * search->count : job->scenario->plan.replications;
     search_free(search);
     job->search = NULL;
-    start_replicating(job, found);
+    start_replicating(job, found, count ? count : DEFAULT_REPLICATIONS);
 }
 
 static void end_wave(struct job *job) {

@@ -40,8 +40,8 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
     struct replication *run = ARENA_NEW(arena, struct replication, 1);
     struct observer **observers =
         ARENA_NEW(arena, struct observer *, scenario->model->metric_count);
-    for (const struct watch *watch = measures->watches.items;
-         watch < measures->watches.items + measures->watches.count; watch++) {
+    for (size_t w = 0; w < measures->watches.count; w++) {
+        const struct watch *watch = &measures->watches.items[w];
         observers[watch->metric] = observer_create(watch->thresholds.items, watch->thresholds.count,
                                                    watch->histogram != NAME_ABSENT, arena);
         observer_widen_buckets(observers[watch->metric], measures->bucket_step);
@@ -153,8 +153,8 @@ static void collect(struct replication *run) {
                 "the metric \"%s\" is not finite; look for a division by zero, or a value "
                 "of infinity in the state",
                 run->scenario->model->metrics[m].name);
-    for (const struct watch *watch = measures->watches.items;
-         watch < measures->watches.items + measures->watches.count; watch++) {
+    for (size_t w = 0; w < measures->watches.count; w++) {
+        const struct watch *watch = &measures->watches.items[w];
         struct total *totals = &piece->totals[watch->first_total];
         struct observer *observer = run->setup.observers[watch->metric];
         if (watch->histogram != NAME_ABSENT)

@@ -54,6 +54,7 @@ def test_windows_are_half_open_and_an_empty_batch_is_null():
     (mm1(0.95), {"warmup": 5000, "batch_length": 20, "batches": 40}, "short_batches"),
     (mm1(0.5, initial_customers=500), {"batch_length": 500}, "short_warmup"),
     (mm1(1), FIXED, "unstable"),
+    (mm1(service="pareto(shape=1.5, scale=0.2)"), FIXED, "heavy_tail"),
     (draws("now + normal(0, 9)", 1e9), {"batch_length": 100}, "unstable"),
     (mm1(2), {"horizon": 100}, "unfinished"),
     (mm1(), {"until": "departed < 0", "max_events": 1000}, "max_events"),
@@ -62,6 +63,11 @@ def test_windows_are_half_open_and_an_empty_batch_is_null():
 ])
 def test_a_faulty_run_draws_its_warning(model, run, code):
     assert code in warning_codes(scenario({"model": model, "run": run}))
+
+
+def test_arrivals_without_a_gap_fail_at_once():
+    model = {"type": "queue", "interarrival": 0, "service": 1}
+    assert "never advance" in refusal({"model": model, "run": {"horizon": 1}}, status=3)
 
 
 def test_max_events_is_exact():

@@ -89,7 +89,8 @@ def test_the_fewest_agents_that_meet_a_service_level():
     assert [c["outcome"] for c in found["candidates"]] == [
         "unstable", "unstable", "infeasible", "best", "worse", "worse"]
     automatic = {**STAFFING, "run": {"precision": 0.2}, "select": select}
-    assert result(automatic)["selection"]["best"] == "agents=5"
+    found = result(automatic)
+    assert found["selection"]["best"] == "agents=5" and not found["scenarios"][3]["warnings"]
 
 
 def test_no_feasible_scenario_and_too_close_a_call_are_said():

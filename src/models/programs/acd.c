@@ -161,8 +161,8 @@ static void wake_derived(struct diagram *diagram, const struct accesses *writes,
                          const struct instance *except) {
     struct indices woken = {0};
     diagram->wake_count++;
-    for (const struct access *write = writes->items + first; write < writes->items + writes->count;
-         write++) {
+    for (size_t w = first; w < writes->count; w++) {
+        const struct access *write = &writes->items[w];
         for (size_t j = 0; j < diagram->readers[write->variable].count; j++) {
             const struct watcher *reader = &diagram->readers[write->variable].items[j];
             struct instance *instance = &diagram->instances.items[reader->instance];

@@ -247,7 +247,9 @@ const struct model *recursion_choose(const struct recursion_queue *queue,
                                      const struct model *routines, const struct binding *binding) {
     bool is_large = (isfinite(queue->servers) && queue->servers > MOST_PLACES) ||
                     (isfinite(queue->waiting_room) && queue->waiting_room > MOST_PLACES);
-    if (binding->until || binding->event_routines || is_large || queue->servers < 1 ||
+    bool is_endless =
+        !queue->interarrival.law && queue->interarrival.constant == 0 && isinf(queue->max_arrivals);
+    if (is_endless || binding->until || binding->event_routines || is_large || queue->servers < 1 ||
         routines->metric_count > READING_COUNT)
         return routines;
     struct queue_model *model = ARENA_NEW(binding->arena, struct queue_model, 1);

@@ -173,6 +173,18 @@ static void warn_of_overload(const struct survey *survey, const struct binding *
             worst->station->description->name, worst->load);
 }
 
+/* By Pollaczek and Khinchine's formula, the mean wait is then infinite. */
+static void warn_of_heavy_tail(const struct node *node, const struct binding *binding) {
+    const struct station *station = node->station;
+    if (isinf(node->square) && !node->is_overloaded && station->team.servers == 1 &&
+        recognition_keeps_all(station) && station->description->discipline <= DISCIPLINE_RANDOM)
+        warnings_add(
+            binding->warnings, binding->arena, "heavy_tail",
+            "the service time at \"%s\" has an infinite variance, so the mean wait is infinite and "
+            "no interval for it holds; ask for quantiles, or cap it with min()",
+            station->description->name);
+}
+
 static void solve_closed(struct survey *survey) {
     struct network *network = survey->network;
     size_t count = network->station_count, population = 0;
@@ -217,6 +229,7 @@ static void solve_open(struct survey *survey, const struct binding *binding) {
     warn_of_overload(survey, binding);
     bool are_all_reversible = true;
     for (struct node *node = survey->nodes; node < survey->nodes + network->station_count; node++) {
+        warn_of_heavy_tail(node, binding);
         const char *name = recognition_solve(node, survey->arena);
         are_all_reversible &= name && !node->doubts && recognition_is_reversible(node);
         if (name)

@@ -53,6 +53,12 @@ void sources_schedule_next(struct network_run *run, struct source_state *state) 
 
 void sources_start(struct network_run *run, struct source_state *state) {
     const struct routine *first = state->source->first_arrival;
+    const struct routine *gap = state->gap.routine;
+    if (gap && gap->form == ROUTINE_CONSTANT && gap->constant == 0 && isinf(state->left) &&
+        !first && state->closing_time > 0)
+        syntax_raise(run->setup.arena, STATUS_MODEL, gap->formula, 0,
+                     "with no time between them customers would arrive without end, and the clock "
+                     "would never advance; give a time above 0, or add \"max_arrivals\"");
     run->open_sources++;
     if (first && state->left > 0)
         schedule_after(run, state, first, machine_run_gap(run->machine, first, 0));
