@@ -119,12 +119,19 @@ static double window_end(const struct recursion *run) {
     return run->has_ended ? INFINITY : run->simulation.now;
 }
 
-/* From time 0 to now. */
+/* Whether all its customers have come by one time, and none starts before another. Most of a long
+ * line is so, and has no event between them. */
+static bool only_waits(const struct block *block, double from, double to) {
+    return block->arrivals[BLOCK_SIZE - 1] < from && block->starts[0] >= to;
+}
+
+/* From time 0 to now; only the counts are complete. */
 static void count_up(const struct recursion *run, double *counts) {
     for (size_t s = 0; s < SUM_COUNT; s++)
         counts[s] = run->earlier[s] + run->window[s];
     for (const struct block *block = run->first; block; block = block->next)
-        run->feed->kernels->add_clipped(block, run->window_start, window_end(run), counts);
+        if (!only_waits(block, run->window_start, window_end(run)))
+            run->feed->kernels->add_clipped(block, run->window_start, window_end(run), counts);
 }
 
 static void count_events(struct recursion *run) {
@@ -137,6 +144,8 @@ static void count_events(struct recursion *run) {
 static double first_time_from(const struct recursion *run, double time) {
     double first = INFINITY;
     for (const struct block *block = run->first; block; block = block->next) {
+        if (only_waits(block, time, first))
+            continue;
         for (size_t i = 0; block->latest >= time && i < BLOCK_SIZE; i++) {
             if (block->arrivals[i] >= time)
                 return block->arrivals[i] < first ? block->arrivals[i] : first;
