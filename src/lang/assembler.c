@@ -27,7 +27,7 @@ uint32_t assembler_hold(struct compiler *compiler, struct operand operand) {
 }
 
 uint32_t assembler_here(struct compiler *compiler) {
-    compiler->retargetable = 0;
+    compiler->retargetable = compiler->half_pair = 0;
     return (uint32_t)compiler->code->instructions.count;
 }
 
@@ -77,7 +77,28 @@ static bool redirect(struct compiler *compiler, uint32_t reg, bool is_tracked,
     return true;
 }
 
+static void step_fresh(struct compiler *compiler, uint32_t reg, uint32_t step) {
+    if (compiler->half_pair) {
+        compiler->code->instructions.items[compiler->half_pair - 1].b = reg;
+        compiler->code->instructions.items[compiler->half_pair - 1].d = step;
+        compiler->half_pair = 0;
+        return;
+    }
+    uint32_t zero = assembler_registers(compiler, 1);
+    assembler_emit(compiler, NULL, OP_STEP_PAIR,
+                   (struct instruction){.a = reg, .b = zero, .c = step, .d = zero});
+    compiler->half_pair = (uint32_t)compiler->code->instructions.count;
+}
+
 void assembler_step(struct compiler *compiler, uint32_t reg, double step) {
+    for (size_t i = 0; i < compiler->fresh.count; i++) {
+        if (compiler->fresh.items[i] == reg) {
+            step_fresh(compiler, reg, assembler_hold(compiler, operand_constant(step)));
+            return;
+        }
+    }
+    if (compiler->notes_fresh && compiler->fresh.count < 16)
+        *ARRAY_PUSH(compiler->arena, &compiler->fresh) = reg;
     struct origin *origins = compiler->code->origins.items;
     size_t count = compiler->code->origins.count;
     if (count && origins[count - 1].opcode == OP_TRACK_STEP &&

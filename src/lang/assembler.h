@@ -52,6 +52,11 @@ struct compiler {
     uint32_t retargetable; /* index + 1 of the last instruction, if its result may be redirected */
     bool is_dead;          /* this code can never run, so its values are not checked */
     bool reads_state;
+    /* Tracked registers that are known to have been set at this instant. Steps add to them while
+     * `notes_fresh` is set, which it must be only for code that is sure to run. */
+    ARRAY(uint32_t) fresh;
+    bool notes_fresh;
+    uint32_t half_pair;   /* index + 1 of the last instruction, if it is a STEP_PAIR with room */
     uint32_t event;       /* for struct origin */
     uint32_t copied_draw; /* the next draw + 1, while compiling a copy that shares its streams */
 };

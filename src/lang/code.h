@@ -16,6 +16,7 @@
     X(TRACK_SUBTRACT)                                                                              \
     X(TRACK_STEP)  /* a += c, which is a finite constant */                                        \
     X(TRACK_STEPS) /* the same, where the next instruction is one too */                           \
+    X(STEP_PAIR)   /* a += c and b += d, for two whose areas are up to date */                     \
     X(JUMP)        /* to a */                                                                      \
     X(LOOP)        /* back to a, counting the steps */                                             \
     X(RETURN)      /* b to the host */                                                             \

@@ -107,6 +107,10 @@ TRACK_STEPS:
 TRACK_STEP:
     time_average_add(machine_tracked(&r[pc->a]), r[REGISTER_NOW], r[pc->c]);
     NEXT();
+STEP_PAIR:
+    r[pc->a] += r[pc->c];
+    r[pc->b] += r[pc->d];
+    NEXT();
 JUMP:
     GO(start + pc->a);
 LOOP:

@@ -212,8 +212,15 @@ static void compile_beginnings(struct diagram *diagram, size_t index) {
     run_statements(builder, activity->takes, &writes);
     run_statements(builder, activity->begin, &writes);
     accesses_add_writes(builder, activity->duration, &writes);
+    /* Steps are cheaper side by side, but pending() in the duration must not count this one. */
+    bool counts_first =
+        !activity->priority &&
+        !(activity->duration && syntax_holds(activity->duration->tree, SYNTAX_CALL));
+    if (counts_first)
+        count_in_progress(diagram, instance, 1, &writes);
     builder_schedule(builder, index, true, false, activity->duration, activity->priority, 0);
-    count_in_progress(diagram, instance, 1, &writes);
+    if (!counts_first)
+        count_in_progress(diagram, instance, 1, &writes);
     uint32_t before_wakes = assembler_here(builder->compiler);
     wake_derived(diagram, &writes, 0, instance);
     instance->wakes_others = assembler_here(builder->compiler) > before_wakes;
@@ -280,6 +287,7 @@ static void compile_end(struct diagram *diagram, size_t index) {
                                .entry = assembler_here(builder->compiler)};
     struct indices woken = {0};
     diagram->deferred = has_fixed_wakes(builder, activity) ? &woken : NULL;
+    builder->compiler->notes_fresh = true;
     count_in_progress(diagram, instance, -1, &writes);
     wake_derived(diagram, &writes, 0, NULL);
     for (size_t i = 0; i < activity->arcs.count; i++) {
@@ -287,7 +295,9 @@ static void compile_end(struct diagram *diagram, size_t index) {
         struct label skip = {0};
         size_t first = writes.count;
         builder_skip_unless(builder, arc->condition, &skip);
+        builder->compiler->notes_fresh = !arc->condition;
         run_statements(builder, arc->gives, &writes);
+        builder->compiler->notes_fresh = false;
         run_statements(builder, arc->statements, &writes);
         if (arc->has_wake)
             wake_named(diagram, &arc->wake);
@@ -299,7 +309,10 @@ static void compile_end(struct diagram *diagram, size_t index) {
     metrics_update(builder, &writes);
     diagram->deferred = NULL;
     uint32_t counter = builder->program->counters + (uint32_t)index;
-    if (scan_in_line(diagram, &woken, counter))
+    builder->compiler->notes_fresh = false;
+    bool is_in_line = scan_in_line(diagram, &woken, counter);
+    builder->compiler->fresh.count = 0;
+    if (is_in_line)
         return;
     for (size_t i = 0; i < woken.count; i++)
         wake(diagram, woken.items[i]);
