@@ -101,7 +101,6 @@ static struct digest fingerprint_of(const struct experiment *experiment,
                                     const struct scenario *scenario) {
     const struct plan *plan = &scenario->plan;
     struct digest digest = experiment->model_digest;
-    digest_add_string(&digest, DESEXP_VERSION_TEXT);
     digest_add_string(&digest, scenario->model->engine->name);
     for (size_t i = 0; i < experiment->parameter_names.count; i++) {
         digest_add_string(&digest, experiment->parameter_names.items[i]);
