@@ -8,6 +8,7 @@
 #define SHORT_WARMUP_LEVEL 0.004
 #define UNSTABLE_LEVEL 0.002
 #define HARMLESS_CORRELATION 0.2
+#define WANDERING_CORRELATION 0.55
 
 enum {
     LEAST_BATCHES = 4,
@@ -130,16 +131,34 @@ static bool is_correlated(const struct diagnosis *diagnosis, const struct eviden
            evidence->correlation.mean > t_critical(table, level, 1e6) * error;
 }
 
+/* At a load of exactly 1 a queue is a random walk. It grows like the root of time, too unevenly for
+ * a test of trend, but its batches are as correlated as no sound run's are. */
+static bool wanders_off(const struct diagnosis *diagnosis, const struct evidence *evidence,
+                        double level, struct t_table *table) {
+    double length = (double)diagnosis->batches * diagnosis->batch_length;
+    double if_root =
+        sqrt((diagnosis->warmup + 0.75 * length) / (diagnosis->warmup + 0.125 * length));
+    double growth = fabs((evidence->quarters[2].mean + evidence->quarters[3].mean) / 2 /
+                         evidence->quarters[0].mean);
+    return if_root > 1.3 && growth > 1 + 0.3 * (if_root - 1) &&
+           evidence->correlation.mean > WANDERING_CORRELATION &&
+           is_correlated(diagnosis, evidence, level, table);
+}
+
 void diagnosis_warn(const struct diagnosis *diagnosis, struct t_table *table,
                     struct warnings *warnings, struct arena *arena) {
     const struct model *model = diagnosis->scenario->model;
     double count = (double)model->metric_count;
     size_t unsettled = SIZE_MAX, correlated = SIZE_MAX;
-    for (size_t m = 0; m < model->metric_count && !warnings_have(warnings, "unstable"); m++) {
+    if (warnings_have(warnings, "unstable"))
+        return;
+    for (size_t m = 0; m < model->metric_count; m++) {
         const struct evidence *evidence = &diagnosis->metrics[m];
         if (evidence->correlation.count == 0)
             continue;
-        if (grows(diagnosis, evidence, UNSTABLE_LEVEL / count, table))
+        if (isnan(model->metrics[m].theory) && !warnings_have(warnings, "unstable") &&
+            (grows(diagnosis, evidence, UNSTABLE_LEVEL / count, table) ||
+             wanders_off(diagnosis, evidence, UNSTABLE_LEVEL / count, table)))
             warnings_add(
                 warnings, arena, "unstable",
                 "\"%s\" keeps growing, from %.4g in the first quarter of the run to %.4g in the "
@@ -154,8 +173,6 @@ void diagnosis_warn(const struct diagnosis *diagnosis, struct t_table *table,
             is_correlated(diagnosis, evidence, SHORT_BATCHES_LEVEL / count, table))
             correlated = m;
     }
-    if (warnings_have(warnings, "unstable"))
-        return;
     if (unsettled != SIZE_MAX)
         warnings_add(
             warnings, arena, "short_warmup",

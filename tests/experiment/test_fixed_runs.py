@@ -65,6 +65,14 @@ def test_a_faulty_run_draws_its_warning(model, run, code):
     assert code in warning_codes(scenario({"model": model, "run": run}))
 
 
+@pytest.mark.parametrize("form", ["graph", "acd"])
+def test_a_load_of_exactly_one_is_seen_from_the_output(form):
+    """If nine runs in ten see it, this fails less than once in 10,000."""
+    model = json.loads((ROOT / f"experiments/buffer_machine_{form}.json").read_text())["model"]
+    runs = repeats({"model": model, "run": FIXED}, 40)
+    assert sum("unstable" in warning_codes(run) for run in runs) >= 27
+
+
 def test_arrivals_without_a_gap_fail_at_once():
     model = {"type": "queue", "interarrival": 0, "service": 1}
     assert "never advance" in refusal({"model": model, "run": {"horizon": 1}}, status=3)
