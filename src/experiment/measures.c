@@ -121,7 +121,6 @@ static void derive(struct listing *listing, struct statistic *statistic,
         statistic->is_pooled |= listing->measures->statistics.items[input].is_pooled;
         statistic->has_final |= listing->measures->statistics.items[input].has_final;
     }
-    listing->measures->has_derived = true;
 }
 
 static void keep_formula(struct listing *listing, const struct formula *formula) {

@@ -41,7 +41,6 @@ struct measures {
     size_t total_count, histogram_count; /* in each batch */
     ARRAY(struct watch) watches;
     unsigned bucket_step;
-    bool has_derived;
     /* Those whose values in each replication are kept: the compared ones, then the objective, then
      * the smaller and the larger side of each constraint. */
     ARRAY(size_t) kept;

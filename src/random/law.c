@@ -101,8 +101,6 @@ const char *law_make(struct law *law, const struct signature *signature,
     if (mistake)
         return mistake;
     family->describe(law);
-    law->has_atoms = law->family >= LAW_BERNOULLI || law->family == LAW_DISCRETE_UNIFORM ||
-                     law->second_moment <= law->mean * law->mean;
     return NULL;
 }
 

@@ -33,7 +33,6 @@ struct law {
     enum law_family family;
     double mean, second_moment; /* infinite where they diverge; of the list for a trace or cycle */
     double least, greatest;     /* bounds on every draw; they may be infinite */
-    bool has_atoms;             /* some single value has a probability above 0 */
     bool independent;           /* false for a trace or a cycle, which no theory covers */
     bool memoryless;            /* exponential under any name, such as erlang(k=1, ...) */
 

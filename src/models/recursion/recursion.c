@@ -45,7 +45,8 @@ struct recursion {
     struct block *first, *last, *unused;
     size_t block_count;
     double window_start;
-    bool has_ended; /* every event has run, even those of the present instant */
+    bool is_counted; /* `events` is exact, and not an estimate from the blocks made */
+    bool has_ended;  /* every event has run, even those of the present instant */
     double window[SUM_COUNT], earlier[SUM_COUNT]; /* of this window so far; of those before it */
     struct observer *waits, *responses;
     struct simulation *replay;
@@ -135,6 +136,7 @@ static void count_up(const struct recursion *run, double *counts) {
 }
 
 static void count_events(struct recursion *run) {
+    run->is_counted = true;
     double counts[SUM_COUNT];
     count_up(run, counts);
     double arrivals = fmax(counts[SUM_ARRIVED] - (double)run->model->queue.initial_customers, 0);
@@ -187,6 +189,7 @@ static _Noreturn void fail_as_the_routines_do(struct recursion *run, double time
 static enum halt advance(struct simulation *simulation, double time, uint64_t event_limit) {
     struct recursion *run = (struct recursion *)simulation;
     struct feed *feed = run->feed;
+    run->is_counted = false;
     while (feed->clock < time && feed->clock <= feed->bad_time) {
         if (run->block_count > MOST_BLOCKS)
             fail_as_the_routines_do(run, feed->clock);
@@ -210,7 +213,8 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
 
 static void collect(struct simulation *simulation, struct total *totals) {
     struct recursion *run = (struct recursion *)simulation;
-    count_events(run);
+    if (!run->is_counted)
+        count_events(run);
     for (const struct block *block = run->first; block; block = block->next)
         add_block(run, block, window_end(run));
     const double *sums = run->window, length = simulation->now - run->window_start;
