@@ -107,10 +107,9 @@ static void take_arrivals(struct fit_findings *findings, size_t count,
                           struct fit_rate_request request, struct arena *arena) {
     struct fit_sample times = fit_sample_make(findings->values, count, arena);
     if (memcmp(times.sorted, findings->values, count * sizeof *times.sorted) != 0)
-        warnings_add(
-            &findings->warnings, arena, "unsorted",
-            "the arrivals are not in order of time, so they were sorted; if they are clock times "
-            "from several days, the rate is too high, so add the dates");
+        warnings_add(&findings->warnings, arena, "unsorted",
+                     "the arrivals are not in order of time, so they were sorted; if they are "
+                     "clock times from several days, the rate is too high, so add the dates");
     findings->rate = estimate_rate(&times, request, findings->file, arena);
     double *gaps = ARENA_NEW(arena, double, count - 1);
     for (size_t i = 1; i < count; i++) {
@@ -149,7 +148,7 @@ static const char *empirical_expression(const struct fit_request *request,
     const struct table_column *column = &table->columns[0];
     add_quoted(&text, "empirical(", request->path);
     if (request->column && column->name && can_be_quoted(column->name) &&
-        request->column[strspn(request->column, "0123456789")])
+        !text_is_digits(request->column))
         add_quoted(&text, ", column=", column->name);
     else if (request->column)
         text_add_format(&text, ", column=%zu", column->number);
@@ -167,15 +166,14 @@ static void warn_about_rate(struct fit_findings *findings, struct arena *arena) 
     const struct fit_rate *rate = findings->rate;
     warnings_add(&findings->warnings, arena, "varying_rate",
                  "the rate of arrivals changes over time, which no law of the gaps can show; give "
-                 "the source the "
-                 "estimated \"rate\" in place of an \"interarrival\"");
+                 "the source the estimated \"rate\" in place of an \"interarrival\"");
     if (!rate->is_poisson)
-        warnings_add(&findings->warnings, arena, "not_poisson",
-                     "the arrivals are %s than the Poisson arrivals of a \"rate\" (dispersion "
-                     "%.2f, not 1), so it "
-                     "would make waits too %s; replay them as a \"log\" to compare",
-                     rate->dispersion > 1 ? "more bunched" : "more regular", rate->dispersion,
-                     rate->dispersion > 1 ? "short" : "long");
+        warnings_add(
+            &findings->warnings, arena, "not_poisson",
+            "the arrivals are %s than the Poisson arrivals of a \"rate\" (dispersion %.2f, not 1), "
+            "so it would make waits too %s; replay them as a \"log\" to compare",
+            rate->dispersion > 1 ? "more bunched" : "more regular", rate->dispersion,
+            rate->dispersion > 1 ? "short" : "long");
 }
 
 static void warn_about_order(struct fit_findings *findings, struct arena *arena) {
@@ -189,18 +187,17 @@ static void warn_about_order(struct fit_findings *findings, struct arena *arena)
     if (order->is_drifting)
         warnings_add(&findings->warnings, arena, "drifting",
                      "the level of the values drifts through the file, so one law does not hold "
-                     "throughout; fit each "
-                     "stretch by itself, or replay the values with trace()");
+                     "throughout; fit each stretch by itself, or replay the values with trace()");
     /* Rounding a time lengthens one gap and shortens the next. */
     double coarseness = findings->rate ? findings->sample.resolution / findings->sample.sd : 0;
     bool is_from_rounding =
         order->autocorrelation < 0 && -order->autocorrelation < coarseness * coarseness / 2;
     if (order->is_autocorrelated && !is_from_rounding)
-        warnings_add(&findings->warnings, arena, "autocorrelated",
-                     "neighbouring values are correlated (%.2f), and a fit or empirical() draws "
-                     "them independently; "
-                     "replay them with trace() or cycle() to see whether it matters",
-                     order->autocorrelation);
+        warnings_add(
+            &findings->warnings, arena, "autocorrelated",
+            "neighbouring values are correlated (%.2f), and a fit or empirical() draws them "
+            "independently; replay them with trace() or cycle() to see whether it matters",
+            order->autocorrelation);
 }
 
 static void warn_about_fits(struct fit_findings *findings, struct arena *arena) {
@@ -217,8 +214,7 @@ static void warn_about_fits(struct fit_findings *findings, struct arena *arena) 
     if (!has_fit)
         warnings_add(&findings->warnings, arena, "poor_fit",
                      "no family fits these values; resample them with the \"empirical\" "
-                     "expression, or if they mix "
-                     "several kinds of job, fit each kind by itself");
+                     "expression, or if they mix several kinds of job, fit each kind by itself");
     else if (!findings->fits.items[0].acceptable)
         warnings_add(&findings->warnings, arena, "best_rejected",
                      "the family with the lowest BIC fails the goodness-of-fit test; take the "

@@ -6,8 +6,6 @@
 #include "api/c_locale.h"
 #include "base/file.h"
 
-#define NO_MEMORY "out of memory; free some and try again"
-
 const char *desexp_version(void) {
     return DESEXP_VERSION_TEXT;
 }
@@ -42,7 +40,7 @@ void desexp_result_free(desexp_result *result) {
 
 const char *desexp_message(const desexp_experiment *experiment) {
     if (!experiment)
-        return NO_MEMORY;
+        return FAILURE_NO_MEMORY;
     return experiment->failure.status == STATUS_OK ? "" : experiment->failure.message;
 }
 
@@ -56,7 +54,7 @@ struct call {
 static void make_call(void *context) {
     const struct call *call = context;
     if (!call->has_locale)
-        failure_raise(&call->experiment->failure, STATUS_SYSTEM, NO_MEMORY);
+        failure_raise(&call->experiment->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     call->body(call->experiment, call->context);
 }
 
@@ -94,7 +92,7 @@ static struct desexp_result *prepare(desexp_experiment *experiment) {
                       "nothing is loaded; call desexp_load_text() or desexp_load_file() first");
     struct desexp_result *prepared = calloc(1, sizeof *prepared);
     if (!prepared)
-        failure_raise(&experiment->failure, STATUS_SYSTEM, NO_MEMORY);
+        failure_raise(&experiment->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     prepared->arena.failure = &prepared->failure;
     experiment->prepared = prepared;
     if (!failure_guard(&prepared->failure, read_source, experiment))

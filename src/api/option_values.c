@@ -9,10 +9,9 @@
 
 uint64_t option_values_count(const char *name, const char *value, uint64_t least, uint64_t most,
                              struct arena *arena) {
-    char *end = NULL;
     errno = 0;
-    uint64_t count = strtoull(value, &end, 10);
-    if (*value >= '0' && *value <= '9' && !*end && !errno && count >= least && count <= most)
+    uint64_t count = strtoull(value, NULL, 10);
+    if (text_is_digits(value) && !errno && count >= least && count <= most)
         return count;
     failure_raise(arena->failure, STATUS_INPUT,
                   "--%s cannot be \"%s\"; give a whole number from %" PRIu64 "%s", name, value,

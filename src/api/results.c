@@ -68,11 +68,9 @@ static double statistic_of(const struct metric_result *metric, desexp_statistic 
 
 double desexp_metric(const desexp_result *result, size_t scenario, const char *name,
                      desexp_statistic statistic) {
-    const struct scenario_result *found = scenario_at(result, scenario);
-    for (size_t i = 0; name && i < found->metric_count; i++)
-        if (strcmp(found->metrics[i].name, name) == 0)
-            return statistic_of(&found->metrics[i], statistic);
-    return NAN;
+    const struct metric_result *metric =
+        name ? result_metric(scenario_at(result, scenario), name) : NULL;
+    return metric ? statistic_of(metric, statistic) : NAN;
 }
 
 size_t desexp_warning_count(const desexp_result *result, size_t scenario) {

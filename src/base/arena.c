@@ -10,7 +10,7 @@ enum {
     ALIGNMENT = 16,
     VECTOR_ALIGNMENT = 64
 };
-#if defined(__SANITIZE_ADDRESS__) || defined(DESEXP_SEPARATE_ALLOCATIONS)
+#ifdef DESEXP_SEPARATE_ALLOCATIONS
 enum {
     LARGE_SIZE = 1
 }; /* lets the sanitizer see the end of every array */
@@ -26,8 +26,7 @@ struct arena_block {
 };
 
 static _Noreturn void out_of_memory(const struct arena *arena) {
-    failure_raise(arena->failure, STATUS_SYSTEM,
-                  "out of memory; free some, or use fewer --threads or --detail summary");
+    failure_raise(arena->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
 }
 
 static size_t checked_size(const struct arena *arena, size_t count, size_t size) {

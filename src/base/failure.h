@@ -39,6 +39,8 @@ bool failure_guard(struct failure *failure, void (*body)(void *), void *context)
 _Noreturn void failure_raise(struct failure *failure, enum status status, const char *format, ...)
     PRINTF_LIKE(3);
 
+#define FAILURE_NO_MEMORY "out of memory; free some, or use fewer --threads or --detail summary"
+
 /* Raises a caught failure again, at the next guard out. */
 _Noreturn void failure_pass_on(struct failure *failure);
 

@@ -16,9 +16,6 @@ const char *place_prefix(struct arena *arena, const struct place *place) {
 void place_refuse(struct arena *arena, const struct place *place, const char *format, ...) {
     struct text message = {.arena = arena};
     text_add(&message, place_prefix(arena, place));
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&message, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&message, format);
     failure_raise(arena->failure, STATUS_INPUT, "%s", message.bytes);
 }

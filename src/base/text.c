@@ -40,10 +40,7 @@ void text_add_arguments(struct text *text, const char *format, va_list arguments
 }
 
 void text_add_format(struct text *text, const char *format, ...) {
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(text, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(text, format);
 }
 
 void text_add_number(struct text *text, double value) {
@@ -56,16 +53,13 @@ const char *text_string(const struct text *text) {
 
 char *text_format(struct arena *arena, const char *format, ...) {
     struct text text = {.arena = arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&text, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&text, format);
     return text.bytes;
 }
 
 size_t text_whole_characters(const char *bytes, size_t length) {
     size_t start = length;
-    while (start > 0 && ((unsigned char)bytes[start - 1] & 0xC0) == 0x80)
+    while (start > 0 && !text_starts_character(bytes[start - 1]))
         start--;
     if (start == 0)
         return length;
@@ -83,4 +77,17 @@ bool text_same_keyword(const char *a, const char *b) {
         if (!*a)
             return true;
     return false;
+}
+
+bool text_is_digits(const char *text) {
+    return *text && !text[strspn(text, "0123456789")];
+}
+
+size_t text_wide_space(const char *text) {
+    static const char *const spaces[] = {"\u00A0", "\u2002", "\u2003", "\u2009",
+                                         "\u200B", "\u202F", "\u3000", "\uFEFF"};
+    for (size_t i = 0; (*text & 0x80) && i < COUNT_OF(spaces); i++)
+        if (strncmp(text, spaces[i], strlen(spaces[i])) == 0)
+            return strlen(spaces[i]);
+    return 0;
 }

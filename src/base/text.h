@@ -17,6 +17,15 @@ void text_add_bytes(struct text *text, const char *bytes, size_t length);
 void text_add_format(struct text *text, const char *format, ...) PRINTF_LIKE(2);
 void text_add_arguments(struct text *text, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
+/* In a variadic function: adds its last named parameter, `format`, with the arguments after it. */
+#define TEXT_ADD_VARIADIC(text, format)                                                            \
+    do {                                                                                           \
+        va_list arguments;                                                                         \
+        va_start(arguments, format);                                                               \
+        text_add_arguments((text), format, arguments);                                             \
+        va_end(arguments);                                                                         \
+    } while (0)
+
 /* The shortest digits that read back exactly. */
 void text_add_number(struct text *text, double value);
 
@@ -30,5 +39,20 @@ size_t text_whole_characters(const char *bytes, size_t length);
 
 /* Equality without regard to ASCII letter case, whatever the locale. */
 bool text_same_keyword(const char *a, const char *b);
+
+/* Whether the text is one or more digits and nothing else. */
+bool text_is_digits(const char *text);
+
+static inline bool text_is_digit(char byte) {
+    return byte >= '0' && byte <= '9';
+}
+
+static inline bool text_starts_character(char byte) {
+    return ((unsigned char)byte & 0xC0) != 0x80;
+}
+
+/* The length of the space that begins `text`, of those beyond ASCII that come along with pasted
+ * text (a byte-order mark, left by joining files, is one); otherwise 0. */
+size_t text_wide_space(const char *text);
 
 #endif

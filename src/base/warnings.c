@@ -7,10 +7,7 @@
 void warnings_add(struct warnings *warnings, struct arena *arena, const char *code,
                   const char *format, ...) {
     struct text message = {.arena = arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&message, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&message, format);
     *ARRAY_PUSH(arena, warnings) = (struct warning){code, message.bytes};
 }
 

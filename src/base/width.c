@@ -3,6 +3,8 @@
 #include <locale.h>
 #include <wchar.h>
 
+#include "base/text.h"
+
 static size_t measure(const char *bytes, size_t length) {
     size_t width = 0;
     mbstate_t state = {0};
@@ -23,7 +25,7 @@ static size_t measure(const char *bytes, size_t length) {
 size_t width_of(const char *bytes, size_t length) {
     size_t characters = 0;
     for (size_t i = 0; i < length; i++)
-        characters += ((unsigned char)bytes[i] & 0xC0) != 0x80;
+        characters += text_starts_character(bytes[i]);
     locale_t unicode = characters == length ? NULL : newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
     if (!unicode)
         return characters;

@@ -63,7 +63,7 @@ static size_t find_scenario(const struct experiment *experiment, const char *wan
         if (strcmp(names[i], wanted) == 0)
             return i;
     }
-    if (!wanted[strspn(wanted, "0123456789")])
+    if (text_is_digits(wanted))
         return option_values_count("scenario", wanted, 0, count - 1, arena);
     failure_raise(arena->failure, STATUS_INPUT, "there is no scenario \"%s\"; %s", wanted,
                   names_advice(arena, wanted, names, count));

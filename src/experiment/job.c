@@ -12,7 +12,7 @@ enum {
 };
 
 static uint64_t per_unit(const struct job *job) {
-    return job->scenario->plan.antithetic ? 2 : 1;
+    return plan_unit_size(&job->scenario->plan);
 }
 
 /* A shard has a share of every scenario, unless whole ones are dealt out. */
@@ -214,8 +214,7 @@ static void take(struct job *job, const char *records, size_t size) {
 static void hold(struct job *job, const struct task *task, const void *records, size_t size) {
     struct parcel *parcel = malloc(sizeof *parcel + size), **link = &job->parcels;
     if (!parcel)
-        failure_raise(job->arena.failure, STATUS_SYSTEM,
-                      "out of memory; free some, or use fewer --threads");
+        failure_raise(job->arena.failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     while (*link && (*link)->first < task->first)
         link = &(*link)->later;
     *parcel = (struct parcel){*link, task->first, size};

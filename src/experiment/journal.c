@@ -169,8 +169,7 @@ int journal_close(struct journal *journal) {
 }
 
 struct journal_counts journal_counts(const struct journal *journal) {
-    return (struct journal_counts){.found = journal->entries.count,
-                                   .damaged = journal->scan.damaged + journal->damaged,
+    return (struct journal_counts){.damaged = journal->scan.damaged + journal->damaged,
                                    .reused = journal->reused,
                                    .added = journal->added};
 }

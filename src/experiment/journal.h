@@ -9,7 +9,6 @@
 #include "experiment/replication.h"
 
 struct journal_counts {
-    uint64_t found;   /* records in the folder at the start */
     uint64_t damaged; /* stretches and records that failed their checksums */
     uint64_t reused, added;
 };

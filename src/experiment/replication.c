@@ -51,14 +51,12 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
         csv_add_text(&prefix, scenario->name);
         text_add_format(&prefix, ",%" PRIu64 ",", index);
     }
-    bool pairs = scenario->plan.antithetic;
     *run = (struct replication){.scenario = scenario,
                                 .hooks = hooks,
                                 .engine = scenario->model->engine,
                                 .arena = arena,
-                                .setup = {arena, scenario->plan.seed, pairs ? index / 2 : index,
-                                          pairs && index % 2, observers, hooks->cancelled,
-                                          hooks->visits, prefix.bytes},
+                                .setup = {arena, plan_origin(&scenario->plan, index), observers,
+                                          hooks->cancelled, hooks->visits, prefix.bytes},
                                 .index = index,
                                 .bytes = {.arena = arena}};
     return run;

@@ -2,6 +2,8 @@
 #ifndef EXPERIMENT_RESULT_H
 #define EXPERIMENT_RESULT_H
 
+#include <string.h>
+
 #include "experiment/experiment.h"
 #include "experiment/extent.h"
 #include "stats/interval.h"
@@ -75,6 +77,15 @@ struct scenario_result {
     ARRAY(struct replication_result) replications; /* none at DETAIL_SUMMARY */
     struct warnings warnings;
 };
+
+/* NULL if it has none of that name. */
+static inline const struct metric_result *result_metric(const struct scenario_result *scenario,
+                                                        const char *name) {
+    for (size_t i = 0; i < scenario->metric_count; i++)
+        if (strcmp(scenario->metrics[i].name, name) == 0)
+            return &scenario->metrics[i];
+    return NULL;
+}
 
 struct comparison {
     const char *scenario, *baseline, *metric;

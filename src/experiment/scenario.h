@@ -27,6 +27,16 @@ struct plan {
     double relative, absolute; /* the precision; 0 for none */
 };
 
+/* How many replications make one independent unit. */
+static inline uint64_t plan_unit_size(const struct plan *plan) {
+    return plan->antithetic ? 2 : 1;
+}
+
+static inline struct stream_origin plan_origin(const struct plan *plan, uint64_t replication) {
+    return (struct stream_origin){plan->seed, replication / plan_unit_size(plan),
+                                  replication % plan_unit_size(plan)};
+}
+
 /* How the model is to be run, which never changes what it means. */
 struct scenario_options {
     bool event_routines, traced, logs_visits;

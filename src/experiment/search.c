@@ -27,7 +27,7 @@ enum {
 #define CROWD 2e5
 
 static size_t per_unit(const struct search *search) {
-    return search->scenario->plan.antithetic ? 2 : 1;
+    return plan_unit_size(&search->scenario->plan);
 }
 
 struct search *search_create(const struct scenario *scenario, double budget,

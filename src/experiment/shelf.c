@@ -55,7 +55,7 @@ struct live_replication *shelf_take(struct shelf *shelf, uint64_t scenario, uint
     shelf_discard(live);
     live = calloc(1, sizeof *live);
     if (!live)
-        failure_raise(failure, STATUS_SYSTEM, "out of memory; free some, or use fewer --threads");
+        failure_raise(failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     live->scenario = scenario;
     live->index = index;
     live->warmup = extent.warmup;

@@ -121,7 +121,7 @@ struct study *study_create(const struct experiment *experiment, const struct stu
                            struct failure *failure) {
     struct study *study = calloc(1, sizeof *study);
     if (!study)
-        failure_raise(failure, STATUS_SYSTEM, "out of memory; free some and try again");
+        failure_raise(failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     study->experiment = experiment;
     study->options = *options;
     study->arena.failure = study->scratch.failure = failure;
@@ -165,8 +165,8 @@ bool study_next_task(struct study *study, struct task *task) {
         struct job *job = study->active.items[i++];
         if (job->next == job->end || job->tasks_out >= TASKS_AHEAD * study->options.workers)
             continue;
-        *task = (struct task){job->scenario->index,  job->next,   1,
-                              task_size(study, job), job->extent, job->stage == JOB_SEARCHING};
+        *task = (struct task){job->scenario->index, job->next, task_size(study, job), job->extent,
+                              job->stage == JOB_SEARCHING};
         job->next += task->count;
         job->tasks_out++;
         return true;

@@ -10,10 +10,10 @@
 #include "experiment/replication.h"
 #include "experiment/result.h"
 
-/* Replications first, first + stride, ... of one scenario, `count` in all. Plain data. */
+/* Replications `first` to `first + count - 1` of one scenario. Plain data. */
 struct task {
     uint64_t scenario;
-    uint64_t first, stride, count;
+    uint64_t first, count;
     struct extent extent;
     uint64_t may_extend; /* nonzero if a later task may take the same replication further */
 };

@@ -105,7 +105,7 @@ static void run_task(void *context) {
     struct worker *worker = context;
     const struct task *task = worker->task;
     for (uint64_t i = 0; i < task->count && !atomic_load(worker->workshop->cancelled); i++)
-        if (!add_record(worker, task->first + i * task->stride))
+        if (!add_record(worker, task->first + i))
             break;
 }
 

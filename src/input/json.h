@@ -38,9 +38,6 @@ struct json {
         bool truth;
         double number;
         const char *string;
-        struct {
-            uint32_t start, end;
-        } span; /* in the text, until parsing has given the value */
     };
 };
 

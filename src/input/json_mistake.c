@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "base/width.h"
+#include "base/excerpt.h"
 
 enum {
     BYTES_SHOWN_BEFORE = 60,
@@ -13,10 +13,6 @@ static const char DIGITS[] = "0123456789";
 static const char CURLY_ADVICE[] =
     "a curly quote, as word processors make, stands where JSON needs "
     "a straight one; replace it with \" in a plain-text editor";
-
-static bool starts_character(char byte) {
-    return ((unsigned char)byte & 0xC0) != 0x80;
-}
 
 static bool is_one_of(char byte, const char *set) {
     return byte && strchr(set, byte);
@@ -38,41 +34,20 @@ static bool is_curly_quote(const char *at) {
                            (const char *[]){"“", "”", "„", "‟", "‘", "’", "«", "»", "＂", NULL});
 }
 
-static void add_printable(struct text *text, const char *start, const char *end) {
-    for (; start < end; start++)
-        text_add_bytes(text, (unsigned char)*start < ' ' || *start == 0x7F ? " " : start, 1);
-}
-
-static void add_excerpt(struct text *message, const char *line, const char *at) {
-    const char *start = at - line > BYTES_SHOWN_BEFORE ? at - BYTES_SHOWN_BEFORE : line;
-    while (!starts_character(*start))
-        start++;
-    size_t rest = strcspn(at, "\r\n");
-    size_t shown = rest > BYTES_SHOWN_AFTER ? text_whole_characters(at, BYTES_SHOWN_AFTER) : rest;
-    size_t margin = message->length + 1;
-    text_add(message, start > line ? "\n    ..." : "\n    ");
-    add_printable(message, start, at);
-    int indent = (int)width_of(message->bytes + margin, message->length - margin);
-    add_printable(message, at, at + shown);
-    text_add_format(message, "%s\n%*s^", shown < rest ? "..." : "", indent, "");
-}
-
 void json_mistake_at(const struct json_scan *scan, const char *at, const char *message) {
-    const char *line_start = scan->text;
     size_t line = 1;
     size_t column = 1;
     for (const char *next = scan->text; next < at; next++) {
-        column += starts_character(*next);
+        column += text_starts_character(*next);
         if (*next == '\n' || (*next == '\r' && next[1] != '\n')) {
             line++;
             column = 1;
-            line_start = next + 1;
         }
     }
     struct text text = {.arena = scan->arena};
     text_add_format(&text, "%s:%zu:%zu: %s", scan->file, line, column, message);
     if (scan->end > scan->text)
-        add_excerpt(&text, line_start, at);
+        excerpt_add(&text, scan->text, (size_t)(at - scan->text));
     failure_raise(scan->arena->failure, STATUS_INPUT, "%s", text.bytes);
 }
 

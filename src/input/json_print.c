@@ -1,20 +1,17 @@
 #include <string.h>
 
+#include "base/json_escape.h"
 #include "base/text.h"
 #include "input/json.h"
 
 static void print_string(struct text *text, const char *string) {
     text_add(text, "\"");
     while (*string) {
-        size_t plain = 0;
-        while ((unsigned char)string[plain] >= ' ' && string[plain] != '"' && string[plain] != '\\')
-            plain++;
+        size_t plain = json_plain_length(string);
         text_add_bytes(text, string, plain);
         string += plain;
-        if (*string == '"' || *string == '\\')
-            text_add_format(text, "\\%c", *string++);
-        else if (*string)
-            text_add_format(text, "\\u%04x", *string++);
+        if (*string)
+            text_add(text, json_escape(*string++, (char[JSON_ESCAPE_SIZE]){0}));
     }
     text_add(text, "\"");
 }

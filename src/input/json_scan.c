@@ -13,12 +13,8 @@ enum {
     LONGEST_STRICT_NUMBER = 63
 };
 
-static bool is_digit(char byte) {
-    return byte >= '0' && byte <= '9';
-}
-
 static const char *after_digits(const char *at) {
-    while (is_digit(*at))
+    while (text_is_digit(*at))
         at++;
     return at;
 }
@@ -28,16 +24,8 @@ static void advance_to(struct json_scan *scan, const char *end) {
         scan->line += *scan->at == '\n' || (*scan->at == '\r' && scan->at[1] != '\n');
 }
 
-/* Besides JSON's own, the spaces that come along with text pasted from a page. */
 static size_t space_length(const char *at) {
-    static const char *const pasted[] = {"\u00A0", "\u2002", "\u2003", "\u2009",
-                                         "\u200B", "\u202F", "\u3000", "\uFEFF"};
-    if ((unsigned char)*at < 0x80)
-        return *at == ' ' || (*at >= '\t' && *at <= '\r');
-    for (size_t i = 0; i < COUNT_OF(pasted); i++)
-        if (strncmp(at, pasted[i], strlen(pasted[i])) == 0)
-            return strlen(pasted[i]);
-    return 0;
+    return *at & 0x80 ? text_wide_space(at) : *at == ' ' || (*at >= '\t' && *at <= '\r');
 }
 
 static size_t comment_length(const struct json_scan *scan) {
@@ -133,7 +121,7 @@ static const char *after_exponent(const char *at) {
     if (*at != 'e' && *at != 'E')
         return at;
     const char *digits = at + 1 + (at[1] == '+' || at[1] == '-');
-    return is_digit(*digits) ? after_digits(digits) : at;
+    return text_is_digit(*digits) ? after_digits(digits) : at;
 }
 
 /* False if no number starts here. */
@@ -141,9 +129,9 @@ static bool scan_number(struct json_scan *scan, struct json *value) {
     const char *start = scan->at;
     const char *digits = start + (*start == '-' || *start == '+');
     const char *point = after_digits(digits);
-    if (point == digits && !(*point == '.' && is_digit(point[1])))
+    if (point == digits && !(*point == '.' && text_is_digit(point[1])))
         return false;
-    if (digits[0] == '0' && is_digit(digits[1])) {
+    if (digits[0] == '0' && text_is_digit(digits[1])) {
         json_mistake_check_comma(scan, start);
         json_mistake_at(scan, start, "a number cannot have leading zeros; remove them");
     }
@@ -226,7 +214,6 @@ static struct json *scan_value(struct json_scan *scan, struct json *parent, int 
                                     scan->most_values));
     struct json *value = ARENA_NEW(scan->arena, struct json, 1);
     *value = (struct json){.line = scan->line, .parent = parent};
-    value->span.start = (uint32_t)scan->strict.length;
     if (*scan->at == '{' || *scan->at == '[') {
         value->kind = *scan->at == '{' ? JSON_OBJECT : JSON_LIST;
         scan_members(scan, value, depth);
@@ -240,7 +227,6 @@ static struct json *scan_value(struct json_scan *scan, struct json *parent, int 
     } else if (!scan_word(scan, "null")) {
         json_mistake_unexpected(scan, JSON_EXPECTED_VALUE, parent);
     }
-    value->span.end = (uint32_t)scan->strict.length;
     skip_blanks(scan);
     return value;
 }

@@ -18,8 +18,8 @@ struct json_scan {
     size_t value_count;
 };
 
-/* Checks the syntax and fills `strict`. The tree has its shape, its lines and, in place of keys and
- * values, the spans that they take in `strict`. */
+/* Checks the syntax and fills `strict`. The tree has its shape and its lines, but no keys or
+ * values. */
 struct json *json_scan(struct json_scan *scan);
 
 #endif

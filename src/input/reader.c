@@ -11,15 +11,9 @@ struct place reader_place(const struct reader *reader, const struct json *value)
                           value && value->parent ? json_path(value, reader->arena) : NULL};
 }
 
-#define FORMAT_MESSAGE(message, format)                                                            \
-    va_list arguments;                                                                             \
-    va_start(arguments, format);                                                                   \
-    text_add_arguments(&(message), format, arguments);                                             \
-    va_end(arguments)
-
 void reader_refuse(const struct reader *reader, const struct json *value, const char *format, ...) {
     struct text message = {.arena = reader->arena};
-    FORMAT_MESSAGE(message, format);
+    TEXT_ADD_VARIADIC(&message, format);
     struct place place = reader_place(reader, value);
     place_refuse(reader->arena, &place, "%s", message.bytes);
 }
@@ -33,7 +27,7 @@ void reader_refuse_kind(const struct reader *reader, const struct json *value, c
 void reader_warn(const struct reader *reader, const struct json *value, const char *code,
                  const char *format, ...) {
     struct text message = {.arena = reader->arena};
-    FORMAT_MESSAGE(message, format);
+    TEXT_ADD_VARIADIC(&message, format);
     warnings_add(reader->warnings, reader->arena, code, "%s: %s", json_path(value, reader->arena),
                  message.bytes);
 }
@@ -212,11 +206,6 @@ struct json *reader_default_number(const struct reader *reader, struct json *obj
 struct json *reader_default_string(const struct reader *reader, struct json *object,
                                    const char *key, const char *string) {
     return put_default(reader, object, key, (struct json){.kind = JSON_STRING, .string = string});
-}
-
-struct json *reader_default_boolean(const struct reader *reader, struct json *object,
-                                    const char *key, bool truth) {
-    return put_default(reader, object, key, (struct json){.kind = JSON_BOOLEAN, .truth = truth});
 }
 
 struct json *reader_default_object(const struct reader *reader, struct json *object,

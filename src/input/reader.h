@@ -132,8 +132,6 @@ struct json *reader_default_number(const struct reader *reader, struct json *obj
                                    const char *key, double number);
 struct json *reader_default_string(const struct reader *reader, struct json *object,
                                    const char *key, const char *string);
-struct json *reader_default_boolean(const struct reader *reader, struct json *object,
-                                    const char *key, bool truth);
 struct json *reader_default_object(const struct reader *reader, struct json *object,
                                    const char *key);
 

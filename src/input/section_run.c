@@ -13,15 +13,11 @@ static const char *const PRECISION_KEYS[] = {"relative", "absolute", "metrics", 
 
 #define EXACT_WHOLE_NUMBERS 9007199254740992.0
 
-static bool is_digits(const char *text) {
-    return *text && !text[strspn(text, "0123456789")];
-}
-
 /* False if it is not digits, or too many. */
 static bool read_digits(const char *text, uint64_t *value) {
     errno = 0;
     *value = strtoull(text, NULL, 10);
-    return is_digits(text) && !errno;
+    return text_is_digits(text) && !errno;
 }
 
 static void override(const struct reader *reader, struct json *run, const char *key,
@@ -49,7 +45,7 @@ static void read_seed(const struct reader *reader, const struct json *seed,
         reader_refuse(
             reader, seed,
             "a JSON number this large loses digits; put the seed in quotes, as a string of digits");
-    if (!json_string(seed) || !is_digits(seed->string))
+    if (!json_string(seed) || !text_is_digits(seed->string))
         section->seed_formula = reader_expression(reader, seed, NULL);
     else if (!read_digits(seed->string, &section->seed))
         reader_refuse(reader, seed, "the seed is too large; give one up to 18446744073709551615");

@@ -28,10 +28,7 @@ static _Noreturn void refuse(const struct table *table, size_t file_row,
 void table_refuse(const struct table *table, size_t file_row, const struct table_column *column,
                   struct arena *arena, const char *format, ...) {
     struct text message = {.arena = arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&message, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&message, format);
     refuse(table, file_row, column, &message);
 }
 
@@ -45,10 +42,7 @@ static size_t file_row_of(const struct table *table, size_t row) {
 void table_refuse_cell(const struct table *table, size_t row, size_t column, struct arena *arena,
                        const char *format, ...) {
     struct text message = {.arena = arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&message, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&message, format);
     refuse(table, file_row_of(table, row), &table->columns[column], &message);
 }
 

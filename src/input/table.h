@@ -51,7 +51,6 @@ struct table_choice {
     const char *name; /* a header; if there is no such header, digits count as a number */
     size_t number;    /* from 1; used where `name` is NULL */
     bool as_text;
-    bool may_be_empty; /* an empty cell is NaN, or the label "", and not a mistake */
 };
 
 struct table_column {

@@ -144,8 +144,7 @@ static double seconds_of_date(const struct filling *filling, struct cell_value d
 
 static double read_value(struct filling *filling, struct column_reading *column, struct cell cell) {
     const struct table_reading *reading = filling->reading;
-    if (cell.start == cell.end && column->choice->may_be_empty)
-        return NAN;
+
     struct cell_value value = table_value_read(cell, column->answers);
     if (value.kind != VALUE_BAD && value.kind != column->kind)
         hold_to_kind(reading, column, cell, value.kind);
@@ -170,7 +169,7 @@ static double read_value(struct filling *filling, struct column_reading *column,
 static uint32_t read_label(const struct table_reading *reading, const struct column_reading *column,
                            struct cell cell) {
     char label[LONGEST_LABEL + 1];
-    if (cell.start == cell.end && !column->choice->may_be_empty)
+    if (cell.start == cell.end)
         refuse_bad_cell(reading, column, cell);
     if (cell.end - cell.start > LONGEST_LABEL)
         REFUSE(reading, column,

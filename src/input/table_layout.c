@@ -73,8 +73,7 @@ static size_t find_header(const char *const *headers, size_t count, const char *
 }
 
 static bool is_column_number(const char *name) {
-    size_t digits = strspn(name, "0123456789");
-    return digits && digits <= LONGEST_COLUMN_NUMBER && !name[digits];
+    return text_is_digits(name) && strlen(name) <= LONGEST_COLUMN_NUMBER;
 }
 
 /* A mistyped or missing value counts too, or it would be passed over as a header. */
@@ -87,7 +86,7 @@ static bool looks_like_data(struct cell cell) {
     size_t letters = 0;
     for (const char *next = cell.start; next < cell.end; next++)
         letters += (*next & 0x80) || ((*next | ' ') >= 'a' && (*next | ' ') <= 'z');
-    return (table_value_is_digit(*cell.start) && letters < LETTERS_OF_A_WORD) ||
+    return (text_is_digit(*cell.start) && letters < LETTERS_OF_A_WORD) ||
            cell_is_one_of(cell, missing) ||
            table_value_read(cell, (char[CONVENTION_COUNT]){0}).kind != VALUE_BAD;
 }

@@ -103,7 +103,7 @@ const char *table_options_spell(const struct table_options *options, const char 
                                 const char *value, struct arena *arena) {
     if (options->spelling == TABLE_AS_FLAG)
         return text_format(arena, "--%s %s", name, value);
-    bool bare = *value && (!value[strspn(value, "0123456789")] || strcmp(value, "false") == 0);
+    bool bare = text_is_digits(value) || strcmp(value, "false") == 0;
     if (options->spelling == TABLE_AS_KEY)
         return text_format(arena, bare ? "\"%s\": %s" : "\"%s\": \"%s\"", name, value);
     return text_format(arena, bare ? "%s=%s" : "%s='%s'", name, value);

@@ -16,17 +16,10 @@ static bool ends_row(char letter) {
     return letter == '\n' || letter == '\r' || letter == '\0';
 }
 
-/* The length of the space that `text` begins with, or 0. Pasted text brings the wide ones:
- * no-break, narrow no-break, zero-width, ideographic, and a byte-order mark from joined files. 0x1A
- * is the end-of-file mark of DOS. */
-static size_t space_length(const char *text, size_t available) {
-    static const char *const wide[] = {"\u00A0", "\u202F", "\u200B", "\u3000", "\uFEFF"};
-    if (!(*text & 0x80))
-        return is_blank(*text) || *text == '\x1A' || *text == '\n' || *text == '\r';
-    for (size_t i = 0; i < COUNT_OF(wide); i++)
-        if (strlen(wide[i]) <= available && memcmp(text, wide[i], strlen(wide[i])) == 0)
-            return strlen(wide[i]);
-    return 0;
+/* The length of the space that `text` begins with, or 0. 0x1A is the end-of-file mark of DOS. */
+static size_t space_length(const char *text) {
+    return *text & 0x80 ? text_wide_space(text)
+                        : is_blank(*text) || *text == '\x1A' || *text == '\n' || *text == '\r';
 }
 
 static bool is_plain(char letter) {
@@ -36,13 +29,13 @@ static bool is_plain(char letter) {
 static struct cell trimmed(const char *start, const char *end, bool quoted) {
     if (start < end && is_plain(*start) && is_plain(end[-1]))
         return (struct cell){start, end, quoted};
-    for (size_t length = 0; start < end && (length = space_length(start, end - start));)
+    for (size_t length = 0; start < end && (length = space_length(start));)
         start += length;
     while (start < end) {
         const char *last = end - 1;
-        while (last > start && (*last & 0xC0) == 0x80)
+        while (last > start && !text_starts_character(*last))
             last--;
-        if (!space_length(last, end - last))
+        if (!space_length(last))
             break;
         end = last;
     }

@@ -45,8 +45,7 @@ static bool take_spaces(struct scan *scan) {
 
 static struct field take_count(struct scan *scan) {
     struct field field = {0};
-    while (scan->next < scan->end && table_value_is_digit(*scan->next) &&
-           field.digits < LONGEST_COUNT) {
+    while (scan->next < scan->end && text_is_digit(*scan->next) && field.digits < LONGEST_COUNT) {
         field.value = 10 * field.value + (*scan->next++ - '0');
         field.digits++;
     }
@@ -73,9 +72,9 @@ static int take_name(struct scan *scan, const char *const *names) {
 
 static double take_fraction(struct scan *scan) {
     double digits = 0, scale = 1;
-    if (scan->end - scan->next < 2 || !table_value_is_digit(scan->next[1]) || !take(scan, ".,"))
+    if (scan->end - scan->next < 2 || !text_is_digit(scan->next[1]) || !take(scan, ".,"))
         return NAN;
-    for (; scan->next < scan->end && table_value_is_digit(*scan->next); scan->next++) {
+    for (; scan->next < scan->end && text_is_digit(*scan->next); scan->next++) {
         if (scale < 1e15) {
             digits = 10 * digits + (*scan->next - '0');
             scale *= 10;

@@ -42,7 +42,7 @@ static char take_mark(const char **next, const char *end) {
 static const char *read_digits(const char *next, const char *end, struct digits *digits) {
     digits->length = digits->mark_count = 0;
     while (next < end) {
-        if (table_value_is_digit(*next)) {
+        if (text_is_digit(*next)) {
             digits->text[digits->length++] = *next++;
             continue;
         }
@@ -98,7 +98,7 @@ static bool is_exponent(const char *next, const char *end) {
     next++;
     next += next < end && (*next == '+' || *next == '-');
     const char *first = next;
-    while (next < end && table_value_is_digit(*next))
+    while (next < end && text_is_digit(*next))
         next++;
     return next == end && next > first;
 }
@@ -126,7 +126,7 @@ struct cell_value table_value_number(struct cell cell, char decimal) {
     if (cell.start == cell.end || cell.end - cell.start > LONGEST_NUMBER)
         return bad;
     const char *next = cell.start;
-    bool negative = !table_value_is_digit(*next) && !take(&next, cell.end, "+") &&
+    bool negative = !text_is_digit(*next) && !take(&next, cell.end, "+") &&
                     (take(&next, cell.end, "-") || take(&next, cell.end, "\u2212"));
     struct digits digits;
     next = read_digits(next, cell.end, &digits);

@@ -2,6 +2,7 @@
 #ifndef INPUT_TABLE_VALUE_H
 #define INPUT_TABLE_VALUE_H
 
+#include "base/text.h"
 #include "input/table_rows.h"
 
 #define SECONDS_IN_DAY 86400.0
@@ -38,9 +39,5 @@ struct cell_value table_value_read(struct cell cell, const char *answers);
 /* The two halves of the above. */
 struct cell_value table_value_number(struct cell cell, char decimal);
 struct cell_value table_value_time(struct cell cell, const char *answers);
-
-static inline bool table_value_is_digit(char letter) {
-    return letter >= '0' && letter <= '9';
-}
 
 #endif

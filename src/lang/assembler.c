@@ -146,10 +146,7 @@ void assembler_place(struct compiler *compiler, struct label *label) {
 void assembler_refuse(const struct compiler *compiler, const struct syntax *node,
                       const char *format, ...) {
     struct text message = {.arena = compiler->arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&message, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&message, format);
     syntax_raise(compiler->arena, STATUS_INPUT, compiler->formula, node ? node->start : 0,
                  message.bytes);
 }

@@ -97,7 +97,6 @@ void compile_add_local(struct compiler *, const struct syntax *where, const char
                        struct operand);
 double compile_text(struct compiler *, const struct syntax *text, bool is_compared);
 struct operand compile_name(struct compiler *, const struct syntax *name);
-_Noreturn void compile_refuse_unknown(struct compiler *, const struct syntax *name);
 
 /* compile_fold.c. An element is a variable's index, counted through its rows. */
 bool compile_fold(struct compiler *, const struct syntax *, double *value);
@@ -108,8 +107,6 @@ bool compile_fold_element(struct compiler *, const struct syntax *index, const s
 struct operand compile_value(struct compiler *, const struct syntax *);
 /* Jumps if the truth of the node is `when`. */
 void compile_branch(struct compiler *, const struct syntax *, bool when, struct label *);
-/* What is left of `c ? a : b` where the conditions are constant; any other node as it is. */
-const struct syntax *compile_simplify(struct compiler *, const struct syntax *);
 void compile_warn_constant_exp(struct compiler *, const struct syntax *delay);
 
 /* compile_collection.c */

@@ -34,7 +34,8 @@ static void discard(struct compiler *compiler, const struct syntax *node) {
     compiler->retargetable = 0;
 }
 
-const struct syntax *compile_simplify(struct compiler *compiler, const struct syntax *node) {
+/* What is left of `c ? a : b` where the conditions are constant; any other node as it is. */
+static const struct syntax *simplify(struct compiler *compiler, const struct syntax *node) {
     if (node->kind != SYNTAX_CHOICE)
         return node;
     const struct syntax *chosen = node->first;
@@ -49,7 +50,7 @@ const struct syntax *compile_simplify(struct compiler *compiler, const struct sy
     SYNTAX_EACH (part, node)
         if (part != chosen)
             discard(compiler, part);
-    return compile_simplify(compiler, chosen);
+    return simplify(compiler, chosen);
 }
 
 static struct operand compile_choice(struct compiler *compiler, const struct syntax *node) {
@@ -80,7 +81,7 @@ static struct operand compile_truth(struct compiler *compiler, const struct synt
 
 struct operand compile_value(struct compiler *compiler, const struct syntax *node) {
     double value = 0;
-    node = compile_simplify(compiler, node);
+    node = simplify(compiler, node);
     if (compile_fold(compiler, node, &value))
         return operand_constant(value);
     switch (node->kind) {

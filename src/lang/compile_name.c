@@ -55,7 +55,7 @@ double compile_text(struct compiler *compiler, const struct syntax *text, bool i
     return (double)index;
 }
 
-void compile_refuse_unknown(struct compiler *compiler, const struct syntax *name) {
+static _Noreturn void refuse_unknown(struct compiler *compiler, const struct syntax *name) {
     const struct scope *scope = compiler->scope;
     struct names others = {0};
     for (size_t i = 0; i < compiler->locals.count; i++)
@@ -98,5 +98,5 @@ struct operand compile_name(struct compiler *compiler, const struct syntax *name
         return read_state(compiler, name, OP_READ, index);
     if (compiler->knows_empty && text_same_keyword(name->name, "empty"))
         return read_state(compiler, name, OP_EMPTY, 0);
-    compile_refuse_unknown(compiler, name);
+    refuse_unknown(compiler, name);
 }

@@ -58,8 +58,8 @@ void grammar_ascend(struct parser *parser) {
 
 static bool is_decimal_comma(const struct lexer *lexer) {
     const char *comma = lexer->formula->text + lexer->token.start;
-    return *comma == ',' && lexer->token.start > 0 && comma[-1] >= '0' && comma[-1] <= '9' &&
-           comma[1] >= '0' && comma[1] <= '9';
+    return *comma == ',' && lexer->token.start > 0 && text_is_digit(comma[-1]) &&
+           text_is_digit(comma[1]);
 }
 
 void grammar_refuse(const struct parser *parser, const char *wanted) {

@@ -13,9 +13,6 @@ static const char *const SYMBOLS[] = {
     "+", "-", "*", "/",  "%",  "<",  ">",  "!",  "=",  "?",  ":",  ";",  "[",  "]",  "{",  "}",
 };
 
-static const char *const SPACES[] = {" ",      "\t",     "\n",     "\r",     "\u00A0",
-                                     "\u2009", "\u200B", "\u202F", "\u3000", "\uFEFF"};
-
 #define CURLY_QUOTE "this is a curly quote, as word processors make; use the straight quote '"
 #define NO_BITS "there are no operators on bits; use pow(), floor() and %"
 #define NO_POWER "there is no operator for powers; write pow(base, exponent)"
@@ -64,10 +61,7 @@ static const struct mistake {
 
 void lexer_refuse(const struct lexer *lexer, size_t offset, const char *format, ...) {
     struct text message = {.arena = lexer->arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&message, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&message, format);
     syntax_raise(lexer->arena, STATUS_INPUT, lexer->formula, offset, message.bytes);
 }
 
@@ -89,19 +83,15 @@ static const struct mistake *mistake_at(const char *text) {
     return NULL;
 }
 
-static bool is_digit(char byte) {
-    return byte >= '0' && byte <= '9';
-}
-
 static bool is_letter(const char *text) {
     if ((unsigned char)*text >= 0x80)
-        return !mistake_at(text) && !first_match(text, SPACES, COUNT_OF(SPACES));
+        return !mistake_at(text) && !text_wide_space(text);
     return (*text >= 'a' && *text <= 'z') || (*text >= 'A' && *text <= 'Z') || *text == '_';
 }
 
 static size_t word_length(const char *text) {
     size_t length = 0;
-    while (is_letter(text + length) || is_digit(text[length]))
+    while (is_letter(text + length) || text_is_digit(text[length]))
         length++;
     return length;
 }
@@ -118,9 +108,9 @@ size_t lexer_name_length(const char *text) {
 static size_t skip_spaces(const struct lexer *lexer, size_t at) {
     const char *text = lexer->formula->text;
     for (;;) {
-        const char *space = first_match(text + at, SPACES, COUNT_OF(SPACES));
+        size_t space = text[at] && strchr(" \t\n\r", text[at]) ? 1 : text_wide_space(text + at);
         if (space) {
-            at += strlen(space);
+            at += space;
         } else if (begins(text + at, "/*")) {
             size_t opening = at;
             for (at += 2; !begins(text + at, "*/"); at++)
@@ -210,7 +200,7 @@ static size_t read_symbol(const struct lexer *lexer, struct token *token) {
         lexer_refuse(lexer, token->start,
                      "this character has no meaning here; remove it, or put a name that holds it "
                      "in `backquotes`");
-    if (begins(text, "--") && is_digit(text[2]))
+    if (begins(text, "--") && text_is_digit(text[2]))
         token->text = "-"; /* 3--1 can only be a subtraction */
     return strlen(token->text);
 }
@@ -219,7 +209,7 @@ struct token lexer_peek(const struct lexer *lexer) {
     struct token token = {.start = (uint32_t)skip_spaces(lexer, lexer->token.end), .text = ""};
     const char *text = lexer->formula->text + token.start;
     size_t length = 0;
-    if (is_digit(*text) || (*text == '.' && is_digit(text[1])))
+    if (text_is_digit(*text) || (*text == '.' && text_is_digit(text[1])))
         length = read_number(lexer, &token);
     else if (*text == '\'')
         length = read_text(lexer, &token);

@@ -21,9 +21,8 @@ struct machine *machine_create(const struct code *code, const struct machine_set
     machine->streams = arena_allocate_raw(arena, code->draws.count * sizeof *machine->streams);
     machine->lists = ARENA_NEW(arena, struct list, code->list_count);
     machine->fuel = FUEL;
-    struct stream_origin origin = {setup->seed, setup->stream_index, setup->mirrored};
     for (size_t i = 0; i < code->draws.count; i++)
-        stream_start(&machine->streams[i], code->draws.items[i].law, &origin,
+        stream_start(&machine->streams[i], code->draws.items[i].law, &setup->origin,
                      code->draws.items[i].key);
     return machine;
 }
@@ -53,10 +52,7 @@ static const struct origin *origin_of(const struct machine *machine, const struc
 
 void machine_fail(struct machine *machine, const struct instruction *at, const char *format, ...) {
     struct text message = {.arena = machine->arena};
-    va_list arguments;
-    va_start(arguments, format);
-    text_add_arguments(&message, format, arguments);
-    va_end(arguments);
+    TEXT_ADD_VARIADIC(&message, format);
     const struct origin *origin = origin_of(machine, at);
     if (origin->event)
         machine->payload = origin->event - 1;

@@ -8,10 +8,10 @@
 #include <stdatomic.h>
 
 #include "lang/compiler.h"
+#include "random/stream.h"
 
 struct machine_setup {
-    uint64_t seed, stream_index;
-    bool mirrored;
+    struct stream_origin origin;
     const atomic_bool *cancelled;                /* may be NULL */
     double (*read)(void *context, size_t index); /* the scope's values; NULL if it has none */
     void *context;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/excerpt.h"
 #include "base/text.h"
 
 enum {
@@ -31,36 +32,6 @@ const char *syntax_text(const struct formula *formula, const struct syntax *node
     return text_format(arena, "%.*s...", (int)text_whole_characters(start, CONTEXT_BYTES), start);
 }
 
-static bool continues_character(char byte) {
-    return ((unsigned char)byte & 0xC0) == 0x80;
-}
-
-/* Near enough for a caret: Chinese, Japanese, Korean and emoji take two columns, accents none. */
-static int columns_of(const char *character) {
-    unsigned char lead = (unsigned char)*character;
-    if (continues_character(*character) || lead == 0xCC)
-        return 0;
-    return (lead >= 0xE3 && lead <= 0xED) || lead >= 0xEF ? 2 : 1;
-}
-
-static void add_excerpt(struct text *out, const char *text, size_t offset) {
-    size_t start = offset, end = offset;
-    while (start > 0 && text[start - 1] != '\n' &&
-           (offset - start < CONTEXT_BYTES || continues_character(text[start])))
-        start--;
-    while (text[end] && text[end] != '\n' &&
-           (end - offset < CONTEXT_BYTES || continues_character(text[end])))
-        end++;
-    const char *opening = start > 0 && text[start - 1] != '\n' ? "    ..." : "    ";
-    int column = (int)strlen(opening);
-    text_add_format(out, "\n%s", opening);
-    for (size_t i = start; i < end; i++) {
-        text_add_bytes(out, (unsigned char)text[i] < ' ' ? " " : text + i, 1);
-        column += i < offset ? columns_of(text + i) : 0;
-    }
-    text_add_format(out, "%s\n%*s^", text[end] && text[end] != '\n' ? "..." : "", column, "");
-}
-
 void syntax_raise(struct arena *arena, enum status status, const struct formula *formula,
                   size_t offset, const char *message) {
     struct text out = {.arena = arena};
@@ -69,18 +40,15 @@ void syntax_raise(struct arena *arena, enum status status, const struct formula 
         place.file = NULL; /* such a message may go into a result, which names no file */
     text_add(&out, place_prefix(arena, &place));
     text_add(&out, message);
-    add_excerpt(&out, formula->text, offset);
+    excerpt_add(&out, formula->text, offset);
     failure_raise(arena->failure, status, "%s", out.bytes);
-}
-
-static bool is_digit(char byte) {
-    return byte >= '0' && byte <= '9';
 }
 
 const char *syntax_comma_advice(const struct formula *formula, const struct syntax *call) {
     SYNTAX_EACH (argument, call) {
         const char *after = formula->text + argument->end;
-        if (argument->next && is_digit(after[-1]) && after[0] == ',' && is_digit(after[1]))
+        if (argument->next && text_is_digit(after[-1]) && after[0] == ',' &&
+            text_is_digit(after[1]))
             return " (if that is a decimal comma, write a point: 0.5, not 0,5)";
     }
     return "";

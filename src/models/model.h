@@ -19,6 +19,7 @@
 #include "base/warnings.h"
 #include "kernel/accumulator.h"
 #include "lang/formula.h"
+#include "random/stream.h"
 
 enum metric_kind {
     METRIC_TIME_AVERAGE, /* an area over a time (or over another area, as utilization is) */
@@ -72,9 +73,7 @@ struct description {
 /* What one replication is given. */
 struct setup {
     struct arena *arena;
-    uint64_t seed;
-    uint64_t stream_index;             /* the replication's index, or its pair's when antithetic */
-    bool mirrored;                     /* the second of an antithetic pair */
+    struct stream_origin origin;
     struct observer *const *observers; /* one for each metric, mostly NULL */
     const atomic_bool *cancelled;      /* to poll within one long event; may be NULL */
     /* Where to write a CSV row for each visit, each begun by `visit_prefix`; may be NULL. */

@@ -5,15 +5,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include <cjson/cJSON.h>
-
+#include "base/json_escape.h"
 #include "base/number.h"
 
 enum {
-    INDENT = 2,
-    PIECE_SIZE = 256,   /* of a string, escaped at one go */
-    LONGEST_ESCAPE = 6, /* \u001f */
-    CJSON_SLACK = 8     /* the quotes, and the margin that cJSON asks for */
+    INDENT = 2
 };
 
 void json_writer_flush(struct json_writer *writer) {
@@ -49,28 +45,15 @@ static void put_new_line(struct json_writer *writer) {
     writer->used += length;
 }
 
-static void put_escaped(struct json_writer *writer, const char *string) {
-    char piece[PIECE_SIZE + 1];
-    char quoted[LONGEST_ESCAPE * PIECE_SIZE + CJSON_SLACK];
-    cJSON node = {.type = cJSON_String, .valuestring = piece};
-    for (size_t length = 0; *string; string += length) {
-        length = strnlen(string, PIECE_SIZE);
-        memcpy(piece, string, length);
-        piece[length] = '\0';
-        if (!cJSON_PrintPreallocated(&node, quoted, sizeof quoted, false))
-            failure_raise(writer->failure, STATUS_SYSTEM, "cJSON could not write a string");
-        put_bytes(writer, quoted + 1, strlen(quoted) - 2);
-    }
-}
-
 static void put_string(struct json_writer *writer, const char *string) {
-    size_t plain = 0;
-    while ((unsigned char)string[plain] >= ' ' && string[plain] != '"' && string[plain] != '\\')
-        plain++;
     put(writer, "\"");
-    put_bytes(writer, string, plain);
-    if (string[plain])
-        put_escaped(writer, string + plain);
+    while (*string) {
+        size_t plain = json_plain_length(string);
+        put_bytes(writer, string, plain);
+        string += plain;
+        if (*string)
+            put(writer, json_escape(*string++, (char[JSON_ESCAPE_SIZE]){0}));
+    }
     put(writer, "\"");
 }
 

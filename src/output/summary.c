@@ -74,17 +74,14 @@ static void add_scenario(const struct scenario_result *scenario, const char *tit
 
 static const char *estimate_named(const struct scenario_result *scenario, const char *name,
                                   struct arena *arena) {
-    for (size_t i = 0; i < scenario->metric_count; i++) {
-        struct interval found = scenario->metrics[i].interval;
-        if (strcmp(scenario->metrics[i].name, name) != 0)
-            continue;
-        const char *mean = rounded(arena, found.mean, found.half_width);
-        return isnan(found.half_width)
-                   ? mean
-                   : text_format(arena, "%s +/- %s", mean,
-                                 rounded(arena, found.half_width, found.half_width));
-    }
-    return "";
+    const struct metric_result *metric = result_metric(scenario, name);
+    if (!metric)
+        return "";
+    double half_width = metric->interval.half_width;
+    const char *mean = rounded(arena, metric->interval.mean, half_width);
+    return isnan(half_width)
+               ? mean
+               : text_format(arena, "%s +/- %s", mean, rounded(arena, half_width, half_width));
 }
 
 /* Those that the study asks about come first, then the model's own from the top. */

@@ -16,7 +16,7 @@ enum {
     STREAM_BUFFER_SIZE = 64
 };
 
-/* Which replication is drawing; the fields are those of struct setup. */
+/* Which replication is drawing. The two of an antithetic pair share an index. */
 struct stream_origin {
     uint64_t seed, index;
     bool mirrored; /* every uniform u behind the draws becomes 1 - u */

@@ -10,7 +10,7 @@ static const char *const settings[][2] = {
     {"origin", "first"}, {"origin", "8:00"},     {"origin", "2025-03-31"}};
 
 static const struct table_choice choices[] = {
-    {0}, {.name = "time"}, {.number = 2, .as_text = true}, {.name = "3", .may_be_empty = true}};
+    {0}, {.name = "time"}, {.number = 2, .as_text = true}, {.name = "3"}};
 
 void harness_try(struct contents input, struct arena *arena) {
     if (input.length < 2)
@@ -27,9 +27,8 @@ void harness_try(struct contents input, struct arena *arena) {
     for (size_t i = 0; i < count; i++) {
         const struct table_column *column = &table->columns[i];
         for (size_t row = 0; row < table->row_count; row++)
-            harness_require(column->values
-                                ? isfinite(column->values[row]) || choices[first + i].may_be_empty
-                                : column->codes[row] < column->labels.count,
+            harness_require(column->values ? isfinite(column->values[row])
+                                           : column->codes[row] < column->labels.count,
                             "cells are sound");
     }
     if (table->columns[0].values)

@@ -210,9 +210,9 @@ static void take_gaps(void *table) {
 static void rows_stay_together(void **state) {
     (void)state;
     const struct table_choice choices[] = {
-        {.name = "at"}, {.name = "kind", .as_text = true}, {.number = 3, .may_be_empty = true}};
+        {.name = "at"}, {.name = "kind", .as_text = true}, {.number = 3}};
     struct example example = {
-        "kind,at,took\n b ,8:00:00,0:02:30\n\n\"a\"\"\",8:10:00,\nb,8:05:00,0:01:00\n",
+        "kind,at,took\n b ,8:00:00,0:02:30\n\n\"a\"\"\",8:10:00,0:00:30\nb,8:05:00,0:01:00\n",
         NULL,
         {"unit", "minutes", "origin", "first"}};
     struct table *table = must_read((struct attempt){example, choices, COUNT_OF(choices), NULL});
@@ -220,7 +220,7 @@ static void rows_stay_together(void **state) {
     assert_memory_equal(table->columns[1].codes, ((uint32_t[]){0, 1, 0}), 3 * sizeof(uint32_t));
     assert_string_equal(table->columns[1].labels.items[1], "a\"");
     assert_near(table->columns[2].values[0], 2.5, 0);
-    assert_true(isnan(table->columns[2].values[1]));
+    assert_near(table->columns[2].values[1], 0.5, 0);
     assert_false(failure_guard(&failure, take_gaps, table));
     assert_contains(failure.message, "row 5, column 2 (at): this time is earlier");
 }

@@ -28,8 +28,7 @@ void drawing_open(struct drawing *drawing, const char *text) {
 }
 
 double *drawing_sample(struct drawing *drawing, struct stream_origin origin, size_t count) {
-    struct machine_setup setup = {
-        .seed = origin.seed, .stream_index = origin.index, .mirrored = origin.mirrored};
+    struct machine_setup setup = {.origin = origin};
     struct machine *machine = machine_create(drawing->code, &setup, &drawing->arena);
     double *values = ARENA_NEW(&drawing->arena, double, count);
     for (size_t i = 0; i < count; i++)

@@ -123,18 +123,13 @@ static struct simulation *create(const struct model *base, const struct setup *s
     own->state = arena_allocate(arena, 1, tables->state_size);
     own->streams = arena_allocate_raw(arena, tables->stream_count * sizeof *own->streams);
     own->gauges = ARENA_NEW(arena, struct gauge, tables->metric_count);
-    struct stream_origin origin = {setup->seed, setup->stream_index, setup->mirrored};
     for (size_t i = 0; i < tables->stream_count; i++)
         if (model->draws[i].form == ROUTINE_DRAW)
-            stream_start(&own->streams[i], model->draws[i].law, &origin,
+            stream_start(&own->streams[i], model->draws[i].law, &setup->origin,
                          hash_string(tables->streams[i].name));
     for (size_t i = 0; i < tables->metric_count; i++)
         own->gauges[i].tally.observer = setup->observers[i];
-    struct machine_setup machine = {.seed = origin.seed,
-                                    .stream_index = origin.index,
-                                    .mirrored = origin.mirrored,
-                                    .read = read_level,
-                                    .context = own};
+    struct machine_setup machine = {.origin = setup->origin, .read = read_level, .context = own};
     if (model->until)
         own->machine = machine_create(model->code, &machine, arena);
     event_list_init(&own->list, arena);

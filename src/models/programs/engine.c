@@ -16,10 +16,7 @@ static struct simulation *create(const struct model *model, const struct setup *
     const struct program *program = (const struct program *)model;
     const struct instruction *instructions = program->code->instructions.items;
     struct program_run *run = ARENA_NEW(setup->arena, struct program_run, 1);
-    struct machine_setup machine_setup = {.seed = setup->seed,
-                                          .stream_index = setup->stream_index,
-                                          .mirrored = setup->mirrored,
-                                          .cancelled = setup->cancelled};
+    struct machine_setup machine_setup = {.origin = setup->origin, .cancelled = setup->cancelled};
     struct machine *machine = machine_create(program->code, &machine_setup, setup->arena);
     run->program = program;
     run->machine = machine;

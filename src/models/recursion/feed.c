@@ -4,12 +4,6 @@
 
 #include "base/vector_level.h"
 
-static void start_stream(struct stream *stream, const struct recursion_delay *delay,
-                         const struct setup *setup) {
-    struct stream_origin origin = {setup->seed, setup->stream_index, setup->mirrored};
-    stream_start(stream, delay->law, &origin, delay->key);
-}
-
 static double draw_one(const struct recursion_delay *delay, struct stream *stream) {
     return delay->law ? stream_draw(stream) : delay->constant;
 }
@@ -30,11 +24,12 @@ void feed_start(struct feed *feed, const struct recursion_queue *queue, const st
     feed->bad_time = INFINITY;
     feed->count = feed->oldest_start = 0;
     if (queue->has_first_arrival) {
-        start_stream(&feed->gaps, &queue->first_arrival, setup);
+        stream_start(&feed->gaps, queue->first_arrival.law, &setup->origin,
+                     queue->first_arrival.key);
         feed->first_gap = draw_one(&queue->first_arrival, &feed->gaps);
     }
-    start_stream(&feed->gaps, &queue->interarrival, setup);
-    start_stream(&feed->services, &queue->service, setup);
+    stream_start(&feed->gaps, queue->interarrival.law, &setup->origin, queue->interarrival.key);
+    stream_start(&feed->services, queue->service.law, &setup->origin, queue->service.key);
     bool has_room = isfinite(queue->waiting_room) && isfinite(queue->servers);
     size_t servers = isfinite(queue->servers) ? (size_t)queue->servers : 0;
     feed->is_sorted = servers && servers <= feed->kernels->most_servers && !has_room;

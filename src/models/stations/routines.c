@@ -228,7 +228,7 @@ static __attribute__((noinline)) void run_directly(struct network_run *run, doub
     }
 }
 
-enum halt routines_advance(struct simulation *simulation, double time, uint64_t event_limit) {
+static enum halt advance(struct simulation *simulation, double time, uint64_t event_limit) {
     struct network_run *run = (struct network_run *)simulation;
     const struct network *network = run->network;
     if (network->is_plain && !network->until)
@@ -256,6 +256,6 @@ enum halt routines_advance(struct simulation *simulation, double time, uint64_t 
     return HALT_TIME;
 }
 
-const struct engine network_engine = {"events",         setup_create,     routines_advance,
+const struct engine network_engine = {"events",         setup_create,     advance,
                                       readings_collect, readings_account, snapshot_event_name,
                                       snapshot_take};

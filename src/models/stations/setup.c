@@ -4,8 +4,7 @@
 
 static struct stream *start_stream(struct network_run *run, const struct law *law, uint64_t key) {
     struct stream *stream = arena_allocate_raw(run->setup.arena, sizeof *stream);
-    struct stream_origin origin = {run->setup.seed, run->setup.stream_index, run->setup.mirrored};
-    stream_start(stream, law, &origin, key);
+    stream_start(stream, law, &run->setup.origin, key);
     return stream;
 }
 
@@ -107,8 +106,7 @@ struct simulation *setup_create(const struct model *model, const struct setup *s
     run->has_system = !network->description->is_queue;
     run->customer_size = customer_size(network);
     event_list_init(&run->events, arena);
-    struct machine_setup machine = {setup->seed,      setup->stream_index, setup->mirrored,
-                                    setup->cancelled, readings_probe,      run};
+    struct machine_setup machine = {setup->origin, setup->cancelled, readings_probe, run};
     run->machine = machine_create(network->code, &machine, arena);
     run->sources = ARENA_NEW(arena, struct source_state, network->source_count);
     run->stations = ARENA_NEW(arena, struct station_state, network->station_count);

@@ -301,7 +301,6 @@ static inline double run_delay(struct network_run *run, const struct delay *dela
 // NOLINTEND(bugprone-macro-parentheses)
 
 /* routines.c */
-enum halt routines_advance(struct simulation *, double time, uint64_t event_limit);
 void routines_admit_initial(struct network_run *, struct station_state *);
 
 /* setup.c */

@@ -150,7 +150,7 @@ static const char *skip_characters(const char *text, size_t count) {
     for (; count > 0 && *text; count--)
         do
             text++;
-        while (((unsigned char)*text & 0xC0) == 0x80);
+        while (!text_starts_character(*text));
     return text;
 }
 

@@ -11,10 +11,8 @@ const struct metric_result *report_metric(const struct scenario_result *scenario
                                                 .theory = NAN,
                                                 .expected = NAN,
                                                 .tolerance = NAN};
-    for (size_t m = 0; m < scenario->metric_count; m++)
-        if (!strcmp(scenario->metrics[m].name, name))
-            return &scenario->metrics[m];
-    return &absent;
+    const struct metric_result *metric = result_metric(scenario, name);
+    return metric ? metric : &absent;
 }
 
 double report_target(const struct metric_result *metric) {
@@ -113,7 +111,7 @@ static void offer_levels(struct report *report) {
     for (size_t m = 0; m < report->focus->metric_count; m++) {
         const char *name = report->focus->metrics[m].name;
         const char *quantile = strstr(name, ".p");
-        if (strstr(name, ".over_") || (quantile && quantile[2] >= '0' && quantile[2] <= '9'))
+        if (strstr(name, ".over_") || (quantile && text_is_digit(quantile[2])))
             offer(report, name);
     }
 }

@@ -36,11 +36,8 @@ static struct simulation *start(const struct rerun *rerun, size_t index, struct 
     struct setup *setup = ARENA_NEW(arena, struct setup, 1);
     if (observer)
         observers[observed_metric] = observer;
-    *setup = (struct setup){.arena = arena,
-                            .seed = plan->seed,
-                            .stream_index = plan->antithetic ? index / 2 : index,
-                            .mirrored = plan->antithetic && index % 2,
-                            .observers = observers};
+    *setup =
+        (struct setup){.arena = arena, .origin = plan_origin(plan, index), .observers = observers};
     return model->engine->create(model, setup);
 }
 

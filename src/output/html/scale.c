@@ -38,7 +38,7 @@ size_t scale_widest_label(const struct scale *scale) {
     for (size_t i = 0; i < scale->ticks.count; i++) {
         size_t width = 0;
         for (const char *byte = scale->ticks.items[i].label; *byte; byte++)
-            width += ((unsigned char)*byte & 0xC0) != 0x80;
+            width += text_starts_character(*byte);
         widest = width > widest ? width : widest;
     }
     return widest;
