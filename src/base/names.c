@@ -43,13 +43,20 @@ static size_t least(size_t a, size_t b) {
 }
 
 static bool alike(char a, char b) {
-    return text_same_keyword((char[]){a, 0}, (char[]){b, 0});
+    return text_lower_case(a) == text_lower_case(b);
 }
 
-/* Insertions, deletions, changes and swaps of neighbours, without regard to letter case. */
-static size_t edit_distance(const char *a, size_t a_length, const char *b, size_t b_length) {
+/* Insertions, deletions, changes and swaps of neighbours, without regard to letter case. Where
+ * it takes more than `most`, any larger number. */
+static size_t edit_distance(const char *a, const char *b, size_t most) {
+    for (; *a && alike(*a, *b); b++)
+        a++;
+    size_t a_length = strlen(a), b_length = strlen(b);
+    if (a_length > b_length + most || b_length > a_length + most)
+        return most + 1;
     unsigned char cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
     for (size_t i = 0; i <= a_length; i++) {
+        size_t least_in_row = i;
         for (size_t j = 0; j <= b_length; j++) {
             size_t best = i + j;
             if (i && j)
@@ -58,7 +65,10 @@ static size_t edit_distance(const char *a, size_t a_length, const char *b, size_
             if (i > 1 && j > 1 && alike(a[i - 1], b[j - 2]) && alike(a[i - 2], b[j - 1]))
                 best = least(best, cost[i - 2][j - 2] + 1U);
             cost[i][j] = (unsigned char)best;
+            least_in_row = least(least_in_row, best);
         }
+        if (least_in_row > most)
+            return most + 1;
     }
     return cost[a_length][b_length];
 }
@@ -72,7 +82,7 @@ const char *names_nearest(const char *unknown, const char *const *known, size_t 
         size_t other = strlen(known[i]);
         if (other > LONGEST_COMPARED)
             continue;
-        size_t distance = edit_distance(unknown, length, known[i], other);
+        size_t distance = edit_distance(unknown, known[i], best);
         if (least(length, other) >= 4 && (strstr(known[i], unknown) || strstr(unknown, known[i])))
             distance = least(distance, allowed);
         if (distance < best) {

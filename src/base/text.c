@@ -68,12 +68,8 @@ size_t text_whole_characters(const char *bytes, size_t length) {
     return length - start < needed ? start : length;
 }
 
-static int lower_case(char letter) {
-    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
-}
-
 bool text_same_keyword(const char *a, const char *b) {
-    for (; lower_case(*a) == lower_case(*b); a++, b++)
+    for (; text_lower_case(*a) == text_lower_case(*b); a++, b++)
         if (!*a)
             return true;
     return false;

@@ -47,6 +47,10 @@ static inline bool text_is_digit(char byte) {
     return byte >= '0' && byte <= '9';
 }
 
+static inline int text_lower_case(char letter) {
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
 static inline bool text_starts_character(char byte) {
     return ((unsigned char)byte & 0xC0) != 0x80;
 }

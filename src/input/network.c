@@ -15,7 +15,7 @@ static const char *const CLASS_KEYS[] = {"priority", "set", NULL};
 
 enum {
     MOST_OF_A_KIND = 100000,
-    MOST_CLASS_PAIRS = 1000000, /* classes x (sources + stations) */
+    MOST_CLASS_PAIRS = 250000, /* classes x (sources + stations) */
 };
 
 static void limit_count(const struct network_reader *context, const struct json *section) {

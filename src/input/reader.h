@@ -32,6 +32,9 @@ struct reader {
     struct parsing *parsing;
     struct names *used_names;   /* by any formula */
     struct digest *data_digest; /* of the tables that were read */
+    /* The columns that calls have read, so that many calls on one column read it once. */
+    struct names column_requests;
+    ARRAY(struct column_values) columns;
 };
 
 /* One for each model type. `model` is an object whose "type" is already in canonical spelling; its

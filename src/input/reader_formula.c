@@ -1,4 +1,5 @@
 /* Expressions, statements, and the data files that they name. */
+#include <inttypes.h>
 #include <math.h>
 
 #include "base/file.h"
@@ -94,8 +95,8 @@ static _Noreturn void refuse_option(const struct column_request *request, const 
                  names_advice(arena, name, known, COUNT_OF(known)));
 }
 
-struct column_values reader_column(void *context, const struct column_request *request) {
-    const struct reader *reader = context;
+static struct column_values load_column(const struct reader *reader,
+                                        const struct column_request *request) {
     struct table_options options = {.spelling = TABLE_AS_ARGUMENT};
     struct table_choice choice = {0};
     bool takes_gaps = false;
@@ -126,4 +127,23 @@ struct column_values reader_column(void *context, const struct column_request *r
     if (takes_gaps)
         table_take_gaps(table, 0, reader->arena);
     return (struct column_values){table->columns->values, table->row_count};
+}
+
+struct column_values reader_column(void *context, const struct column_request *request) {
+    struct reader *reader = context;
+    struct digest digest = {0};
+    digest_add_string(&digest, request->file);
+    for (size_t i = 0; i < request->option_count; i++) {
+        const struct column_option *option = &request->options[i];
+        digest_add_string(&digest, option->name);
+        digest_add_string(&digest, option->text ? option->text : "");
+        digest_add_number(&digest, option->text ? NAN : option->number);
+    }
+    const char *key = text_format(reader->arena, "%" PRIx64 " %" PRIx64, digest.low, digest.high);
+    size_t index = names_add(&reader->column_requests, reader->arena, key);
+    if (index == reader->columns.count) {
+        struct column_values column = load_column(reader, request);
+        *ARRAY_PUSH(reader->arena, &reader->columns) = column;
+    }
+    return reader->columns.items[index];
 }

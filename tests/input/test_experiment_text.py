@@ -138,6 +138,10 @@ PAST_THE_LIMITS = {
         f"p{i}": f"p{i + 1}" for i in range(5000)}}), "200"),
     "grid": (lambda: with_keys(parameters={"a": 1}, sweep={"a": {"from": 1, "to": 1e15}}),
              "1000000"),
+    "terms": (lambda: with_service("1" + "+1" * 5000000), "5000000"),
+    "classes": (lambda: json.dumps({"model": {
+        "type": "network", "classes": [f"c{i}" for i in range(1000)],
+        "stations": {f"s{i}": {"service": 1} for i in range(1000)}}}), "250000"),
     "batches": (lambda: with_keys(run={"batch_length": 1, "batches": 1e9}), "1000000"),
 }
 
@@ -160,6 +164,18 @@ def test_a_large_experiment_within_the_limits_is_read():
     experiment = {"parameters": {f"p{i}": i for i in range(10000)},
                   "model": {**QUEUE, "service": f"cycle({[1] * 200000})"}}
     assert desexp("validate", experiment=experiment).returncode == 0
+
+
+def test_many_calls_on_one_column_share_it(tmp_path):
+    """A copy for each call would take 3.2 GB."""
+    (tmp_path / "log.csv").write_text("a,b\n" + "1,2\n" * 200000)
+    stations = {f"s{i}": {"service": f"cycle('log.csv', column='{'ab'[i % 2]}')",
+                          "initial_customers": 1} for i in range(2000)}
+    experiment = {"model": {"type": "network", "stations": stations},
+                  "run": {"until": "empty", "replications": 1}}
+    process = desexp(experiment=experiment, cwd=tmp_path, preexec_fn=cap_memory)
+    found = json.loads(process.stdout)["scenarios"][0]["metrics"]
+    assert [found[f"s{i}.response_time"]["mean"] for i in (0, 1, 1998, 1999)] == [1, 2, 1, 2]
 
 
 def test_a_table_is_found_beside_the_experiment_and_blamed_by_cell(tmp_path):
