@@ -30,6 +30,12 @@ enum {
     PARTS = LANES / WIDTH
 };
 
+/* A long chain of dependent steps fills the processor's window and starves it. So such work is cut
+ * into two halves in one loop, and the second follows so many numbers behind the first. */
+enum {
+    LANES_LAG = 64
+};
+
 #define LANES_INLINE static inline __attribute__((always_inline))
 
 typedef double reals __attribute__((vector_size(8 * WIDTH)));
@@ -64,14 +70,19 @@ LANES_INLINE reals lanes_abs(reals x) {
     return (reals)((words)x & INT64_MAX);
 }
 
-LANES_INLINE bool lanes_any(words mask) {
+/* Bit i is the top bit of lane i. */
+LANES_INLINE unsigned lanes_bits(words mask) {
 #if WIDTH == 8
-    return _mm512_test_epi64_mask((__m512i)mask, (__m512i)mask) != 0;
-#elif WIDTH == 4
-    return !_mm256_testz_si256((__m256i)mask, (__m256i)mask);
+    return _mm512_movepi64_mask((__m512i)mask);
+#elif defined(X86)
+    return (unsigned)X86(movemask_pd)((reals)mask);
 #else
-    return (mask[0] | mask[1]) != 0;
+    return (unsigned)(mask[0] >> 63 | mask[1] >> 63 << 1);
 #endif
+}
+
+LANES_INLINE bool lanes_any(words mask) {
+    return lanes_bits(mask) != 0;
 }
 
 #ifdef X86
@@ -91,5 +102,13 @@ LANES_INLINE reals lanes_sqrt(reals x) {
     return (reals){sqrt(x[0]), sqrt(x[1])};
 }
 #endif
+
+LANES_INLINE reals lanes_max_abs(reals a, reals b) {
+#if WIDTH == 8
+    return _mm512_range_pd(a, b, 11);
+#else
+    return lanes_max(lanes_abs(a), lanes_abs(b));
+#endif
+}
 
 #endif

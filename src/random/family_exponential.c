@@ -59,12 +59,18 @@ static double convert_gamma(const struct law *law, double unused, struct stream 
 }
 
 static void fill_gamma(const struct law *law, struct stream *stream, double *values, size_t count) {
-    if (law->shape == 1)
+    if (law->shape == 1) {
         fill_exponential(law, stream, values, count);
-    else if (stream->samplers->gamma(&stream->generator, values, count, law->shape, law->scale))
-        for (size_t i = 0; i < count; i++)
-            if (isnan(values[i]))
-                values[i] = convert_gamma(law, 0, stream);
+        return;
+    }
+    for (size_t done = 0; done < count; done += SAMPLER_CHUNK, values += SAMPLER_CHUNK) {
+        uint32_t rejected[SAMPLER_CHUNK];
+        size_t rejections = stream->samplers->gamma(
+            &stream->generator, values, count - done < SAMPLER_CHUNK ? count - done : SAMPLER_CHUNK,
+            law->shape, law->scale, rejected);
+        for (size_t i = 0; i < rejections; i++)
+            values[rejected[i]] = convert_gamma(law, 0, stream);
+    }
 }
 
 const struct distribution family_gamma = {

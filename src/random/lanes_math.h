@@ -9,7 +9,11 @@
 LANES_INLINE reals lanes_log_reduce(reals x, reals *whole) {
     const uint64_t root_half = 0x3FE6A09E667F3BCD, one = 0x3FF0000000000000;
     words shifted = (words)x + (one - root_half);
+#if WIDTH == 8
+    reals k = _mm512_getexp_pd((reals)shifted);
+#else
     reals k = (reals)((shifted >> 52) | 0x4330000000000000) - (0x1p52 + 1023);
+#endif
     reals m = (reals)((shifted & 0x000FFFFFFFFFFFFF) + root_half);
     *whole = k * M_LN2;
     return (m - 1) / (m + 1);

@@ -9,7 +9,8 @@
 
 enum {
     SAMPLER_LANES = 8,
-    SAMPLER_UNIT = 16
+    SAMPLER_UNIT = 16,
+    SAMPLER_CHUNK = 256, /* values that go through the steps of a sampler together */
 };
 
 struct generator {
@@ -23,8 +24,10 @@ struct samplers {
                     double scale);
     void (*exponential)(struct generator *, double *values, size_t count, double mean);
     void (*normal)(struct generator *, double *values, size_t count, double mean, double sd);
-    /* One try for each value. Those that it rejects are NaN, and it returns true if any is. */
-    bool (*gamma)(struct generator *, double *values, size_t count, double shape, double scale);
+    /* One try for each of at most SAMPLER_CHUNK values. It lists the places of those that it
+     * rejects, in order, and returns their number. */
+    size_t (*gamma)(struct generator *, double *values, size_t count, double shape, double scale,
+                    uint32_t *rejected);
     /* In place: x to log x, and x to factor exp(slope x). */
     void (*log)(double *values, size_t count);
     void (*exp)(double *values, size_t count, double factor, double slope);

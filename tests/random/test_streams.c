@@ -126,8 +126,13 @@ static void sample_all(const struct samplers *samplers, uint64_t mirror, double 
     samplers->uniform(&generator, values[0], 4096, -1, 3);
     samplers->exponential(&generator, values[1], 4096, 0.7);
     samplers->normal(&generator, values[2], 4096, 1, 2);
-    samplers->gamma(&generator, values[3], 4096, 0.01, 2);
-    samplers->gamma(&generator, values[4], 4096, 3.5, 2);
+    for (size_t first = 0; first < 2 * 4096; first += SAMPLER_CHUNK) {
+        uint32_t rejected[SAMPLER_CHUNK];
+        double *tries = values[3 + first / 4096] + first % 4096, shape = first < 4096 ? 0.01 : 3.5;
+        for (size_t i = samplers->gamma(&generator, tries, SAMPLER_CHUNK, shape, 2, rejected);
+             i-- > 0;)
+            tries[rejected[i]] = -1;
+    }
     samplers->exponential(&generator, values[5], 4096, 1);
     samplers->log(values[5], 4096);
     samplers->exp(values[5], 4096, 2, 100);

@@ -21,7 +21,7 @@ void feed_start(struct feed *feed, const struct recursion_queue *queue, const st
     feed->queue = queue;
     feed->kernels = VECTOR_CHOOSE(kernels, level);
     feed->clock = feed->last_event = 0;
-    feed->bad_time = INFINITY;
+    feed->bad_time = feed->span = INFINITY;
     feed->count = feed->oldest_start = 0;
     if (queue->has_first_arrival) {
         stream_start(&feed->gaps, queue->first_arrival.law, &setup->origin,
@@ -51,9 +51,8 @@ static bool are_delays(const struct feed *feed, const struct law *law, const dou
 }
 
 /* Returns how many of the block's customers come at all. */
-static size_t draw_gaps(struct feed *feed) {
+static size_t draw_gaps(struct feed *feed, double *gaps) {
     const struct recursion_queue *queue = feed->queue;
-    double *gaps = feed->draws.gaps;
     size_t given = 0;
     for (; given < BLOCK_SIZE && feed->count + given < queue->initial_customers; given++)
         gaps[given] = 0;
@@ -128,22 +127,58 @@ static void serve_singly(struct feed *feed, struct block *block, size_t count) {
     feed->is_sorted = false; /* a sorted list is a heap, but not the other way round */
 }
 
-void feed_fill(struct feed *feed, struct block *block) {
+/* Early on, a block would seldom fit between two powers of 2. */
+static bool may_scan(const struct feed *feed) {
+    return feed->clock > 8 * feed->span;
+}
+
+static bool may_outline(const struct feed *feed, double until) {
+    return feed->kernels->outline && feed->is_sorted && feed->queue->servers == 1 &&
+           may_scan(feed) && feed->free_times[0] + 2 * feed->span < until;
+}
+
+void feed_fill(struct feed *feed, struct block *block, double outline_until) {
     const struct recursion_queue *queue = feed->queue;
-    size_t count = draw_gaps(feed);
+    bool tries_outline = may_outline(feed, outline_until);
+    struct draws *draws = tries_outline ? &block->outline.draws : &feed->draws;
+    size_t count = draw_gaps(feed, draws->gaps);
     if (!feed->recent_starts)
-        draw_many(&queue->service, &feed->services, feed->draws.services, BLOCK_SIZE);
-    if (!feed->is_sorted || count < BLOCK_SIZE ||
-        !are_delays(feed, queue->service.law, feed->draws.services))
-        serve_singly(feed, block, count);
-    else if (queue->servers == 1)
-        feed->kernels->single(block, &feed->draws, feed->clock, feed->free_times);
-    else
-        feed->kernels->several(block, &feed->draws, feed->clock, feed->free_times,
-                               (size_t)queue->servers);
-    feed->clock = block->arrivals[BLOCK_SIZE - 1];
+        draw_many(&queue->service, &feed->services, draws->services, BLOCK_SIZE);
+    bool is_regular = feed->is_sorted && count == BLOCK_SIZE &&
+                      are_delays(feed, queue->service.law, draws->services);
+
+    double clock = block->outline.clock = feed->clock;
+    block->outline.free_time = feed->free_times[0];
+    block->is_outline = tries_outline && is_regular && feed->kernels->outline(block, &feed->clock);
+    if (block->is_outline) {
+        feed->free_times[0] = block->latest;
+    } else {
+        if (tries_outline)
+            feed->draws = *draws;
+        feed->clock = clock;
+        if (!is_regular)
+            serve_singly(feed, block, count);
+        else if (queue->servers == 1)
+            feed->kernels->single(block, &feed->draws, clock, feed->free_times,
+                                  !tries_outline && may_scan(feed));
+        else
+            feed->kernels->several(block, &feed->draws, clock, feed->free_times,
+                                   (size_t)queue->servers);
+        feed->clock = block->arrivals[BLOCK_SIZE - 1];
+    }
+
+    feed->span = feed->clock - clock;
     feed->count += count;
-    feed->last_event = fmax(feed->last_event, block->latest);
+    feed->last_event = block->latest > feed->last_event ? block->latest : feed->last_event;
     if (count < BLOCK_SIZE)
         block->latest = INFINITY;
+}
+
+void feed_complete(struct feed *feed, struct block *block) {
+    if (!block->is_outline)
+        return;
+    feed->draws = block->outline.draws;
+    feed->kernels->single(block, &feed->draws, block->outline.clock, &block->outline.free_time,
+                          true);
+    block->is_outline = false;
 }

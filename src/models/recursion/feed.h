@@ -13,6 +13,7 @@ struct feed {
     struct stream gaps, services;
     double first_gap;
     double clock;      /* the last arrival; infinity once there are no more */
+    double span;       /* of the last block's arrivals */
     double last_event; /* of the customers so far */
     double bad_time;   /* when a draw that is no delay falls due; infinity for none */
     uint64_t count;    /* of the customers so far, the initial ones among them */
@@ -24,6 +25,11 @@ struct feed {
 };
 
 void feed_start(struct feed *feed, const struct recursion_queue *queue, const struct setup *setup);
-void feed_fill(struct feed *feed, struct block *block);
+
+/* The block may be an outline if it seems that it will end before `outline_until`. */
+void feed_fill(struct feed *feed, struct block *block, double outline_until);
+
+/* Gives a block that may be an outline its times. */
+void feed_complete(struct feed *feed, struct block *block);
 
 #endif

@@ -25,6 +25,22 @@ static inline double earlier(double a, double b) {
     return a < b ? a : b;
 }
 
+LANES_INLINE double total_of(const double x[LANES]) {
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+}
+
+LANES_INLINE struct block_totals totals_of(const double waits[LANES], const double services[LANES],
+                                           words waited) {
+    int64_t count = 0;
+    for (int i = 0; i < WIDTH; i++)
+        count += (int64_t)waited[i];
+    return (struct block_totals){total_of(waits), total_of(services), (double)count};
+}
+
+#if WIDTH > 2
+#include "models/recursion/scans_body.h"
+#endif
+
 static bool are_delays(const double *values) {
     /* Adding 1 to the exponent carries into the sign of an infinity or a NaN. */
     words signs = {0};
@@ -32,65 +48,17 @@ static bool are_delays(const double *values) {
         words bits = (words)lanes_load(values + i);
         signs |= bits | (bits + (UINT64_C(1) << 52));
     }
-    return !lanes_any(signs >> 63);
+    return !lanes_any(signs);
 }
 
-#if WIDTH > 2
-LANES_INLINE reals running_sum(reals x) {
-    const reals zero = {0};
-#if WIDTH == 8
-    x += SHUFFLE(zero, x, 7, 8, 9, 10, 11, 12, 13, 14);
-    x += SHUFFLE(zero, x, 6, 7, 8, 9, 10, 11, 12, 13);
-    return x + SHUFFLE(zero, x, 4, 5, 6, 7, 8, 9, 10, 11);
-#else
-    x += SHUFFLE(zero, x, 0, 4, 2, 6);
-    return x + SHUFFLE(zero, x, 0, 1, 5, 5);
-#endif
-}
-
-LANES_INLINE reals running_max(reals x) {
-#if WIDTH == 8
-    x = lanes_max(x, SHUFFLE(x, x, 0, 0, 2, 2, 4, 4, 6, 6));
-    x = lanes_max(x, SHUFFLE(x, x, 0, 1, 1, 1, 4, 5, 5, 5));
-    return lanes_max(x, SHUFFLE(x, x, 0, 1, 2, 3, 3, 3, 3, 3));
-#else
-    x = lanes_max(x, SHUFFLE(x, x, 0, 0, 2, 2));
-    return lanes_max(x, SHUFFLE(x, x, 0, 1, 1, 1));
-#endif
-}
-
-/* With S the running sum of the services, departure[n] = S[n] + max over j <= n of
- * (arrival[j] - S[j - 1]), which is three prefix scans. They would round differently from the event
- * routines, but while all times lie between two powers of 2, adding a delay to the clock rounds it
- * to one fixed grid. So the delays are rounded to that grid first, and then every sum is exact. It
- * fails, and returns false, if the times leave that range or a delay lies midway on the grid. */
-static bool scan(struct block *block, const struct draws *draws, double clock, double free_time) {
-    reals base = (reals)((words)lanes_all(clock) & 0x7FF0000000000000), error = {0};
-    reals arrived = lanes_all(clock), freed = lanes_all(free_time);
-    for (size_t i = 0; i < BLOCK_SIZE; i += WIDTH) {
-        reals exact_gap = lanes_load(draws->gaps + i), gap = (exact_gap + base) - base;
-        reals exact = lanes_load(draws->services + i), service = (exact + base) - base;
-        error = lanes_max(error, lanes_max(lanes_abs(gap - exact_gap), lanes_abs(service - exact)));
-        reals gaps = running_sum(gap), services = running_sum(service), before = services - service;
-        reals arrival = arrived + gaps, slack = running_max(arrival - before);
-        reals start = before + lanes_max(slack, freed);
-        lanes_store(block->arrivals + i, arrival);
-        lanes_store(block->starts + i, start);
-        lanes_store(block->departures + i, start + service);
-        arrived += LAST(gaps);
-        freed = LAST(services) + lanes_max(LAST(slack), freed);
-    }
-    return freed[0] < 2 * base[0] && !lanes_any((words)(error >= base * 0x1p-53));
-}
-#endif
-
-static void single(struct block *block, const struct draws *draws, double clock,
-                   double *free_time) {
+static void single(struct block *block, const struct draws *draws, double clock, double *free_time,
+                   bool may_scan) {
     double freed = *free_time;
-    bool is_done = false;
 #if WIDTH > 2
-    /* Early on, a block would seldom fit between two powers of 2. */
-    is_done = clock > 8 * BLOCK_SIZE * draws->gaps[0] && scan(block, draws, clock, freed);
+    bool is_done = may_scan && scan(block, draws, clock, freed);
+#else
+    (void)may_scan;
+    bool is_done = false;
 #endif
     for (size_t i = 0; !is_done && i < BLOCK_SIZE; i++) {
         block->arrivals[i] = clock += draws->gaps[i];
@@ -128,9 +96,29 @@ LANES_INLINE void serve_sorted(struct block *block, const struct draws *draws, d
         lanes_store(free_times + 2 + v * WIDTH, rest[v]);
 }
 
+/* The same for up to four servers, all kept out of the vectors. */
+static void serve_few(struct block *block, const struct draws *draws, double clock,
+                      double *free_times) {
+    double times[4];
+    memcpy(times, free_times, sizeof times);
+    for (size_t i = 0; i < BLOCK_SIZE; i++) {
+        block->arrivals[i] = clock += draws->gaps[i];
+        double start = later(clock, times[0]), departure = start + draws->services[i];
+        block->starts[i] = start;
+        block->departures[i] = departure;
+        times[0] = earlier(departure, times[1]);
+        times[1] = earlier(later(times[1], departure), times[2]);
+        times[2] = earlier(later(times[2], departure), times[3]);
+        times[3] = later(times[3], departure);
+    }
+    memcpy(free_times, times, sizeof times);
+}
+
 static void several(struct block *block, const struct draws *draws, double clock,
                     double *free_times, size_t servers) {
-    if (servers <= 2 + WIDTH)
+    if (servers <= 4)
+        serve_few(block, draws, clock, free_times);
+    else if (servers <= 2 + WIDTH)
         serve_sorted(block, draws, clock, free_times, 1);
     else if (servers <= 2 + 2 * WIDTH)
         serve_sorted(block, draws, clock, free_times, 2);
@@ -141,11 +129,7 @@ static void several(struct block *block, const struct draws *draws, double clock
     block->latest = free_times[servers - 1];
 }
 
-LANES_INLINE double total_of(const double x[LANES]) {
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
-}
-
-static void add_whole(const struct block *block, double *sums) {
+static struct block_totals total(const struct block *block) {
     double waits[LANES], services[LANES];
     words waited = {0};
     for (size_t part = 0; part < PARTS; part++) {
@@ -160,18 +144,7 @@ static void add_whole(const struct block *block, double *sums) {
         lanes_store(waits + part * WIDTH, wait);
         lanes_store(services + part * WIDTH, service);
     }
-    uint64_t count = 0;
-    for (int i = 0; i < WIDTH; i++)
-        count += waited[i];
-    double wait = total_of(waits), service = total_of(services);
-    sums[SUM_ARRIVED] += BLOCK_SIZE;
-    sums[SUM_STARTED] += BLOCK_SIZE;
-    sums[SUM_WAITED] += (double)(int64_t)count;
-    sums[SUM_DEPARTED] += BLOCK_SIZE;
-    sums[SUM_WAIT] += wait;
-    sums[SUM_RESPONSE] += wait + service;
-    sums[SUM_QUEUE_AREA] += wait;
-    sums[SUM_BUSY_AREA] += service;
+    return totals_of(waits, services, waited);
 }
 
 LANES_INLINE words within(reals time, reals from, reals to) {
@@ -214,5 +187,13 @@ static void subtract(const double *ends, const double *beginnings, double *diffe
         lanes_store(differences + i, lanes_load(ends + i) - lanes_load(beginnings + i));
 }
 
-const struct kernels KERNELS = {are_delays, single,      several, 2 + MOST_VECTORS *WIDTH,
-                                add_whole,  add_clipped, subtract};
+const struct kernels KERNELS = {.are_delays = are_delays,
+                                .single = single,
+                                .several = several,
+                                .most_servers = 2 + MOST_VECTORS * WIDTH,
+#if WIDTH > 2
+                                .outline = outline,
+#endif
+                                .total = total,
+                                .add_clipped = add_clipped,
+                                .subtract = subtract};

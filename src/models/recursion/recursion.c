@@ -48,6 +48,7 @@ struct recursion {
     bool is_counted; /* `events` is exact, and not an estimate from the blocks made */
     bool has_ended;  /* every event has run, even those of the present instant */
     double window[SUM_COUNT], earlier[SUM_COUNT]; /* of this window so far; of those before it */
+    double counts[SUM_COUNT];                     /* from time 0 to now, while `is_counted` */
     struct observer *waits, *responses;
     struct simulation *replay;
 };
@@ -79,11 +80,29 @@ static void observe(const struct recursion *run, struct observer *observer,
     observer_add_block(observer, values, count);
 }
 
+static void add_whole(struct block_totals totals, double *sums) {
+    sums[SUM_ARRIVED] += BLOCK_SIZE;
+    sums[SUM_STARTED] += BLOCK_SIZE;
+    sums[SUM_WAITED] += totals.waited;
+    sums[SUM_DEPARTED] += BLOCK_SIZE;
+    sums[SUM_WAIT] += totals.wait;
+    sums[SUM_RESPONSE] += totals.wait + totals.service;
+    sums[SUM_QUEUE_AREA] += totals.wait;
+    sums[SUM_BUSY_AREA] += totals.service;
+}
+
+/* An outline comes here only if it lies inside the window. */
 static void add_block(struct recursion *run, const struct block *block, double to) {
+    if (block->is_outline) {
+        add_whole(block->outline.totals, run->window);
+        if (run->waits)
+            observer_add_block(run->waits, block->outline.waits, BLOCK_SIZE);
+        return;
+    }
     bool is_whole =
         block->arrivals[0] >= run->window_start && block->latest < to && !run->feed->recent_starts;
     if (is_whole)
-        run->feed->kernels->add_whole(block, run->window);
+        add_whole(run->feed->kernels->total(block), run->window);
     else
         run->feed->kernels->add_clipped(block, run->window_start, to, run->window);
     if (run->waits)
@@ -103,13 +122,13 @@ static void retire_blocks(struct recursion *run, double time) {
     }
 }
 
-static void append_block(struct recursion *run) {
+static void append_block(struct recursion *run, double time) {
     struct block *block = run->unused;
     if (block)
         run->unused = block->next;
     else
         block = arena_allocate_raw(run->setup.arena, sizeof *block);
-    feed_fill(run->feed, block);
+    feed_fill(run->feed, block, run->responses ? 0 : time);
     block->next = NULL;
     *(run->first ? &run->last->next : &run->first) = block;
     run->last = block;
@@ -126,21 +145,21 @@ static bool only_waits(const struct block *block, double from, double to) {
     return block->arrivals[BLOCK_SIZE - 1] < from && block->starts[0] >= to;
 }
 
-/* From time 0 to now; only the counts are complete. */
-static void count_up(const struct recursion *run, double *counts) {
+/* It leaves no outline in the line, and comes before anything else that looks at the line. */
+static void count_up(struct recursion *run) {
+    if (run->is_counted)
+        return;
+    double *counts = run->counts;
     for (size_t s = 0; s < SUM_COUNT; s++)
         counts[s] = run->earlier[s] + run->window[s];
-    for (const struct block *block = run->first; block; block = block->next)
+    for (struct block *block = run->first; block; block = block->next) {
+        feed_complete(run->feed, block);
         if (!only_waits(block, run->window_start, window_end(run)))
             run->feed->kernels->add_clipped(block, run->window_start, window_end(run), counts);
-}
-
-static void count_events(struct recursion *run) {
-    run->is_counted = true;
-    double counts[SUM_COUNT];
-    count_up(run, counts);
+    }
     double arrivals = fmax(counts[SUM_ARRIVED] - (double)run->model->queue.initial_customers, 0);
     run->simulation.events = (uint64_t)(arrivals + counts[SUM_STARTED] + counts[SUM_DEPARTED]);
+    run->is_counted = true;
 }
 
 static double first_time_from(const struct recursion *run, double time) {
@@ -197,7 +216,7 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
             simulation->now = fmax(simulation->now, feed->clock);
             return HALT_EVENTS;
         }
-        append_block(run);
+        append_block(run, time);
         simulation->events += (feed->clock > 0 ? 3 : 1) * BLOCK_SIZE; /* until they are counted */
         retire_blocks(run, feed->clock < time ? feed->clock : time);
     }
@@ -206,15 +225,14 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
     run->has_ended = isinf(time);
     simulation->now = run->has_ended ? fmax(simulation->now, feed->last_event) : time;
     retire_blocks(run, time);
-    count_events(run);
+    count_up(run);
     simulation->next_time = first_time_from(run, time);
     return run->has_ended ? HALT_EMPTY : HALT_TIME;
 }
 
 static void collect(struct simulation *simulation, struct total *totals) {
     struct recursion *run = (struct recursion *)simulation;
-    if (!run->is_counted)
-        count_events(run);
+    count_up(run);
     for (const struct block *block = run->first; block; block = block->next)
         add_block(run, block, window_end(run));
     const double *sums = run->window, length = simulation->now - run->window_start;
@@ -238,9 +256,9 @@ static void collect(struct simulation *simulation, struct total *totals) {
 }
 
 static void account(struct simulation *simulation, double *accounts) {
-    const struct recursion *run = (struct recursion *)simulation;
-    double counts[SUM_COUNT];
-    count_up(run, counts);
+    struct recursion *run = (struct recursion *)simulation;
+    const double *counts = run->counts;
+    count_up(run);
     memset(accounts, 0, ACCOUNT_COUNT * sizeof *accounts);
     accounts[ACCOUNT_ARRIVED] = counts[SUM_ARRIVED];
     accounts[ACCOUNT_SERVED] = counts[SUM_DEPARTED];
