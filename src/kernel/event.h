@@ -2,6 +2,7 @@
 #ifndef KERNEL_EVENT_H
 #define KERNEL_EVENT_H
 
+#include <math.h>
 #include <stdint.h>
 
 #include "base/arena.h"
@@ -21,13 +22,16 @@ enum {
     EVENT_SEQUENCE_STEP = 2,
 };
 
+/* Later than any event. */
+#define EVENT_NEVER ((struct event){INFINITY, UINT64_MAX, 0})
+
 /* The top of an event's order. The priority must be within the limits above. */
 static inline uint64_t event_rank(bool immediate, int priority) {
     return (uint64_t)!immediate << 63 | (uint64_t)(priority - EVENT_LEAST_PRIORITY) << 47;
 }
 
 static inline bool event_precedes(const struct event *a, const struct event *b) {
-    return a->time < b->time || (a->time == b->time && a->order < b->order);
+    return a->time <= b->time && (__builtin_expect(a->time < b->time, 1) || a->order < b->order);
 }
 
 #endif

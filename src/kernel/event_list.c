@@ -17,8 +17,6 @@ enum {
 _Static_assert(EVENT_LIST_LIMIT + EVENT_LIST_NEAR_SIZE < SLOT_MASK, "a handle names any slot");
 _Static_assert((int)EVENT_STORE_BATCH <= (int)EVENT_LIST_NEAR_SIZE, "a batch fits in `near`");
 
-static const struct event end_of_time = {INFINITY, UINT64_MAX, 0};
-
 static void place_queue(struct event_list *list, uint64_t *start, size_t count, size_t size) {
     list->immediate_start = list->immediate_first = start;
     list->immediate_last = start + count;
@@ -26,8 +24,8 @@ static void place_queue(struct event_list *list, uint64_t *start, size_t count, 
 }
 
 void event_list_init(struct event_list *list, struct arena *arena) {
-    *list = (struct event_list){.next = list->near, .boundary = end_of_time, .arena = arena};
-    list->near[0] = end_of_time;
+    *list = (struct event_list){.next = list->near, .boundary = EVENT_NEVER, .arena = arena};
+    list->near[0] = EVENT_NEVER;
     place_queue(list, ARENA_NEW(arena, uint64_t, FIRST_QUEUE_SIZE), 0, FIRST_QUEUE_SIZE);
 }
 
@@ -193,7 +191,7 @@ bool event_list_refill(struct event_list *list) {
                 list->cancelled--;
         }
     }
-    list->boundary = list->stored ? list->near[1] : end_of_time;
+    list->boundary = list->stored ? list->near[1] : EVENT_NEVER;
     return list->next != list->near;
 }
 

@@ -116,14 +116,21 @@ ROUTINE struct customer *create_customer(struct network_run *run, double now, bo
     return customer;
 }
 
-ROUTINE void arrival(struct network_run *run, struct source_state *source, double now,
-                     bool direct) {
-    if (--source->left > 0 && source->gap.stream && !source->is_stepwise) {
+ROUTINE bool draws_gaps(const struct source_state *source) {
+    return source->gap.stream && !source->is_stepwise;
+}
+
+/* The next arrival goes into `held` where that is not NULL, and otherwise on the event list. */
+ROUTINE void arrival(struct network_run *run, struct source_state *source, double now, bool direct,
+                     struct event *held) {
+    if (--source->left > 0 && (held || draws_gaps(source))) {
         double gap = stream_draw(source->gap.stream);
-        if (__builtin_expect(gap >= 0 && now + gap < source->closing_time, 1))
-            run_schedule(run, now + gap, EVENT_ARRIVAL, source);
-        else
+        if (__builtin_expect(!(gap >= 0 && now + gap < source->closing_time), 0))
             sources_end(run, source, gap);
+        else if (held)
+            event_list_hold(&run->events, held, now + gap, EVENT_ARRIVAL);
+        else
+            run_schedule(run, now + gap, EVENT_ARRIVAL, source);
     } else {
         sources_schedule_next(run, source);
     }
@@ -162,7 +169,7 @@ ROUTINE void run_plain_event(struct network_run *run, uint64_t payload, double n
         end_service(run, customer, now, direct);
     } else if (kind == EVENT_ARRIVAL) {
         struct source_state *source = event_subject(payload);
-        arrival(run, source, now, direct);
+        arrival(run, source, now, direct, NULL);
     } else if (kind == EVENT_BEGIN_SERVICE) {
         struct station_state *station = event_subject(payload);
         station->is_requested = false;
@@ -214,27 +221,58 @@ static bool run_any_event(struct network_run *run, uint64_t payload) {
     return true;
 }
 
-/* Stops short of the limit, since one turn may count several events. */
+/* One source's next arrival is held off the event list. Then one comparison, whose operands are at
+ * hand, settles what the processor cannot predict: whether an arrival or an end comes next. It
+ * stops short of the limit, since one turn may count several events. */
 static __attribute__((noinline)) void run_directly(struct network_run *run, double time,
                                                    uint64_t event_limit) {
     struct simulation *simulation = &run->simulation;
-    uint64_t payload = 0;
-    double now = 0;
-    while (simulation->events + MOST_EVENTS_AT_ONCE <= event_limit &&
-           event_list_take(&run->events, time, &now, &payload)) {
+    struct event held = EVENT_NEVER;
+    while (simulation->events + MOST_EVENTS_AT_ONCE <= event_limit) {
+        const struct event *next = event_list_peek(&run->events);
+        if (event_precedes(&held, next)) {
+            double now = held.time;
+            if (!(now < time))
+                break;
+            simulation->now = now;
+            run->payload = held.payload;
+            held.time = INFINITY;
+            held.order = UINT64_MAX;
+            arrival(run, event_subject(held.payload), now, true, &held);
+            simulation->events++;
+            continue;
+        }
+        double now = next->time;
+        uint64_t payload = next->payload;
+        if (!(now < time))
+            break;
+        event_list_drop_next(&run->events);
+        if (__builtin_expect((payload & EVENT_KIND_MASK) == EVENT_ARRIVAL, 0) && !held.payload &&
+            draws_gaps(event_subject(payload))) {
+            held = *next;
+            continue;
+        }
         simulation->now = now;
         run->payload = payload;
         run_plain_event(run, payload, now, true);
     }
+    if (held.time < INFINITY)
+        event_list_insert(&run->events, held.time, held.order, held.payload);
+}
+
+/* The next event that must be run by itself; false if none is due. */
+static bool take_next(struct network_run *run, double time, uint64_t event_limit) {
+    struct simulation *simulation = &run->simulation;
+    if (run->network->is_plain && !run->network->until && !event_list_has_immediate(&run->events))
+        run_directly(run, time, event_limit);
+    return simulation->events < event_limit &&
+           event_list_take(&run->events, time, &simulation->now, &run->payload);
 }
 
 static enum halt advance(struct simulation *simulation, double time, uint64_t event_limit) {
     struct network_run *run = (struct network_run *)simulation;
     const struct network *network = run->network;
-    if (network->is_plain && !network->until)
-        run_directly(run, time, event_limit);
-    while (simulation->events < event_limit &&
-           event_list_take(&run->events, time, &simulation->now, &run->payload)) {
+    while (take_next(run, time, event_limit)) {
         run->subject_number = 0;
         run->subject_station = NULL;
         if (network->is_plain) {
