@@ -4,11 +4,12 @@
 
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "base/arena.h"
 
 struct event {
-    double time;
+    double time; /* never -0 */
     /* Breaks ties. From the top: 1 bit that is clear if the event is immediate, 16 of priority, 46
      * that count the events added, and EVENT_CANCELLABLE. */
     uint64_t order;
@@ -30,8 +31,22 @@ static inline uint64_t event_rank(bool immediate, int priority) {
     return (uint64_t)!immediate << 63 | (uint64_t)(priority - EVENT_LEAST_PRIORITY) << 47;
 }
 
+/* The bits of a double from +0 to infinity order as it does, and those of any other, -0 included,
+ * come after them. A branch on integers is settled sooner, which counts when it is mispredicted. */
+static inline uint64_t event_time_key(double time) {
+    uint64_t key = 0;
+    memcpy(&key, &time, sizeof key);
+    return key;
+}
+
+/* One quick test passes all delays but -0. */
+static inline bool event_is_delay(double delay) {
+    return __builtin_expect(event_time_key(delay) < event_time_key(INFINITY), 1) || delay == 0;
+}
+
 static inline bool event_precedes(const struct event *a, const struct event *b) {
-    return a->time <= b->time && (__builtin_expect(a->time < b->time, 1) || a->order < b->order);
+    uint64_t first = event_time_key(a->time), second = event_time_key(b->time);
+    return first <= second && (__builtin_expect(first != second, 1) || a->order < b->order);
 }
 
 #endif

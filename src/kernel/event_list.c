@@ -59,6 +59,7 @@ static void store_later_half(struct event_list *list) {
 }
 
 void event_list_insert_far(struct event_list *list, double time, uint64_t order, uint64_t payload) {
+    time += 0.0; /* -0 always comes this way, and becomes 0 */
     struct event event = {time, order, payload};
     if (list->next == list->near + EVENT_LIST_NEAR_SIZE && event_precedes(&event, &list->boundary))
         store_later_half(list);
@@ -130,7 +131,7 @@ event_handle event_list_add_cancellable(struct event_list *list, double time, ui
         (void)ARRAY_PUSH(list->arena, &list->slots);
     }
     uint64_t order = next_order(list, rank) | EVENT_CANCELLABLE;
-    list->slots.items[slot] = (struct event){time, order, payload};
+    list->slots.items[slot] = (struct event){time + 0.0, order, payload};
     event_list_insert(list, time, order, slot);
     return handle_of(order, slot);
 }

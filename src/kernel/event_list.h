@@ -52,8 +52,9 @@ uint64_t event_list_release(struct event_list *list, uint64_t slot);
 static inline void event_list_insert_near(struct event_list *list, double time, uint64_t order,
                                           uint64_t payload) {
     struct event *place = list->next++;
-    for (; place->time <= time; place--) {
-        if (__builtin_expect(place->time == time, 0) && place->order > order)
+    const uint64_t key = event_time_key(time);
+    for (; event_time_key(place->time) <= key; place--) {
+        if (__builtin_expect(event_time_key(place->time) == key, 0) && place->order > order)
             break;
         place[1] = *place;
     }
@@ -62,8 +63,9 @@ static inline void event_list_insert_near(struct event_list *list, double time, 
 
 static inline void event_list_insert(struct event_list *list, double time, uint64_t order,
                                      uint64_t payload) {
-    if (__builtin_expect(
-            time < list->boundary.time && list->next != list->near + EVENT_LIST_NEAR_SIZE, 1))
+    if (__builtin_expect(event_time_key(time) < event_time_key(list->boundary.time) &&
+                             list->next != list->near + EVENT_LIST_NEAR_SIZE,
+                         1))
         event_list_insert_near(list, time, order, payload);
     else
         event_list_insert_far(list, time, order, payload);

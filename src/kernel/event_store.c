@@ -45,12 +45,6 @@ struct event_store *event_store_create(struct arena *arena) {
     return store;
 }
 
-static uint64_t key_of(const struct event *event) {
-    uint64_t bits = 0;
-    memcpy(&bits, &event->time, sizeof bits);
-    return bits & INT64_MAX; /* -0 is 0 */
-}
-
 static void heap_add(struct event_store *store, const struct event *event) {
     size_t place = store->heap.count;
     (void)ARRAY_PUSH(store->arena, &store->heap);
@@ -102,7 +96,7 @@ static struct chunk *new_chunk(struct event_store *store, struct chunk *next) {
 }
 
 static inline void file_event(struct event_store *store, const struct event *event) {
-    uint64_t key = key_of(event);
+    uint64_t key = event_time_key(event->time);
     if (key <= store->floor) {
         heap_add(store, event);
         return;
@@ -147,7 +141,9 @@ static void split_lowest_bucket(struct event_store *store) {
     for (const struct chunk *chunk = bucket.first; chunk; chunk = chunk->next) {
         prefetch(chunk->next);
         for (size_t i = 0; i < filled; i++)
-            least = key_of(&chunk->events[i]) < least ? key_of(&chunk->events[i]) : least;
+            least = event_time_key(chunk->events[i].time) < least
+                        ? event_time_key(chunk->events[i].time)
+                        : least;
         filled = CHUNK_EVENTS;
     }
     store->floor = least;
@@ -213,7 +209,8 @@ void event_store_filter(struct event_store *store,
 
 void event_store_add(struct event_store *store, const struct event *event) {
     /* A floor that has run ahead of the clock would leave all the work to the heap. */
-    if (key_of(event) < store->floor && ++store->undercuts > store->count / 2 + LEAST_REFILING)
+    if (event_time_key(event->time) < store->floor &&
+        ++store->undercuts > store->count / 2 + LEAST_REFILING)
         event_store_filter(store, NULL, NULL);
     file_event(store, event);
     store->count++;

@@ -27,7 +27,7 @@
 #define SCHEDULE_AFTER(delay)                                                                      \
     x = (delay);                                                                                   \
     y = r[REGISTER_NOW] + x;                                                                       \
-    if (UNLIKELY(!(x >= 0 && y < INFINITY)))                                                       \
+    if (UNLIKELY(!event_is_delay(x) || !event_is_delay(y)))                                        \
         machine_fail_delay_at(machine, pc, x < 0 ? x : y);                                         \
     event_list_add(list, y, pc->a);                                                                \
     NEXT()

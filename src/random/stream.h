@@ -39,8 +39,8 @@ void stream_start(struct stream *stream, const struct law *law, const struct str
 
 double stream_refill_and_draw(struct stream *stream);
 
-/* NaN means that a trace has run out, and nothing else; it is then NaN for ever. So the test
- * `!(delay >= 0 && delay < INFINITY)` that a delay needs anyway catches that too. */
+/* NaN means that a trace has run out, and nothing else; it is then NaN for ever. So the test that a
+ * delay needs anyway catches that too. */
 static inline double stream_draw(struct stream *stream) {
     if (__builtin_expect(stream->next == stream->end, 0))
         return stream_refill_and_draw(stream);

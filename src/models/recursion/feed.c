@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/vector_level.h"
+#include "kernel/event.h"
 
 static double draw_one(const struct recursion_delay *delay, struct stream *stream) {
     return delay->law ? stream_draw(stream) : delay->constant;
@@ -40,10 +41,6 @@ void feed_start(struct feed *feed, const struct recursion_queue *queue, const st
         has_room ? ARENA_NEW(setup->arena, double, (size_t)queue->waiting_room + 1) : NULL;
 }
 
-static bool is_delay(double value) {
-    return value >= 0 && value < INFINITY;
-}
-
 /* The commonest law cannot give anything else, so its draws are not looked at. */
 static bool are_delays(const struct feed *feed, const struct law *law, const double *values) {
     return (law && law->family == LAW_EXPONENTIAL && law->scale < 1e300) ||
@@ -66,7 +63,7 @@ static size_t draw_gaps(struct feed *feed, double *gaps) {
         return count;
     double clock = feed->clock;
     for (size_t i = 0; i < count; i++) {
-        if (!is_delay(gaps[i])) {
+        if (!event_is_delay(gaps[i])) {
             feed->bad_time = isnan(gaps[i]) ? feed->bad_time : fmin(feed->bad_time, clock);
             return i;
         }
@@ -111,7 +108,7 @@ static void serve_singly(struct feed *feed, struct block *block, size_t count) {
         }
         double service = feed->recent_starts ? draw_one(&queue->service, &feed->services)
                                              : feed->draws.services[i];
-        if (!is_delay(service)) {
+        if (!event_is_delay(service)) {
             feed->bad_time = fmin(feed->bad_time, start);
             service = 0;
         }

@@ -125,7 +125,9 @@ ROUTINE void arrival(struct network_run *run, struct source_state *source, doubl
                      struct event *held) {
     if (--source->left > 0 && (held || draws_gaps(source))) {
         double gap = stream_draw(source->gap.stream);
-        if (__builtin_expect(!(gap >= 0 && now + gap < source->closing_time), 0))
+        if (__builtin_expect(!event_is_delay(gap) ||
+                                 event_time_key(now + gap) >= event_time_key(source->closing_time),
+                             0))
             sources_end(run, source, gap);
         else if (held)
             event_list_hold(&run->events, held, now + gap, EVENT_ARRIVAL);
@@ -227,12 +229,13 @@ static bool run_any_event(struct network_run *run, uint64_t payload) {
 static __attribute__((noinline)) void run_directly(struct network_run *run, double time,
                                                    uint64_t event_limit) {
     struct simulation *simulation = &run->simulation;
+    const uint64_t limit = event_time_key(time + 0.0);
     struct event held = EVENT_NEVER;
     while (simulation->events + MOST_EVENTS_AT_ONCE <= event_limit) {
         const struct event *next = event_list_peek(&run->events);
         if (event_precedes(&held, next)) {
             double now = held.time;
-            if (!(now < time))
+            if (event_time_key(now) >= limit)
                 break;
             simulation->now = now;
             run->payload = held.payload;
@@ -244,7 +247,7 @@ static __attribute__((noinline)) void run_directly(struct network_run *run, doub
         }
         double now = next->time;
         uint64_t payload = next->payload;
-        if (!(now < time))
+        if (event_time_key(now) >= limit)
             break;
         event_list_drop_next(&run->events);
         if (__builtin_expect((payload & EVENT_KIND_MASK) == EVENT_ARRIVAL, 0) && !held.payload &&

@@ -60,7 +60,7 @@ static void start_source(struct network_run *run, struct source_state *state,
     if (source->class_cumulative)
         state->class_stream = uniform_stream(run, source->description->stream_key, "class");
     state->left = source->max_arrivals;
-    state->closing_time = source->closing_time;
+    state->closing_time = source->closing_time + 0.0; /* never -0, for event_time_key() */
     state->route = start_route(run, &source->route);
 }
 

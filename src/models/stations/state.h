@@ -283,7 +283,7 @@ static inline double run_delay(struct network_run *run, const struct delay *dela
     double value = __builtin_expect(delay->stream != NULL, 1)
                        ? stream_draw(delay->stream)
                        : run_routine(run, delay->routine, customer);
-    if (__builtin_expect(!(value >= 0 && value < INFINITY), 0)) {
+    if (!event_is_delay(value)) {
         /* A plain network's only delay here is a service, which may have begun within another
          * event. */
         if (run->network->is_plain)
