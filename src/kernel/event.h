@@ -39,9 +39,18 @@ static inline uint64_t event_time_key(double time) {
     return key;
 }
 
-/* One quick test passes all delays but -0. */
+static inline double event_key_time(uint64_t key) {
+    double time = 0;
+    memcpy(&time, &key, sizeof time);
+    return time;
+}
+
+/* One quick test passes all delays but -0. The empty statement keeps the second off that path. */
 static inline bool event_is_delay(double delay) {
-    return __builtin_expect(event_time_key(delay) < event_time_key(INFINITY), 1) || delay == 0;
+    if (__builtin_expect(event_time_key(delay) < event_time_key(INFINITY), 1))
+        return true;
+    __asm__ volatile("");
+    return delay == 0;
 }
 
 static inline bool event_precedes(const struct event *a, const struct event *b) {

@@ -128,27 +128,6 @@ static inline bool event_list_take(struct event_list *list, double limit, double
     return true;
 }
 
-/* For a caller that has no immediate or cancellable events, and weighs the next event against one
- * that it holds itself. event_list_insert() gives a held event back to the list. */
-static inline const struct event *event_list_peek(struct event_list *list) {
-    if (__builtin_expect(list->stored != 0, 0) && list->next == list->near)
-        event_list_refill(list);
-    return list->next;
-}
-
-/* What was peeked at lasts until the next event is added. */
-static inline void event_list_drop_next(struct event_list *list) {
-    list->next--;
-}
-
-/* Gives `held` its time and its place among ties, as if it were added. */
-static inline void event_list_hold(struct event_list *list, struct event *held, double time,
-                                   int priority) {
-    list->sequence += EVENT_SEQUENCE_STEP;
-    held->time = time;
-    held->order = event_rank(false, priority) | list->sequence;
-}
-
 /* Infinity if the list is empty. */
 static inline double event_list_next_time(struct event_list *list) {
     if (event_list_has_immediate(list))

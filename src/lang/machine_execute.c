@@ -1,6 +1,7 @@
 /* The interpreter. Each instruction holds the address of its handler and each handler ends with a
  * jump of its own, so the processor learns the model's paths much as it would compiled code. */
 #include "base/number.h"
+#include "kernel/event_hand.h"
 #include "lang/machine_state.h"
 
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
@@ -10,11 +11,16 @@
 /* `left` counts down to the limit on events, so that the machine's own count is seldom touched. */
 #define COUNT_EVENTS() (machine->events = machine->event_limit - left)
 
+/* Each source of the next event has a jump of its own, which is then easy to predict. */
 #define TAKE_EVENT()                                                                               \
-    if (UNLIKELY(!left ||                                                                          \
-                 !event_list_take(list, machine->time_limit, &r[REGISTER_NOW], &payload)))         \
+    if (UNLIKELY(!left))                                                                           \
+        goto pause;                                                                                \
+    taken = event_hand_take(&hand, list, machine->time_limit, &r[REGISTER_NOW], &payload);         \
+    if (UNLIKELY(taken == TAKEN_NOTHING))                                                          \
         goto pause;                                                                                \
     machine->payload = payload;                                                                    \
+    if (taken == TAKEN_FROM_HAND)                                                                  \
+        GO(machine->entries[payload]);                                                             \
     GO(machine->entries[agenda_kind_of(payload)])
 
 #define TRACK(value)                                                                               \
@@ -27,9 +33,10 @@
 #define SCHEDULE_AFTER(delay)                                                                      \
     x = (delay);                                                                                   \
     y = r[REGISTER_NOW] + x;                                                                       \
-    if (UNLIKELY(!event_is_delay(x) || !event_is_delay(y)))                                        \
+    if (UNLIKELY(!event_is_delay(x) || event_time_key(y) >= event_time_key(INFINITY)))             \
         machine_fail_delay_at(machine, pc, x < 0 ? x : y);                                         \
-    event_list_add(list, y, pc->a);                                                                \
+    event_hand_put_down(&hand, list);                                                              \
+    event_hand_hold(&hand, list, y, 0, pc->a);                                                     \
     NEXT()
 
 static inline double *element(struct machine *machine, const struct instruction *at) {
@@ -69,6 +76,8 @@ interpret(struct machine *machine, const struct instruction *pc, const void *con
     const struct instruction *const start = machine->code->instructions.items;
     struct event_list *const list = &machine->agenda.list;
     double *const r = machine->registers;
+    struct event_hand hand = EVENT_HAND_EMPTY;
+    enum taken taken = TAKEN_NOTHING;
     double x = 0, y = 0;
     uint64_t payload = 0, left = machine->event_limit - machine->events;
     goto * pc->handler;
@@ -121,6 +130,7 @@ LOOP:
     }
     GO(start + pc->a);
 RETURN:
+    event_hand_put_down(&hand, list);
     return r[pc->b];
 FAIL_ASSERTION:
     machine_fail(machine, pc, "this assertion does not hold; mend the model or the assertion");
@@ -166,7 +176,7 @@ PENDING:
     r[pc->a] = (double)machine->agenda.pending[pc->c];
     NEXT();
 EMPTY:
-    r[pc->a] = event_list_count(list) == 0;
+    r[pc->a] = event_list_count(list) == 0 && event_hand_is_empty(&hand);
     NEXT();
 SCHEDULE_NOW:
     event_list_add_immediate(list, r[REGISTER_NOW], pc->a);
@@ -223,6 +233,7 @@ BACK:
     }
     GO(machine->caller + 1);
 pause:
+    event_hand_put_down(&hand, list);
     COUNT_EVENTS();
     return 0;
 }

@@ -34,7 +34,7 @@ struct machine {
     struct agenda agenda;
     const struct instruction **entries; /* for each kind */
     struct tally *tallies;
-    double time_limit;
+    uint64_t time_limit; /* as its key */
     uint64_t event_limit;
     uint64_t payload;                 /* of the event that runs, or ran last */
     const struct instruction *resume; /* where an activity that was paused goes on; or NULL */

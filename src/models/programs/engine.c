@@ -45,7 +45,7 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
     run->next = machine->resume ? machine->resume
                                 : run->program->code->instructions.items + run->program->resume;
     machine->resume = NULL;
-    machine->time_limit = time;
+    machine->time_limit = event_time_key(time + 0.0);
     machine->event_limit = event_limit > simulation->events ? event_limit : simulation->events;
     machine->events = simulation->events;
     bool succeeded = failure_guard(failure, execute, run);

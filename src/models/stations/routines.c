@@ -4,6 +4,7 @@
  * written out here. Any other hands each routine's work to the files for its features. With
  * `direct`, which is a constant wherever it is tested, begin_service is called in place of being
  * scheduled: it would have been the next event. */
+#include "kernel/event_hand.h"
 #include "models/stations/state.h"
 
 #define ROUTINE static inline __attribute__((always_inline))
@@ -120,17 +121,17 @@ ROUTINE bool draws_gaps(const struct source_state *source) {
     return source->gap.stream && !source->is_stepwise;
 }
 
-/* The next arrival goes into `held` where that is not NULL, and otherwise on the event list. */
+/* The next arrival goes into `hand` where that is not NULL, and otherwise on the event list. */
 ROUTINE void arrival(struct network_run *run, struct source_state *source, double now, bool direct,
-                     struct event *held) {
-    if (--source->left > 0 && (held || draws_gaps(source))) {
+                     struct event_hand *hand) {
+    if (--source->left > 0 && (hand || draws_gaps(source))) {
         double gap = stream_draw(source->gap.stream);
         if (__builtin_expect(!event_is_delay(gap) ||
                                  event_time_key(now + gap) >= event_time_key(source->closing_time),
                              0))
             sources_end(run, source, gap);
-        else if (held)
-            event_list_hold(&run->events, held, now + gap, EVENT_ARRIVAL);
+        else if (hand)
+            event_hand_hold(hand, &run->events, now + gap, EVENT_ARRIVAL, hand->payload);
         else
             run_schedule(run, now + gap, EVENT_ARRIVAL, source);
     } else {
@@ -223,25 +224,21 @@ static bool run_any_event(struct network_run *run, uint64_t payload) {
     return true;
 }
 
-/* One source's next arrival is held off the event list. Then one comparison, whose operands are at
- * hand, settles what the processor cannot predict: whether an arrival or an end comes next. It
- * stops short of the limit, since one turn may count several events. */
+/* The next arrival of one source stays in hand, so the list is left with little but ends of
+ * service. It stops short of the limit, since one turn may count several events. */
 static __attribute__((noinline)) void run_directly(struct network_run *run, double time,
                                                    uint64_t event_limit) {
     struct simulation *simulation = &run->simulation;
     const uint64_t limit = event_time_key(time + 0.0);
-    struct event held = EVENT_NEVER;
+    struct event_hand hand = EVENT_HAND_EMPTY;
     while (simulation->events + MOST_EVENTS_AT_ONCE <= event_limit) {
         const struct event *next = event_list_peek(&run->events);
-        if (event_precedes(&held, next)) {
-            double now = held.time;
-            if (event_time_key(now) >= limit)
+        if (event_hand_precedes(&hand, next)) {
+            if (hand.key >= limit)
                 break;
-            simulation->now = now;
-            run->payload = held.payload;
-            held.time = INFINITY;
-            held.order = UINT64_MAX;
-            arrival(run, event_subject(held.payload), now, true, &held);
+            double now = simulation->now = event_hand_release(&hand);
+            run->payload = hand.payload;
+            arrival(run, event_subject(hand.payload), now, true, &hand);
             simulation->events++;
             continue;
         }
@@ -250,17 +247,16 @@ static __attribute__((noinline)) void run_directly(struct network_run *run, doub
         if (event_time_key(now) >= limit)
             break;
         event_list_drop_next(&run->events);
-        if (__builtin_expect((payload & EVENT_KIND_MASK) == EVENT_ARRIVAL, 0) && !held.payload &&
-            draws_gaps(event_subject(payload))) {
-            held = *next;
+        if (__builtin_expect((payload & EVENT_KIND_MASK) == EVENT_ARRIVAL, 0) &&
+            event_hand_is_empty(&hand) && draws_gaps(event_subject(payload))) {
+            hand = (struct event_hand){event_time_key(now), next->order, payload};
             continue;
         }
         simulation->now = now;
         run->payload = payload;
         run_plain_event(run, payload, now, true);
     }
-    if (held.time < INFINITY)
-        event_list_insert(&run->events, held.time, held.order, held.payload);
+    event_hand_put_down(&hand, &run->events);
 }
 
 /* The next event that must be run by itself; false if none is due. */
