@@ -63,7 +63,8 @@ double stream_refill_and_draw(struct stream *stream) {
 
 void stream_draw_block(struct stream *stream, double *values, size_t count) {
     size_t ready = (size_t)(stream->end - stream->next), done = ready < count ? ready : count;
-    memcpy(values, stream->next, done * sizeof *values);
+    if (done)
+        memcpy(values, stream->next, done * sizeof *values);
     stream->next += done;
     size_t whole = (count - done) / SAMPLER_UNIT * SAMPLER_UNIT;
     if (whole)
