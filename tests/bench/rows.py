@@ -77,10 +77,23 @@ class Bench:
         return self.peer([self.program(name)], 4e6)
 
     def recursion(self) -> Job:
-        return self.steady(models.queue(), 1e8)
+        return self.steady(models.queue(), 2e8)
+
+    def variates(self, job: Job, offered_load: float) -> Job:
+        """The draws of a job's customers, and nothing else."""
+        return replace(job, command=[self.program("variates"), str(round(job.units))],
+                       truth={"offered_load": offered_load})
+
+    def loop(self) -> Job:
+        return replace(self.peer([self.program("loop")], 2e7), experiment={"model": models.queue()})
 
     def events(self) -> Job:
         return self.steady(models.queue(), 1e7, "--engine", "events")
+
+
+def limit_of(row: Row, against: str, limit: Job) -> Row:
+    return replace(row, name=f"limit-{row.name}", against=against, reference=limit, figure=cost,
+                   target="", most_pairs=3)
 
 
 def vector_rows(bench: Bench) -> Iterator[Row]:
@@ -88,28 +101,30 @@ def vector_rows(bench: Bench) -> Iterator[Row]:
     for name, (flag, target) in VECTORS.items():
         lacking = flag if flag not in flags else ""
         environment = {"DESEXP_VECTOR": name}
-        customers = 1e8 if flag else 3e7
+        customers = {"avx512": 2e8, "avx2": 1e8, "portable": 5e7}[name]
         job = replace(bench.steady(models.queue(), customers), environment=environment)
         yield Row(f"recursion-{name}", f"M/M/1, recursion, {name}", "customer", job, "baseline",
                   bench.baseline(), speed, target, missing=lacking)
-        draws = bench.peer([bench.program("variates")], 2 * customers)
-        draws = replace(draws, truth={"mean": 1}, environment=environment)
         yield Row(f"limit-{name}", f"M/M/1, recursion, {name}", "customer", job,
-                  "its variates alone", draws, cost, missing=lacking)
+                  "its variates alone", bench.variates(job, LOAD), cost, missing=lacking)
 
 
 def engine_rows(bench: Bench) -> Iterator[Row]:
-    yield Row("events", "M/M/1, event routines", "customer", bench.events(), "baseline",
-              bench.baseline(), speed, "2x")
-    for name, what, model, target in [("event-graph", "event graph", models.EVENT_GRAPH, "2x"),
-                                      ("acd", "activity cycle diagram", models.ACD, "1.5x")]:
-        yield Row(name, f"M/M/1, {what}", "customer", bench.steady(model, 8e6),
-                  "baseline without waits", bench.baseline("counts"), speed, target)
     truth = {"s*.wait": MM1["wait"], "system.response_time": 10 * MM1["response_time"]}
-    ours = bench.steady(models.line(10), 6e5, truth=truth)
+    ours = bench.steady(models.line(10), 1e6, truth=truth)
     theirs = replace(bench.peer([bench.program("line")], 4e5), truth=truth)
-    yield Row("line", "ten stations in a line", "visit", replace(ours, units=10 * ours.units),
-              "baseline", replace(theirs, units=10 * theirs.units), speed, "1.2x")
+    rows = [
+        Row("events", "M/M/1, event routines", "customer", bench.events(), "baseline",
+            bench.baseline(), speed, "2x"),
+        Row("event-graph", "M/M/1, event graph", "customer", bench.steady(models.EVENT_GRAPH, 1e7),
+            "baseline without waits", bench.baseline("counts"), speed, "2x"),
+        Row("acd", "M/M/1, activity cycle diagram", "customer", bench.steady(models.ACD, 8e6),
+            "baseline without waits", bench.baseline("counts"), speed, "1.5x"),
+        Row("line", "ten stations in a line", "visit", replace(ours, units=10 * ours.units),
+            "baseline", replace(theirs, units=10 * theirs.units), speed, "1.2x")]
+    for row in rows:
+        yield row
+        yield limit_of(row, "a two-event loop", bench.loop())
 
 
 def timers(bench: Bench, count: int, events: float, cancels: bool = False) -> Job:
@@ -131,16 +146,17 @@ def pending_rows(bench: Bench) -> Iterator[Row]:
 
 
 def law_rows(bench: Bench) -> Iterator[Row]:
-    for name, (service, mean, second_moment) in models.LAWS.items():
-        job = bench.steady(models.queue(service), 4e7,
-                           truth=models.single_server_truth(mean, second_moment))
-        yield Row(f"law-{name}", f"M/G/1, {name}", "customer", job, "M/M/1", bench.recursion(),
-                  cost, "3x")
-    for servers in (4, 32):
-        job = bench.steady(models.many_servers(servers), 4e7,
-                           truth={"response_time": models.erlang_c_wait(servers) + servers})
-        yield Row(f"servers-{servers}", f"M/M/{servers}", "customer", job, "M/M/1",
-                  bench.recursion(), cost, "3x")
+    jobs = [(f"law-{name}", f"M/G/1, {name}", LOAD * mean,
+             bench.steady(models.queue(service), 1e8, truth=models.single_server_truth(mean, square)))
+            for name, (service, mean, square) in models.LAWS.items()]
+    jobs += [(f"servers-{servers}", f"M/M/{servers}", LOAD * servers,
+              bench.steady(models.many_servers(servers), 8e7,
+                           truth={"response_time": models.erlang_c_wait(servers) + servers}))
+             for servers in (4, 32)]
+    for name, what, offered_load, job in jobs:
+        row = Row(name, what, "customer", job, "M/M/1", bench.recursion(), cost, "3x")
+        yield row
+        yield limit_of(row, "its variates alone", bench.variates(job, offered_load))
 
 
 def statistics_rows(bench: Bench) -> Iterator[Row]:
@@ -204,8 +220,25 @@ def study_rows(bench: Bench) -> Iterator[Row]:
     for name, what, job in [
             ("sweep", f"{scenarios:,} scenarios of 10", short_runs(bench, scenarios, 10, 1000)),
             ("replications", f"{replications:,}", short_runs(bench, 1, replications, 1000))]:
-        yield Row(name, f"{what} replications of 900 customers", "customer", job, "one long run",
-                  bench.recursion(), share_simulating, "50%, 200 MB", most_pairs=3)
+        count = round(job.units / (1000 * LOAD))
+        engine = replace(job, command=[bench.program("engine"), str(count)])
+        yield Row(name, f"{what} replications of 900 customers", "customer", job,
+                  "its engine alone", engine, share_simulating, "50%, 200 MB", most_pairs=3)
+
+
+def reading_rows(bench: Bench) -> Iterator[Row]:
+    """These runs end before any service does, so their time is reading, binding and writing."""
+    def stations(count: int) -> Job:
+        return bench.until(models.ring(count), 1e-9, count, {"s*.utilization": 1}, 1e-6)
+
+    def values(count: int) -> Job:
+        model = {**models.queue(f"empirical({[1.0] * count})"), "initial_customers": 1}
+        return bench.until(model, 0.5, count, {"utilization": 1}, 1e-6)
+
+    for name, make, size in [("stations", stations, 2e3), ("values", values, 3e5)]:
+        count = max(2, round(size * bench.scale))
+        yield Row(f"read-{name}", f"a file of {10 * count:,} {name}", name[:-1], make(10 * count),
+                  f"{count:,}", make(count), cost, "linear", most_pairs=3)
 
 
 def on_ranks(bench: Bench, job: Job, ranks: int) -> Job:
@@ -268,5 +301,6 @@ def all_rows(bench: Bench, peers: dict[str, str]) -> Iterator[Row]:
                          "python3-simpy3" if no_simpy else "")
     for name, command in peers.items():
         yield from peer_rows(bench, name, shlex.split(command))
-    for group in (pending_rows, law_rows, statistics_rows, scaling_rows, study_rows, parallel_rows):
+    for group in (pending_rows, law_rows, statistics_rows, scaling_rows, study_rows, reading_rows,
+                  parallel_rows):
         yield from group(bench)
