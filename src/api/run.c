@@ -41,7 +41,7 @@ static void raise_shortfall(const struct run *run, struct failure *failure) {
     for (size_t i = 0; i < run->result->scenario_count; i++) {
         const struct scenario_result *scenario = &run->result->scenarios[i];
         if (scenario->status != STATUS_OK)
-            failure_raise(failure, scenario->status, "%s", scenario->error);
+            failure_raise(failure, scenario->status, "%s", scenario->located_error);
     }
 }
 

@@ -66,10 +66,6 @@ LANES_INLINE void lanes_store(double *values, reals stored) {
 #define LANES_CHOOSE(mask, yes, no)                                                                \
     ((reals)(((words)(mask) & (words)(yes)) | (~(words)(mask) & (words)(no))))
 
-LANES_INLINE reals lanes_abs(reals x) {
-    return (reals)((words)x & INT64_MAX);
-}
-
 /* Bit i is the top bit of lane i. */
 LANES_INLINE unsigned lanes_bits(words mask) {
 #if WIDTH == 8
@@ -102,13 +98,5 @@ LANES_INLINE reals lanes_sqrt(reals x) {
     return (reals){sqrt(x[0]), sqrt(x[1])};
 }
 #endif
-
-LANES_INLINE reals lanes_max_abs(reals a, reals b) {
-#if WIDTH == 8
-    return _mm512_range_pd(a, b, 11);
-#else
-    return lanes_max(lanes_abs(a), lanes_abs(b));
-#endif
-}
 
 #endif

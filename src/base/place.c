@@ -1,5 +1,7 @@
 #include "base/place.h"
 
+#include <string.h>
+
 #include "base/text.h"
 
 const char *place_prefix(struct arena *arena, const struct place *place) {
@@ -11,6 +13,13 @@ const char *place_prefix(struct arena *arena, const struct place *place) {
     if (place->path && *place->path)
         text_add_format(&prefix, "%s: ", place->path);
     return text_string(&prefix);
+}
+
+const char *place_after_file(const char *message, const char *file) {
+    size_t length = strlen(file);
+    if (strncmp(message, file, length) != 0 || message[length] != ':')
+        return message;
+    return message + length + strspn(message + length, ":0123456789") + 1;
 }
 
 void place_refuse(struct arena *arena, const struct place *place, const char *format, ...) {

@@ -13,6 +13,9 @@ struct place {
 /* "mm1.json:7: model.service: ", or as much of it as is known. */
 const char *place_prefix(struct arena *arena, const struct place *place);
 
+/* What follows the file and the line in a message that place_prefix() began for that file. */
+const char *place_after_file(const char *message, const char *file);
+
 /* Raises STATUS_INPUT. The message says what is wrong and then, after a semicolon, the fix. */
 _Noreturn void place_refuse(struct arena *arena, const struct place *place, const char *format, ...)
     PRINTF_LIKE(3);

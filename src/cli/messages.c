@@ -93,9 +93,9 @@ size_t messages_failures(const struct result *result, const struct arguments *ar
         if (scenario->status == STATUS_OK || ++failed > MOST_OF_ONE_KIND)
             continue;
         if (result->scenario_count > 1 && !strstr(scenario->error, scenario->name))
-            messages_say("scenario %s: %s", scenario->name, scenario->error);
+            messages_say("scenario %s: %s", scenario->name, scenario->located_error);
         else
-            messages_say("%s", scenario->error);
+            messages_say("%s", scenario->located_error);
         if (scenario->has_failed_replication)
             messages_say("to see it happen: %s", trace_command(result, scenario, arguments, arena));
     }

@@ -72,7 +72,8 @@ void job_open(struct job *job, size_t index, struct failure *failure) {
         if (failure->status != STATUS_INPUT)
             failure_pass_on(failure);
         result->status = STATUS_MODEL;
-        result->error = arena_string(arena, failure->message);
+        result->located_error = arena_string(arena, failure->message);
+        result->error = place_after_file(result->located_error, job->experiment->run.place.file);
         job_free(job);
         return;
     }
@@ -175,7 +176,8 @@ void job_extend(struct job *job, uint64_t units) {
 static void fail(struct job *job, const struct record *record) {
     struct scenario_result *result = job->result;
     result->status = STATUS_MODEL;
-    result->error = arena_string(job->desk->result_arena, record_message(record));
+    result->error = result->located_error =
+        arena_string(job->desk->result_arena, record_message(record));
     result->has_failed_replication = true;
     result->failed_replication = record->index;
     result->replications.count = result->replication_count = result->events = 0;

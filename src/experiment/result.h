@@ -66,6 +66,7 @@ struct scenario_result {
     bool partial;       /* it was interrupted, or is one shard's share */
     enum status status; /* of a scenario that failed, which has an `error` and no metrics */
     const char *error;
+    const char *located_error;   /* with any file and line, which a result must not depend on */
     bool has_failed_replication; /* and not its binding */
     uint64_t failed_replication;
     struct extent replay; /* runs any of its replications again as far as it went, or failed */

@@ -114,7 +114,8 @@ static void start(void *context) {
             (!study->options.only_scenario || is_own(study, i)))
             return;
     size_t first = study->options.only_scenario ? study->options.only_scenario - 1 : 0;
-    failure_raise(study->arena.failure, STATUS_INPUT, "%s", study->result.scenarios[first].error);
+    failure_raise(study->arena.failure, STATUS_INPUT, "%s",
+                  study->result.scenarios[first].located_error);
 }
 
 struct study *study_create(const struct experiment *experiment, const struct study_options *options,

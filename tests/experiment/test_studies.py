@@ -111,3 +111,13 @@ def test_series_follow_the_transient_of_an_infinite_server_queue():
         assert abs(period["mean"] - truth) < 1.25 * (period["upper"] - period["lower"]) < 1.5
     assert [p["mean"] for p in found["metrics"]["response_time"]["series"]] == [
         None, None, pytest.approx(10), pytest.approx(10)]
+
+
+def test_a_refused_scenario_gives_the_same_result_from_any_file(tmp_path):
+    experiment = {"parameters": {"c": 1}, "sweep": {"c": [1, 1.5]}, "run": {"horizon": 10},
+                  "model": {"type": "queue", "interarrival": 2, "service": 1, "servers": "c"}}
+    (tmp_path / "kept.json").write_text(json.dumps(experiment, indent=1))
+    from_file, from_input = desexp(tmp_path / "kept.json"), desexp(experiment=experiment)
+    assert from_file.stdout == from_input.stdout
+    assert json.loads(from_file.stdout)["scenarios"][1]["error"].startswith("model.servers: 1.5")
+    assert "kept.json:18: model.servers" in from_file.stderr

@@ -3,6 +3,7 @@
 
 #include "base/hash.h"
 #include "kernel/agenda.h"
+#include "kernel/event_hand.h"
 
 enum {
     MOST_PENDING = 1500,
@@ -244,6 +245,56 @@ static void test_many_events_at_one_instant_keep_their_order(void **state) {
     arena_free(&trial->arena);
 }
 
+static void test_minus_zero_is_time_zero(void **state) {
+    (void)state;
+    struct trial *trial = start_trial(0);
+    struct event_list list;
+    event_list_init(&list, &trial->arena);
+    event_list_add(&list, 1, 3);
+    event_list_add(&list, -0.0, 0);
+    event_list_add(&list, 0, 1);
+    event_list_add_cancellable(&list, -0.0, event_rank(false, 0), 2);
+    double now = NAN;
+    for (uint64_t wanted = 0, payload = 0; wanted < 4; wanted++) {
+        assert_true(event_list_take(&list, INFINITY, &now, &payload));
+        assert_int_equal(payload, wanted);
+    }
+    arena_free(&trial->arena);
+}
+
+/* The same events go into one list directly, and into another by way of a hand. */
+static void test_a_hand_keeps_the_order(void **state) {
+    (void)state;
+    struct trial *trial = start_trial(0);
+    struct event_list plain, handed;
+    event_list_init(&plain, &trial->arena);
+    event_list_init(&handed, &trial->arena);
+    struct event_hand hand = EVENT_HAND_EMPTY;
+    double now = 0, other_now = 0;
+    for (uint64_t step = 1; step < 200000; step++) {
+        uint64_t dice = hash_mix(step), payload = 0, other_payload = 0;
+        double time = now + (double)((dice >> 8) % 40);
+        if (dice % 100 < 5) {
+            event_list_add_immediate(&plain, now, step);
+            event_list_add_immediate(&handed, now, step);
+        } else if (dice % 100 < 10) {
+            event_list_add_cancellable(&plain, time, event_rank(false, -1), step);
+            event_list_add_cancellable(&handed, time, event_rank(false, -1), step);
+        } else if (dice % 100 < (step / 2000 % 2 ? 40 : 60)) {
+            event_list_add(&plain, time, step);
+            event_hand_put_down(&hand, &handed);
+            event_hand_hold(&hand, &handed, time, 0, step);
+        } else {
+            assert_int_equal(event_list_take(&plain, time + 1, &now, &payload),
+                             event_hand_take(&hand, &handed, event_time_key(time + 1), &other_now,
+                                             &other_payload) != TAKEN_NOTHING);
+            assert_int_equal(payload, other_payload);
+            assert_near(now, other_now, 0);
+        }
+    }
+    arena_free(&trial->arena);
+}
+
 static void add_without_end(void *list) {
     for (uint64_t i = 0; i < UINT64_C(2) * EVENT_LIST_LIMIT; i++)
         event_list_add_immediate(list, 0, i);
@@ -264,6 +315,8 @@ int main(void) {
         cmocka_unit_test(test_agenda_matches_the_reference),
         cmocka_unit_test(test_cancelled_events_do_not_pile_up),
         cmocka_unit_test(test_many_events_at_one_instant_keep_their_order),
+        cmocka_unit_test(test_minus_zero_is_time_zero),
+        cmocka_unit_test(test_a_hand_keeps_the_order),
         cmocka_unit_test(test_growth_without_end_is_a_model_failure),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

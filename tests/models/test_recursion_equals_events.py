@@ -63,3 +63,29 @@ def test_every_vector_width_gives_the_same_bytes(seed):
                       env={**os.environ, "DESEXP_VECTOR": level}).stdout
                for level in ("portable", "avx2", "avx512")}
     assert len(outputs) == 1
+
+
+# Long enough for most blocks to be totalled from their waits alone. From time 2^13 to 2^14 the
+# clock's grid is 2^-39, so the last two have delays that lie midway on it.
+LONG_RUNS = [("exponential(rate=0.9)", "exponential(mean=1)"),
+             ("exponential(mean=1)", "gamma(shape=2, mean=1.05)"),
+             ("cycle([1, 0, 2])", "discrete_uniform(0, 1)"),
+             ("uniform(0, 2)", "0.75 + pow(2, -40)"),
+             ("1 + pow(2, -40)", "uniform(0, 1.8)")]
+
+
+@pytest.mark.parametrize("gap, service", LONG_RUNS)
+@pytest.mark.parametrize("measure", [{}, {"quantiles": {"wait": [0.5, 0.9]}}])
+def test_long_runs_of_one_server(gap, service, measure):
+    experiment = {"model": {"type": "queue", "interarrival": gap, "service": service},
+                  "run": {"warmup": 5000, "batch_length": 7000, "batches": 8, "replications": 2},
+                  "measure": measure}
+    fast, slow = scenario(experiment), scenario(experiment, "--engine", "events")
+    assert fast["engine"] == "recursion"
+    for (name, got), (_, wanted) in zip(numbers(fast), numbers(slow), strict=True):
+        assert got == approx(wanted, rel=1e-9), name
+    # The portable code takes the customers one by one, so it shows a scan's last bit.
+    portable = desexp(experiment=experiment, env={**os.environ, "DESEXP_VECTOR": "portable"})
+    for level in ("avx2", "avx512"):
+        wide = desexp(experiment=experiment, env={**os.environ, "DESEXP_VECTOR": level})
+        assert wide.stdout == portable.stdout

@@ -29,24 +29,26 @@ LANES_INLINE reals running_max(reals x) {
 }
 
 struct grid {
-    reals base;  /* the power of 2 at or below the clock */
-    reals error; /* the largest that rounding has made */
+    reals base;     /* the power of 2 at or below the clock */
+    reals odd_base; /* the next point of the grid */
+    words differ;   /* its last bits stay set until a delay lies midway */
 };
 
 LANES_INLINE struct grid grid_at(double clock) {
-    return (struct grid){.base = (reals)((words)lanes_all(clock) & 0x7FF0000000000000)};
+    words base = (words)lanes_all(clock) & 0x7FF0000000000000;
+    return (struct grid){(reals)base, (reals)(base + 1), ~(words){0}};
 }
 
-LANES_INLINE void grid_round(struct grid *grid, const struct draws *draws, size_t i, reals *gap,
-                             reals *service) {
-    reals exact_gap = lanes_load(draws->gaps + i), exact = lanes_load(draws->services + i);
-    *gap = (exact_gap + grid->base) - grid->base;
-    *service = (exact + grid->base) - grid->base;
-    grid->error = lanes_max(grid->error, lanes_max_abs(*gap - exact_gap, *service - exact));
+/* The base plus the rounded delays. Only one that lies midway rounds to an even point from both
+ * bases. */
+LANES_INLINE reals grid_add(struct grid *grid, const double *delays) {
+    reals delay = lanes_load(delays), sum = grid->base + delay;
+    grid->differ &= (words)sum ^ (words)(grid->odd_base + delay);
+    return sum;
 }
 
 LANES_INLINE bool grid_was_exact(const struct grid *grid, double latest) {
-    return latest < 2 * grid->base[0] && !lanes_any((words)(grid->error >= grid->base * 0x1p-53));
+    return latest < 2 * grid->base[0] && !lanes_any(~grid->differ << 63);
 }
 
 /* With S the running sum of the services, departure[n] = S[n] + max over j <= n of
@@ -55,8 +57,8 @@ static bool scan(struct block *block, const struct draws *draws, double clock, d
     struct grid grid = grid_at(clock);
     reals arrived = lanes_all(clock), freed = lanes_all(free_time);
     for (size_t i = 0; i < BLOCK_SIZE; i += WIDTH) {
-        reals gap, service;
-        grid_round(&grid, draws, i, &gap, &service);
+        reals gap = grid_add(&grid, draws->gaps + i) - grid.base;
+        reals service = grid_add(&grid, draws->services + i) - grid.base;
         reals gaps = running_sum(gap), services = running_sum(service), before = services - service;
         reals arrival = arrived + gaps, slack = running_max(arrival - before);
         reals start = before + lanes_max(slack, freed);
@@ -74,17 +76,18 @@ static bool scan(struct block *block, const struct draws *draws, double clock, d
  * customers counts as one more E. */
 struct outlining {
     struct grid grid;
-    reals gaps, work, services[PARTS], waits[PARTS];
+    reals steps, work, services[PARTS], waits[PARTS];
     words waited;
 };
 
 LANES_INLINE void sum_row(struct outlining *state, struct block *block, double *sums, size_t row) {
     for (size_t part = 0, i = row; part < PARTS; part++, i += WIDTH) {
-        reals gap, service;
-        grid_round(&state->grid, &block->outline.draws, i, &gap, &service);
-        state->gaps += gap;
+        reals raised = grid_add(&state->grid, block->outline.draws.services + i);
+        reals service = raised - state->grid.base;
+        reals step = grid_add(&state->grid, block->outline.draws.gaps + i) - raised;
         state->services[part] += service;
-        reals sum = running_sum(gap - service);
+        state->steps += step;
+        reals sum = running_sum(step);
         lanes_store(sums + i, sum);
         lanes_store(block->outline.waits + i, sum + service);
     }
@@ -121,7 +124,7 @@ static bool outline(struct block *block, double *last_arrival) {
         lanes_store(services + part * WIDTH, state.services[part]);
     }
     block->outline.totals = totals_of(waits, services, state.waited);
-    *last_arrival = clock + running_sum(state.gaps)[WIDTH - 1];
+    *last_arrival = clock + (running_sum(state.steps)[WIDTH - 1] + block->outline.totals.service);
     block->latest = *last_arrival + state.work[0];
-    return grid_was_exact(&state.grid, block->latest);
+    return grid_was_exact(&state.grid, fmax(block->latest, clock + block->outline.totals.service));
 }
