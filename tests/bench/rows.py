@@ -147,7 +147,8 @@ def pending_rows(bench: Bench) -> Iterator[Row]:
 
 def law_rows(bench: Bench) -> Iterator[Row]:
     jobs = [(f"law-{name}", f"M/G/1, {name}", LOAD * mean,
-             bench.steady(models.queue(service), 1e8, truth=models.single_server_truth(mean, square)))
+             bench.steady(models.queue(service), 1e8,
+                          truth=models.single_server_truth(mean, square)))
             for name, (service, mean, square) in models.LAWS.items()]
     jobs += [(f"servers-{servers}", f"M/M/{servers}", LOAD * servers,
               bench.steady(models.many_servers(servers), 8e7,
