@@ -89,6 +89,8 @@ static const char *foreign_character(const struct json_scan *scan) {
     const char *at = scan->at;
     if (is_curly_quote(at))
         return CURLY_ADVICE;
+    if (strncmp(at, "```", 3) == 0)
+        return "this is the fence of a Markdown code block; remove both lines that hold ```";
     if (*at == '\'' || *at == '`')
         return "JSON does not take single quotes around keys and text; use double quotes";
     if (starts_with_any(at, (const char *[]){"−", "–", "—", NULL}))

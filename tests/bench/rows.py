@@ -252,7 +252,7 @@ def on_ranks(bench: Bench, job: Job, ranks: int) -> Job:
 
 
 def parallel_rows(bench: Bench) -> Iterator[Row]:
-    customers = 0.01 / run(bench.steady(models.queue(), 2e7), bench.build).cost
+    customers = 0.01 / run(bench.recursion(), bench.build).cost
 
     def study(replications: int) -> Job:
         count = max(2, round(replications * bench.scale))

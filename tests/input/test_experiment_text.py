@@ -92,6 +92,7 @@ def test_mistakes_are_named_with_their_place(pairs, words):
 
 @pytest.mark.parametrize("content, word", [
     (b"", "empty"), (b"[]", "object"), (b"PK\3\4...", "workbook"), (b"{\0}" + b" " * 99, "zero"),
+    (b"```json\n{}\n```", "Markdown"),
     (CLEAN.encode("utf-16")[:-1], "cut short"), (CLEAN.encode() + b"\xff", "UTF-8"),
     (CLEAN.encode().replace(b"Caf", b"\xebCaf"), "UTF-8")])
 def test_what_is_not_an_experiment(tmp_path, content, word):
