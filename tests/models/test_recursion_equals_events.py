@@ -89,3 +89,17 @@ def test_long_runs_of_one_server(gap, service, measure):
     for level in ("avx2", "avx512"):
         wide = desexp(experiment=experiment, env={**os.environ, "DESEXP_VECTOR": level})
         assert wide.stdout == portable.stdout
+
+
+@pytest.mark.parametrize("seed", seeds(80))
+def test_a_single_server_in_hand_equals_one_on_the_event_list(seed):
+    """`until` sends every event through the list."""
+    rng = random.Random(seed)
+    model = {**random_queue(seed)["model"], "servers": 1}
+    model["service"] = rng.choice(["{}", "min(3, {})"]).format(rng.choice(DELAYS).format(0.9))
+    model.update(rng.choice([{}, {}, {"closing_time": 250},
+                             {"to": [{"station": "queue", "probability": 0.1}]}]))
+    run = {"horizon": 400, "batches": 7, "replications": 2, "seed": seed}
+    held = scenario({"model": model, "run": run}, "--engine", "events")
+    listed = scenario({"model": model, "run": {**run, "until": "arrived < 0"}})
+    assert list(numbers(held)) == list(numbers(listed))

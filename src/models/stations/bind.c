@@ -116,6 +116,11 @@ static bool is_plain(const struct binder *binder) {
     return true;
 }
 
+static bool is_simple_queue(const struct network *network) {
+    return network->is_plain && network->description->is_queue && network->source_count &&
+           network->stations->route.kind == ROUTE_LEAVE;
+}
+
 static bool describe_delay(const struct routine *routine, struct recursion_delay *delay) {
     *delay = (struct recursion_delay){routine->law, routine->stream_key, routine->constant};
     return routine->form != ROUTINE_GENERAL && isfinite(routine->constant);
@@ -125,8 +130,7 @@ static const struct model *choose_engine(const struct network *network,
                                          const struct binding *binding) {
     const struct source *source = network->sources;
     const struct station *station = network->stations;
-    if (!network->is_plain || !network->description->is_queue || !network->source_count ||
-        station->route.kind != ROUTE_LEAVE || source->rate.count || isfinite(source->closing_time))
+    if (!is_simple_queue(network) || source->rate.count || isfinite(source->closing_time))
         return &network->model;
     struct recursion_queue queue = {.interarrival = {source->gap_law, source->gap_key, 0},
                                     .has_first_arrival = source->first_arrival != NULL,
@@ -208,6 +212,7 @@ const struct model *stations_bind(const struct description *description,
     network->until = bind_routine(&binder, binding->until, NO_INDEX, USE_UNTIL);
     network->code = compiler_finish(binder.compiler);
     network->is_plain = is_plain(&binder);
+    network->is_single_server = is_simple_queue(network) && network->stations->team.servers == 1;
     bind_gauges(&binder);
     describe_model(&binder);
     if (binding->steady_state)

@@ -178,7 +178,8 @@ struct network {
     size_t jockey_groups; /* the most that a route with `jockey` has */
     bool has_classes;     /* named ones, with metrics of their own */
     bool is_traced;
-    bool is_plain; /* it needs nothing but the three routines, first in and first out */
+    bool is_plain;         /* it needs nothing but the three routines, first in and first out */
+    bool is_single_server; /* a plain queue with one server, which each customer visits once */
 };
 
 extern const struct engine network_engine;

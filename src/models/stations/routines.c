@@ -1,9 +1,7 @@
-/* The three event routines, and the loop that runs them.
+/* The three event routines, and the loops that run them.
  *
  * A plain network (first in, first out; one class; routes by chance) needs nothing but what is
- * written out here. Any other hands each routine's work to the files for its features. With
- * `direct`, which is a constant wherever it is tested, begin_service is called in place of being
- * scheduled: it would have been the next event. */
+ * written out here. Any other hands each routine's work to the files for its features. */
 #include "kernel/event_hand.h"
 #include "models/stations/state.h"
 
@@ -13,24 +11,46 @@ enum {
     MOST_EVENTS_AT_ONCE = 3 /* an end of service, and a beginning at each of two stations */
 };
 
+/* What a loop lets the routines leave out. Each is a constant wherever it is tested. */
+struct shortcuts {
+    /* begin_service is called in place of being scheduled: it would have been the next event. */
+    bool direct;
+    /* Where the next arrival and the next end of service go, if not on the event list. Only a
+     * single server holds its end of service, and it has no routes and no ledger for the system. */
+    struct event_hand *arrival, *end;
+};
+
+#define NO_SHORTCUTS ((struct shortcuts){0})
+
+/* Drawn before anything is counted, since the choice of the next event waits for it. */
+ROUTINE double draw_end(struct network_run *run, struct station_state *station, double now) {
+    return now + run_delay(run, &station->service, NULL);
+}
+
 /* Only `until` and a trace read `started` and customers' numbers, and neither runs directly. */
 ROUTINE void start_customer(struct network_run *run, struct station_state *station,
-                            struct customer *customer, double now, bool direct) {
+                            struct customer *customer, double now, double end,
+                            struct shortcuts shortcuts) {
     struct ledger *ledger = &station->ledger;
     tally_add(&ledger->wait, now - customer->arrival);
     ledger->waited += now > customer->arrival ? 1.0 : 0.0;
-    if (!direct) {
+    if (!shortcuts.direct) {
         run->started += !customer->has_started;
         customer->has_started = true;
     }
-    run_schedule(run, now + run_delay(run, &station->service, NULL), EVENT_END_SERVICE, customer);
+    if (shortcuts.end)
+        event_hand_hold(shortcuts.end, &run->events, end, EVENT_END_SERVICE,
+                        event_payload(customer, EVENT_END_SERVICE));
+    else
+        run_schedule(run, end, EVENT_END_SERVICE, customer);
 }
 
 ROUTINE void begin_service(struct network_run *run, struct station_state *station,
-                           struct customer *customer, double now, bool direct) {
+                           struct customer *customer, double now, struct shortcuts shortcuts) {
+    double end = draw_end(run, station, now);
     station->free--;
     time_average_add(&station->ledger.serving, now, 1);
-    start_customer(run, station, customer, now, direct);
+    start_customer(run, station, customer, now, end, shortcuts);
 }
 
 ROUTINE struct customer *take_first(struct station_state *station, double now) {
@@ -48,9 +68,9 @@ ROUTINE void request_service(struct network_run *run, struct station_state *stat
 }
 
 ROUTINE void leave(struct network_run *run, struct customer *customer, enum account outcome,
-                   double now) {
+                   double now, struct shortcuts shortcuts) {
     run->accounts[outcome]++;
-    if (run->has_system) {
+    if (!shortcuts.end && run->has_system) {
         time_average_add(&run->system.present, now, -1);
         if (outcome == ACCOUNT_SERVED)
             tally_add(&run->system.response, now - customer->entry);
@@ -62,54 +82,55 @@ ROUTINE void leave(struct network_run *run, struct customer *customer, enum acco
 }
 
 ROUTINE void enter(struct network_run *run, struct station_state *station,
-                   struct customer *customer, double now, bool direct) {
+                   struct customer *customer, double now, struct shortcuts shortcuts) {
     struct ledger *ledger = &station->ledger;
     ledger->counts[ACCOUNT_ARRIVED]++;
     if (ledger->present.value >= station->places) {
         ledger->counts[ACCOUNT_LOST]++;
-        leave(run, customer, ACCOUNT_LOST, now);
+        leave(run, customer, ACCOUNT_LOST, now, shortcuts);
         return;
     }
     customer->station = station;
     customer->arrival = now;
     ledger->present.value++; /* its area is that of the line plus that of the servers */
-    if (direct && station->free > 0) {
+    if (shortcuts.direct && station->free > 0) {
         run->simulation.events++;
-        begin_service(run, station, customer, now, true);
+        begin_service(run, station, customer, now, shortcuts);
         return;
     }
     customer->next = NULL;
     *(station->first ? &station->last->next : &station->first) = customer;
     station->last = customer;
     time_average_add(&ledger->waiting, now, 1);
-    if (!direct)
+    if (!shortcuts.direct)
         request_service(run, station, now);
 }
 
 ROUTINE void send(struct network_run *run, const struct route_state *route,
-                  struct customer *customer, double now, bool direct) {
+                  struct customer *customer, double now, struct shortcuts shortcuts) {
     struct station_state *station = route->only;
     if (route->stream) {
         const struct branch *branch = routing_draw(route);
         station = branch ? &run->stations[branch->station] : NULL;
     }
     if (station)
-        enter(run, station, customer, now, direct);
+        enter(run, station, customer, now, shortcuts);
     else
-        leave(run, customer, ACCOUNT_SERVED, now);
+        leave(run, customer, ACCOUNT_SERVED, now, shortcuts);
 }
 
-ROUTINE struct customer *create_customer(struct network_run *run, double now, bool direct) {
+ROUTINE struct customer *create_customer(struct network_run *run, double now,
+                                         struct shortcuts shortcuts) {
     if (__builtin_expect(!run->unused, 0))
         customers_replenish(run);
     struct customer *customer = run->unused;
     run->unused = customer->next;
     run->accounts[ACCOUNT_ARRIVED]++;
-    if (!direct) {
+    if (!shortcuts.direct) {
         customer->number = (uint64_t)(int64_t)run->accounts[ACCOUNT_ARRIVED];
         customer->has_started = false;
     }
-    if (run->has_system) {
+    if (!shortcuts.end && run->has_system) {
         customer->entry = now;
         run->system.counts[ACCOUNT_ARRIVED]++;
         time_average_add(&run->system.present, now, 1);
@@ -121,9 +142,9 @@ ROUTINE bool draws_gaps(const struct source_state *source) {
     return source->gap.stream && !source->is_stepwise;
 }
 
-/* The next arrival goes into `hand` where that is not NULL, and otherwise on the event list. */
-ROUTINE void arrival(struct network_run *run, struct source_state *source, double now, bool direct,
-                     struct event_hand *hand) {
+ROUTINE void arrival(struct network_run *run, struct source_state *source, double now,
+                     struct shortcuts shortcuts) {
+    struct event_hand *hand = shortcuts.arrival;
     if (--source->left > 0 && (hand || draws_gaps(source))) {
         double gap = stream_draw(source->gap.stream);
         if (__builtin_expect(!event_is_delay(gap) ||
@@ -137,47 +158,56 @@ ROUTINE void arrival(struct network_run *run, struct source_state *source, doubl
     } else {
         sources_schedule_next(run, source);
     }
-    send(run, &source->route, create_customer(run, now, direct), now, direct);
+    struct customer *customer = create_customer(run, now, shortcuts);
+    if (shortcuts.end)
+        enter(run, run->stations, customer, now, shortcuts);
+    else
+        send(run, &source->route, customer, now, shortcuts);
 }
 
 ROUTINE void end_service(struct network_run *run, struct customer *customer, double now,
-                         bool direct) {
-    struct station_state *station = customer->station;
+                         struct shortcuts shortcuts) {
+    struct station_state *station = shortcuts.end ? run->stations : customer->station;
     struct ledger *ledger = &station->ledger;
     ledger->present.value--;
     tally_add(&ledger->response, now - customer->arrival);
-    if (direct && station->first) {
+    if (shortcuts.direct && station->first) {
+        double end = draw_end(run, station, now);
         run->simulation.events++;
         time_average_set(&ledger->serving, now, ledger->serving.value);
-        start_customer(run, station, take_first(station, now), now, true);
+        start_customer(run, station, take_first(station, now), now, end, shortcuts);
     } else {
         station->free++;
         time_average_add(&ledger->serving, now, -1);
-        if (!direct)
+        if (!shortcuts.direct)
             request_service(run, station, now);
     }
-    send(run, &station->route, customer, now, direct);
+    if (shortcuts.end)
+        leave(run, customer, ACCOUNT_SERVED, now, shortcuts);
+    else
+        send(run, &station->route, customer, now, shortcuts);
 }
 
 void routines_admit_initial(struct network_run *run, struct station_state *station) {
-    enter(run, station, create_customer(run, 0, false), 0, false);
+    enter(run, station, create_customer(run, 0, NO_SHORTCUTS), 0, NO_SHORTCUTS);
 }
 
-ROUTINE void run_plain_event(struct network_run *run, uint64_t payload, double now, bool direct) {
+ROUTINE void run_plain_event(struct network_run *run, uint64_t payload, double now,
+                             struct shortcuts shortcuts) {
     enum event_kind kind = payload & EVENT_KIND_MASK;
     if (kind == EVENT_END_SERVICE) {
         struct customer *customer = event_subject(payload);
-        if (!direct)
+        if (!shortcuts.direct)
             run_note_subject(run, customer);
-        end_service(run, customer, now, direct);
+        end_service(run, customer, now, shortcuts);
     } else if (kind == EVENT_ARRIVAL) {
         struct source_state *source = event_subject(payload);
-        arrival(run, source, now, direct, NULL);
+        arrival(run, source, now, shortcuts);
     } else if (kind == EVENT_BEGIN_SERVICE) {
         struct station_state *station = event_subject(payload);
         station->is_requested = false;
         run_note_subject(run, station->first);
-        begin_service(run, station, take_first(station, now), now, false);
+        begin_service(run, station, take_first(station, now), now, NO_SHORTCUTS);
         request_service(run, station, now);
     } else {
         run->open_sources--;
@@ -224,6 +254,12 @@ static bool run_any_event(struct network_run *run, uint64_t payload) {
     return true;
 }
 
+/* Makes the held event the one that runs, and returns its time. */
+ROUTINE double release(struct network_run *run, struct event_hand *hand) {
+    run->payload = hand->payload;
+    return run->simulation.now = event_hand_release(hand);
+}
+
 /* The next arrival of one source stays in hand, so the list is left with little but ends of
  * service. It stops short of the limit, since one turn may count several events. */
 static __attribute__((noinline)) void run_directly(struct network_run *run, double time,
@@ -236,9 +272,8 @@ static __attribute__((noinline)) void run_directly(struct network_run *run, doub
         if (event_hand_precedes(&hand, next)) {
             if (hand.key >= limit)
                 break;
-            double now = simulation->now = event_hand_release(&hand);
-            run->payload = hand.payload;
-            arrival(run, event_subject(hand.payload), now, true, &hand);
+            arrival(run, event_subject(hand.payload), release(run, &hand),
+                    (struct shortcuts){.direct = true, .arrival = &hand});
             simulation->events++;
             continue;
         }
@@ -246,24 +281,63 @@ static __attribute__((noinline)) void run_directly(struct network_run *run, doub
         uint64_t payload = next->payload;
         if (event_time_key(now) >= limit)
             break;
-        event_list_drop_next(&run->events);
         if (__builtin_expect((payload & EVENT_KIND_MASK) == EVENT_ARRIVAL, 0) &&
             event_hand_is_empty(&hand) && draws_gaps(event_subject(payload))) {
-            hand = (struct event_hand){event_time_key(now), next->order, payload};
+            event_hand_pick_up(&hand, &run->events);
             continue;
         }
+        event_list_drop_next(&run->events);
         simulation->now = now;
         run->payload = payload;
-        run_plain_event(run, payload, now, true);
+        run_plain_event(run, payload, now, (struct shortcuts){.direct = true});
     }
     event_hand_put_down(&hand, &run->events);
+}
+
+/* A single server has two events pending at most, so both stay in hand while arrivals go on. In a
+ * tie the end of service comes first, as it does on the list. */
+static __attribute__((noinline)) void run_single_server(struct network_run *run, double time,
+                                                        uint64_t event_limit) {
+    struct simulation *simulation = &run->simulation;
+    struct source_state *source = run->sources;
+    const uint64_t limit = event_time_key(time + 0.0);
+    struct event_hand next_arrival = EVENT_HAND_EMPTY, next_end = EVENT_HAND_EMPTY;
+    const struct shortcuts shortcuts = {true, &next_arrival, &next_end};
+    while (event_list_count(&run->events)) {
+        enum event_kind kind = event_list_peek(&run->events)->payload & EVENT_KIND_MASK;
+        if (kind == EVENT_ARRIVAL)
+            event_hand_pick_up(&next_arrival, &run->events);
+        else if (kind == EVENT_END_SERVICE)
+            event_hand_pick_up(&next_end, &run->events);
+        else
+            break;
+    }
+    for (; simulation->events + MOST_EVENTS_AT_ONCE <= event_limit &&
+           !event_hand_is_empty(&next_arrival);
+         simulation->events++) {
+        if (next_arrival.key < next_end.key) {
+            if (next_arrival.key >= limit)
+                break;
+            arrival(run, source, release(run, &next_arrival), shortcuts);
+        } else {
+            if (next_end.key >= limit)
+                break;
+            end_service(run, event_subject(next_end.payload), release(run, &next_end), shortcuts);
+        }
+    }
+    event_hand_put_down(&next_arrival, &run->events);
+    event_hand_put_down(&next_end, &run->events);
 }
 
 /* The next event that must be run by itself; false if none is due. */
 static bool take_next(struct network_run *run, double time, uint64_t event_limit) {
     struct simulation *simulation = &run->simulation;
-    if (run->network->is_plain && !run->network->until && !event_list_has_immediate(&run->events))
+    const struct network *network = run->network;
+    if (network->is_plain && !network->until && !event_list_has_immediate(&run->events)) {
+        if (network->is_single_server && draws_gaps(run->sources))
+            run_single_server(run, time, event_limit);
         run_directly(run, time, event_limit);
+    }
     return simulation->events < event_limit &&
            event_list_take(&run->events, time, &simulation->now, &run->payload);
 }
@@ -275,7 +349,7 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
         run->subject_number = 0;
         run->subject_station = NULL;
         if (network->is_plain) {
-            run_plain_event(run, run->payload, simulation->now, false);
+            run_plain_event(run, run->payload, simulation->now, NO_SHORTCUTS);
         } else {
             simulation->events += run_any_event(run, run->payload);
             if (run->first_opened || run->unbalanced)
