@@ -103,3 +103,11 @@ def test_a_single_server_in_hand_equals_one_on_the_event_list(seed):
     held = scenario({"model": model, "run": run}, "--engine", "events")
     listed = scenario({"model": model, "run": {**run, "until": "arrived < 0"}})
     assert list(numbers(held)) == list(numbers(listed))
+
+
+def test_a_single_server_is_free_for_one_who_arrives_as_a_service_ends():
+    """Arrivals at 2, 4, 5, 7, 9, 10 and so on. Only every third finds it busy."""
+    model = {"type": "queue", "interarrival": "cycle([2, 2, 1])", "service": 2, "waiting_room": 0}
+    experiment = {"model": model, "run": {"horizon": 101, "replications": 1}}
+    accounts = scenario(experiment, "--engine", "events")["accounts"]
+    assert (accounts["arrived"], accounts["lost"]) == (60, 20)
