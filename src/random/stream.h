@@ -47,6 +47,18 @@ static inline double stream_draw(struct stream *stream) {
     return *stream->next++;
 }
 
+/* For a caller that stays one draw ahead: returns `*ahead`, and draws its successor there. */
+static inline double stream_draw_ahead(struct stream *stream, double *ahead) {
+    double value = *ahead;
+    *ahead = stream_draw(stream);
+    return value;
+}
+
+/* Undoes the stream_draw() that was the last call on the stream. */
+static inline void stream_put_back(struct stream *stream) {
+    stream->next--;
+}
+
 /* The next `count` draws. */
 void stream_draw_block(struct stream *stream, double *values, size_t count);
 

@@ -11,20 +11,32 @@ enum {
     MOST_EVENTS_AT_ONCE = 3 /* an end of service, and a beginning at each of two stations */
 };
 
+/* What the loop for a single server keeps in registers, so that after a mispredicted branch the
+ * time of the next event waits for no load. */
+struct single_server {
+    struct event_hand arrival, end;
+    double gap, service; /* the next of their streams */
+};
+
 /* What a loop lets the routines leave out. Each is a constant wherever it is tested. */
 struct shortcuts {
     /* begin_service is called in place of being scheduled: it would have been the next event. */
     bool direct;
-    /* Where the next arrival and the next end of service go, if not on the event list. Only a
-     * single server holds its end of service, and it has no routes and no ledger for the system. */
-    struct event_hand *arrival, *end;
+    struct event_hand *arrival;   /* where the next one goes, if not on the event list */
+    struct single_server *single; /* which has no routes, and no ledger for the system */
 };
 
 #define NO_SHORTCUTS ((struct shortcuts){0})
 
 /* Drawn before anything is counted, since the choice of the next event waits for it. */
-ROUTINE double draw_end(struct network_run *run, struct station_state *station, double now) {
-    return now + run_delay(run, &station->service, NULL);
+ROUTINE double draw_end(struct network_run *run, struct station_state *station, double now,
+                        struct shortcuts shortcuts) {
+    const struct delay *service = &station->service;
+    if (shortcuts.single && __builtin_expect(service->stream != NULL, 1))
+        return now +
+               run_check_delay(run, service,
+                               stream_draw_ahead(service->stream, &shortcuts.single->service));
+    return now + run_delay(run, service, NULL);
 }
 
 /* Only `until` and a trace read `started` and customers' numbers, and neither runs directly. */
@@ -38,8 +50,8 @@ ROUTINE void start_customer(struct network_run *run, struct station_state *stati
         run->started += !customer->has_started;
         customer->has_started = true;
     }
-    if (shortcuts.end)
-        event_hand_hold(shortcuts.end, &run->events, end, EVENT_END_SERVICE,
+    if (shortcuts.single)
+        event_hand_hold(&shortcuts.single->end, &run->events, end, EVENT_END_SERVICE,
                         event_payload(customer, EVENT_END_SERVICE));
     else
         run_schedule(run, end, EVENT_END_SERVICE, customer);
@@ -47,7 +59,7 @@ ROUTINE void start_customer(struct network_run *run, struct station_state *stati
 
 ROUTINE void begin_service(struct network_run *run, struct station_state *station,
                            struct customer *customer, double now, struct shortcuts shortcuts) {
-    double end = draw_end(run, station, now);
+    double end = draw_end(run, station, now, shortcuts);
     station->free--;
     time_average_add(&station->ledger.serving, now, 1);
     start_customer(run, station, customer, now, end, shortcuts);
@@ -70,7 +82,7 @@ ROUTINE void request_service(struct network_run *run, struct station_state *stat
 ROUTINE void leave(struct network_run *run, struct customer *customer, enum account outcome,
                    double now, struct shortcuts shortcuts) {
     run->accounts[outcome]++;
-    if (!shortcuts.end && run->has_system) {
+    if (!shortcuts.single && run->has_system) {
         time_average_add(&run->system.present, now, -1);
         if (outcome == ACCOUNT_SERVED)
             tally_add(&run->system.response, now - customer->entry);
@@ -130,7 +142,7 @@ ROUTINE struct customer *create_customer(struct network_run *run, double now,
         customer->number = (uint64_t)(int64_t)run->accounts[ACCOUNT_ARRIVED];
         customer->has_started = false;
     }
-    if (!shortcuts.end && run->has_system) {
+    if (!shortcuts.single && run->has_system) {
         customer->entry = now;
         run->system.counts[ACCOUNT_ARRIVED]++;
         time_average_add(&run->system.present, now, 1);
@@ -146,7 +158,9 @@ ROUTINE void arrival(struct network_run *run, struct source_state *source, doubl
                      struct shortcuts shortcuts) {
     struct event_hand *hand = shortcuts.arrival;
     if (--source->left > 0 && (hand || draws_gaps(source))) {
-        double gap = stream_draw(source->gap.stream);
+        double gap = shortcuts.single
+                         ? stream_draw_ahead(source->gap.stream, &shortcuts.single->gap)
+                         : stream_draw(source->gap.stream);
         if (__builtin_expect(!event_is_delay(gap) ||
                                  event_time_key(now + gap) >= event_time_key(source->closing_time),
                              0))
@@ -159,7 +173,7 @@ ROUTINE void arrival(struct network_run *run, struct source_state *source, doubl
         sources_schedule_next(run, source);
     }
     struct customer *customer = create_customer(run, now, shortcuts);
-    if (shortcuts.end)
+    if (shortcuts.single)
         enter(run, run->stations, customer, now, shortcuts);
     else
         send(run, &source->route, customer, now, shortcuts);
@@ -167,12 +181,12 @@ ROUTINE void arrival(struct network_run *run, struct source_state *source, doubl
 
 ROUTINE void end_service(struct network_run *run, struct customer *customer, double now,
                          struct shortcuts shortcuts) {
-    struct station_state *station = shortcuts.end ? run->stations : customer->station;
+    struct station_state *station = shortcuts.single ? run->stations : customer->station;
     struct ledger *ledger = &station->ledger;
     ledger->present.value--;
     tally_add(&ledger->response, now - customer->arrival);
     if (shortcuts.direct && station->first) {
-        double end = draw_end(run, station, now);
+        double end = draw_end(run, station, now, shortcuts);
         run->simulation.events++;
         time_average_set(&ledger->serving, now, ledger->serving.value);
         start_customer(run, station, take_first(station, now), now, end, shortcuts);
@@ -182,7 +196,7 @@ ROUTINE void end_service(struct network_run *run, struct customer *customer, dou
         if (!shortcuts.direct)
             request_service(run, station, now);
     }
-    if (shortcuts.end)
+    if (shortcuts.single)
         leave(run, customer, ACCOUNT_SERVED, now, shortcuts);
     else
         send(run, &station->route, customer, now, shortcuts);
@@ -301,32 +315,37 @@ static __attribute__((noinline)) void run_single_server(struct network_run *run,
     struct simulation *simulation = &run->simulation;
     struct source_state *source = run->sources;
     const uint64_t limit = event_time_key(time + 0.0);
-    struct event_hand next_arrival = EVENT_HAND_EMPTY, next_end = EVENT_HAND_EMPTY;
-    const struct shortcuts shortcuts = {true, &next_arrival, &next_end};
+    struct stream *gaps = source->gap.stream, *services = run->stations->service.stream;
+    struct single_server next = {EVENT_HAND_EMPTY, EVENT_HAND_EMPTY, stream_draw(gaps),
+                                 services ? stream_draw(services) : 0};
+    const struct shortcuts shortcuts = {true, &next.arrival, &next};
     while (event_list_count(&run->events)) {
         enum event_kind kind = event_list_peek(&run->events)->payload & EVENT_KIND_MASK;
         if (kind == EVENT_ARRIVAL)
-            event_hand_pick_up(&next_arrival, &run->events);
+            event_hand_pick_up(&next.arrival, &run->events);
         else if (kind == EVENT_END_SERVICE)
-            event_hand_pick_up(&next_end, &run->events);
+            event_hand_pick_up(&next.end, &run->events);
         else
             break;
     }
     for (; simulation->events + MOST_EVENTS_AT_ONCE <= event_limit &&
-           !event_hand_is_empty(&next_arrival);
+           !event_hand_is_empty(&next.arrival);
          simulation->events++) {
-        if (next_arrival.key < next_end.key) {
-            if (next_arrival.key >= limit)
+        if (next.arrival.key < next.end.key) {
+            if (next.arrival.key >= limit)
                 break;
-            arrival(run, source, release(run, &next_arrival), shortcuts);
+            arrival(run, source, release(run, &next.arrival), shortcuts);
         } else {
-            if (next_end.key >= limit)
+            if (next.end.key >= limit)
                 break;
-            end_service(run, event_subject(next_end.payload), release(run, &next_end), shortcuts);
+            end_service(run, event_subject(next.end.payload), release(run, &next.end), shortcuts);
         }
     }
-    event_hand_put_down(&next_arrival, &run->events);
-    event_hand_put_down(&next_end, &run->events);
+    event_hand_put_down(&next.arrival, &run->events);
+    event_hand_put_down(&next.end, &run->events);
+    stream_put_back(gaps);
+    if (services)
+        stream_put_back(services);
 }
 
 /* The next event that must be run by itself; false if none is due. */

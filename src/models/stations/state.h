@@ -278,11 +278,8 @@ static inline double run_routine(struct network_run *run, const struct routine *
                        run->network->attribute_count && customer ? customer->attributes : NULL);
 }
 
-static inline double run_delay(struct network_run *run, const struct delay *delay,
-                               struct customer *customer) {
-    double value = __builtin_expect(delay->stream != NULL, 1)
-                       ? stream_draw(delay->stream)
-                       : run_routine(run, delay->routine, customer);
+static inline double run_check_delay(struct network_run *run, const struct delay *delay,
+                                     double value) {
     if (!event_is_delay(value)) {
         /* A plain network's only delay here is a service, which may have begun within another
          * event. */
@@ -291,6 +288,14 @@ static inline double run_delay(struct network_run *run, const struct delay *dela
         machine_fail_delay(run->machine, delay->routine->formula, value);
     }
     return value;
+}
+
+static inline double run_delay(struct network_run *run, const struct delay *delay,
+                               struct customer *customer) {
+    return run_check_delay(run, delay,
+                           __builtin_expect(delay->stream != NULL, 1)
+                               ? stream_draw(delay->stream)
+                               : run_routine(run, delay->routine, customer));
 }
 
 /* Does the statement for the station's ledger and then for the class's, as `ledger`. */
