@@ -1,5 +1,6 @@
 /* COUNT customers at one server, event by event with no event list: the two pending times are
- * variables. It keeps the accumulators that desexp's event routines keep. */
+ * variables, and each stream is one draw ahead. It keeps the accumulators that desexp's event
+ * routines keep. */
 #include <math.h>
 
 #include "kernel/accumulator.h"
@@ -14,11 +15,12 @@ static void limit_run(struct limit *limit) {
     struct time_average waiting = {0}, serving = {0};
     struct tally waits = {0}, responses = {0};
     double arrival = stream_draw(&limit->gaps), end = INFINITY, now = 0, waited = 0;
+    double gap = stream_draw(&limit->gaps), service = stream_draw(&limit->services);
     for (long arrived = 0, departed = 0; arrived < limit->count;) {
         bool begins = false;
         if (arrival < end) {
             now = arrivals[arrived % RING] = arrival;
-            arrival += stream_draw(&limit->gaps);
+            arrival += stream_draw_ahead(&limit->gaps, &gap);
             time_average_add(&waiting, now, 1);
             begins = arrived++ == departed;
         } else {
@@ -29,7 +31,7 @@ static void limit_run(struct limit *limit) {
             begins = ++departed < arrived;
         }
         if (begins) {
-            end = now + stream_draw(&limit->services);
+            end = now + stream_draw_ahead(&limit->services, &service);
             time_average_add(&waiting, now, -1);
             time_average_add(&serving, now, 1);
             tally_add(&waits, now - arrivals[departed % RING]);

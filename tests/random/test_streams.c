@@ -118,6 +118,20 @@ static void blocks_of_any_size_give_the_single_draws(void **state) {
     }
 }
 
+static void drawing_ahead_and_putting_back_give_the_single_draws(void **state) {
+    (void)state;
+    struct stream singly, early;
+    stream_start(&singly, law_unit_exponential(), &(struct stream_origin){0}, 5);
+    stream_start(&early, law_unit_exponential(), &(struct stream_origin){0}, 5);
+    /* These counts put a draw back at every place in the buffer. */
+    for (size_t count = 0; count < (size_t)2 * STREAM_BUFFER_SIZE; count++) {
+        double ahead = stream_draw(&early);
+        for (size_t i = 0; i < count; i++)
+            assert_near(stream_draw_ahead(&early, &ahead), stream_draw(&singly), 0);
+        stream_put_back(&early);
+    }
+}
+
 static void sample_all(const struct samplers *samplers, uint64_t mirror, double values[6][4096]) {
     struct generator generator = {.mirror = mirror};
     for (size_t i = 0; i < 4; i++)
@@ -183,6 +197,7 @@ int main(void) {
         cmocka_unit_test(the_two_normals_of_a_pair_are_independent),
         cmocka_unit_test(a_mirrored_stream_reflects_its_twin),
         cmocka_unit_test(blocks_of_any_size_give_the_single_draws),
+        cmocka_unit_test(drawing_ahead_and_putting_back_give_the_single_draws),
         cmocka_unit_test(every_vector_width_gives_the_same_bits),
         cmocka_unit_test(elementary_functions_match_libm),
     };
