@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from bench.harness import LOCAL_MPI
 from support import DESEXP, ROOT
 
 BUILD = Path(DESEXP).parent
@@ -42,13 +43,13 @@ def prepare(folder):
 @each_page
 def test_examples_run(page, tmp_path):
     prepare(tmp_path)
-    path = [str(BUILD), str(Path(sys.executable).parent), os.environ["PATH"]]
-    environment = {**os.environ, "PATH": ":".join(path)}
+    path = [str(BUILD), str(Path(__file__).parent), str(Path(sys.executable).parent), os.environ["PATH"]]
+    environment = {**os.environ, **LOCAL_MPI, "PATH": ":".join(path)}
     for name, language, text in BLOCK.findall(page.read_text()):
         if name:
             (tmp_path / name).write_text(text)
         command = command_for(language, text)
-        if command:
+        if command and ("desexp-mpi" not in command or (BUILD / "desexp-mpi").exists()):
             command = re.sub(r"^scripts/(test|bench)\b.*", "", command, flags=re.M)
             process = subprocess.run(["bash", "-euo", "pipefail", "-c", command], input=text,
                                      cwd=tmp_path, env=environment, capture_output=True, text=True)
