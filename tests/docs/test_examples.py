@@ -43,7 +43,8 @@ def prepare(folder):
 @each_page
 def test_examples_run(page, tmp_path):
     prepare(tmp_path)
-    path = [str(BUILD), str(Path(__file__).parent), str(Path(sys.executable).parent), os.environ["PATH"]]
+    stand_ins = Path(__file__).parent
+    path = [str(BUILD), str(stand_ins), str(Path(sys.executable).parent), os.environ["PATH"]]
     environment = {**os.environ, **LOCAL_MPI, "PATH": ":".join(path)}
     for name, language, text in BLOCK.findall(page.read_text()):
         if name:
