@@ -78,7 +78,7 @@ endif()
 
 # In the event loops, paired stores stall the single loads that follow them, and the interpreter
 # needs each handler to keep its own jump.
-set_source_files_properties(src/models/stations/routines.c src/lang/machine_execute.c PROPERTIES
+set_source_files_properties(src/models/stations/run/routines.c src/lang/machine/machine_execute.c PROPERTIES
   COMPILE_OPTIONS "-fno-tree-slp-vectorize;$<$<C_COMPILER_ID:GNU>:-fno-crossjumping>")
 
 add_library(desexp_objects OBJECT ${core_sources})

@@ -27,7 +27,8 @@ endfunction()
 
 # Each tests/FOLDER/test_NAME.py is the test FOLDER/NAME, which runs the program as a user does.
 function(add_end_to_end_test source)
-  string(REGEX REPLACE ".*/([^/]+)/test_([^/]+)\\.py" "\\1/\\2" name ${source})
+  file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+  string(REGEX REPLACE "test_([^/]+)\\.py$" "\\1" name ${name})
   add_test(NAME ${name} COMMAND ${DESEXP_PYTHON} -B -m pytest -q ${source}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties(${name} PROPERTIES LABELS end_to_end TIMEOUT 600 ENVIRONMENT
@@ -41,7 +42,7 @@ if(CMOCKA_LIBRARY)
   target_include_directories(desexp_testing INTERFACE .)
   target_compile_definitions(desexp_testing INTERFACE PROJECT_ROOT="${PROJECT_SOURCE_DIR}")
   target_link_libraries(desexp_testing INTERFACE desexp_core ${CMOCKA_LIBRARY})
-  file(GLOB unit_tests CONFIGURE_DEPENDS */test_*.c)
+  file(GLOB_RECURSE unit_tests CONFIGURE_DEPENDS test_*.c)
   foreach(source ${unit_tests})
     add_unit_test(${source})
   endforeach()
@@ -53,7 +54,7 @@ endif()
 # Debian's packages serve its own Python, which need not be the first on the path.
 find_program(DESEXP_PYTHON python3 HINTS /usr/bin)
 if(DESEXP_PYTHON)
-  file(GLOB end_to_end_tests CONFIGURE_DEPENDS */test_*.py)
+  file(GLOB_RECURSE end_to_end_tests CONFIGURE_DEPENDS test_*.py)
   foreach(source ${end_to_end_tests})
     add_end_to_end_test(${source})
   endforeach()

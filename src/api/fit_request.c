@@ -6,9 +6,9 @@
 #include "base/encoding.h"
 #include "base/number.h"
 #include "base/text.h"
-#include "input/table.h"
-#include "input/table_value.h"
-#include "output/fit_findings.h"
+#include "input/table/table.h"
+#include "input/table/table_value.h"
+#include "output/fit/fit_findings.h"
 
 enum {
     FEW_VALUES = 30,

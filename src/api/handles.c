@@ -44,7 +44,7 @@ const char *desexp_message(const desexp_experiment *experiment) {
     return experiment->failure.status == STATUS_OK ? "" : experiment->failure.message;
 }
 
-struct call {
+struct guarded_call {
     desexp_experiment *experiment;
     void (*body)(desexp_experiment *, void *);
     void *context;
@@ -52,7 +52,7 @@ struct call {
 };
 
 static void make_call(void *context) {
-    const struct call *call = context;
+    const struct guarded_call *call = context;
     if (!call->has_locale)
         failure_raise(&call->experiment->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     call->body(call->experiment, call->context);
@@ -63,7 +63,7 @@ desexp_status handles_guard(desexp_experiment *experiment,
     if (!experiment)
         return DESEXP_SYSTEM_FAILED;
     struct c_locale locale = {0};
-    struct call call = {experiment, body, context, c_locale_enter(&locale)};
+    struct guarded_call call = {experiment, body, context, c_locale_enter(&locale)};
     failure_guard(&experiment->failure, make_call, &call);
     if (call.has_locale)
         c_locale_leave(&locale);

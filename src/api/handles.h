@@ -3,8 +3,8 @@
 #define API_HANDLES_H
 
 #include "desexp/desexp.h"
-#include "experiment/driver.h"
-#include "input/experiment_file.h"
+#include "experiment/execution/driver.h"
+#include "input/experiment/experiment_file.h"
 
 /* It is made when the experiment is read, and handed over once that has run. */
 struct desexp_result {

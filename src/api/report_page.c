@@ -2,10 +2,10 @@
 
 #include <string.h>
 
-#include "input/experiment_file.h"
-#include "input/result_file.h"
-#include "output/html/report.h"
-#include "output/result_json.h"
+#include "input/experiment/experiment_file.h"
+#include "input/result/result_file.h"
+#include "output/report/report.h"
+#include "output/result/result_json.h"
 
 struct rereading {
     const struct report_source *source;

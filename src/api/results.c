@@ -6,7 +6,7 @@
 #include "api/c_locale.h"
 #include "api/handles.h"
 #include "api/text_sink.h"
-#include "output/result_json.h"
+#include "output/result/result_json.h"
 
 int desexp_is_partial(const desexp_result *result) {
     return result && result->run.result->partial;

@@ -16,7 +16,7 @@ enum {
     MEGABYTE = 1 << 20,
 };
 
-struct reading {
+struct file_reading {
     const char *path;
     int descriptor;
     size_t limit;
@@ -29,12 +29,12 @@ const char *file_display_name(const char *path) {
     return strcmp(path, "-") == 0 ? "standard input" : path;
 }
 
-static _Noreturn void refuse(const struct reading *reading, const char *reason) {
+static _Noreturn void refuse(const struct file_reading *reading, const char *reason) {
     place_refuse(reading->arena, reading->place ? reading->place : &(struct place){0},
                  "cannot read %s: %s", file_display_name(reading->path), reason);
 }
 
-static _Noreturn void refuse_error(const struct reading *reading, int error) {
+static _Noreturn void refuse_error(const struct file_reading *reading, int error) {
     char buffer[KILOBYTE];
     if (error == ENOENT && reading->place && reading->place->file)
         refuse(reading, "there is no such file; check the path, which is relative to the "
@@ -48,7 +48,7 @@ static _Noreturn void refuse_error(const struct reading *reading, int error) {
                                 strerror_r(error, buffer, sizeof buffer)));
 }
 
-static _Noreturn void refuse_size(const struct reading *reading) {
+static _Noreturn void refuse_size(const struct file_reading *reading) {
     bool large = reading->limit >= MEGABYTE;
     refuse(reading,
            text_format(reading->arena,
@@ -58,7 +58,7 @@ static _Noreturn void refuse_size(const struct reading *reading) {
 }
 
 /* How many bytes to make room for at first. */
-static size_t inspect(const struct reading *reading) {
+static size_t inspect(const struct file_reading *reading) {
     struct stat status;
     if (fstat(reading->descriptor, &status) != 0)
         refuse_error(reading, errno);
@@ -79,7 +79,7 @@ static size_t inspect(const struct reading *reading) {
 }
 
 static void read_all(void *context) {
-    struct reading *reading = context;
+    struct file_reading *reading = context;
     size_t capacity = inspect(reading);
     size_t length = 0;
     char *bytes = arena_resize(reading->arena, NULL, 0, capacity, 1);
@@ -106,7 +106,7 @@ static void read_all(void *context) {
 
 struct contents file_read(const char *path, size_t limit, const struct place *place,
                           struct arena *arena) {
-    struct reading reading = {path, STDIN_FILENO, limit, place, arena, {0}};
+    struct file_reading reading = {path, STDIN_FILENO, limit, place, arena, {0}};
     if (strcmp(path, "-") == 0) {
         read_all(&reading);
         return reading.contents;

@@ -5,7 +5,7 @@
 #include "base/names.h"
 #include "base/text.h"
 
-struct reading {
+struct argument_reading {
     struct arguments *arguments;
     char **next, **end;
     struct arena *arena;
@@ -25,7 +25,7 @@ static enum option find_option(const char *spelling, struct arena *arena) {
                   near ? text_format(arena, "did you mean --%s?", near) : "see desexp --help");
 }
 
-static void read_option(struct reading *reading, const char *word) {
+static void read_option(struct argument_reading *reading, const char *word) {
     struct arena *arena = reading->arena;
     size_t length = strcspn(word, "=");
     const char *spelling = arena_substring(arena, word, length);
@@ -45,7 +45,7 @@ static void read_option(struct reading *reading, const char *word) {
         *ARRAY_PUSH(arena, &reading->arguments->settings) = value;
 }
 
-static void read_operand(struct reading *reading, const char *word) {
+static void read_operand(struct argument_reading *reading, const char *word) {
     struct arguments *arguments = reading->arguments;
     if (!arguments->names_command && !reading->operands.count) {
         if (strcmp(word, "help") == 0) {
@@ -63,7 +63,7 @@ static void read_operand(struct reading *reading, const char *word) {
     *ARRAY_PUSH(reading->arena, &reading->operands) = word;
 }
 
-static _Noreturn void refuse_second_file(const struct reading *reading) {
+static _Noreturn void refuse_second_file(const struct argument_reading *reading) {
     const char *first = reading->operands.items[0], *second = reading->operands.items[1];
     struct failure *failure = reading->arena->failure;
     const char *names[COMMAND_COUNT];
@@ -94,7 +94,7 @@ static void refuse_foreign_options(const struct arguments *arguments, struct fai
 }
 
 void arguments_read(struct arguments *arguments, int count, char **words, struct arena *arena) {
-    struct reading reading = {arguments, words + 1, words + count, arena, {0}};
+    struct argument_reading reading = {arguments, words + 1, words + count, arena, {0}};
     bool options_ended = false;
     while (reading.next < reading.end) {
         const char *word = *reading.next++;

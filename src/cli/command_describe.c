@@ -3,9 +3,9 @@
 #include "base/file.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
-#include "input/json.h"
-#include "output/dot.h"
-#include "output/validate.h"
+#include "output/dot/dot.h"
+#include "output/text/validate.h"
+#include "json/json.h"
 
 struct inspection {
     struct invocation *invocation;

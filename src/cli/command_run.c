@@ -7,9 +7,9 @@
 #include "cli/messages.h"
 #include "cli/signals.h"
 #include "cli/visits.h"
-#include "output/csv_table.h"
-#include "output/result_json.h"
-#include "output/summary.h"
+#include "output/result/csv_table.h"
+#include "output/result/result_json.h"
+#include "output/result/summary.h"
 
 static void write_page(struct invocation *invocation, const struct result *result) {
     struct text_sink json = text_sink_in(&invocation->arena);

@@ -6,8 +6,8 @@
 #include "cli/commands.h"
 #include "cli/messages.h"
 #include "cli/signals.h"
-#include "experiment/wall_clock.h"
-#include "output/trace.h"
+#include "experiment/execution/wall_clock.h"
+#include "output/text/trace.h"
 
 #define LONGEST_NAP_SECONDS 0.1
 
@@ -22,7 +22,7 @@ struct pacer {
     bool shows_each_event;
     const struct scenario *scenario;
     uint64_t replication;
-    struct extent extent;
+    struct run_limits limits;
     const struct record *record;
 };
 
@@ -70,9 +70,10 @@ static size_t find_scenario(const struct experiment *experiment, const char *wan
 }
 
 /* Where the run chooses its own warm-up or length, only running it tells where the trace ends. */
-static struct extent find_extent(struct invocation *invocation, const struct scenario *scenario) {
+static struct run_limits find_limits(struct invocation *invocation,
+                                     const struct scenario *scenario) {
     if (scenario->plan.kind != RUN_AUTOMATIC && !scenario->plan.automatic_warmup)
-        return (struct extent){.warmup = scenario->plan.warmup};
+        return (struct run_limits){.warmup = scenario->plan.warmup};
     invocation->experiment->options.study.only_scenario = scenario->index + 1;
     invocation->experiment->options.study.detail = DETAIL_SUMMARY;
     const struct result *result = invocation_run(invocation);
@@ -87,7 +88,7 @@ static void play(void *context) {
     struct replication *replication = replication_create(
         pacer->scenario, pacer->replication, &hooks, &pacer->invocation->replication_arena);
     pacer->started = wall_clock_now();
-    pacer->record = replication_run(replication, pacer->extent);
+    pacer->record = replication_run(replication, pacer->limits);
     output_file_finish(&pacer->invocation->output);
 }
 
@@ -119,7 +120,7 @@ void command_trace(struct invocation *invocation) {
     struct warning_log log = {.arena = arena};
     messages_warn(&log, &experiment->warnings, NULL);
     messages_warn(&log, &pacer.scenario->warnings, NULL);
-    pacer.extent = find_extent(invocation, pacer.scenario);
+    pacer.limits = find_limits(invocation, pacer.scenario);
     pacer.writer = trace_create(format, output_file_open(&invocation->output), arena);
     signals_defer(NULL);
     if (failure_guard(failure, play, &pacer)) {

@@ -3,7 +3,7 @@
 #define CLI_MESSAGES_H
 
 #include "cli/arguments.h"
-#include "experiment/result.h"
+#include "experiment/estimate/result.h"
 
 /* A message that begins with the program's name. Control characters are shown as "?". */
 void messages_say(const char *format, ...) PRINTF_LIKE(1);

@@ -4,9 +4,9 @@
 #include "base/file.h"
 #include "cli/invocation.h"
 #include "cli/signals.h"
-#include "experiment/mpi_coordinator.h"
-#include "experiment/mpi_follower.h"
-#include "experiment/processors.h"
+#include "experiment/execution/processors.h"
+#include "experiment/mpi/mpi_coordinator.h"
+#include "experiment/mpi/mpi_follower.h"
 
 /* Ranks that may use the same processors of one machine divide them. Every rank must call this. */
 static size_t default_threads(void) {

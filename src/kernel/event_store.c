@@ -23,7 +23,7 @@ struct chunk {
 };
 
 /* All its chunks but the first are full. It means nothing unless it is marked as occupied. */
-struct bucket {
+struct radix_bucket {
     struct chunk *first;
     size_t filled;
 };
@@ -31,7 +31,7 @@ struct bucket {
 struct event_store {
     uint64_t floor;
     uint64_t occupied_levels, occupied[LEVELS];
-    struct bucket buckets[LEVELS][DIGITS];
+    struct radix_bucket buckets[LEVELS][DIGITS];
     struct chunk *spare;
     ARRAY(struct event) heap;
     size_t count;
@@ -103,24 +103,24 @@ static inline void file_event(struct event_store *store, const struct event *eve
     }
     unsigned level = (63 - (unsigned)__builtin_clzll(key ^ store->floor)) / DIGIT_BITS;
     unsigned digit = (key >> (level * DIGIT_BITS)) % DIGITS;
-    struct bucket *bucket = &store->buckets[level][digit];
+    struct radix_bucket *bucket = &store->buckets[level][digit];
     if (!(store->occupied[level] >> digit & 1)) {
-        *bucket = (struct bucket){new_chunk(store, NULL), 0};
+        *bucket = (struct radix_bucket){new_chunk(store, NULL), 0};
         store->occupied[level] |= UINT64_C(1) << digit;
         store->occupied_levels |= UINT64_C(1) << level;
     } else if (bucket->filled == CHUNK_EVENTS) {
-        *bucket = (struct bucket){new_chunk(store, bucket->first), 0};
+        *bucket = (struct radix_bucket){new_chunk(store, bucket->first), 0};
     }
     bucket->first->events[bucket->filled++] = *event;
 }
 
-static struct bucket *lowest_bucket(struct event_store *store) {
+static struct radix_bucket *lowest_bucket(struct event_store *store) {
     int level = __builtin_ctzll(store->occupied_levels);
     return &store->buckets[level][__builtin_ctzll(store->occupied[level])];
 }
 
-static struct bucket remove_lowest_bucket(struct event_store *store) {
-    struct bucket bucket = *lowest_bucket(store);
+static struct radix_bucket remove_lowest_bucket(struct event_store *store) {
+    struct radix_bucket bucket = *lowest_bucket(store);
     uint64_t *occupied = &store->occupied[__builtin_ctzll(store->occupied_levels)];
     *occupied &= *occupied - 1;
     store->occupied_levels &= store->occupied_levels - !*occupied;
@@ -135,7 +135,7 @@ static void prefetch(const struct chunk *chunk) {
 /* The bucket's events share their higher digits, and so does the new floor; that leaves the other
  * buckets where they belong. */
 static void split_lowest_bucket(struct event_store *store) {
-    struct bucket bucket = remove_lowest_bucket(store);
+    struct radix_bucket bucket = remove_lowest_bucket(store);
     uint64_t least = UINT64_MAX;
     size_t filled = bucket.filled;
     for (const struct chunk *chunk = bucket.first; chunk; chunk = chunk->next) {
@@ -163,9 +163,9 @@ size_t event_store_take(struct event_store *store, struct event batch[EVENT_STOR
         }
         if (!store->occupied_levels)
             break;
-        const struct bucket *lowest = lowest_bucket(store);
+        const struct radix_bucket *lowest = lowest_bucket(store);
         if (!lowest->first->next && count + lowest->filled <= EVENT_STORE_BATCH) {
-            struct bucket bucket = remove_lowest_bucket(store);
+            struct radix_bucket bucket = remove_lowest_bucket(store);
             for (size_t i = 0; i < bucket.filled; i++)
                 batch[count++] = bucket.first->events[i];
             give_back(store, bucket.first);
@@ -194,14 +194,14 @@ static void file_if_kept(struct event_store *store, const struct event *events, 
 void event_store_filter(struct event_store *store,
                         bool (*keep)(const struct event *event, const void *context),
                         const void *context) {
-    struct bucket buckets[LEVELS * DIGITS];
+    struct radix_bucket buckets[LEVELS * DIGITS];
     size_t bucket_count = 0;
     while (store->occupied_levels)
         buckets[bucket_count++] = remove_lowest_bucket(store);
     size_t heap_count = store->heap.count;
     store->floor = store->count = store->undercuts = store->heap.count = 0;
     file_if_kept(store, store->heap.items, heap_count, keep, context);
-    for (const struct bucket *bucket = buckets; bucket < buckets + bucket_count; bucket++)
+    for (const struct radix_bucket *bucket = buckets; bucket < buckets + bucket_count; bucket++)
         for (struct chunk *chunk = bucket->first; chunk; chunk = give_back(store, chunk))
             file_if_kept(store, chunk->events,
                          chunk == bucket->first ? bucket->filled : CHUNK_EVENTS, keep, context);
@@ -216,7 +216,7 @@ void event_store_add(struct event_store *store, const struct event *event) {
     store->count++;
 }
 
-static struct event *copy_bucket(const struct bucket *bucket, struct event *events) {
+static struct event *copy_bucket(const struct radix_bucket *bucket, struct event *events) {
     for (const struct chunk *chunk = bucket->first; chunk; chunk = chunk->next) {
         size_t filled = chunk == bucket->first ? bucket->filled : CHUNK_EVENTS;
         memcpy(events, chunk->events, filled * sizeof *events);

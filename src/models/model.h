@@ -18,7 +18,7 @@
 #include "base/text.h"
 #include "base/warnings.h"
 #include "kernel/accumulator.h"
-#include "lang/formula.h"
+#include "lang/formula/formula.h"
 #include "random/stream.h"
 
 enum metric_kind {

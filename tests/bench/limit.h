@@ -9,8 +9,8 @@
 #include <stdlib.h>
 
 #include "base/file.h"
-#include "experiment/scenario.h"
-#include "input/experiment_file.h"
+#include "experiment/plan/scenario.h"
+#include "input/experiment/experiment_file.h"
 #include "models/stations/network.h"
 
 struct limit {

@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "base/hash.h"
-#include "experiment/journal_file.h"
+#include "experiment/journal/journal_file.h"
 #include "harness.h"
 
 struct reading {
@@ -22,7 +22,7 @@ static void use(const struct record *record, struct arena *arena) {
     }
     if (record_accounts(record))
         digest_add_bytes(&digest, record_accounts(record), record->account_count * sizeof(double));
-    record_pieces(record, arena);
+    record_batches(record, arena);
 }
 
 static void meet(struct journal_scan *scan, struct digest key, uint64_t offset) {

@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "harness.h"
-#include "input/table.h"
+#include "input/table/table.h"
 
 static const char *const settings[][2] = {
     {"unit", "hours"},   {"delimiter", "space"}, {"decimal", "comma"},    {"dates", "mdy"},

@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "base/encoding.h"
-#include "input/experiment_file.h"
-#include "output/validate.h"
+#include "input/experiment/experiment_file.h"
+#include "output/text/validate.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length);
 struct contents __wrap_file_read(const char *path, size_t limit, const struct place *place,

@@ -1,6 +1,6 @@
 #include "drawing.h"
 
-#include "lang/parser.h"
+#include "lang/parse/parser.h"
 #include "testing.h"
 
 struct request {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "kernel/event.h"
-#include "lang/parser.h"
+#include "lang/parse/parser.h"
 
 static const enum metric_kind METRIC_KINDS[] = {[DESEXP_TIME_AVERAGE] = METRIC_TIME_AVERAGE,
                                                 [DESEXP_OBSERVED] = METRIC_OBSERVED,

@@ -3,7 +3,7 @@
 #define MODELS_CUSTOM_CUSTOM_H
 
 #include "desexp/model.h"
-#include "lang/compiler.h"
+#include "lang/compile/compiler.h"
 #include "models/model.h"
 
 enum {

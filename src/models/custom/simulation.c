@@ -2,12 +2,12 @@
 #include "base/hash.h"
 #include "base/number.h"
 #include "kernel/event_list.h"
-#include "lang/machine.h"
+#include "lang/machine/machine.h"
 #include "models/custom/custom.h"
 #include "random/stream.h"
 
 /* A metric's kind says which half is in use. */
-struct gauge {
+struct custom_gauge {
     struct time_average level;
     struct tally tally;
 };
@@ -20,7 +20,7 @@ struct desexp_simulation {
     const atomic_bool *cancelled;
     void *state;
     struct stream *streams;
-    struct gauge *gauges;
+    struct custom_gauge *gauges;
     struct machine *machine; /* for `until` */
     const desexp_event *running;
     double window_start;
@@ -87,7 +87,7 @@ double desexp_draw(desexp_simulation *simulation, size_t stream) {
 void desexp_record(desexp_simulation *simulation, size_t metric, double value) {
     check_index(simulation, "metric", metric, simulation->tables->metric_count);
     const desexp_measure *measure = &simulation->tables->metrics[metric];
-    struct gauge *gauge = &simulation->gauges[metric];
+    struct custom_gauge *gauge = &simulation->gauges[metric];
     if (!isfinite(value))
         FAIL(simulation, "%s is recorded for %s; give a finite number", NUMBER_TEXT(value),
              measure->name);
@@ -122,7 +122,7 @@ static struct simulation *create(const struct model *base, const struct setup *s
     own->cancelled = setup->cancelled;
     own->state = arena_allocate(arena, 1, tables->state_size);
     own->streams = arena_allocate_raw(arena, tables->stream_count * sizeof *own->streams);
-    own->gauges = ARENA_NEW(arena, struct gauge, tables->metric_count);
+    own->gauges = ARENA_NEW(arena, struct custom_gauge, tables->metric_count);
     for (size_t i = 0; i < tables->stream_count; i++)
         if (model->draws[i].form == ROUTINE_DRAW)
             stream_start(&own->streams[i], model->draws[i].law, &setup->origin,
@@ -161,7 +161,7 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
     return HALT_TIME;
 }
 
-static struct total close_gauge(struct gauge *gauge, desexp_measure_kind kind, double now,
+static struct total close_gauge(struct custom_gauge *gauge, desexp_measure_kind kind, double now,
                                 double window) {
     switch (kind) {
     case DESEXP_TIME_AVERAGE:

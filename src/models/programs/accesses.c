@@ -1,7 +1,7 @@
 /* What a formula reads and writes, from which wakes and updates of time averages are derived. */
 #include "models/programs/builder.h"
 
-struct search {
+struct access_search {
     struct builder *builder;
     struct accesses *found;
     bool has_locals; /* not yet declared, so one could be taken for a parameter of its name */
@@ -12,7 +12,7 @@ struct access accesses_pending(const struct builder *builder, size_t name) {
                            false};
 }
 
-static void add(const struct search *search, const struct syntax *node, bool is_one_way) {
+static void add(const struct access_search *search, const struct syntax *node, bool is_one_way) {
     struct compiler *compiler = search->builder->compiler;
     bool is_index = node->kind == SYNTAX_INDEX;
     const struct variable *variable =
@@ -36,7 +36,7 @@ static bool is_lower_bound(struct compiler *compiler, const struct syntax *node)
 }
 
 /* `must_hold` says that the whole condition needs this part to be true, or to be large. */
-static void add_reads(const struct search *search, const struct syntax *node, bool must_hold,
+static void add_reads(const struct access_search *search, const struct syntax *node, bool must_hold,
                       bool must_be_large) {
     struct compiler *compiler = search->builder->compiler;
     add(search, node, must_be_large);
@@ -57,11 +57,11 @@ void accesses_add_reads(struct builder *builder, const struct formula *formula,
     if (!formula)
         return;
     builder->compiler->formula = formula;
-    add_reads(&(struct search){builder, found, false}, formula->tree, true, false);
+    add_reads(&(struct access_search){builder, found, false}, formula->tree, true, false);
 }
 
 static void add_write(const struct syntax *node, void *context) {
-    const struct search *search = context;
+    const struct access_search *search = context;
     if (node->kind == SYNTAX_ASSIGN) {
         const struct syntax *amount = node->first->next;
         add(search, node->first,
@@ -79,5 +79,5 @@ void accesses_add_writes(struct builder *builder, const struct formula *formula,
         return;
     builder->compiler->formula = formula;
     syntax_walk(formula->tree, add_write,
-                &(struct search){builder, found, syntax_holds(formula->tree, SYNTAX_LET)});
+                &(struct access_search){builder, found, syntax_holds(formula->tree, SYNTAX_LET)});
 }

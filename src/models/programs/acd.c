@@ -23,7 +23,7 @@ struct instance {
     bool wakes_others;   /* when it begins */
 };
 
-struct watcher {
+struct activity_watcher {
     size_t instance;
     struct access access;
 };
@@ -33,7 +33,7 @@ struct diagram {
     ARRAY(struct instance) instances; /* the kinds are their ends, and then their scans */
     size_t *firsts;                   /* each activity's first instance, and then their number */
     uint32_t *pending;                /* each activity's register for pending() */
-    ARRAY(struct watcher) * readers;  /* of each variable, in their conditions */
+    ARRAY(struct activity_watcher) * readers; /* of each variable, in their conditions */
     size_t wake_count;
     struct indices *deferred; /* where wakes are listed in place of being emitted; or NULL */
 };
@@ -129,7 +129,7 @@ static void find_readers(struct diagram *diagram) {
         accesses_add_reads(builder, activity->condition, &reads);
         for (size_t j = 0; j < reads.count; j++)
             *ARRAY_PUSH(builder->arena, &diagram->readers[reads.items[j].variable]) =
-                (struct watcher){i, reads.items[j]};
+                (struct activity_watcher){i, reads.items[j]};
     }
     builder->compiler->locals.count = 0;
 }
@@ -164,7 +164,7 @@ static void wake_derived(struct diagram *diagram, const struct accesses *writes,
     for (size_t w = first; w < writes->count; w++) {
         const struct access *write = &writes->items[w];
         for (size_t j = 0; j < diagram->readers[write->variable].count; j++) {
-            const struct watcher *reader = &diagram->readers[write->variable].items[j];
+            const struct activity_watcher *reader = &diagram->readers[write->variable].items[j];
             struct instance *instance = &diagram->instances.items[reader->instance];
             bool meet = write->element == reader->access.element || write->element == ANY_ELEMENT ||
                         reader->access.element == ANY_ELEMENT;

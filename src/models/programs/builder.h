@@ -2,7 +2,7 @@
 #ifndef MODELS_PROGRAMS_BUILDER_H
 #define MODELS_PROGRAMS_BUILDER_H
 
-#include "lang/assembler.h"
+#include "lang/compile/assembler.h"
 #include "models/programs/description.h"
 #include "models/programs/program.h"
 

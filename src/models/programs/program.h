@@ -3,8 +3,8 @@
 #define MODELS_PROGRAMS_PROGRAM_H
 
 #include "kernel/agenda.h"
-#include "lang/code.h"
-#include "lang/compiler.h"
+#include "lang/compile/code.h"
+#include "lang/compile/compiler.h"
 #include "models/model.h"
 
 /* A kind of event. An activity has two: its scan, which begins it, and its end. */

@@ -6,7 +6,7 @@
 #ifndef MODELS_STATIONS_NETWORK_H
 #define MODELS_STATIONS_NETWORK_H
 
-#include "lang/compiler.h"
+#include "lang/compile/compiler.h"
 #include "models/stations/description.h"
 #include "models/stations/steps.h"
 #include "random/law.h"

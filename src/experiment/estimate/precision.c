@@ -1,0 +1,114 @@
+#include "experiment/estimate/precision.h"
+
+#include <math.h>
+
+enum {
+    LEAST_UNITS = 10,
+    /* A smaller sample must be twice as precise as was asked, since one that happens to be quiet
+     * would otherwise end the run. */
+    TRUSTED_UNITS = 80,
+    MOST_UNITS = 10000000,
+    UNIT_OVERHEAD = 200, /* as events */
+};
+
+static double target_of(const struct plan *plan, const struct interval *interval) {
+    return fmax(plan->relative * fabs(interval->mean), plan->absolute);
+}
+
+static double shortfall_of(const struct plan *plan, const struct statistic *statistic,
+                           const struct interval *interval, double loosest) {
+    /* More data would not narrow a quantile's buckets. */
+    double least = fabs(interval->mean) *
+                   (statistic->kind == STATISTIC_QUANTILE ? statistic->bucket_step * 0x1p-9 : 1e-9);
+    if (!(interval->half_width > least))
+        return 0;
+    double target = target_of(plan, interval);
+    if (plan->absolute == 0 || interval->half_width < 0.25 * fabs(interval->mean))
+        target = fmin(target, loosest * fabs(interval->mean));
+    double ratio = interval->half_width / fmax(target, least);
+    return ratio * ratio;
+}
+
+double precision_budget(const struct experiment *experiment) {
+    return experiment->run.precision.metrics.count ? 4e9 : 4e8;
+}
+
+double precision_pursued(const struct scenario *scenario, const struct interval *intervals,
+                         double loosest, double work, double budget) {
+    double largest = 0;
+    for (size_t s = 0; s < scenario->measures->reported; s++) {
+        const struct statistic *statistic = &scenario->measures->statistics.items[s];
+        double shortfall = statistic->is_watched
+                               ? shortfall_of(&scenario->plan, statistic, &intervals[s], loosest)
+                               : 0;
+        if (shortfall > 1 && shortfall * work > budget)
+            shortfall = work < 2e7 ? 4 : 0;
+        largest = fmax(largest, shortfall);
+    }
+    return largest;
+}
+
+/* Cochran's rule, doubled: a t interval needs about 25 skewness^2 values. */
+static double units_for_skewness(const struct tabulation *tabulation, bool *are_all_constant) {
+    const struct measures *measures = tabulation->scenario->measures;
+    double most = 0;
+    *are_all_constant = true;
+    for (size_t s = 0; s < measures->reported; s++) {
+        double skewness = moments_skewness(&tabulation->moments[s]);
+        const struct moments *moments = &tabulation->moments[s];
+        if (!measures->statistics.items[s].is_watched)
+            continue;
+        *are_all_constant &= !tabulation->has_been_seen[s];
+        if (moments_variance(moments) > 1e-18 * moments->mean * moments->mean)
+            most = fmax(most, 50 * skewness * skewness);
+    }
+    return fmin(most, 2000);
+}
+
+uint64_t precision_units(struct tabulation *tabulation, double budget) {
+    const struct scenario *scenario = tabulation->scenario;
+    double units = (double)tabulation->units;
+    if (units < LEAST_UNITS)
+        return LEAST_UNITS;
+    double work =
+        (double)tabulation->result->events * scenario->model->event_cost + UNIT_OVERHEAD * units;
+    if (tabulation->capped || warnings_have(&tabulation->result->warnings, "unstable"))
+        return 0;
+    bool are_all_zero = false;
+    double shortfall =
+        precision_pursued(scenario, tabulation_intervals(tabulation), 1, work, budget);
+    double for_skewness = units_for_skewness(tabulation, &are_all_zero);
+    if (units < TRUSTED_UNITS && shortfall <= 0.25 && !are_all_zero)
+        return 0;
+    /* The margin is about a standard error of the variance, for the chance that it ran low. */
+    double wanted =
+        fmax(units * shortfall * (1 + 2 / sqrt(units)), fmax(for_skewness, TRUSTED_UNITS));
+    if (wanted <= units)
+        return 0;
+    wanted = fmin(fmax(1.05 * wanted, 1.2 * units), 8 * units);
+    return (uint64_t)fmin(fmin(wanted, MOST_UNITS), units * budget / work);
+}
+
+void precision_warn(const struct scenario *scenario, const struct interval *intervals,
+                    struct warnings *warnings, struct arena *arena) {
+    size_t missed = 0, worst = 0;
+    double largest = 0;
+    for (size_t s = 0; s < scenario->measures->reported; s++) {
+        double ratio = intervals[s].half_width / target_of(&scenario->plan, &intervals[s]);
+        if (!scenario->measures->statistics.items[s].is_watched || !(ratio > 1) ||
+            intervals[s].half_width <= 1e-9 * fabs(intervals[s].mean))
+            continue;
+        missed++;
+        worst = ratio > largest ? s : worst;
+        largest = fmax(largest, ratio);
+    }
+    if (missed)
+        warnings_add(
+            warnings, arena, "precision_not_reached",
+            "\"%s\" is %.4g +- %.2g%s, short of the precision asked for, which is out of reach "
+            "within the limit on work; name the metrics that matter in \"precision\", loosen it, "
+            "or give an \"absolute\" one for a value near 0",
+            scenario->measures->statistics.items[worst].name, intervals[worst].mean,
+            intervals[worst].half_width,
+            missed > 1 ? text_format(arena, " (the worst of %zu)", missed) : "");
+}

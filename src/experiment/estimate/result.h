@@ -1,0 +1,140 @@
+/* What a study found. NaN stands for what cannot be computed, which the outputs write as null. */
+#ifndef EXPERIMENT_ESTIMATE_RESULT_H
+#define EXPERIMENT_ESTIMATE_RESULT_H
+
+#include <string.h>
+
+#include "experiment/plan/experiment.h"
+#include "experiment/replication/run_limits.h"
+#include "stats/interval.h"
+
+enum detail {
+    DETAIL_SUMMARY,
+    DETAIL_REPLICATIONS,
+    DETAIL_BATCHES
+};
+
+struct period_result {
+    double start, end, mean, lower, upper;
+};
+
+struct metric_result {
+    const char *name;
+    struct interval interval;
+    const char *method; /* "replications", "antithetic_pairs" or "batch_means"; NULL for none */
+    double theory, expected, tolerance; /* NaN where there is none */
+    bool unseen; /* no replication or batch differed from zero, as with a rare event */
+    size_t period_count;
+    struct period_result *series;
+};
+
+struct replication_result {
+    uint64_t index, events;
+    double warmup, end_time;
+    const char *stopped_by; /* "batches", "horizon", "until", "empty", "max_events", "automatic" */
+    double *means, *half_widths; /* one for each metric; half_widths is NULL without batches */
+    double *accounts;
+    size_t batch_count;  /* 0 below DETAIL_BATCHES, and where the run has no batches */
+    double *batch_means; /* metric m's are at m * batch_count */
+};
+
+/* What was chosen for the user, and why. */
+struct automatic_choice {
+    bool present;
+    double warmup, batch_length; /* NaN where the file fixed it */
+    size_t batches;              /* in each replication; 0 where the file fixed it */
+    uint64_t replications;
+    const char *reason;
+};
+
+/* A scenario's values in each independent unit, for `compare` and `select`. */
+struct kept_values {
+    const double *values;
+    size_t count, width;   /* of the rows */
+    const size_t *metrics; /* which metric each of the first columns is */
+    size_t compared_count;
+    bool are_batches; /* of a lone replication */
+};
+
+struct scenario_result {
+    const char *name;
+    double *parameters;               /* in the order of the experiment's parameter_names */
+    const char *engine, *theory_name; /* may be NULL */
+    double confidence;
+    uint64_t replication_count; /* finished, whether or not they are listed */
+    uint64_t events;
+    bool partial;       /* it was interrupted, or is one shard's share */
+    enum status status; /* of a scenario that failed, which has an `error` and no metrics */
+    const char *error;
+    const char *located_error;   /* with any file and line, which a result must not depend on */
+    bool has_failed_replication; /* and not its binding */
+    uint64_t failed_replication;
+    struct run_limits replay; /* runs any of its replications again as far as it went, or failed */
+    size_t metric_count;
+    struct metric_result *metrics;
+    double *accounts; /* ACCOUNT_COUNT sums over the replications; NULL without customers */
+    struct automatic_choice choice;
+    struct kept_values kept;
+    ARRAY(struct replication_result) replications; /* none at DETAIL_SUMMARY */
+    struct warnings warnings;
+};
+
+/* NULL if it has none of that name. */
+static inline const struct metric_result *result_metric(const struct scenario_result *scenario,
+                                                        const char *name) {
+    for (size_t i = 0; i < scenario->metric_count; i++)
+        if (strcmp(scenario->metrics[i].name, name) == 0)
+            return &scenario->metrics[i];
+    return NULL;
+}
+
+struct comparison {
+    const char *scenario, *baseline, *metric;
+    struct interval interval; /* of scenario - baseline, holding its level across the family */
+    const char *verdict;      /* "lower", "higher", "same" or "unclear" */
+    const char *message;      /* the verdict in plain words */
+};
+
+struct candidate_result {
+    const char *scenario;
+    const char *outcome; /* "best", "worse", "infeasible", "undecided", "unstable" or "failed" */
+    double objective;
+    uint64_t replications;
+};
+
+struct selection {
+    const char *best;    /* NULL where there is none */
+    const char *status;  /* "selected", "too_close", "none_feasible" or "undecided" */
+    const char *message; /* the answer in plain words */
+    const char *objective;
+    bool maximize;
+    double indifference, confidence;
+    ARRAY(struct candidate_result) candidates;
+};
+
+struct check_item {
+    const char *scenario, *metric;
+    const char *source;  /* "theory" or "expect" */
+    const char *verdict; /* "agrees", "disagrees" or "inconclusive" */
+    const char *reason;  /* of an inconclusive one; otherwise NULL */
+    double target, mean, lower, upper;
+};
+
+struct check {
+    bool passed;
+    const char *message;
+    ARRAY(struct check_item) items;
+};
+
+struct result {
+    const struct experiment *experiment;
+    enum detail detail;
+    bool partial;
+    size_t scenario_count;
+    struct scenario_result *scenarios;
+    ARRAY(struct comparison) comparisons;
+    struct selection *selection; /* NULL without `select` */
+    struct check *check;         /* NULL unless it was asked for */
+};
+
+#endif

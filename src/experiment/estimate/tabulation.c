@@ -1,0 +1,247 @@
+#include "experiment/estimate/tabulation.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <string.h>
+
+#include "experiment/estimate/diagnosis.h"
+#include "experiment/estimate/series.h"
+
+enum {
+    REPLICATION_GROUPS = 32
+};
+#define UNFINISHED_SHARE 0.1
+
+static const char *const STOP_NAMES[STOP_COUNT] = {"batches", "horizon",    "until",
+                                                   "empty",   "max_events", "automatic"};
+
+struct tabulation *tabulation_create(const struct scenario *scenario, struct run_limits limits,
+                                     bool diagnoses, struct scenario_result *result,
+                                     const struct analysis *analysis, struct arena *arena) {
+    const struct measures *measures = scenario->measures;
+    const struct plan *plan = &scenario->plan;
+    struct tabulation *own = ARENA_NEW(arena, struct tabulation, 1);
+    *own =
+        (struct tabulation){.scenario = scenario,
+                            .limits = limits,
+                            .analysis = analysis,
+                            .arena = arena,
+                            .result = result,
+                            .moments = ARENA_NEW(arena, struct moments, measures->statistics.count),
+                            .has_been_seen = ARENA_NEW(arena, bool, measures->statistics.count),
+                            .twin_values = ARENA_NEW(arena, double, measures->statistics.count)};
+    if (measures->histogram_count)
+        own->groups = groups_create(measures, REPLICATION_GROUPS, arena);
+    if (plan->kind == RUN_TERMINATING && plan->batches)
+        own->series = series_create(measures, plan->batches, arena);
+    if (diagnoses && plan->kind != RUN_TERMINATING)
+        own->diagnosis = diagnosis_create(
+            scenario, limits, plan->batches ? plan->batches : (size_t)limits.batches,
+            plan->batches ? plan->batch_length : limits.batch_length, arena);
+    if (scenario->model->has_customers)
+        result->accounts = ARENA_NEW(analysis->result_arena, double, ACCOUNT_COUNT);
+    return own;
+}
+
+static struct estimation estimation_of(const struct tabulation *own) {
+    return (struct estimation){.table = own->analysis->table,
+                               .confidence = own->scenario->plan.confidence,
+                               .scratch = own->analysis->scratch};
+}
+
+static void list_replication(struct tabulation *own, const struct record *record,
+                             const struct totals *batches, size_t count, const double *values) {
+    const struct measures *measures = own->scenario->measures;
+    struct arena *arena = own->analysis->result_arena;
+    struct replication_result *listed = ARRAY_PUSH(arena, &own->result->replications);
+    *listed = (struct replication_result){
+        .index = record->index,
+        .events = record->events,
+        .warmup = own->limits.warmup,
+        .end_time = record->end_time,
+        .stopped_by = STOP_NAMES[record->stopped_by],
+        .means = arena_copy(arena, values, measures->reported, sizeof *values)};
+    if (record->account_count)
+        listed->accounts =
+            arena_copy(arena, record_accounts(record), ACCOUNT_COUNT, sizeof(double));
+    if (record->batch_length == 0)
+        return;
+    struct estimation estimation = estimation_of(own);
+    const struct interval *intervals = totals_intervals(measures, batches, count, &estimation);
+    listed->half_widths = ARENA_NEW(arena, double, measures->reported);
+    for (size_t s = 0; s < measures->reported; s++)
+        listed->half_widths[s] = intervals[s].half_width;
+    if (own->analysis->detail < DETAIL_BATCHES)
+        return;
+    double *means = ARENA_NEW(own->analysis->scratch, double, measures->statistics.count);
+    listed->batch_count = count;
+    listed->batch_means = ARENA_NEW(arena, double, count * measures->reported);
+    for (size_t b = 0; b < count; b++) {
+        totals_values(measures, &batches[b], 1, means);
+        for (size_t s = 0; s < measures->reported; s++)
+            listed->batch_means[s * count + b] = means[s];
+    }
+}
+
+static void keep_row(struct tabulation *own, const double *values) {
+    const struct measures *measures = own->scenario->measures;
+    for (size_t i = 0; i < measures->kept.count; i++)
+        *ARRAY_PUSH(own->analysis->result_arena, &own->rows) = values[measures->kept.items[i]];
+}
+
+static void add_unit(struct tabulation *own, const struct totals *batches, size_t count,
+                     const double *values) {
+    const struct measures *measures = own->scenario->measures;
+    for (size_t s = 0; s < measures->statistics.count; s++) {
+        moments_add(&own->moments[s], values[s]);
+        own->has_been_seen[s] |= fabs(values[s]) > 0;
+    }
+    keep_row(own, values);
+    if (own->series)
+        series_add(own->series, batches, count);
+    if (own->diagnosis)
+        diagnosis_add(own->diagnosis, batches, count);
+    if (own->units++ > 0)
+        return;
+    own->first_batches = totals_create(measures, count, own->arena);
+    own->first_batch_count = count;
+    for (size_t b = 0; b < count; b++)
+        totals_add(measures, &own->first_batches[b], &batches[b], false, own->arena);
+}
+
+static void add_twin(struct tabulation *own, bool is_second, const struct totals *batches,
+                     size_t count, double *values) {
+    const struct measures *measures = own->scenario->measures;
+    if (!own->twin_batches) {
+        own->twin_capacity = count + own->scenario->plan.batches + (size_t)own->limits.batches;
+        own->twin_batches = totals_create(measures, own->twin_capacity, own->arena);
+    }
+    for (; !is_second && own->twin_batch_count; own->twin_batch_count--)
+        totals_clear(measures, &own->twin_batches[own->twin_batch_count - 1]);
+    for (size_t b = 0; b < count && b < own->twin_capacity; b++) {
+        totals_add(measures, &own->twin_batches[b], &batches[b], false, own->arena);
+        own->twin_batch_count = b < own->twin_batch_count ? own->twin_batch_count : b + 1;
+    }
+    for (size_t s = 0; s < measures->statistics.count; s++) {
+        double first = own->twin_values[s];
+        own->twin_values[s] = !is_second || isnan(first) ? values[s]
+                              : isnan(values[s])         ? first
+                                                         : (first + values[s]) / 2;
+    }
+    if (is_second)
+        add_unit(own, own->twin_batches, own->twin_batch_count, own->twin_values);
+}
+
+void tabulation_add(struct tabulation *own, const struct record *record,
+                    const struct totals *batches, size_t count) {
+    const struct measures *measures = own->scenario->measures;
+    struct scenario_result *result = own->result;
+    struct arena *scratch = own->analysis->scratch;
+    double *values = ARENA_NEW(scratch, double, measures->statistics.count);
+    totals_values(measures, batches, count, values);
+    result->replication_count++;
+    result->events += record->events;
+    for (size_t i = 0; result->accounts && i < record->account_count; i++)
+        result->accounts[i] += record_accounts(record)[i];
+    own->capped += record->stopped_by == STOP_MAX_EVENTS;
+    own->cut_short += own->limits.warmup > 0 && record->end_time <= own->limits.warmup;
+    if (own->analysis->detail > DETAIL_SUMMARY)
+        list_replication(own, record, batches, count, values);
+    if (own->groups.count && (own->scenario->plan.replications != 1 || own->may_grow)) {
+        struct totals *whole = totals_create(measures, 1, scratch);
+        for (size_t b = 0; b < count; b++)
+            totals_add(measures, whole, &batches[b], true, scratch);
+        groups_add(measures, &own->groups, own->units, whole, own->arena);
+    }
+    if (own->scenario->plan.antithetic)
+        add_twin(own, record->index % 2, batches, count, values);
+    else
+        add_unit(own, batches, count, values);
+}
+
+struct interval *tabulation_intervals(struct tabulation *own) {
+    const struct measures *measures = own->scenario->measures;
+    struct estimation estimation = estimation_of(own);
+    if (own->units < 2)
+        return totals_intervals(measures, own->first_batches, own->first_batch_count, &estimation);
+    struct interval *intervals =
+        own->groups.count
+            ? groups_intervals(measures, &own->groups, own->units, estimation, own->arena)
+            : ARENA_NEW(estimation.scratch, struct interval, measures->statistics.count);
+    for (size_t s = 0; s < measures->statistics.count; s++)
+        if (!measures->statistics.items[s].is_pooled)
+            intervals[s] = interval_of(estimation.table, &own->moments[s], estimation.confidence);
+    return intervals;
+}
+
+void tabulation_keep_batches(struct tabulation *own) {
+    double *values =
+        ARENA_NEW(own->analysis->scratch, double, own->scenario->measures->statistics.count);
+    own->rows.count = 0;
+    for (size_t b = 0; b < own->first_batch_count; b++) {
+        totals_values(own->scenario->measures, &own->first_batches[b], 1, values);
+        keep_row(own, values);
+    }
+}
+
+static void warn(const struct tabulation *own) {
+    struct scenario_result *result = own->result;
+    struct arena *arena = own->analysis->result_arena;
+    if (own->capped && !warnings_have(&result->warnings, "max_events"))
+        warnings_add(&result->warnings, arena, "max_events",
+                     "%" PRIu64 " of %" PRIu64
+                     " replications were stopped by the cap on events, and count "
+                     "only as far as they came; %s",
+                     own->capped, result->replication_count,
+                     own->scenario->plan.max_events
+                         ? "raise \"max_events\", or shorten the run"
+                         : "see that the run can end, or set a higher \"max_events\"");
+    if (own->cut_short)
+        warnings_add(&result->warnings, arena, "ended_in_warmup",
+                     "%" PRIu64 " of %" PRIu64
+                     " replications ended before the warm-up did, and have no "
+                     "averages; shorten \"warmup\"",
+                     own->cut_short, result->replication_count);
+    if (own->diagnosis)
+        diagnosis_warn(own->diagnosis, own->analysis->table, &result->warnings, arena);
+    double inside =
+        result->accounts ? result->accounts[ACCOUNT_INSIDE] / result->accounts[ACCOUNT_ARRIVED] : 0;
+    if (inside > UNFINISHED_SHARE && !own->scenario->model->is_closed)
+        warnings_add(
+            &result->warnings, arena, "unfinished",
+            "%.0f%% of the customers were still inside at the end, so waits and response times "
+            "run low; lengthen the run, or add \"closing_time\" and run \"until\": \"empty\"",
+            100 * inside);
+}
+
+void tabulation_finish(struct tabulation *own, const struct interval *intervals,
+                       const char *method) {
+    const struct measures *measures = own->scenario->measures;
+    struct scenario_result *result = own->result;
+    struct arena *arena = own->analysis->result_arena;
+    const char *across_units = own->scenario->plan.antithetic ? "antithetic_pairs" : "replications";
+    method = method                       ? method
+             : own->units > 1             ? across_units
+             : own->first_batch_count > 1 ? "batch_means"
+                                          : NULL;
+    result->metric_count = measures->reported;
+    result->metrics = ARENA_NEW(arena, struct metric_result, measures->reported);
+    for (size_t s = 0; s < measures->reported; s++) {
+        const struct statistic *statistic = &measures->statistics.items[s];
+        result->metrics[s] =
+            (struct metric_result){.name = arena_string(arena, statistic->name),
+                                   .interval = intervals[s],
+                                   .method = !statistic->has_final ? method
+                                             : own->units > 1      ? across_units
+                                                                   : NULL,
+                                   .theory = statistic->theory,
+                                   .expected = statistic->expected,
+                                   .tolerance = statistic->tolerance,
+                                   .unseen = !own->has_been_seen[s] && intervals[s].mean == 0};
+    }
+    struct estimation estimation = estimation_of(own);
+    if (own->series)
+        series_fill(own->series, own->limits.warmup, own->scenario->plan.horizon, &estimation,
+                    result->metrics, arena);
+    warn(own);
+}

@@ -1,0 +1,26 @@
+/* Real time, for pacing and progress. No result may depend on it. */
+#ifndef EXPERIMENT_EXECUTION_WALL_CLOCK_H
+#define EXPERIMENT_EXECUTION_WALL_CLOCK_H
+
+#include <math.h>
+#include <time.h>
+
+/* Seconds from some fixed moment. It is safe in a signal handler. */
+static inline double wall_clock_now(void) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static inline struct timespec wall_clock_timespec(double seconds) {
+    double whole = floor(seconds);
+    return (struct timespec){.tv_sec = (time_t)whole, .tv_nsec = (long)(1e9 * (seconds - whole))};
+}
+
+/* A signal may cut it short. */
+static inline void wall_clock_sleep(double seconds) {
+    struct timespec length = wall_clock_timespec(seconds);
+    nanosleep(&length, NULL);
+}
+
+#endif

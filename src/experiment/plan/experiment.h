@@ -1,0 +1,124 @@
+/* An experiment as its file states it, with the command line's overrides applied. Numbers stay
+ * formulas because they may depend on each scenario's parameters; NULL means that the key is
+ * absent. It never changes once read, so threads share it. scenario.h gives the values. */
+#ifndef EXPERIMENT_PLAN_EXPERIMENT_H
+#define EXPERIMENT_PLAN_EXPERIMENT_H
+
+#include "base/hash.h"
+#include "models/model.h"
+
+enum {
+    DEFAULT_BATCHES = 20,
+    DEFAULT_REPLICATIONS = 10,
+    MOST_SCENARIOS = 1000000,
+};
+#define DEFAULT_CONFIDENCE 0.95
+#define DEFAULT_PRECISION 0.01
+
+/* A metric's name, which can be checked only against a scenario's model. */
+struct metric_reference {
+    const char *name;
+    struct place place;
+};
+
+struct metric_references {
+    struct metric_reference *items;
+    size_t count, capacity;
+};
+
+struct precision_section {
+    bool present;
+    struct metric_references metrics; /* none: every metric */
+    const struct formula *relative, *absolute;
+};
+
+/* The reader has refused keys that contradict each other, such as batch_length with horizon. */
+struct run_section {
+    struct place place;
+    bool automatic_warmup; /* "auto", written or by default */
+    const struct formula *warmup, *batches, *batch_length, *horizon, *until;
+    const struct formula *replications, *confidence, *max_events;
+    uint64_t seed;
+    const struct formula *seed_formula; /* where the seed is an expression; it replaces `seed` */
+    bool antithetic;
+    struct precision_section precision;
+};
+
+/* One quantile or threshold. */
+struct level {
+    struct metric_reference metric;
+    const struct formula *value;
+};
+
+struct levels {
+    struct level *items;
+    size_t count, capacity;
+};
+
+struct derived_metric {
+    const char *name;
+    const struct formula *formula;
+};
+
+struct expectation {
+    struct metric_reference metric;
+    const struct formula *value, *tolerance;
+};
+
+struct sweep_axis {
+    size_t parameter;
+    size_t count;
+    const double *values;
+};
+
+struct assignment {
+    size_t parameter;
+    const struct formula *value;
+};
+
+struct named_scenario {
+    const char *name;
+    ARRAY(struct assignment) assignments;
+};
+
+struct compare_section {
+    bool present;
+    struct place place;
+    const char *baseline;             /* a scenario's name; NULL for the first */
+    struct metric_references metrics; /* none: every metric */
+};
+
+struct constraint {
+    const char *text;
+    const struct formula *smaller, *larger; /* it holds when smaller <= larger */
+    bool is_strict;                         /* or only when smaller < larger */
+};
+
+struct select_section {
+    bool present;
+    struct place place;
+    bool maximize;
+    const struct formula *objective, *indifference;
+    ARRAY(struct constraint) constraints;
+};
+
+struct experiment {
+    const char *name, *description; /* NULL where absent */
+    struct names parameter_names;
+    size_t declared_count;                   /* the first of them, which stand under `parameters` */
+    const struct formula **parameter_values; /* they may refer to each other, in any order */
+    const struct description *model;
+    struct digest model_digest; /* of the `model` section and the contents of its data files */
+    struct run_section run;
+    struct levels quantiles, thresholds;
+    ARRAY(struct derived_metric) derived;
+    ARRAY(struct expectation) expectations;
+    ARRAY(struct sweep_axis) sweep;
+    ARRAY(struct named_scenario) scenarios;
+    struct compare_section compare;
+    struct select_section select;
+    struct warnings warnings; /* from reading; every scenario's result repeats them */
+    const char *json;         /* the input with defaults and overrides, ready to run again */
+};
+
+#endif

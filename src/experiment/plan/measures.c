@@ -1,0 +1,195 @@
+#include "experiment/plan/measures.h"
+
+#include <math.h>
+
+#include "base/number.h"
+#include "lang/formula/calculation.h"
+
+struct listing {
+    const struct model *model;
+    const struct parameters *parameters;
+    struct arena *arena;
+    struct measures *measures;
+    struct names names; /* of the statistics, up to the last call of names_of() */
+};
+
+static struct statistic *add(struct listing *listing, const char *name, enum statistic_kind kind) {
+    struct statistic *statistic = ARRAY_PUSH(listing->arena, &listing->measures->statistics);
+    *statistic = (struct statistic){
+        .name = name, .kind = kind, .theory = NAN, .expected = NAN, .tolerance = NAN};
+    return statistic;
+}
+
+static const struct names *names_of(struct listing *listing) {
+    const struct measures *measures = listing->measures;
+    while (listing->names.count < measures->statistics.count) {
+        const char *name = measures->statistics.items[listing->names.count].name;
+        if (names_add(&listing->names, listing->arena, name) + 1 != listing->names.count ||
+            listing->names.items[listing->names.count - 1] != name)
+            place_refuse(listing->arena, &(struct place){.path = "model"},
+                         "two metrics are named \"%s\"; rename a station, class or metric", name);
+    }
+    return &listing->names;
+}
+
+static size_t find(struct listing *listing, const struct metric_reference *reference) {
+    const struct names *names = names_of(listing);
+    size_t index = names_find(names, reference->name);
+    if (index == NAME_ABSENT)
+        place_refuse(listing->arena, &reference->place, "unknown metric \"%s\"; %s",
+                     reference->name,
+                     names_advice(listing->arena, reference->name, names->items, names->count));
+    return index;
+}
+
+static struct statistic *add_new(struct listing *listing, const char *name,
+                                 enum statistic_kind kind, const struct place *place) {
+    if (names_find(names_of(listing), name) != NAME_ABSENT)
+        place_refuse(listing->arena, place,
+                     "there is already a metric \"%s\"; remove or rename this one", name);
+    return add(listing, name, kind);
+}
+
+static struct watch *watch_for(struct listing *listing, const struct metric_reference *reference) {
+    struct measures *measures = listing->measures;
+    size_t metric = find(listing, reference);
+    if (metric >= listing->model->metric_count ||
+        listing->model->metrics[metric].kind != METRIC_OBSERVED)
+        place_refuse(
+            listing->arena, &reference->place,
+            "\"%s\" has no single observations to take quantiles or shares of; use a metric "
+            "such as wait, response_time or an observed one",
+            reference->name);
+    for (size_t i = 0; i < measures->watches.count; i++)
+        if (measures->watches.items[i].metric == metric)
+            return &measures->watches.items[i];
+    struct watch *watch = ARRAY_PUSH(listing->arena, &measures->watches);
+    *watch = (struct watch){.metric = metric, .histogram = NAME_ABSENT};
+    return watch;
+}
+
+static void add_quantile(struct listing *listing, const struct level *level) {
+    struct watch *watch = watch_for(listing, &level->metric);
+    const struct metric *metric = &listing->model->metrics[watch->metric];
+    double p = formula_constant(level->value, listing->parameters, listing->arena);
+    if (!(p > 0 && p < 1))
+        place_refuse(
+            listing->arena, &level->value->place,
+            "a quantile lies between 0 and 1, and %s does not; write the 95th percentile as 0.95",
+            NUMBER_TEXT(p));
+    if (watch->histogram == NAME_ABSENT)
+        watch->histogram = listing->measures->histogram_count++;
+    const char *name = text_format(listing->arena, "%s.p%.12g", metric->name, 100 * p);
+    struct statistic *statistic = add_new(listing, name, STATISTIC_QUANTILE, &level->value->place);
+    statistic->metric = watch->metric;
+    statistic->position = watch->histogram;
+    statistic->level = p;
+    statistic->bucket_step = listing->measures->bucket_step;
+    statistic->is_pooled = true;
+    if (metric->tail_rate > 0)
+        statistic->theory = fmax(log(metric->tail_weight / (1 - p)), 0) / metric->tail_rate;
+}
+
+/* A metric's thresholds come one after another, and so do their totals. */
+static void add_threshold(struct listing *listing, const struct level *level) {
+    struct watch *watch = watch_for(listing, &level->metric);
+    const struct metric *metric = &listing->model->metrics[watch->metric];
+    double threshold = formula_constant(level->value, listing->parameters, listing->arena);
+    if (!watch->thresholds.count)
+        watch->first_total = listing->measures->total_count;
+    *ARRAY_PUSH(listing->arena, &watch->thresholds) = threshold;
+    const char *name =
+        text_format(listing->arena, "%s.over_%s", metric->name, NUMBER_TEXT(threshold));
+    struct statistic *statistic = add_new(listing, name, STATISTIC_RATIO, &level->value->place);
+    statistic->metric = watch->metric;
+    statistic->position = listing->measures->total_count++;
+    if (metric->tail_rate > 0 && threshold >= 0)
+        statistic->theory = metric->tail_weight * exp(-metric->tail_rate * threshold);
+}
+
+static void derive(struct listing *listing, struct statistic *statistic,
+                   const struct formula *formula) {
+    struct names read = {0};
+    statistic->calculation =
+        calculation_compile(formula, listing->parameters, &listing->names, listing->arena);
+    formula_names(formula, &read, listing->arena);
+    for (size_t i = 0; i < read.count; i++) {
+        size_t input = names_find(&listing->names, read.items[i]);
+        if (input == NAME_ABSENT)
+            continue;
+        *ARRAY_PUSH(listing->arena, &statistic->inputs) = input;
+        statistic->is_pooled |= listing->measures->statistics.items[input].is_pooled;
+        statistic->has_final |= listing->measures->statistics.items[input].has_final;
+    }
+}
+
+static void keep_formula(struct listing *listing, const struct formula *formula) {
+    *ARRAY_PUSH(listing->arena, &listing->measures->kept) = listing->measures->statistics.count;
+    derive(listing, add(listing, formula->text, STATISTIC_DERIVED), formula);
+}
+
+static void add_questions(struct listing *listing, const struct experiment *experiment) {
+    struct measures *measures = listing->measures;
+    const struct metric_references *watched = &experiment->run.precision.metrics,
+                                   *compared = &experiment->compare.metrics;
+    for (size_t i = 0; i < (watched->count ? watched->count : measures->reported); i++)
+        measures->statistics.items[watched->count ? find(listing, &watched->items[i]) : i]
+            .is_watched = true;
+    for (size_t i = 0; i < experiment->expectations.count; i++) {
+        const struct expectation *expectation = &experiment->expectations.items[i];
+        struct statistic *statistic =
+            &measures->statistics.items[find(listing, &expectation->metric)];
+        statistic->expected =
+            formula_constant(expectation->value, listing->parameters, listing->arena);
+        if (expectation->tolerance)
+            statistic->tolerance =
+                formula_constant(expectation->tolerance, listing->parameters, listing->arena);
+        if (statistic->tolerance < 0)
+            place_refuse(listing->arena, &expectation->tolerance->place,
+                         "the tolerance is negative; give 0 or more");
+    }
+    if (experiment->compare.present)
+        measures->compared_count = compared->count ? compared->count : measures->reported;
+    for (size_t i = 0; i < measures->compared_count; i++) {
+        size_t index = compared->count ? find(listing, &compared->items[i]) : i;
+        *ARRAY_PUSH(listing->arena, &measures->kept) = index;
+    }
+    if (!experiment->select.present)
+        return;
+    names_of(listing);
+    keep_formula(listing, experiment->select.objective);
+    for (size_t i = 0; i < experiment->select.constraints.count; i++) {
+        keep_formula(listing, experiment->select.constraints.items[i].smaller);
+        keep_formula(listing, experiment->select.constraints.items[i].larger);
+    }
+}
+
+struct measures *measures_bind(const struct experiment *experiment, const struct model *model,
+                               const struct parameters *parameters, unsigned bucket_step,
+                               struct arena *arena) {
+    struct listing listing = {model, parameters, arena, ARENA_NEW(arena, struct measures, 1), {0}};
+    for (size_t m = 0; m < model->metric_count; m++) {
+        bool is_final = model->metrics[m].kind == METRIC_FINAL;
+        struct statistic *statistic =
+            add(&listing, model->metrics[m].name, is_final ? STATISTIC_FINAL : STATISTIC_RATIO);
+        statistic->metric = statistic->position = m;
+        statistic->has_final = is_final;
+        statistic->theory = model->metrics[m].theory;
+    }
+    names_of(&listing);
+    listing.measures->bucket_step = bucket_step;
+    listing.measures->total_count = model->metric_count;
+    for (size_t i = 0; i < experiment->quantiles.count; i++)
+        add_quantile(&listing, &experiment->quantiles.items[i]);
+    for (size_t i = 0; i < experiment->thresholds.count; i++)
+        add_threshold(&listing, &experiment->thresholds.items[i]);
+    for (size_t i = 0; i < experiment->derived.count; i++) {
+        const struct derived_metric *derived = &experiment->derived.items[i];
+        derive(&listing,
+               add_new(&listing, derived->name, STATISTIC_DERIVED, &derived->formula->place),
+               derived->formula);
+    }
+    listing.measures->reported = listing.measures->statistics.count;
+    add_questions(&listing, experiment);
+    return listing.measures;
+}

@@ -1,0 +1,54 @@
+/* The statistics of a scenario: the model's metrics, then quantiles, thresholds and derived
+ * metrics, and after those that are reported, the ones that `select` needs. */
+#ifndef EXPERIMENT_PLAN_MEASURES_H
+#define EXPERIMENT_PLAN_MEASURES_H
+
+#include "experiment/plan/experiment.h"
+
+enum statistic_kind {
+    STATISTIC_RATIO, /* of a total's sum to its weight */
+    STATISTIC_FINAL, /* the last batch's total */
+    STATISTIC_QUANTILE,
+    STATISTIC_DERIVED,
+};
+
+struct statistic {
+    const char *name;
+    enum statistic_kind kind;
+    size_t metric;   /* of the model, that it comes from, unless it is derived */
+    size_t position; /* of its total, or its histogram */
+    double level;
+    unsigned bucket_step;
+    struct calculation *calculation;
+    ARRAY(size_t) inputs; /* the earlier statistics that it is derived from */
+    bool is_pooled;       /* it involves a quantile, so replications' values cannot be averaged */
+    bool has_final;       /* it is a final value, or derived from one */
+    bool is_watched;      /* by `precision` */
+    double theory, expected, tolerance;
+};
+
+/* What is wanted of the single observations of one metric. */
+struct watch {
+    size_t metric;
+    ARRAY(double) thresholds;
+    size_t first_total;
+    size_t histogram; /* NAME_ABSENT for none */
+};
+
+struct measures {
+    ARRAY(struct statistic) statistics;
+    size_t reported;
+    size_t total_count, histogram_count; /* in each batch */
+    ARRAY(struct watch) watches;
+    unsigned bucket_step;
+    /* Those whose values in each replication are kept: the compared ones, then the objective, then
+     * the smaller and the larger side of each constraint. */
+    ARRAY(size_t) kept;
+    size_t compared_count;
+};
+
+struct measures *measures_bind(const struct experiment *experiment, const struct model *model,
+                               const struct parameters *parameters, unsigned bucket_step,
+                               struct arena *arena);
+
+#endif

@@ -1,0 +1,161 @@
+#include "experiment/plan/scenario.h"
+
+#include <math.h>
+
+#include "base/number.h"
+#include "experiment/plan/measures.h"
+
+enum {
+    MOST_BATCHES = 1000000,
+    MOST_BATCH_TOTALS = 20000000,
+};
+
+static double read_between(const struct scenario *scenario, const struct formula *formula,
+                           double fallback, double above, double below, const char *advice,
+                           struct arena *arena) {
+    double value = formula ? formula_constant(formula, &scenario->parameters, arena) : fallback;
+    if (formula && !(value > above && value < below))
+        place_refuse(arena, &formula->place, "%s will not do; %s", NUMBER_TEXT(value), advice);
+    return value;
+}
+
+static uint64_t read_count(const struct scenario *scenario, const struct formula *formula,
+                           uint64_t fallback, double least, double most, struct arena *arena) {
+    return formula
+               ? (uint64_t)formula_whole_number(formula, &scenario->parameters, least, most, arena)
+               : fallback;
+}
+
+static void plan_time(struct scenario *scenario, const struct run_section *run,
+                      struct arena *arena) {
+    struct plan *plan = &scenario->plan;
+    const char *length = "give a length of time above 0 and below 1e300";
+    plan->kind = run->batch_length            ? RUN_STEADY_STATE
+                 : run->horizon || run->until ? RUN_TERMINATING
+                                              : RUN_AUTOMATIC;
+    plan->automatic_warmup = run->automatic_warmup;
+    plan->warmup = read_between(scenario, run->warmup, 0, -0x1p-1074, 1e300,
+                                "give a time of 0 or more, or \"auto\"", arena);
+    plan->horizon =
+        read_between(scenario, run->horizon, INFINITY, 0, INFINITY, "give a time above 0", arena);
+    plan->batch_length = read_between(scenario, run->batch_length, 0, 0, 1e300, length, arena);
+    plan->batches = read_count(scenario, run->batches, 0, 1, MOST_BATCHES, arena);
+    plan->until = run->until;
+    if (plan->kind == RUN_AUTOMATIC)
+        plan->batches = 0;
+    if (plan->warmup >= plan->horizon)
+        place_refuse(
+            arena, &run->warmup->place,
+            "the warm-up leaves no time before the horizon, which counts from 0; shorten it");
+    if (plan->batches && run->horizon)
+        plan->batch_length = (plan->horizon - plan->warmup) / (double)plan->batches;
+    if (plan->batches && plan->batch_length < 1e-12 * plan->warmup)
+        place_refuse(arena, &run->place,
+                     "the batches are too short for the clock to tell apart after this warm-up; "
+                     "lengthen them");
+}
+
+static void plan_replications(struct scenario *scenario, const struct run_section *run,
+                              struct arena *arena) {
+    struct plan *plan = &scenario->plan;
+    plan->replications = read_count(scenario, run->replications, 0, 1,
+                                    plan->kind == RUN_AUTOMATIC ? 10000 : 1e12, arena);
+    plan->seed = read_count(scenario, run->seed_formula, run->seed, 0, 0x1p53, arena);
+    plan->confidence = read_between(scenario, run->confidence, DEFAULT_CONFIDENCE, 0.01, 1 - 1e-10,
+                                    "give a level between 0 and 1, such as 0.95", arena);
+    plan->antithetic = run->antithetic;
+    if (plan->antithetic && plan->replications % 2)
+        place_refuse(arena, &run->replications->place,
+                     "\"antithetic\" runs replications in pairs; give an even number");
+    plan->max_events = read_count(scenario, run->max_events, 0, 1, 1e18, arena);
+    plan->relative = read_between(scenario, run->precision.relative, 0, 0, 1,
+                                  "give a share between 0 and 1: 5% is 0.05", arena);
+    plan->absolute = read_between(scenario, run->precision.absolute, 0, 0, INFINITY,
+                                  "give a half-width above 0", arena);
+}
+
+/* Batches that cut a cycle would differ by where they cut it, and not by chance. */
+static void fit_to_period(struct scenario *scenario, struct arena *arena) {
+    double period = scenario->model->period, cycles = scenario->plan.batch_length / period;
+    if (scenario->plan.kind != RUN_STEADY_STATE || period == 0 ||
+        fabs(cycles - round(cycles)) <= 1e-9 * cycles)
+        return;
+    scenario->plan.batch_length = ceil(cycles) * period;
+    warnings_add(&scenario->warnings, arena, "whole_periods",
+                 "the model repeats every %s, so the batches were lengthened to %s; make "
+                 "\"batch_length\" a multiple of the period",
+                 NUMBER_TEXT(period), NUMBER_TEXT(scenario->plan.batch_length));
+}
+
+/* An automatic run keeps many histograms, so their buckets are no finer than its precision needs:
+ * an eighth of it, and under 1%. */
+static unsigned bucket_step(const struct plan *plan) {
+    unsigned step = 1;
+    while (plan->kind == RUN_AUTOMATIC && step < 8 &&
+           2 * step <= plan->relative * (1 << HISTOGRAM_BITS) / 8)
+        step *= 2;
+    return step;
+}
+
+static struct digest fingerprint_of(const struct experiment *experiment,
+                                    const struct scenario *scenario) {
+    const struct plan *plan = &scenario->plan;
+    struct digest digest = experiment->model_digest;
+    digest_add_string(&digest, scenario->model->engine->name);
+    for (size_t i = 0; i < experiment->parameter_names.count; i++) {
+        digest_add_string(&digest, experiment->parameter_names.items[i]);
+        digest_add_number(&digest, scenario->parameters.values[i]);
+    }
+    const double settings[] = {plan->kind,    (double)plan->batches, plan->batch_length,
+                               plan->horizon, plan->antithetic,      (double)plan->max_events};
+    digest_add_bytes(&digest, settings, sizeof settings);
+    digest_add_word(&digest, plan->seed);
+    digest_add_word(&digest, scenario->measures->histogram_count ? bucket_step(plan) : 1);
+    digest_add_string(&digest, plan->until ? plan->until->text : "");
+    for (size_t i = 0; i < scenario->measures->watches.count; i++) {
+        const struct watch *watch = &scenario->measures->watches.items[i];
+        const uint64_t places[] = {watch->metric, watch->histogram, watch->first_total};
+        digest_add_bytes(&digest, places, sizeof places);
+        for (size_t t = 0; t < watch->thresholds.count; t++)
+            digest_add_number(&digest, watch->thresholds.items[t]);
+    }
+    return digest;
+}
+
+struct scenario *scenario_bind(const struct experiment *experiment, size_t index,
+                               struct scenario_options options, struct arena *arena) {
+    struct scenario *scenario = ARENA_NEW(arena, struct scenario, 1);
+    const struct plan *plan = &scenario->plan;
+    scenario->index = index;
+    scenario->name = scenario_name(experiment, index, arena);
+    scenario->is_one_of_many = scenario_count(experiment) > 1;
+    scenario->parameters = (struct parameters){&experiment->parameter_names,
+                                               scenario_parameters(experiment, index, arena)};
+    for (size_t i = 0; i < experiment->warnings.count; i++)
+        *ARRAY_PUSH(arena, &scenario->warnings) = experiment->warnings.items[i];
+    plan_time(scenario, &experiment->run, arena);
+    plan_replications(scenario, &experiment->run, arena);
+    struct binding *binding = ARENA_NEW(arena, struct binding, 1);
+    *binding = (struct binding){.arena = arena,
+                                .parameters = scenario->parameters,
+                                .until = plan->until,
+                                .steady_state = plan->kind != RUN_TERMINATING,
+                                .event_routines = options.event_routines || options.traced ||
+                                                  options.logs_visits || plan->max_events,
+                                .traced = options.traced,
+                                .logs_visits = options.logs_visits,
+                                .antithetic = plan->antithetic,
+                                .warnings = &scenario->warnings};
+    scenario->model = experiment->model->bind(experiment->model, binding);
+    scenario->measures =
+        measures_bind(experiment, scenario->model, &scenario->parameters, bucket_step(plan), arena);
+    if ((double)plan->batches * (double)scenario->measures->total_count > MOST_BATCH_TOTALS)
+        place_refuse(arena, &experiment->run.place,
+                     "batches times metrics passes the limit of %d; use fewer \"batches\"",
+                     MOST_BATCH_TOTALS);
+    read_between(scenario, experiment->select.indifference, 1, 0, INFINITY,
+                 "give the least difference that matters, above 0", arena);
+    fit_to_period(scenario, arena);
+    scenario->fingerprint = fingerprint_of(experiment, scenario);
+    return scenario;
+}

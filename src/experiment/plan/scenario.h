@@ -1,0 +1,68 @@
+/* One scenario of an experiment: its parameters' values, its model and its run settings. */
+#ifndef EXPERIMENT_PLAN_SCENARIO_H
+#define EXPERIMENT_PLAN_SCENARIO_H
+
+#include "experiment/plan/experiment.h"
+
+enum run_kind {
+    RUN_STEADY_STATE,
+    RUN_TERMINATING,
+    RUN_AUTOMATIC
+};
+
+/* The `run` section with values and defaults. */
+struct plan {
+    enum run_kind kind;
+    bool automatic_warmup;
+    double warmup;
+    size_t batches;      /* 0 for a terminating run without periods */
+    double batch_length; /* 0 where there is none yet */
+    double horizon;      /* infinity for none */
+    const struct formula *until;
+    uint64_t replications; /* at the start, or 0 to choose; `precision` and `select` may add more */
+    uint64_t seed;
+    double confidence;
+    bool antithetic;
+    uint64_t max_events;       /* 0 for the default */
+    double relative, absolute; /* the precision; 0 for none */
+};
+
+/* How many replications make one independent unit. */
+static inline uint64_t plan_unit_size(const struct plan *plan) {
+    return plan->antithetic ? 2 : 1;
+}
+
+static inline struct stream_origin plan_origin(const struct plan *plan, uint64_t replication) {
+    return (struct stream_origin){plan->seed, replication / plan_unit_size(plan),
+                                  replication % plan_unit_size(plan)};
+}
+
+/* How the model is to be run, which never changes what it means. */
+struct scenario_options {
+    bool event_routines, traced, logs_visits;
+};
+
+struct scenario {
+    size_t index;
+    const char *name;
+    bool is_one_of_many;
+    struct parameters parameters;
+    struct plan plan;
+    const struct model *model;
+    struct measures *measures; /* the model's metrics and those that `measure` adds */
+    struct warnings warnings;
+    /* Of all that a replication's record depends on besides its task. The name, the number of
+     * replications and the other scenarios are not in it. */
+    struct digest fingerprint;
+};
+
+size_t scenario_grid_size(const struct experiment *experiment);
+size_t scenario_count(const struct experiment *experiment);
+const char *scenario_name(const struct experiment *experiment, size_t index, struct arena *arena);
+double *scenario_parameters(const struct experiment *experiment, size_t index, struct arena *arena);
+
+/* Raises STATUS_INPUT where the values make no sense. It may be called from any thread. */
+struct scenario *scenario_bind(const struct experiment *experiment, size_t index,
+                               struct scenario_options options, struct arena *arena);
+
+#endif

@@ -1,0 +1,80 @@
+#include "experiment/replication/record.h"
+
+#include <string.h>
+
+static void append(struct text *bytes, const void *items, size_t size) {
+    if (size)
+        text_add_bytes(bytes, items, size);
+}
+
+const struct record *record_write(struct text *bytes, struct record header, const double *accounts,
+                                  const struct totals *stretches, const char *message) {
+    bytes->length = 0;
+    append(bytes, &header, sizeof header);
+    if (message) {
+        append(bytes, message, strlen(message));
+        append(bytes, &(uint64_t){0}, 8 - bytes->length % 8);
+    }
+    append(bytes, accounts, header.account_count * sizeof *accounts);
+    for (size_t b = 0; b < header.batch_count; b++) {
+        append(bytes, stretches[b].ratios, header.total_count * sizeof(struct total));
+        for (size_t h = 0; h < header.histogram_count; h++) {
+            const struct histogram *histogram = &stretches[b].histograms[h];
+            append(bytes, &(uint64_t){histogram->count}, sizeof(uint64_t));
+            append(bytes, histogram->items, histogram->count * sizeof *histogram->items);
+        }
+    }
+    struct record *record = (struct record *)bytes->bytes;
+    record->size = bytes->length;
+    return record;
+}
+
+const double *record_accounts(const struct record *record) {
+    return record->account_count ? (const double *)(record + 1) : NULL;
+}
+
+const char *record_message(const struct record *record) {
+    return (const char *)(record + 1);
+}
+
+struct totals *record_batches(const struct record *record, struct arena *arena) {
+    struct totals *stretches = ARENA_NEW(arena, struct totals, record->batch_count);
+    struct histogram *histogram =
+        ARENA_NEW(arena, struct histogram, (size_t)record->batch_count * record->histogram_count);
+    char *next = (char *)(record + 1) + record->account_count * sizeof(double);
+    for (size_t b = 0; b < record->batch_count; b++) {
+        stretches[b] = (struct totals){(struct total *)next, histogram};
+        next += record->total_count * sizeof(struct total);
+        for (size_t h = 0; h < record->histogram_count; h++, histogram++) {
+            *histogram = (struct histogram){(struct bucket *)(next + sizeof(uint64_t)),
+                                            *(uint64_t *)next, 0};
+            next += sizeof(uint64_t) + histogram->count * sizeof(struct bucket);
+        }
+    }
+    return stretches;
+}
+
+bool record_is_sound(const void *bytes, size_t size) {
+    const struct record *record = bytes;
+    if (size < sizeof *record || size % 8 || record->size != size ||
+        record->stopped_by >= STOP_COUNT)
+        return false;
+    if (record->status != STATUS_OK)
+        return record->status == STATUS_MODEL && size > sizeof *record &&
+               !((const char *)bytes)[size - 1];
+    if ((record->account_count && record->account_count != ACCOUNT_COUNT) || !record->total_count)
+        return false;
+    size_t offset = sizeof *record + record->account_count * sizeof(double);
+    for (size_t b = 0; b < record->batch_count && offset <= size; b++) {
+        offset += record->total_count * sizeof(struct total);
+        for (size_t h = 0; h < record->histogram_count; h++) {
+            if (offset + sizeof(uint64_t) > size)
+                return false;
+            uint64_t count = *(const uint64_t *)((const char *)bytes + offset);
+            if (count > size)
+                return false;
+            offset += sizeof count + count * sizeof(struct bucket);
+        }
+    }
+    return offset == size;
+}

@@ -1,0 +1,71 @@
+/* --check: each value from theory or `expect` against its metric's interval, widened so that a
+ * right model fails once in a thousand runs. */
+#include <math.h>
+#include <string.h>
+
+#include "experiment/study/questions.h"
+
+#define FAMILY_LEVEL 0.001
+#define ROUNDING 1e-9
+
+static void judge(struct check_item *item, const struct metric_result *metric, double tolerance,
+                  double family, double confidence, struct t_table *table) {
+    const struct interval *interval = &metric->interval;
+    double widening = t_critical(table, FAMILY_LEVEL / family / 2, interval->dof) /
+                      t_critical(table, (1 - confidence) / 2, interval->dof);
+    bool has_tolerance = !isnan(tolerance);
+    item->mean = interval->mean;
+    item->lower = interval->mean -
+                  (has_tolerance ? tolerance : widening * (interval->mean - interval->lower));
+    item->upper = interval->mean +
+                  (has_tolerance ? tolerance : widening * (interval->upper - interval->mean));
+    double slack = has_tolerance ? 0 : ROUNDING * fabs(item->target);
+    bool holds = item->target >= item->lower - slack && item->target <= item->upper + slack;
+    if (isnan(item->lower))
+        item->reason = isnan(item->mean)
+                           ? "it has no value"
+                           : "it has no interval; add replications or batches, or give a tolerance";
+    else if (!has_tolerance && metric->unseen && !holds)
+        item->reason = "the event that it counts was never seen; lengthen the run";
+    else if (!has_tolerance && holds && item->target != 0 &&
+             item->upper - item->lower > fabs(item->target))
+        item->reason = "its interval is too wide to mean anything; lengthen the run";
+    item->verdict = item->reason ? "inconclusive" : holds ? "agrees" : "disagrees";
+}
+
+void check_result(struct result *result, const struct analysis *analysis) {
+    struct arena *arena = analysis->result_arena;
+    struct check *check = result->check = ARENA_NEW(arena, struct check, 1);
+    const struct scenario_result *end = result->scenarios + result->scenario_count;
+    double family = 0;
+    for (const struct scenario_result *scenario = result->scenarios; scenario < end; scenario++)
+        for (const struct metric_result *metric = scenario->metrics;
+             metric && metric < scenario->metrics + scenario->metric_count; metric++)
+            family +=
+                !isnan(metric->theory) + (!isnan(metric->expected) && isnan(metric->tolerance));
+    size_t agreeing = 0, disagreeing = 0;
+    for (const struct scenario_result *scenario = result->scenarios; scenario < end; scenario++) {
+        for (size_t i = 0; i < 2 * scenario->metric_count; i++) {
+            const struct metric_result *metric = &scenario->metrics[i / 2];
+            double target = i % 2 ? metric->expected : metric->theory;
+            if (isnan(target))
+                continue;
+            struct check_item *item = ARRAY_PUSH(arena, &check->items);
+            *item = (struct check_item){.scenario = scenario->name,
+                                        .metric = metric->name,
+                                        .source = i % 2 ? "expect" : "theory",
+                                        .target = target};
+            judge(item, metric, i % 2 ? metric->tolerance : NAN, fmax(family, 1),
+                  scenario->confidence, analysis->table);
+            agreeing += !strcmp(item->verdict, "agrees");
+            disagreeing += !strcmp(item->verdict, "disagrees");
+        }
+    }
+    check->passed = agreeing && !disagreeing;
+    check->message =
+        check->items.count
+            ? text_format(arena, "%zu agree, %zu disagree and %zu are inconclusive", agreeing,
+                          disagreeing, check->items.count - agreeing - disagreeing)
+            : "there is nothing to check against: no theory applies to this model and run, so add "
+              "\"expect\"";
+}

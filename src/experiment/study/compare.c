@@ -1,0 +1,124 @@
+/* Paired t intervals for differences from a baseline, with Bonferroni's share of the level each. */
+#include <math.h>
+#include <string.h>
+
+#include "experiment/study/questions.h"
+
+/* A named scenario stands for itself at each point of the sweep, and then `is_named` is set. */
+static size_t find_baseline(const struct experiment *experiment, bool *is_named,
+                            struct arena *scratch) {
+    const char *wanted = experiment->compare.baseline;
+    size_t count = scenario_count(experiment);
+    ARRAY(const char *) known = {0};
+    if (count < 2)
+        place_refuse(scratch, &experiment->compare.place,
+                     "there is only one scenario, and so nothing to compare; add \"scenarios\" or "
+                     "a \"sweep\"");
+    *is_named = experiment->scenarios.count > 1;
+    for (size_t i = 0; *is_named && i < experiment->scenarios.count; i++)
+        if (!wanted ||
+            !strcmp(wanted, *ARRAY_PUSH(scratch, &known) = experiment->scenarios.items[i].name))
+            return i * scenario_grid_size(experiment);
+    *is_named = false;
+    for (size_t i = 0; i < count; i++) {
+        const char *name = scenario_name(experiment, i, scratch);
+        if (!wanted || !strcmp(wanted, name))
+            return i;
+        if (experiment->sweep.count)
+            *ARRAY_PUSH(scratch, &known) = name;
+    }
+    place_refuse(scratch, &experiment->compare.place, "the baseline \"%s\" is not a scenario; %s",
+                 wanted, names_advice(scratch, wanted, known.items, known.count));
+}
+
+void compare_check_baseline(const struct experiment *experiment, struct arena *scratch) {
+    bool is_named = false;
+    if (experiment->compare.present)
+        find_baseline(experiment, &is_named, scratch);
+}
+
+static size_t column_named(const struct scenario_result *scenario, const char *name,
+                           size_t likely) {
+    const struct kept_values *kept = &scenario->kept;
+    for (size_t i = 0; i < kept->compared_count; i++)
+        if (!strcmp(scenario->metrics[kept->metrics[(likely + i) % kept->compared_count]].name,
+                    name))
+            return (likely + i) % kept->compared_count;
+    return SIZE_MAX;
+}
+
+static struct interval difference(const struct scenario_result *own,
+                                  const struct scenario_result *baseline, size_t column,
+                                  double confidence, struct t_table *table) {
+    const struct metric_result *metric = &own->metrics[own->kept.metrics[column]];
+    size_t other = baseline->metric_count ? column_named(baseline, metric->name, column) : SIZE_MAX;
+    if (other == SIZE_MAX)
+        return interval_point(NAN);
+    double plain =
+        metric->interval.mean - baseline->metrics[baseline->kept.metrics[other]].interval.mean;
+    bool are_alike = own->kept.are_batches == baseline->kept.are_batches;
+    if (isnan(plain) || !are_alike)
+        return interval_point(plain);
+    struct moments differences = {0};
+    for (size_t row = 0; row < own->kept.count && row < baseline->kept.count; row++)
+        moments_add(&differences, own->kept.values[row * own->kept.width + column] -
+                                      baseline->kept.values[row * baseline->kept.width + other]);
+    /* The mean of batches' ratios would be biased. */
+    double mean = own->kept.are_batches || differences.count == 0 ? plain : differences.mean;
+    return interval_t(table, mean, moments_std_error(&differences), differences.count - 1,
+                      confidence);
+}
+
+static void give_verdict(struct comparison *comparison, struct arena *arena) {
+    const struct interval *interval = &comparison->interval;
+    const char *start =
+        text_format(arena, "%s in \"%s\"", comparison->metric, comparison->scenario);
+    bool is_lower = interval->upper < 0;
+    comparison->verdict = is_lower                    ? "lower"
+                          : interval->lower > 0       ? "higher"
+                          : interval->half_width == 0 ? "same"
+                                                      : "unclear";
+    if (is_lower || interval->lower > 0)
+        comparison->message = text_format(arena, "%s is %s than in \"%s\", by %.3g to %.3g.", start,
+                                          comparison->verdict, comparison->baseline,
+                                          is_lower ? -interval->upper : interval->lower,
+                                          is_lower ? -interval->lower : interval->upper);
+    else if (interval->half_width == 0)
+        comparison->message =
+            text_format(arena, "%s is the same as in \"%s\".", start, comparison->baseline);
+    else if (isnan(interval->half_width))
+        comparison->message = text_format(
+            arena, "%s cannot be compared with \"%s\": one has too few values, or no steady state.",
+            start, comparison->baseline);
+    else
+        comparison->message =
+            text_format(arena,
+                        "%s cannot be told apart from \"%s\": the difference is from %.3g to %.3g. "
+                        "More replications would narrow that.",
+                        start, comparison->baseline, interval->lower, interval->upper);
+}
+
+void compare_scenarios(struct result *result, const struct analysis *analysis) {
+    bool is_named = false;
+    size_t first = find_baseline(result->experiment, &is_named, analysis->scratch);
+    size_t grid = is_named ? scenario_grid_size(result->experiment) : 1;
+    double family = 0;
+    for (size_t i = 0; i < result->scenario_count; i++)
+        family += i == first + i % grid ? 0 : (double)result->scenarios[i].kept.compared_count;
+    for (size_t i = 0; i < result->scenario_count; i++) {
+        const struct scenario_result *own = &result->scenarios[i],
+                                     *baseline = &result->scenarios[first + i % grid];
+        for (size_t column = 0;
+             own != baseline && own->metric_count && column < own->kept.compared_count; column++) {
+            struct comparison *comparison =
+                ARRAY_PUSH(analysis->result_arena, &result->comparisons);
+            *comparison = (struct comparison){
+                .scenario = own->name,
+                .baseline = baseline->name,
+                .metric = own->metrics[own->kept.metrics[column]].name,
+                .interval = difference(own, baseline, column, 1 - (1 - own->confidence) / family,
+                                       analysis->table)};
+            give_verdict(comparison, analysis->result_arena);
+        }
+    }
+}

@@ -1,0 +1,326 @@
+#include "experiment/study/job.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "experiment/estimate/diagnosis.h"
+#include "experiment/estimate/precision.h"
+
+enum {
+    SELECTION_FIRST_STAGE = 10
+};
+
+static uint64_t per_unit(const struct job *job) {
+    return plan_unit_size(&job->scenario->plan);
+}
+
+/* A shard has a share of every scenario, unless whole ones are dealt out. */
+static bool has_share(const struct job *job) {
+    return job->options->shard_count > 1 &&
+           !task_deals_whole_scenarios(job->experiment, job->options);
+}
+
+static void start_wave(struct job *job, uint64_t start, uint64_t end) {
+    job->start = job->taken = job->next = start;
+    job->end = end;
+    job->result->replay = job->limits;
+}
+
+static void end_wave(struct job *job);
+
+static void start_replicating(struct job *job, struct run_limits limits, uint64_t count) {
+    uint64_t units = count / per_unit(job), first = 0;
+    if (job->experiment->select.present && units < SELECTION_FIRST_STAGE)
+        units = SELECTION_FIRST_STAGE;
+    if (has_share(job)) {
+        uint64_t shards = job->options->shard_count,
+                 own = (job->options->shard_index + job->scenario->index) % shards;
+        first = units / shards * own + units % shards * own / shards;
+        units = units / shards * (own + 1) + units % shards * (own + 1) / shards;
+    }
+    job->stage = JOB_REPLICATING;
+    job->limits = limits;
+    job->tabulation =
+        tabulation_create(job->scenario, limits, true, job->result, job->analysis, &job->arena);
+    job->tabulation->may_grow =
+        job->experiment->run.precision.present || job->experiment->select.present;
+    start_wave(job, first * per_unit(job), units * per_unit(job));
+    if (first == units)
+        end_wave(job);
+}
+
+struct opening {
+    struct job *job;
+    size_t index;
+};
+
+static void bind_scenario(void *context) {
+    const struct opening *opening = context;
+    struct job *job = opening->job;
+    job->scenario =
+        scenario_bind(job->experiment, opening->index, job->options->scenario, &job->arena);
+}
+
+void job_open(struct job *job, size_t index, struct failure *failure) {
+    struct scenario_result *result = job->result;
+    struct arena *arena = job->analysis->result_arena;
+    job->arena.failure = failure;
+    job->stage = JOB_FINISHED;
+    result->name = scenario_name(job->experiment, index, arena);
+    if (!failure_guard(failure, bind_scenario, &(struct opening){job, index})) {
+        if (failure->status != STATUS_INPUT)
+            failure_pass_on(failure);
+        result->status = STATUS_MODEL;
+        result->located_error = arena_string(arena, failure->message);
+        result->error = place_after_file(result->located_error, job->experiment->run.place.file);
+        job_free(job);
+        return;
+    }
+    const struct scenario *scenario = job->scenario;
+    result->parameters = arena_copy(arena, scenario->parameters.values,
+                                    scenario->parameters.names->count, sizeof(double));
+    result->engine = scenario->model->engine->name;
+    result->theory_name = scenario->model->theory_name;
+    result->confidence = scenario->plan.confidence;
+    for (size_t i = 0; i < scenario->warnings.count; i++)
+        warnings_add(&result->warnings, arena, scenario->warnings.items[i].code, "%s",
+                     scenario->warnings.items[i].message);
+    if (scenario->plan.kind != RUN_AUTOMATIC && !scenario->plan.automatic_warmup) {
+        start_replicating(job, (struct run_limits){.warmup = scenario->plan.warmup},
+                          scenario->plan.replications);
+        return;
+    }
+    job->stage = JOB_LENGTHENING;
+    job->automatic =
+        run_length_create(scenario, precision_budget(job->experiment), job->analysis, &job->arena);
+    job->limits = job->automatic->limits;
+    start_wave(job, 0, job->automatic->count);
+}
+
+/* A warm-up that is found for a run with a horizon must leave it some time. */
+static struct run_limits fit_warmup(struct job *job, struct run_limits found) {
+    double horizon = job->scenario->plan.horizon, period = job->scenario->model->period;
+    if (job->scenario->plan.kind == RUN_AUTOMATIC)
+        return found;
+    if (found.warmup > horizon / 2) {
+        warnings_add(
+            &job->result->warnings, job->analysis->result_arena, "short_warmup",
+            "the model needs a warm-up of about %.6g, which was cut to half the horizon or less; "
+            "lengthen \"horizon\"",
+            found.warmup);
+        found.warmup = job->result->choice.warmup =
+            period > 0 ? floor(horizon / 2 / period) * period : horizon / 2;
+    }
+    return (struct run_limits){.warmup = found.warmup};
+}
+
+static void end_round(struct job *job) {
+    struct run_length *automatic = job->automatic;
+    enum run_length_outcome outcome = run_length_judge(automatic);
+    if (outcome == RUN_LENGTH_GOES_ON) {
+        job->limits = automatic->limits;
+        start_wave(job, 0, automatic->count);
+        return;
+    }
+    run_length_explain(automatic, job->result);
+    if (outcome == RUN_LENGTH_RAN_OUT && automatic->seeks_precision)
+        warnings_add(
+            &job->result->warnings, job->analysis->result_arena, "no_steady_state",
+            "the model runs out of events, so each replication was run to its end and none of it "
+            "was left out as a warm-up; say so with \"run\": {\"until\": \"empty\"}");
+    bool is_complete = outcome == RUN_LENGTH_DONE && automatic->seeks_precision;
+    if (is_complete && (!job->experiment->select.present || automatic->has_growth)) {
+        job_finish(job, false);
+        return;
+    }
+    struct run_limits found = fit_warmup(job, automatic->last->found);
+    job->has_precision = automatic->seeks_precision && outcome != RUN_LENGTH_RAN_OUT;
+    if (outcome == RUN_LENGTH_CAPPED && automatic->seeks_precision)
+        warnings_add(
+            &job->result->warnings, job->analysis->result_arena, "max_events",
+            "the cap on events ended the search for a warm-up and a length, so a fifth of the run "
+            "was left out unchecked; raise \"max_events\"");
+    /* An interval across replications has few degrees of freedom, so it needs more of them. */
+    uint64_t count = is_complete ? 2 * automatic->count : job->scenario->plan.replications;
+    run_length_free(automatic);
+    job->automatic = NULL;
+    start_replicating(job, found, count ? count : DEFAULT_REPLICATIONS);
+}
+
+static void end_wave(struct job *job) {
+    if (job->stage == JOB_LENGTHENING) {
+        end_round(job);
+        return;
+    }
+    bool is_whole = !has_share(job);
+    if (is_whole && job->experiment->run.precision.present && !job->has_precision) {
+        uint64_t units = precision_units(job->tabulation, precision_budget(job->experiment));
+        if (units > job->tabulation->units) {
+            job_extend(job, units);
+            return;
+        }
+        job->has_precision = true;
+    }
+    if (job->experiment->select.present && job->options->shard_count <= 1)
+        job->stage = JOB_WAITING;
+    else
+        job_finish(job, !is_whole);
+}
+
+void job_extend(struct job *job, uint64_t units) {
+    job->stage = JOB_REPLICATING;
+    job->end = units * per_unit(job);
+}
+
+static void fail(struct job *job, const struct record *record) {
+    struct scenario_result *result = job->result;
+    result->status = STATUS_MODEL;
+    result->error = result->located_error =
+        arena_string(job->analysis->result_arena, record_message(record));
+    result->has_failed_replication = true;
+    result->failed_replication = record->index;
+    result->replications.count = result->replication_count = result->events = 0;
+    result->accounts = NULL;
+    if (job->automatic) { /* however a trace cuts its cells, it must get this far */
+        result->replay.end = END_AT_REACH;
+        result->replay.reach = 1e300;
+    }
+    job_free(job);
+}
+
+static void take(struct job *job, const char *records, size_t size) {
+    for (const char *next = records; next < records + size && job->stage != JOB_FINISHED;) {
+        const struct record *record = (const struct record *)next;
+        next += record->size;
+        if (record->status != STATUS_OK) {
+            fail(job, record);
+            return;
+        }
+        const struct measures *measures = job->scenario->measures;
+        if (record->total_count != measures->total_count ||
+            record->histogram_count != measures->histogram_count)
+            failure_raise(
+                job->arena.failure, STATUS_SYSTEM,
+                "a stored replication does not fit this experiment; use a new journal folder");
+        job->taken++;
+        job->work = (double)record->events * job->scenario->model->event_cost + 1;
+        job->bytes = (double)record->size;
+        arena_reset(job->analysis->scratch);
+        if (job->automatic)
+            run_length_add(job->automatic, record);
+        else
+            tabulation_add(job->tabulation, record, record_batches(record, job->analysis->scratch),
+                           record->batch_count);
+    }
+}
+
+static void hold(struct job *job, const struct task *task, const void *records, size_t size) {
+    struct parcel *parcel = malloc(sizeof *parcel + size), **link = &job->parcels;
+    if (!parcel)
+        failure_raise(job->arena.failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
+    while (*link && (*link)->first < task->first)
+        link = &(*link)->later;
+    *parcel = (struct parcel){*link, task->first, size};
+    memcpy(parcel->records, records, size);
+    *link = parcel;
+}
+
+/* It stays linked while it is read, so that a failure cannot leak it. */
+static void take_first_parcel(struct job *job) {
+    struct parcel *parcel = job->parcels;
+    job->tasks_out--;
+    take(job, (const char *)parcel->records, parcel->size);
+    if (job->stage == JOB_FINISHED)
+        return;
+    job->parcels = parcel->later;
+    free(parcel);
+}
+
+void job_deliver(struct job *job, const struct task *task, const void *records, size_t size) {
+    if (job->stage == JOB_FINISHED)
+        return;
+    if (task->first == job->taken) {
+        job->tasks_out--;
+        take(job, records, size);
+    } else {
+        hold(job, task, records, size);
+    }
+    while (job->parcels && job->parcels->first == job->taken)
+        take_first_parcel(job);
+    if (job->stage != JOB_FINISHED && job->taken == job->end)
+        end_wave(job);
+}
+
+static void finish_tabulation(struct job *job, bool is_partial) {
+    struct scenario_result *result = job->result;
+    const struct plan *plan = &job->scenario->plan;
+    const struct interval *intervals = tabulation_intervals(job->tabulation);
+    tabulation_finish(job->tabulation, intervals, NULL);
+    if (!job->experiment->run.precision.present || is_partial)
+        return;
+    precision_warn(job->scenario, intervals, &result->warnings, job->analysis->result_arena);
+    if (!result->choice.present)
+        result->choice = (struct automatic_choice){
+            .present = true, .warmup = NAN, .batch_length = NAN, .reason = ""};
+    if (plan->kind != RUN_AUTOMATIC)
+        result->choice.reason =
+            text_format(job->analysis->result_arena,
+                        "%s%sReplications were added until every interval within reach of the "
+                        "precision had met it with a margin.",
+                        result->choice.reason, *result->choice.reason ? " " : "");
+}
+
+void job_finish(struct job *job, bool is_partial) {
+    if (job->stage == JOB_FINISHED)
+        return;
+    job->result->partial = is_partial;
+    /* Past a gap, the second of a pair could be taken for that of another. */
+    while (job->parcels && !job->automatic && !job->scenario->plan.antithetic)
+        take_first_parcel(job);
+    if (job->stage == JOB_FINISHED)
+        return;
+    arena_reset(job->analysis->scratch);
+    if (job->automatic)
+        job->tabulation = run_length_finish(job->automatic, job->result, &job->arena);
+    else if (job->tabulation->units)
+        finish_tabulation(job, is_partial);
+    job->result->choice.replications = job->result->replication_count;
+    if (job->tabulation && job->tabulation->units == 1 && job->experiment->compare.present)
+        tabulation_keep_batches(job->tabulation);
+    if (job->tabulation)
+        job->result->kept = job_kept(job);
+    job_free(job);
+}
+
+bool job_is_unstable(const struct job *job) {
+    struct warnings signs = {0};
+    if (job->tabulation->diagnosis)
+        diagnosis_warn(job->tabulation->diagnosis, job->analysis->table, &signs,
+                       job->analysis->scratch);
+    return warnings_have(&signs, "unstable") || warnings_have(&job->result->warnings, "unstable");
+}
+
+struct kept_values job_kept(const struct job *job) {
+    const struct measures *measures = job->scenario->measures;
+    size_t *metrics = arena_copy(job->analysis->result_arena, measures->kept.items,
+                                 measures->compared_count, sizeof *metrics);
+    size_t width = measures->kept.count;
+    return (struct kept_values){job->tabulation->rows.items,
+                                width ? job->tabulation->rows.count / width : 0,
+                                width,
+                                metrics,
+                                measures->compared_count,
+                                job->tabulation->units == 1};
+}
+
+void job_free(struct job *job) {
+    for (struct parcel *parcel = job->parcels, *later = NULL; parcel; parcel = later) {
+        later = parcel->later;
+        free(parcel);
+    }
+    run_length_free(job->automatic);
+    arena_free(&job->arena);
+    *job = (struct job){
+        .result = job->result, .stage = JOB_FINISHED, .work = job->work, .bytes = job->bytes};
+}

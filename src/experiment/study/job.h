@@ -1,0 +1,57 @@
+/* The running of one scenario, in waves: replications `next` to `end` go out with `limits`, their
+ * records are taken in order, and then the job decides on another wave or finishes. */
+#ifndef EXPERIMENT_STUDY_JOB_H
+#define EXPERIMENT_STUDY_JOB_H
+
+#include "experiment/automatic/run_length.h"
+#include "experiment/study/task.h"
+
+enum job_stage {
+    JOB_LENGTHENING, /* for the warm-up, and perhaps the length */
+    JOB_REPLICATING,
+    JOB_WAITING, /* for `select` to ask for more replications, or to finish it */
+    JOB_FINISHED,
+};
+
+/* Records that came before their turn. */
+struct parcel {
+    struct parcel *later;
+    uint64_t first, size;
+    uint64_t records[];
+};
+
+struct job {
+    const struct experiment *experiment;
+    const struct study_options *options;
+    const struct analysis *analysis;
+    struct arena arena;
+    struct scenario *scenario;
+    struct scenario_result *result;
+    enum job_stage stage;
+    struct run_limits limits;
+    uint64_t start, taken, next, end;
+    size_t tasks_out; /* given out and not yet taken in */
+    struct parcel *parcels;
+    double work, bytes; /* of a replication so far; 0 until one is known */
+    struct run_length *automatic;
+    struct tabulation *tabulation;
+    bool has_precision; /* or has given up on it */
+};
+
+/* Binds the scenario, whose mistakes go into its result. `job` holds the first three and `result`.
+ */
+void job_open(struct job *job, size_t index, struct failure *failure);
+void job_deliver(struct job *job, const struct task *task, const void *records, size_t size);
+
+/* For a waiting job: another wave, up to this many units. */
+void job_extend(struct job *job, uint64_t units);
+
+/* Makes the result from what there is, and gives back the job's memory. */
+void job_finish(struct job *job, bool is_partial);
+void job_free(struct job *job);
+
+/* Of a waiting job. The values move when it is extended, and outlast it. */
+struct kept_values job_kept(const struct job *job);
+bool job_is_unstable(const struct job *job);
+
+#endif

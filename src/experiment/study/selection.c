@@ -1,0 +1,285 @@
+/* Kim and Nelson's procedure, looked at after each wave. Beside it, each constraint is decided by
+ * repeated t intervals that share out their level, and only a scenario that is known to be feasible
+ * can put another out. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "experiment/study/questions.h"
+#include "stats/kim_nelson.h"
+
+enum {
+    MOST_UNITS = 100000,
+    MOST_UNITS_FOR_FEASIBILITY = 5000,
+};
+#define MOST_WORK 4e9
+
+enum standing {
+    STANDING_IN,
+    STANDING_WORSE,
+    STANDING_INFEASIBLE,
+    STANDING_UNSTABLE,
+    STANDING_FAILED,
+};
+
+struct candidate {
+    size_t index;
+    enum standing standing;
+    bool is_feasible, is_needed;
+    struct kept_values kept;
+    double cost; /* the mean objective, with its sign turned where it is to be large */
+};
+
+struct selection_state {
+    const struct select_section *section;
+    struct candidate *candidates, **order;
+    size_t count, first_stage;
+    uint64_t units;
+    double looks, alpha, h_squared, indifference;
+};
+
+struct selection_state *selection_create(const struct experiment *experiment, size_t count,
+                                         struct arena *arena) {
+    struct selection_state *state = ARENA_NEW(arena, struct selection_state, 1);
+    *state = (struct selection_state){.section = &experiment->select,
+                                      .count = count,
+                                      .candidates = ARENA_NEW(arena, struct candidate, count),
+                                      .order = ARENA_NEW(arena, struct candidate *, count)};
+    for (size_t i = 0; i < count; i++)
+        state->candidates[i] = (struct candidate){
+            .index = i, .is_feasible = !experiment->select.constraints.count, .cost = NAN};
+    return state;
+}
+
+/* Column 0 is the objective. */
+static double value_at(const struct candidate *candidate, size_t unit, size_t column) {
+    return candidate->kept
+        .values[unit * candidate->kept.width + candidate->kept.compared_count + column];
+}
+
+static struct moments differences(const struct candidate *a, const struct candidate *b,
+                                  size_t units) {
+    struct moments moments = {0};
+    for (size_t unit = 0; unit < units && unit < a->kept.count && unit < b->kept.count; unit++)
+        moments_add(&moments, value_at(a, unit, 0) - value_at(b, unit, 0));
+    return moments;
+}
+
+static void judge_feasibility(const struct selection_state *state, struct candidate *candidate,
+                              struct t_table *table) {
+    size_t count = state->section->constraints.count;
+    double level =
+        state->alpha / (double)(state->count * count) / (state->looks * (state->looks + 1));
+    candidate->is_feasible = true;
+    for (size_t c = 0; c < count; c++) {
+        struct moments slack = {0};
+        for (size_t unit = 0; unit < candidate->kept.count; unit++)
+            moments_add(&slack, value_at(candidate, unit, 2 + 2 * c) -
+                                    value_at(candidate, unit, 1 + 2 * c));
+        double reach = t_critical(table, level, slack.count - 1) * moments_std_error(&slack);
+        bool is_strict = state->section->constraints.items[c].is_strict;
+        if (slack.mean + reach < 0 || (is_strict && slack.mean + reach == 0))
+            candidate->standing = STANDING_INFEASIBLE;
+        candidate->is_feasible &= slack.mean - reach >= 0 && candidate->standing == STANDING_IN;
+    }
+}
+
+static int by_cost(const void *left, const void *right) {
+    const struct candidate *a = *(struct candidate *const *)left,
+                           *b = *(struct candidate *const *)right;
+    return a->cost != b->cost ? (a->cost > b->cost) - (a->cost < b->cost) : (a > b) - (a < b);
+}
+
+/* Returns how many are still in, having put them in order. */
+static size_t take_stock(struct selection_state *state, struct job *const *jobs,
+                         const struct result *result, struct t_table *table) {
+    size_t count = 0;
+    for (struct candidate *candidate = state->candidates;
+         candidate < state->candidates + state->count; candidate++) {
+        const struct scenario_result *scenario = &result->scenarios[candidate->index];
+        if (candidate->standing != STANDING_IN)
+            continue;
+        const struct job *job = jobs[candidate->index];
+        if (!job || job->stage == JOB_FINISHED || job_is_unstable(job)) {
+            candidate->standing = scenario->error ? STANDING_FAILED : STANDING_UNSTABLE;
+            continue;
+        }
+        candidate->kept = job_kept(job);
+        struct moments objective = {0};
+        for (size_t unit = 0;
+             unit < candidate->kept.count && (!state->units || unit < state->units); unit++)
+            moments_add(&objective, value_at(candidate, unit, 0));
+        candidate->cost = (state->section->maximize ? -1 : 1) * moments_mean(&objective);
+        if (isnan(candidate->cost))
+            candidate->standing = STANDING_FAILED;
+        else if (!candidate->is_feasible)
+            judge_feasibility(state, candidate, table);
+        if (candidate->standing == STANDING_IN)
+            state->order[count++] = candidate;
+    }
+    qsort((void *)state->order, count, sizeof(struct candidate *), by_cost);
+    return count;
+}
+
+static void begin(struct selection_state *state, struct job *const *jobs,
+                  const struct analysis *analysis) {
+    double confidence = DEFAULT_CONFIDENCE;
+    state->units = UINT64_MAX;
+    for (size_t i = state->count; i-- > 0;) {
+        const struct job *job = jobs[i];
+        if (!job || job->stage == JOB_FINISHED)
+            continue;
+        const struct formula *indifference = state->section->indifference;
+        state->units =
+            job->tabulation->units < state->units ? job->tabulation->units : state->units;
+        confidence = job->scenario->plan.confidence;
+        state->indifference =
+            indifference
+                ? formula_constant(indifference, &job->scenario->parameters, analysis->scratch)
+                : 0;
+    }
+    state->first_stage = state->units;
+    state->alpha = (1 - confidence) / (state->section->constraints.count ? 2 : 1);
+    state->h_squared = kim_nelson_h_squared(fmax((double)state->count, 2),
+                                            (double)state->first_stage, state->alpha);
+}
+
+static double allowance(const struct selection_state *state, const struct candidate *a,
+                        const struct candidate *b) {
+    struct moments first = differences(a, b, state->first_stage);
+    double variance = first.count > 1 ? moments_variance(&first) : 0;
+    return kim_nelson_allowance(state->h_squared, variance, state->indifference,
+                                (double)state->units);
+}
+
+/* Marks those that need more replications, and returns how many do. */
+static size_t eliminate(struct selection_state *state, size_t count) {
+    struct candidate *leader = NULL;
+    size_t needed = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct candidate *candidate = state->order[i];
+        candidate->is_needed = false;
+        /* One that ties with a better, with nothing left to learn, makes way for it. */
+        for (size_t j = 0; j < i && candidate->standing == STANDING_IN; j++) {
+            const struct candidate *better = state->order[j];
+            if (better->is_feasible &&
+                candidate->cost - better->cost >= allowance(state, candidate, better))
+                candidate->standing = STANDING_WORSE;
+        }
+        if (candidate->standing != STANDING_IN)
+            continue;
+        bool is_rival = leader != NULL;
+        candidate->is_needed =
+            candidate->is_feasible ? is_rival : state->units < MOST_UNITS_FOR_FEASIBILITY;
+        leader = leader || !candidate->is_feasible ? leader : candidate;
+        needed += candidate->is_needed;
+    }
+    for (size_t i = 0; needed && i < count; i++)
+        state->order[i]->is_needed = state->order[i]->standing == STANDING_IN;
+    return needed;
+}
+
+static const struct candidate *closest_rival(const struct selection_state *state,
+                                             const struct candidate *best, struct t_table *table) {
+    for (const struct candidate *other = state->candidates;
+         other < state->candidates + state->count; other++) {
+        if (other == best || other->standing > STANDING_WORSE)
+            continue;
+        if (other->standing == STANDING_IN)
+            return other;
+        struct moments gap = differences(other, best, SIZE_MAX);
+        struct interval interval = interval_of(table, &gap, 1 - state->alpha);
+        if (other->is_feasible && fabs(gap.mean) < state->indifference &&
+            !(interval.lower > 0 || interval.upper < 0))
+            return other;
+    }
+    return NULL;
+}
+
+static void word_answer(const struct selection_state *state, const struct candidate *best,
+                        size_t still_in, struct result *result, const struct analysis *analysis) {
+    struct selection *selection = result->selection;
+    struct text message = {.arena = analysis->result_arena};
+    const struct candidate *rival = best ? closest_rival(state, best, analysis->table) : NULL;
+    bool has_constraints = state->section->constraints.count > 0;
+    selection->status = best       ? (rival ? "too_close" : "selected")
+                        : still_in ? "undecided"
+                                   : "none_feasible";
+    if (!best)
+        text_add(&message,
+                 still_in ? "No scenario could be shown to meet the constraints, though some are "
+                            "too near the limit to rule out."
+                 : has_constraints
+                     ? "No scenario meets the constraints. Loosen them, or add scenarios."
+                     : "No scenario has a value to choose by: each failed or has no steady state.");
+    else
+        text_add_format(&message, "\"%s\" is best%s, with %s at %.4g.", selection->best,
+                        has_constraints ? " among the scenarios that meet the constraints" : "",
+                        selection->objective, selection->maximize ? -best->cost : best->cost);
+    if (rival && !rival->is_feasible)
+        text_add_format(&message,
+                        " \"%s\" is too near the limit of a constraint to be ruled in or out.",
+                        result->scenarios[rival->index].name);
+    else if (rival)
+        text_add_format(&message, " The call is too close: \"%s\" %s the indifference of %.3g.",
+                        result->scenarios[rival->index].name,
+                        rival->standing == STANDING_IN
+                            ? "could not be ruled out within the limit on work at"
+                            : "is within",
+                        state->indifference);
+    selection->message = message.bytes;
+}
+
+static void conclude(const struct selection_state *state, size_t count, struct result *result,
+                     const struct analysis *analysis) {
+    static const char *const outcomes[] = {"undecided", "worse", "infeasible", "unstable",
+                                           "failed"};
+    const struct candidate *best = NULL;
+    for (size_t i = 0; i < count && !best; i++)
+        best = state->order[i]->is_feasible ? state->order[i] : NULL;
+    struct selection *selection = result->selection =
+        ARENA_NEW(analysis->result_arena, struct selection, 1);
+    *selection = (struct selection){
+        .best = best ? result->scenarios[best->index].name : NULL,
+        .objective = state->section->objective->text,
+        .maximize = state->section->maximize,
+        .indifference = state->indifference,
+        .confidence = 1 - state->alpha * (state->section->constraints.count ? 2 : 1)};
+    for (const struct candidate *candidate = state->candidates;
+         candidate < state->candidates + state->count; candidate++) {
+        const struct scenario_result *scenario = &result->scenarios[candidate->index];
+        *ARRAY_PUSH(analysis->result_arena, &selection->candidates) = (struct candidate_result){
+            scenario->name, candidate == best ? "best" : outcomes[candidate->standing],
+            selection->maximize ? -candidate->cost : candidate->cost, scenario->replication_count};
+    }
+    word_answer(state, best, count, result, analysis);
+}
+
+bool selection_step(struct selection_state *state, struct job *const *jobs, struct result *result,
+                    const struct analysis *analysis) {
+    if (state->looks++ == 0)
+        begin(state, jobs, analysis);
+    size_t count = take_stock(state, jobs, result, analysis->table);
+    if (state->indifference == 0 && count)
+        state->indifference = fmax(
+            0.01 * fmax(fabs(state->order[0]->cost), 0.01 * fabs(state->order[count - 1]->cost)),
+            1e-300);
+    bool goes_on = eliminate(state, count) > 0 && state->units < MOST_UNITS;
+    double work = 0;
+    for (size_t i = 0; i < count; i++)
+        work += state->order[i]->is_needed
+                    ? jobs[state->order[i]->index]->work * (double)state->units
+                    : 0;
+    goes_on = goes_on && work < MOST_WORK;
+    state->units += state->units / 4 + 1;
+    for (size_t i = 0; i < state->count; i++) {
+        bool is_needed = goes_on && state->candidates[i].standing == STANDING_IN &&
+                         state->candidates[i].is_needed;
+        if (jobs[i] && !is_needed)
+            job_finish(jobs[i], false);
+        else if (jobs[i] && jobs[i]->tabulation->units < state->units)
+            job_extend(jobs[i], state->units);
+    }
+    if (!goes_on)
+        conclude(state, count, result, analysis);
+    return goes_on;
+}

@@ -1,0 +1,239 @@
+/* Opens scenarios in order, a few ahead of the workers, and deals out their replications. */
+#include "experiment/study/study.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "experiment/study/questions.h"
+
+#define TASK_WORK 1e5 /* events times their cost: about a millisecond */
+#define TASK_BYTES 2e6
+
+enum {
+    TASKS_AHEAD = 8, /* for each worker, within one scenario */
+};
+
+struct study {
+    const struct experiment *experiment;
+    struct study_options options;
+    struct arena arena, scratch;
+    struct t_table table;
+    struct analysis analysis;
+    struct result result;
+    struct job **jobs; /* NULL until it is opened, and once it has gone to be used again */
+    ARRAY(struct job *) active;
+    ARRAY(struct job *) spare;
+    size_t opened, finished;
+    uint64_t replications_done;
+    double last_work, last_bytes;  /* of a replication, in any scenario */
+    struct selection_state *state; /* NULL without `select`, or once it is decided */
+};
+
+static bool is_own(const struct study *study, size_t index) {
+    const struct study_options *options = &study->options;
+    if (options->only_scenario)
+        return index + 1 == options->only_scenario;
+    return options->shard_count <= 1 || !task_deals_whole_scenarios(study->experiment, options) ||
+           index % options->shard_count == options->shard_index;
+}
+
+/* Drops the jobs that have no wave under way from the active ones. */
+static void tidy(struct study *study) {
+    size_t kept = 0;
+    for (size_t i = 0; i < study->active.count; i++) {
+        struct job *job = study->active.items[i];
+        if (job->stage < JOB_WAITING) {
+            study->active.items[kept++] = job;
+        } else if (job->stage == JOB_FINISHED) {
+            study->jobs[job->result - study->result.scenarios] = NULL;
+            *ARRAY_PUSH(&study->arena, &study->spare) = job;
+            study->finished++;
+        }
+    }
+    study->active.count = kept;
+}
+
+static void open_next(struct study *study) {
+    size_t index = study->opened++;
+    if (!is_own(study, index)) {
+        study->finished++;
+        return;
+    }
+    struct job *job = study->spare.count ? study->spare.items[--study->spare.count]
+                                         : ARENA_NEW(&study->arena, struct job, 1);
+    *job = (struct job){.experiment = study->experiment,
+                        .options = &study->options,
+                        .analysis = &study->analysis,
+                        .result = &study->result.scenarios[index]};
+    study->jobs[index] = job;
+    *ARRAY_PUSH(&study->arena, &study->active) = job;
+    job_open(job, index, study->arena.failure);
+    tidy(study);
+}
+
+/* Keeps some job under way for as long as there can be one. */
+static void move_on(struct study *study) {
+    size_t count = study->result.scenario_count;
+    while (!study->active.count && study->opened < count)
+        open_next(study);
+    while (!study->active.count && study->state) {
+        if (!selection_step(study->state, study->jobs, &study->result, &study->analysis))
+            study->state = NULL;
+        for (size_t i = 0; i < count; i++)
+            if (study->jobs[i])
+                *ARRAY_PUSH(&study->arena, &study->active) = study->jobs[i];
+        tidy(study);
+    }
+}
+
+static void start(void *context) {
+    struct study *study = context;
+    const struct experiment *experiment = study->experiment;
+    size_t count = scenario_count(experiment);
+    study->result =
+        (struct result){.experiment = experiment,
+                        .detail = study->options.detail,
+                        .scenario_count = count,
+                        .scenarios = ARENA_NEW(&study->arena, struct scenario_result, count)};
+    study->jobs = ARENA_NEW(&study->arena, struct job *, count);
+    compare_check_baseline(experiment, &study->scratch);
+    if (experiment->select.present && study->options.shard_count <= 1 &&
+        !study->options.only_scenario)
+        study->state = selection_create(experiment, count, &study->arena);
+    move_on(study);
+    for (size_t i = 0; i < count; i++)
+        if (!study->result.scenarios[i].error &&
+            (!study->options.only_scenario || is_own(study, i)))
+            return;
+    size_t first = study->options.only_scenario ? study->options.only_scenario - 1 : 0;
+    failure_raise(study->arena.failure, STATUS_INPUT, "%s",
+                  study->result.scenarios[first].located_error);
+}
+
+struct study *study_create(const struct experiment *experiment, const struct study_options *options,
+                           struct failure *failure) {
+    struct study *study = calloc(1, sizeof *study);
+    if (!study)
+        failure_raise(failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
+    study->experiment = experiment;
+    study->options = *options;
+    study->arena.failure = study->scratch.failure = failure;
+    study->analysis =
+        (struct analysis){&study->arena, &study->scratch, &study->table, options->detail};
+    if (!failure_guard(failure, start, study)) {
+        study_free(study);
+        failure_pass_on(failure);
+    }
+    return study;
+}
+
+void study_free(struct study *study) {
+    for (size_t i = 0; study->jobs && i < study->opened; i++)
+        if (study->jobs[i])
+            job_free(study->jobs[i]);
+    arena_free(&study->scratch);
+    arena_free(&study->arena);
+    free(study);
+}
+
+/* Short replications travel together, but the last of a study are spread over the workers. */
+static uint64_t task_size(const struct study *study, const struct job *job) {
+    double work = job->work > 0 ? job->work : study->last_work,
+           bytes = job->work > 0 ? job->bytes : study->last_bytes;
+    double left = (double)(job->end - job->next);
+    if (job->stage == JOB_LENGTHENING || work == 0)
+        return 1;
+    double size =
+        fmin(fmin(TASK_WORK / (work + 100), TASK_BYTES / bytes), job->work > 0 ? INFINITY : 32);
+    if (study->opened == study->result.scenario_count && study->active.count == 1)
+        size = fmin(size, left / (double)study->options.workers);
+    return (uint64_t)fmin(fmax(size, 1), left);
+}
+
+bool study_next_task(struct study *study, struct task *task) {
+    for (size_t i = 0; i < study->active.count || study->opened < study->result.scenario_count;) {
+        if (i >= study->active.count) {
+            open_next(study);
+            continue;
+        }
+        struct job *job = study->active.items[i++];
+        if (job->next == job->end || job->tasks_out >= TASKS_AHEAD * study->options.workers)
+            continue;
+        *task = (struct task){job->scenario->index, job->next, task_size(study, job), job->limits,
+                              job->stage == JOB_LENGTHENING};
+        job->next += task->count;
+        job->tasks_out++;
+        return true;
+    }
+    return false;
+}
+
+void study_deliver(struct study *study, const struct task *task, const void *records, size_t size) {
+    struct job *job = study->jobs[task->scenario];
+    if (!job)
+        return;
+    study->replications_done += task->may_extend || !size ? 0 : task->count;
+    job_deliver(job, task, records, size);
+    study->last_work = job->work;
+    study->last_bytes = job->bytes;
+    if (job->stage >= JOB_WAITING) {
+        tidy(study);
+        move_on(study);
+    }
+}
+
+bool study_is_finished(const struct study *study) {
+    return study->finished == study->result.scenario_count;
+}
+
+struct study_progress study_progress(const struct study *study) {
+    double done = (double)(study->opened - study->active.count);
+    for (size_t i = 0; i < study->active.count; i++) {
+        const struct job *job = study->active.items[i];
+        done += job->automatic
+                    ? job->automatic->progress
+                    : (double)(job->taken - job->start) / (double)(job->end - job->start);
+    }
+    return (struct study_progress){study->finished, study->result.scenario_count,
+                                   study->replications_done,
+                                   done / (double)study->result.scenario_count};
+}
+
+struct describing {
+    struct study *study;
+    size_t index;
+};
+
+static void find_parameters(void *context) {
+    const struct describing *describing = context;
+    struct study *study = describing->study;
+    arena_reset(&study->scratch);
+    study->result.scenarios[describing->index].parameters = arena_copy(
+        &study->arena, scenario_parameters(study->experiment, describing->index, &study->scratch),
+        study->experiment->parameter_names.count, sizeof(double));
+}
+
+const struct result *study_result(struct study *study) {
+    struct result *result = &study->result;
+    struct failure *failure = study->arena.failure;
+    result->partial = !study_is_finished(study) || study->options.shard_count > 1;
+    for (size_t i = 0; i < result->scenario_count; i++) {
+        struct scenario_result *scenario = &result->scenarios[i];
+        if (study->jobs[i])
+            job_finish(study->jobs[i], true);
+        if (!scenario->name) {
+            scenario->name = scenario_name(study->experiment, i, &study->arena);
+            scenario->partial = true;
+        }
+        if (!scenario->parameters &&
+            !failure_guard(failure, find_parameters, &(struct describing){study, i}) &&
+            failure->status != STATUS_INPUT)
+            failure_pass_on(failure);
+    }
+    arena_reset(&study->scratch);
+    if (study->experiment->compare.present && !result->partial && !study->options.only_scenario)
+        compare_scenarios(result, &study->analysis);
+    if (study->options.check)
+        check_result(result, &study->analysis);
+    return result;
+}

@@ -1,0 +1,183 @@
+#include "fit/fit_rate.h"
+
+#include <math.h>
+
+enum {
+    AIMED_BINS = 170, /* a day in quarters of an hour, or a week in hours */
+    QUIET_GAPS = 7,   /* a first arrival later than so many mean gaps shows a late start */
+};
+
+static double choose_step(const struct fit_sample *times, double length, double day) {
+    static const double seconds[] = {1,    5,    15,    30,    60,    300,  900,
+                                     1800, 3600, 10800, 21600, 43200, 86400};
+    static const double round_numbers[] = {1, 2, 5, 10};
+    double least = fmax(length / AIMED_BINS, times->resolution), second = day / 86400;
+    for (size_t i = 0; least > second / 5 && i < COUNT_OF(seconds); i++)
+        if (seconds[i] * second >= least * (1 - 1e-9))
+            return seconds[i] * day / 86400;
+    double unit = day > 0 && least > day ? day : 1,
+           power = unit * pow(10, floor(log10(least / unit)));
+    size_t i = 0;
+    while (i + 1 < COUNT_OF(round_numbers) && round_numbers[i] * power < least)
+        i++;
+    return round_numbers[i] * power;
+}
+
+static double start_of_watch(const struct fit_sample *times, double step) {
+    double mean_gap = (times->greatest - times->least) / (times->count - 1);
+    return times->least <= QUIET_GAPS * mean_gap
+               ? 0
+               : fmin(times->least, floor(times->least / step) * step);
+}
+
+/* How much of [0, time) falls in the bin that runs from `start` for `length`. */
+static double time_in_bin(double time, double start, double length, double period) {
+    double cycles = period > 0 ? floor(time / period) : 0;
+    return cycles * length + fmin(length, fmax(0, time - cycles * period - start));
+}
+
+/* Rounded times often lie on an edge, and must not fall below it by an error of division. */
+static size_t bin_of(const struct fit_rate *rate, double time) {
+    double nudged = time + 1e-9 * rate->step;
+    double phase =
+        rate->period > 0 ? fmod(nudged, rate->period) : nudged - rate->bins.items[0].start;
+    size_t bin = fmin(fmax(0, phase / rate->step), rate->bins.count - 1);
+    while (bin > 0 && !(rate->bins.items[bin].exposure > 1e-9 * rate->step))
+        bin--;
+    return bin;
+}
+
+static void fill_bins(struct fit_rate *rate, const struct fit_sample *times, struct arena *arena) {
+    double watched_from = start_of_watch(times, rate->step);
+    double first = rate->period > 0 ? 0 : watched_from;
+    rate->end = rate->period > 0 ? rate->period : times->greatest;
+    size_t count = fmax(1, ceil((rate->end - first) / rate->step - 1e-9));
+    for (size_t i = 0; i < count; i++) {
+        double start = first + i * rate->step, length = fmin(rate->step, rate->end - start);
+        *ARRAY_PUSH(arena, &rate->bins) =
+            (struct fit_rate_step){start, 0,
+                                   time_in_bin(times->greatest, start, length, rate->period) -
+                                       time_in_bin(watched_from, start, length, rate->period)};
+    }
+    for (size_t i = 0; i < times->count; i++)
+        rate->bins.items[bin_of(rate, times->sorted[i])].arrivals++;
+}
+
+static void absorb(struct fit_rate_step *step, struct fit_rate_step bin) {
+    step->arrivals += bin.arrivals;
+    step->exposure += bin.exposure;
+}
+
+/* Scargle's Bayesian blocks: the partition with the highest log-likelihood less a price for each
+ * step, which his formula sets for a false change in about 1% of samples. Returns that score. */
+static double join_bins(struct fit_rate *rate, struct arena *arena) {
+    const struct fit_rate_step *bins = rate->bins.items;
+    size_t count = rate->bins.count;
+    double price = 4 - log(73.53 * 0.01 * pow(count, -0.478));
+    double *best = ARENA_NEW(arena, double, count + 1); /* for the bins from each one on */
+    size_t *ends = ARENA_NEW(arena, size_t, count);
+    for (size_t first = count; first-- > 0;) {
+        struct fit_rate_step step = {0};
+        best[first] = -INFINITY;
+        ends[first] = count;
+        for (size_t end = first + 1; end <= count; end++) {
+            absorb(&step, bins[end - 1]);
+            double score = best[end] - price +
+                           (step.arrivals > 0 ? step.arrivals * log(fit_rate_value(step)) : 0);
+            if (score > best[first]) {
+                best[first] = score;
+                ends[first] = end;
+            }
+        }
+    }
+    for (size_t first = 0; first < count; first = ends[first]) {
+        struct fit_rate_step *step = ARRAY_PUSH(arena, &rate->steps);
+        step->start = bins[first].start;
+        for (size_t i = first; i < ends[first]; i++)
+            absorb(step, bins[i]);
+    }
+    return best[0];
+}
+
+static void measure_dispersion(struct fit_rate *rate, const struct fit_sample *times,
+                               struct arena *arena) {
+    const struct fit_rate_step *steps = rate->steps.items;
+    size_t count = rate->steps.count;
+    double *before = ARENA_NEW(arena, double, count + 1); /* arrivals expected before each step */
+    for (size_t i = 0; i < count; i++)
+        before[i + 1] =
+            before[i] + fit_rate_value(steps[i]) *
+                            ((i + 1 < count ? steps[i + 1].start : rate->end) - steps[i].start);
+    double last = 0, sum = 0, squares = 0, gaps = times->count - 1;
+    for (size_t i = 0, step = 0; i < times->count; i++) {
+        double cycles = rate->period > 0 ? floor(times->sorted[i] / rate->period) : 0;
+        double phase = times->sorted[i] - cycles * rate->period;
+        step = phase < steps[step].start ? 0 : step;
+        while (step + 1 < count && steps[step + 1].start <= phase)
+            step++;
+        double stretched = cycles * before[count] + before[step] +
+                           fit_rate_value(steps[step]) * (phase - steps[step].start);
+        double gap = i ? stretched - last : 0;
+        sum += gap;
+        squares += gap * gap;
+        last = stretched;
+    }
+    rate->dispersion = squares * gaps / (sum * sum) - 1;
+    /* Its standard error is 2 / sqrt(gaps), with a long tail above. */
+    rate->is_poisson = fabs(rate->dispersion - 1) <= fmax(0.2, 8 / sqrt(gaps));
+}
+
+static double length_of(const struct fit_sample *times, double period) {
+    return period > 0 ? period : times->greatest - times->least;
+}
+
+static double try_period(struct fit_rate *rate, const struct fit_sample *times,
+                         struct fit_rate_request request, struct arena *arena) {
+    double length = length_of(times, request.period);
+    *rate = (struct fit_rate){.period = request.period,
+                              .step = isnan(request.step) ? choose_step(times, length, request.day)
+                                                          : request.step};
+    fill_bins(rate, times, arena);
+    return join_bins(rate, arena);
+}
+
+static void begin_at_zero(struct fit_rate *rate, struct arena *arena) {
+    struct fit_rate_steps steps = {0};
+    if (rate->steps.items[0].start > 0)
+        *ARRAY_PUSH(arena, &steps) = (struct fit_rate_step){0};
+    for (size_t i = 0; i < rate->steps.count; i++)
+        *ARRAY_PUSH(arena, &steps) = rate->steps.items[i];
+    rate->steps = steps;
+}
+
+/* A day or a week is taken for the period where it scores better than none. */
+static double choose_period(const struct fit_sample *times, double day, struct arena *arena) {
+    const double periods[] = {0, day, 7 * day};
+    double best = -INFINITY, chosen = 0;
+    for (size_t i = 0; i < COUNT_OF(periods) && times->greatest - times->least > 1.25 * periods[i];
+         i++) {
+        struct fit_rate rate;
+        double score =
+            try_period(&rate, times, (struct fit_rate_request){periods[i], NAN, day}, arena);
+        if (score > best && (i == 0 || rate.steps.count > 1)) {
+            best = score;
+            chosen = periods[i];
+        }
+    }
+    return chosen;
+}
+
+bool fit_rate_estimate(const struct fit_sample *times, struct fit_rate_request request,
+                       struct fit_rate *rate, struct arena *arena) {
+    if (isnan(request.period))
+        request.period = request.day > 0 ? choose_period(times, request.day, arena) : 0;
+    if (length_of(times, request.period) / request.step > FIT_RATE_MOST_BINS)
+        return false;
+    try_period(rate, times, request, arena);
+    rate->varies = rate->steps.count > 1;
+    if (!isnan(request.step))
+        rate->steps = rate->bins;
+    begin_at_zero(rate, arena);
+    measure_dispersion(rate, times, arena);
+    return true;
+}

@@ -1,0 +1,81 @@
+#include "input/experiment/experiment_file.h"
+
+#include "input/experiment/sections.h"
+
+static const char *const TOP_KEYS[] = {"model",      "$schema", "format",  "name",   "description",
+                                       "parameters", "run",     "measure", "expect", "sweep",
+                                       "scenarios",  "compare", "select",  NULL};
+static const char *const MODEL_TYPES[] = {"queue", "network", "event_graph", "acd", NULL};
+
+static void check_top(const struct reader *reader, struct json *root) {
+    const struct json *format = reader_peek(root, "format");
+    if (format && json_number(format) != EXPERIMENT_FORMAT)
+        reader_refuse(
+            reader, format,
+            "this desexp reads format %d, not %s; upgrade desexp, or write \"format\": %d",
+            EXPERIMENT_FORMAT, json_describe(format, reader->arena), EXPERIMENT_FORMAT);
+    if (reader_peek(root, "desexp") && reader_peek(root, "experiment"))
+        reader_refuse(reader, root,
+                      "this is a result, not an experiment; see it with `desexp report`, or run it "
+                      "again with `jq .experiment FILE | desexp -`");
+    if (reader_peek(root, "type") && !reader_peek(root, "model"))
+        reader_refuse(reader, root, "this is a model by itself; wrap it as {\"model\": {...}}");
+    reader_object(reader, root, TOP_KEYS);
+    reader_string(reader, json_member(root, "$schema"));
+    reader_default_number(reader, root, "format", EXPERIMENT_FORMAT);
+}
+
+static const struct description *read_model(struct reader *reader, struct json *root) {
+    static const struct description *(*const readers[])(struct reader *, struct json *) = {
+        queue_read, network_read, event_graph_read, acd_read};
+    struct json *model = reader_required(
+        reader, root, "model", "{\"type\": \"queue\", \"interarrival\": 2, \"service\": 1}");
+    if (model->kind != JSON_OBJECT)
+        reader_refuse_kind(reader, model, "an object, such as {\"type\": \"queue\", ...}");
+    struct json *type = reader_peek(model, "type");
+    if (!type)
+        reader_refuse(reader, model,
+                      "\"type\" is missing; add \"type\": \"queue\", \"network\", \"event_graph\" "
+                      "or \"acd\"");
+    const struct description *description =
+        readers[reader_keyword(reader, type, MODEL_TYPES, 0)](reader, model);
+    digest_add_string(reader->data_digest, json_print(model, reader->arena));
+    return description;
+}
+
+struct experiment *experiment_file_read(const struct experiment_source *source,
+                                        struct arena *arena) {
+    struct experiment *experiment = ARENA_NEW(arena, struct experiment, 1);
+    const char *file = arena_string(arena, source->file);
+    if (source->length > EXPERIMENT_MOST_BYTES)
+        place_refuse(arena, &(struct place){.file = file},
+                     "the experiment is longer than the limit of %d bytes; put its data in a file",
+                     EXPERIMENT_MOST_BYTES);
+    struct json *root =
+        json_parse(source->bytes, source->length, file, EXPERIMENT_MOST_VALUES, arena);
+    struct names used = {0};
+    struct parsing parsing = {.arena = arena, .read_column = reader_column};
+    struct reader reader = {.arena = arena,
+                            .file = file,
+                            .folder = source->folder,
+                            .warnings = &experiment->warnings,
+                            .parsing = &parsing,
+                            .data_digest = &experiment->model_digest,
+                            .used_names = &used};
+    parsing.context = &reader;
+    check_top(&reader, root);
+    experiment->name = reader_string(&reader, json_member(root, "name"));
+    experiment->description = reader_string(&reader, json_member(root, "description"));
+    section_parameters(&reader, root, source, experiment);
+    if (source->model && json_member(root, "model"))
+        reader_refuse(&reader, json_member(root, "model"),
+                      "this program has a model of its own; remove \"model\"");
+    experiment->model = source->model ? source->model : read_model(&reader, root);
+    if (source->model_identity)
+        digest_add_string(&experiment->model_digest, source->model_identity);
+    section_run(&reader, root, source, experiment);
+    section_questions(&reader, root, experiment);
+    section_check_used(&reader, root, source, experiment);
+    experiment->json = json_print(root, arena);
+    return experiment;
+}

@@ -1,0 +1,112 @@
+#include "input/experiment/sections.h"
+
+static const char *const MEASURE_KEYS[] = {"quantiles", "thresholds", "derived", NULL};
+static const char *const EXPECT_KEYS[] = {"value", "tolerance", NULL};
+static const char *const COMPARE_KEYS[] = {"baseline", "metrics", NULL};
+static const char *const SELECT_KEYS[] = {"minimize", "maximize", "subject_to", "indifference",
+                                          NULL};
+
+enum {
+    MOST_MEASURES = 10000
+};
+
+struct metric_references section_metric_list(const struct reader *reader, struct json *list) {
+    struct metric_references references = {0};
+    if (reader_one_or_more(reader, list) && !list->count)
+        reader_refuse(reader, list,
+                      "no metric is named; name some, or remove the key to take them all");
+    JSON_EACH (item, list) {
+        struct metric_reference reference = {reader_string(reader, item),
+                                             reader_place(reader, item)};
+        *ARRAY_PUSH(reader->arena, &references) = reference;
+    }
+    return references;
+}
+
+static void limit_count(const struct reader *reader, const struct json *value, size_t count) {
+    if (count >= MOST_MEASURES)
+        reader_refuse(reader, value, "there are more than the limit of %d of these; ask for fewer",
+                      MOST_MEASURES);
+}
+
+static struct levels read_levels(const struct reader *reader, struct json *object) {
+    struct levels levels = {0};
+    JSON_EACH (member, reader_named(reader, object, NULL)) {
+        struct metric_reference metric = {member->key, reader_place(reader, member)};
+        JSON_EACH (item, reader_one_or_more(reader, member)) {
+            limit_count(reader, item, levels.count);
+            struct level level = {metric, reader_expression(reader, item, NULL)};
+            *ARRAY_PUSH(reader->arena, &levels) = level;
+        }
+    }
+    return levels;
+}
+
+static void read_measure(const struct reader *reader, struct json *measure,
+                         struct experiment *experiment) {
+    reader_object(reader, measure, MEASURE_KEYS);
+    experiment->quantiles = read_levels(reader, json_member(measure, "quantiles"));
+    experiment->thresholds = read_levels(reader, json_member(measure, "thresholds"));
+    JSON_EACH (member, reader_named(reader, json_member(measure, "derived"), NULL)) {
+        limit_count(reader, member, experiment->derived.count);
+        struct derived_metric derived = {member->key, reader_expression(reader, member, NULL)};
+        *ARRAY_PUSH(reader->arena, &experiment->derived) = derived;
+    }
+}
+
+static void read_expect(const struct reader *reader, struct json *expect,
+                        struct experiment *experiment) {
+    JSON_EACH (member, reader_named(reader, expect, NULL)) {
+        const struct json *value = member;
+        if (member->kind == JSON_OBJECT)
+            value =
+                reader_required(reader, reader_object(reader, member, EXPECT_KEYS), "value", "2.5");
+        struct expectation expectation = {.metric = {member->key, reader_place(reader, member)},
+                                          .value = reader_expression(reader, value, NULL)};
+        expectation.tolerance = reader_expression(reader, json_member(member, "tolerance"), NULL);
+        *ARRAY_PUSH(reader->arena, &experiment->expectations) = expectation;
+    }
+}
+
+static void read_compare(const struct reader *reader, struct json *compare,
+                         struct compare_section *section) {
+    if (!reader_object(reader, compare, COMPARE_KEYS))
+        return;
+    section->present = true;
+    section->place = reader_place(reader, compare);
+    section->baseline = reader_string(reader, json_member(compare, "baseline"));
+    section->metrics = section_metric_list(reader, json_member(compare, "metrics"));
+}
+
+static void read_select(const struct reader *reader, struct json *select,
+                        struct select_section *section) {
+    if (!reader_object(reader, select, SELECT_KEYS))
+        return;
+    reader_exclude(reader, select, "minimize", "maximize", NULL);
+    section->present = true;
+    section->place = reader_place(reader, select);
+    section->maximize = json_member(select, "maximize") != NULL;
+    section->objective = reader_expression(
+        reader,
+        reader_required(reader, select, section->maximize ? "maximize" : "minimize", "\"wait\""),
+        NULL);
+    section->indifference = reader_expression(reader, json_member(select, "indifference"), NULL);
+    JSON_EACH (item, reader_one_or_more(reader, json_member(select, "subject_to"))) {
+        struct constraint constraint = {.text = reader_string(reader, item)};
+        limit_count(reader, item, section->constraints.count);
+        if (!parser_inequality(reader_expression(reader, item, NULL), reader->arena,
+                               &constraint.smaller, &constraint.larger, &constraint.is_strict))
+            reader_refuse(reader, item,
+                          "a constraint is one inequality; write it like \"wait <= 2\", and list "
+                          "each by itself");
+        *ARRAY_PUSH(reader->arena, &section->constraints) = constraint;
+    }
+}
+
+void section_questions(const struct reader *reader, struct json *root,
+                       struct experiment *experiment) {
+    read_measure(reader, json_member(root, "measure"), experiment);
+    read_expect(reader, json_member(root, "expect"), experiment);
+    read_compare(reader, json_member(root, "compare"), &experiment->compare);
+    read_select(reader, json_member(root, "select"), &experiment->select);
+}

@@ -1,0 +1,295 @@
+/* A source's `log` and a station's `backlog`: customers row by row, from the columns of a file or,
+ * where no file is named, from lists that stand in their place. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/number.h"
+#include "input/network/network.h"
+#include "input/table/table.h"
+
+#define TABLE_KEYS                                                                                 \
+    "file", "class", "attributes", "unit", "delimiter", "decimal", "dates", "clock", "header",     \
+        "origin"
+
+static const char *const LOG_KEYS[] = {"time", "gap", "sort", TABLE_KEYS, NULL};
+static const char *const BACKLOG_KEYS[] = {"waited", TABLE_KEYS, NULL};
+
+/* The columns are the times, then the attributes, then the class if there is one. */
+struct rows {
+    const struct network_reader *context;
+    const struct json *file;
+    ARRAY(struct json *) wanted; /* the value that chooses or holds each column */
+    bool has_class;
+    struct table *table;
+    struct customer_table *customers;
+};
+
+static _Noreturn void refuse_cell(const struct rows *rows, size_t row, size_t column,
+                                  const char *message) {
+    if (rows->file)
+        table_refuse_cell(rows->table, row, column, rows->context->arena, "%s", message);
+    const struct json *item = json_first(rows->wanted.items[column]);
+    for (size_t i = 0; i < row; i++)
+        item = item->next;
+    reader_refuse(rows->context->reader, item, "%s", message);
+}
+
+static bool is_class_column(const struct rows *rows, size_t column) {
+    return rows->has_class && column + 1 == rows->wanted.count;
+}
+
+static struct table_options read_options(const struct reader *reader, const struct json *object) {
+    struct table_options options = {.spelling = TABLE_AS_KEY};
+    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++) {
+        const struct json *value = json_member(object, table_option_names[i]);
+        if (!value)
+            continue;
+        char digits[NUMBER_TEXT_SIZE];
+        const char *text = value->kind == JSON_NUMBER    ? number_text(value->number, digits)
+                           : value->kind == JSON_BOOLEAN ? (value->truth ? "true" : "false")
+                                                         : reader_string(reader, value);
+        struct place place = reader_place(reader, value);
+        table_set_option(&options, value->key, arena_string(reader->arena, text), &place,
+                         reader->arena);
+    }
+    return options;
+}
+
+static struct table_choice read_choice(const struct reader *reader, const struct json *value) {
+    if (value->kind == JSON_STRING)
+        return (struct table_choice){.name = value->string};
+    double number = json_number(value);
+    if (!(number >= 1 && number <= UINT32_MAX && number == floor(number)))
+        reader_refuse_kind(reader, value, "a column's header, or its number from 1");
+    return (struct table_choice){.number = (size_t)number};
+}
+
+static struct table *table_from_file(const struct rows *rows, const struct json *object) {
+    const struct reader *reader = rows->context->reader;
+    struct table_choice *choices =
+        ARENA_NEW(reader->arena, struct table_choice, rows->wanted.count);
+    for (size_t i = 0; i < rows->wanted.count; i++) {
+        choices[i] = read_choice(reader, rows->wanted.items[i]);
+        choices[i].as_text = is_class_column(rows, i);
+    }
+    struct table_options options = read_options(reader, object);
+    return reader_table(reader, rows->file, choices, rows->wanted.count, &options);
+}
+
+static struct table_column column_from_list(const struct reader *reader, const struct json *list,
+                                            bool as_text) {
+    struct table_column column = {0};
+    if (as_text)
+        column.codes = ARENA_NEW(reader->arena, uint32_t, list->count);
+    else
+        column.values = ARENA_NEW(reader->arena, double, list->count);
+    size_t row = 0;
+    JSON_EACH (item, list) {
+        if (as_text)
+            column.codes[row++] =
+                (uint32_t)names_add(&column.labels, reader->arena, reader_string(reader, item));
+        else if (item->kind == JSON_NUMBER)
+            column.values[row++] = item->number;
+        else
+            reader_refuse_kind(reader, item, "a number");
+    }
+    return column;
+}
+
+static struct table *table_from_lists(const struct rows *rows, const struct json *object) {
+    const struct reader *reader = rows->context->reader;
+    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++)
+        network_forbid(rows->context, object, table_option_names[i],
+                       "says how to read a file; add \"file\", or remove it");
+    struct table *table = ARENA_NEW(reader->arena, struct table, 1);
+    table->columns = ARENA_NEW(reader->arena, struct table_column, rows->wanted.count);
+    table->row_count = rows->wanted.items[0]->count;
+    for (size_t i = 0; i < rows->wanted.count; i++) {
+        const struct json *list = rows->wanted.items[i];
+        if (list->kind != JSON_LIST || !list->count)
+            reader_refuse(reader, list,
+                          "there is no file to take this column from; add \"file\": \"log.csv\", "
+                          "or list a value for each customer here");
+        if (list->count != table->row_count)
+            reader_refuse(reader, list,
+                          "this list has %u values and \"%s\" has %zu; give each customer one",
+                          list->count, rows->wanted.items[0]->key, table->row_count);
+        table->columns[i] = column_from_list(reader, list, is_class_column(rows, i));
+    }
+    return table;
+}
+
+/* {"name": column}, or a list of names that are also the headers. */
+static void want_attributes(struct rows *rows, struct json *attributes) {
+    const struct reader *reader = rows->context->reader;
+    if (attributes && attributes->kind != JSON_LIST)
+        reader_named(reader, attributes, NULL);
+    struct names names = {0};
+    JSON_EACH (item, attributes) {
+        const char *name = item->key ? item->key : reader_string(reader, item);
+        reader_identifier(reader, item, name);
+        if (names_find(&names, name) != NAME_ABSENT)
+            reader_refuse(reader, item, "\"%s\" is listed twice; remove one", name);
+        names_add(&names, reader->arena, name);
+        *ARRAY_PUSH(reader->arena, &rows->wanted) = item;
+    }
+    rows->customers->attribute_count = names.count;
+    rows->customers->attribute_names = names.items;
+}
+
+/* Turns the column's codes into the model's class indices, in place. */
+static const uint32_t *resolve_classes(const struct rows *rows) {
+    struct arena *arena = rows->context->arena;
+    const struct names *classes = &rows->context->classes;
+    size_t index = rows->wanted.count - 1;
+    struct table_column *column = &rows->table->columns[index];
+    size_t *class_of = ARENA_NEW(arena, size_t, column->labels.count);
+    for (size_t i = 0; i < column->labels.count; i++)
+        class_of[i] = names_find(classes, column->labels.items[i]);
+    for (size_t row = 0; row < rows->table->row_count; row++) {
+        uint32_t code = column->codes[row];
+        if (class_of[code] == NAME_ABSENT) {
+            const char *label = column->labels.items[code];
+            refuse_cell(rows, row, index,
+                        text_format(arena, "\"%s\" is not among the model's \"classes\"; %s", label,
+                                    names_advice(arena, label, classes->items, classes->count)));
+        }
+        column->codes[row] = (uint32_t)class_of[code];
+    }
+    return column->codes;
+}
+
+static struct rows read_rows(const struct network_reader *context, const struct json *object,
+                             struct json *times) {
+    struct customer_table *customers = ARENA_NEW(context->arena, struct customer_table, 1);
+    struct json *class_column = json_member(object, "class");
+    struct rows rows = {.context = context,
+                        .file = json_member(object, "file"),
+                        .has_class = class_column != NULL,
+                        .customers = customers};
+    *ARRAY_PUSH(context->arena, &rows.wanted) = times;
+    want_attributes(&rows, json_member(object, "attributes"));
+    if (class_column)
+        *ARRAY_PUSH(context->arena, &rows.wanted) = class_column;
+    rows.table = rows.file ? table_from_file(&rows, object) : table_from_lists(&rows, object);
+
+    customers->place = reader_place(context->reader, object);
+    customers->row_count = rows.table->row_count;
+    customers->times = rows.table->columns[0].values;
+    customers->classes = class_column ? resolve_classes(&rows) : NULL;
+    customers->attribute_columns =
+        ARENA_NEW(context->arena, const double *, customers->attribute_count);
+    for (size_t i = 0; i < customers->attribute_count; i++)
+        customers->attribute_columns[i] = rows.table->columns[i + 1].values;
+    return rows;
+}
+
+static void refuse_negative_times(const struct rows *rows, const char *message) {
+    for (size_t row = 0; row < rows->customers->row_count; row++)
+        if (rows->customers->times[row] < 0)
+            refuse_cell(rows, row, 0, message);
+}
+
+static void refuse_dates(const struct rows *rows) {
+    if (rows->table->columns[0].has_dates)
+        refuse_cell(rows, 0, 0, "this is a date, not a length of time; choose another column");
+}
+
+static void add_up_gaps(const struct rows *rows) {
+    double *times = rows->table->columns[0].values;
+    for (size_t row = 1; row < rows->customers->row_count; row++) {
+        times[row] += times[row - 1];
+        if (!isfinite(times[row]))
+            refuse_cell(rows, row, 0, "the gaps add up to too large a time; use a longer unit");
+    }
+}
+
+struct timed_row {
+    double time;
+    size_t row;
+};
+
+static int by_time(const void *left, const void *right) {
+    const struct timed_row *a = left, *b = right;
+    if (a->time != b->time)
+        return a->time < b->time ? -1 : 1;
+    return a->row < b->row ? -1 : 1;
+}
+
+static void sort_rows(const struct rows *rows) {
+    struct arena *arena = rows->context->arena;
+    size_t count = rows->customers->row_count;
+    struct timed_row *order = ARENA_NEW(arena, struct timed_row, count);
+    for (size_t row = 0; row < count; row++)
+        order[row] = (struct timed_row){rows->customers->times[row], row};
+    qsort(order, count, sizeof *order, by_time);
+    double *unsorted = ARENA_NEW(arena, double, count);
+    for (size_t i = 0; i < rows->wanted.count; i++) {
+        const struct table_column *column = &rows->table->columns[i];
+        bool is_class = is_class_column(rows, i);
+        for (size_t row = 0; row < count; row++)
+            unsorted[row] = is_class ? column->codes[row] : column->values[row];
+        for (size_t row = 0; row < count; row++) {
+            if (is_class)
+                column->codes[row] = (uint32_t)unsorted[order[row].row];
+            else
+                column->values[row] = unsorted[order[row].row];
+        }
+    }
+}
+
+static void put_in_order(const struct rows *rows, bool may_sort) {
+    const double *times = rows->customers->times;
+    size_t row = 1;
+    while (row < rows->customers->row_count && times[row] >= times[row - 1])
+        row++;
+    if (row == rows->customers->row_count)
+        return;
+    if (!may_sort)
+        refuse_cell(rows, row, 0,
+                    "this arrival is earlier than the one before it; add \"sort\": true to put the "
+                    "rows in order, or use \"gap\" if the column holds times between arrivals");
+    sort_rows(rows);
+}
+
+const struct customer_table *network_read_log(const struct network_reader *context,
+                                              struct json *value) {
+    const struct reader *reader = context->reader;
+    if (!value)
+        return NULL;
+    if (value->kind != JSON_OBJECT)
+        reader_refuse_kind(reader, value, "an object such as {\"file\": \"log.csv\", \"time\": 1}");
+    reader_object(reader, value, LOG_KEYS);
+    reader_exclude(reader, value, "time", "gap", NULL);
+    reader_exclude(reader, value, "sort", "gap", "only times can be sorted, so remove \"sort\"");
+    bool may_sort = reader_boolean(reader, json_member(value, "sort"), false);
+    struct json *gaps = json_member(value, "gap");
+    struct rows rows =
+        read_rows(context, value, gaps ? gaps : reader_required(reader, value, "time", "1"));
+    if (gaps) {
+        refuse_dates(&rows);
+        refuse_negative_times(&rows, "this gap is negative; correct it or remove its row");
+        add_up_gaps(&rows);
+    } else {
+        refuse_negative_times(&rows, "this arrival is before time 0; remove its row, or move time "
+                                     "0 back with \"origin\"");
+        put_in_order(&rows, may_sort);
+    }
+    return rows.customers;
+}
+
+const struct customer_table *network_read_backlog(const struct network_reader *context,
+                                                  struct json *value) {
+    const struct reader *reader = context->reader;
+    if (!value)
+        return NULL;
+    if (value->kind != JSON_OBJECT)
+        reader_refuse_kind(reader, value, "an object such as {\"waited\": [12, 5]}");
+    reader_object(reader, value, BACKLOG_KEYS);
+    if (context->classes.count > 1)
+        reader_required(reader, value, "class", "\"type\"");
+    struct rows rows = read_rows(context, value, reader_required(reader, value, "waited", "1"));
+    refuse_dates(&rows);
+    refuse_negative_times(&rows, "this wait is negative; correct it or remove its row");
+    return rows.customers;
+}

@@ -1,0 +1,123 @@
+#include "input/table/table.h"
+
+#include "base/encoding.h"
+#include "base/text.h"
+#include "input/table/table_reading.h"
+
+/* The text comes from `path`, or where that is NULL from `bytes`. */
+struct table_loading {
+    struct table_reading reading;
+    const char *path, *bytes;
+    size_t length;
+};
+
+static _Noreturn void refuse(const struct table *table, size_t file_row,
+                             const struct table_column *column, const struct text *message) {
+    struct text where = {.arena = message->arena};
+    text_add(&where, table->file);
+    if (file_row)
+        text_add_format(&where, ", row %zu", file_row);
+    if (column)
+        text_add_format(&where, ", column %zu", column->number);
+    if (column && column->name)
+        text_add_format(&where, " (%s)",
+                        cell_excerpt(cell_from_string(column->name), message->arena));
+    place_refuse(message->arena, &table->place, "%s: %s", where.bytes, message->bytes);
+}
+
+void table_refuse(const struct table *table, size_t file_row, const struct table_column *column,
+                  struct arena *arena, const char *format, ...) {
+    struct text message = {.arena = arena};
+    TEXT_ADD_VARIADIC(&message, format);
+    refuse(table, file_row, column, &message);
+}
+
+static size_t file_row_of(const struct table *table, size_t row) {
+    const struct table_run *run = &table->runs.items[table->runs.count - 1];
+    while (run->index > row)
+        run--;
+    return run->file_row + (row - run->index);
+}
+
+void table_refuse_cell(const struct table *table, size_t row, size_t column, struct arena *arena,
+                       const char *format, ...) {
+    struct text message = {.arena = arena};
+    TEXT_ADD_VARIADIC(&message, format);
+    refuse(table, file_row_of(table, row), &table->columns[column], &message);
+}
+
+static void take_digest(struct table *table) {
+    digest_add_word(&table->digest, table->row_count);
+    for (size_t i = 0; i < table->column_count; i++) {
+        const struct table_column *column = &table->columns[i];
+        for (size_t row = 0; row < table->row_count; row++)
+            digest_add_number(&table->digest,
+                              column->values ? column->values[row] : column->codes[row]);
+        for (size_t label = 0; label < column->labels.count; label++)
+            digest_add_string(&table->digest, column->labels.items[label]);
+    }
+}
+
+static void read_table(void *context) {
+    struct table_loading *job = context;
+    struct table_reading *reading = &job->reading;
+    struct contents raw =
+        job->path ? file_read(job->path, TABLE_MOST_BYTES, &reading->table->place, reading->scratch)
+                  : (struct contents){arena_substring(reading->scratch, job->bytes, job->length),
+                                      job->length};
+    reading->text = encoding_to_utf8(raw, reading->table->file, reading->scratch);
+    table_layout_find(reading);
+    table_columns_fill(reading);
+    take_digest(reading->table);
+}
+
+static struct table *run_job(struct table_loading job, const char *name, size_t choice_count,
+                             const struct place *place) {
+    struct arena *arena = job.reading.arena;
+    struct table *table = ARENA_NEW(arena, struct table, 1);
+    table->file = arena_string(arena, name);
+    table->place = place ? *place : (struct place){0};
+    table->column_count = choice_count;
+    table->columns = ARENA_NEW(arena, struct table_column, choice_count);
+    struct arena scratch = {.failure = arena->failure};
+    job.reading.table = table;
+    job.reading.scratch = &scratch;
+    bool succeeded = failure_guard(arena->failure, read_table, &job);
+    arena_free(&scratch);
+    if (!succeeded)
+        failure_pass_on(arena->failure);
+    return table;
+}
+
+struct table *table_read(const char *path, const struct table_choice *choices, size_t choice_count,
+                         const struct table_options *options, const struct place *place,
+                         struct arena *arena) {
+    struct table_loading job = {.reading = {.choices = choices, .options = options, .arena = arena},
+                                .path = path};
+    return run_job(job, file_display_name(path), choice_count, place);
+}
+
+struct table *table_parse(const char *name, const char *bytes, size_t length,
+                          const struct table_choice *choices, size_t choice_count,
+                          const struct table_options *options, const struct place *place,
+                          struct arena *arena) {
+    struct table_loading job = {.reading = {.choices = choices, .options = options, .arena = arena},
+                                .bytes = bytes,
+                                .length = length};
+    return run_job(job, name, choice_count, place);
+}
+
+void table_take_gaps(struct table *table, size_t column, struct arena *arena) {
+    double *values = table->columns[column].values, last = 0;
+    for (size_t row = 0; row < table->row_count; row++) {
+        double time = values[row];
+        if (time < last)
+            table_refuse_cell(table, row, column, arena, "this time is earlier than %s",
+                              row ? "the one before it; sort the rows by time, and add the dates "
+                                    "if they pass midnight"
+                                  : "0; remove its row, or move the origin back");
+        values[row] = time - last;
+        last = time;
+    }
+    table->columns[column].has_dates = false;
+}

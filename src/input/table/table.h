@@ -1,0 +1,94 @@
+/* Columns of a table file, read as people save them: see docs/data.md.
+ *
+ * A row that is not empty gives one value to every column that was asked for, so rows stay
+ * together. Whatever is wrong or ambiguous is refused with STATUS_INPUT, by row and column and with
+ * the option that settles it. A table has at least one row and never changes once it is shared. */
+#ifndef INPUT_TABLE_TABLE_H
+#define INPUT_TABLE_TABLE_H
+
+#include "base/hash.h"
+#include "base/names.h"
+#include "base/place.h"
+
+enum {
+    TABLE_MOST_BYTES = 1 << 30,
+    TABLE_MOST_ROWS = 50000000,
+};
+
+/* How messages spell an option: unit='hours', "unit": "hours" or --unit hours. */
+enum table_spelling {
+    TABLE_AS_ARGUMENT,
+    TABLE_AS_KEY,
+    TABLE_AS_FLAG,
+};
+
+/* It starts as {0} but for the spelling, and is filled by table_set_option(). */
+struct table_options {
+    enum table_spelling spelling;
+    double unit;        /* seconds in the model's unit of time; 0 where it was not stated */
+    char delimiter;     /* 0 to find out; ' ' is any run of spaces and tabs */
+    char decimal;       /* '.', ',' or 0 to find out */
+    char dates;         /* what a date begins with: 'd', 'm', 'y', or 0 to find out */
+    char clock;         /* what 3:20 begins with: 'h', 'm', or 0 to find out */
+    bool header_known;  /* `header` was stated */
+    size_t header;      /* the header's row, from 1; 0 for none */
+    const char *origin; /* the date or time that is time 0, or "first"; NULL for midnight */
+};
+
+/* "unit", "delimiter", "decimal", "dates", "clock", "header" and "origin". */
+enum {
+    TABLE_OPTION_COUNT = 7
+};
+extern const char *const table_option_names[TABLE_OPTION_COUNT];
+
+/* False if there is no option of that name, in any letter case. A bad value is refused at `place`.
+ * Give a number or a truth value as its text: "3", "false". */
+bool table_set_option(struct table_options *options, const char *name, const char *value,
+                      const struct place *place, struct arena *arena);
+
+/* A column that is wanted. With neither name nor number, the file must have only one. */
+struct table_choice {
+    const char *name; /* a header; if there is no such header, digits count as a number */
+    size_t number;    /* from 1; used where `name` is NULL */
+    bool as_text;
+};
+
+struct table_column {
+    const char *name;    /* its header; NULL where the file has none */
+    size_t number;       /* from 1 */
+    double *values;      /* finite, with times in the stated unit; NULL for text */
+    bool has_dates;      /* the values are times since the origin, from dates */
+    uint32_t *codes;     /* of text: indexes into `labels` */
+    struct names labels; /* the distinct texts, trimmed, in order of first appearance */
+};
+
+struct table {
+    const char *file;
+    struct place place;
+    size_t row_count, column_count;
+    struct table_column *columns; /* in the order of the choices */
+    struct digest digest;         /* of the values and texts that were read */
+    ARRAY(struct table_run) runs; /* where the rows stand in the file */
+};
+
+/* `path` is ready to open (see file_beside()), and `place` is where the user named it, or NULL.
+ * The file's text is freed before this returns. */
+struct table *table_read(const char *path, const struct table_choice *choices, size_t choice_count,
+                         const struct table_options *options, const struct place *place,
+                         struct arena *arena);
+
+/* The same from bytes in any encoding, which messages call `name`. */
+struct table *table_parse(const char *name, const char *bytes, size_t length,
+                          const struct table_choice *choices, size_t choice_count,
+                          const struct table_options *options, const struct place *place,
+                          struct arena *arena);
+
+/* Turns a column of times since 0 into the gaps between them; a time that goes back is refused. */
+void table_take_gaps(struct table *table, size_t column, struct arena *arena);
+
+/* Refuses a value that the caller cannot use, naming its row and column as the file has them. Both
+ * count from 0, and `column` is among the choices. */
+_Noreturn void table_refuse_cell(const struct table *table, size_t row, size_t column,
+                                 struct arena *arena, const char *format, ...) PRINTF_LIKE(5);
+
+#endif

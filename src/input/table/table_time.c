@@ -1,0 +1,240 @@
+/* Times of day, durations and dates.
+ *
+ *     duration = ["-"] [count ("day" | "days") [","]] clock
+ *     moment   = [weekday [","]] date [("T" | "," | " ") clock [zone]]
+ *     date     = three fields, of which the month may be a name in English
+ *     clock    = count ":" count [":" count] [fraction] ["AM" | "PM"]
+ *     zone     = ["Z" | "UTC" | "GMT"] [("+" | "-") hours [[":"] minutes]] */
+#include <math.h>
+#include <string.h>
+
+#include "input/table/table_value.h"
+
+enum {
+    LONGEST_COUNT = 9,
+    SHORTEST_NAME = 3
+};
+
+struct scan {
+    const char *next, *end;
+};
+
+/* `digits` is 0 for the name of a month. */
+struct field {
+    int value, digits;
+};
+
+static bool take(struct scan *scan, const char *letters) {
+    if (scan->next == scan->end || !strchr(letters, *scan->next))
+        return false;
+    scan->next++;
+    return true;
+}
+
+static bool take_spaces(struct scan *scan) {
+    const char *start = scan->next;
+    for (;;) {
+        if (scan->end - scan->next >= 3 && memcmp(scan->next, "\u202F", 3) == 0)
+            scan->next += 3;
+        else if (scan->end - scan->next >= 2 && memcmp(scan->next, "\u00A0", 2) == 0)
+            scan->next += 2;
+        else if (!take(scan, " "))
+            return scan->next > start;
+    }
+}
+
+static struct field take_count(struct scan *scan) {
+    struct field field = {0};
+    while (scan->next < scan->end && text_is_digit(*scan->next) && field.digits < LONGEST_COUNT) {
+        field.value = 10 * field.value + (*scan->next++ - '0');
+        field.digits++;
+    }
+    return field;
+}
+
+/* The number, from 1, of the name that the next word spells or shortens; 0 for none. */
+static int take_name(struct scan *scan, const char *const *names) {
+    size_t length = 0;
+    while (scan->next + length < scan->end && (scan->next[length] | ' ') >= 'a' &&
+           (scan->next[length] | ' ') <= 'z')
+        length++;
+    for (int i = 0; length && names[i]; i++) {
+        size_t same = 0;
+        while (same < length && (scan->next[same] | ' ') == names[i][same])
+            same++;
+        if (same == length && (length >= SHORTEST_NAME || !names[i][same])) {
+            scan->next += length;
+            return i + 1;
+        }
+    }
+    return 0;
+}
+
+static double take_fraction(struct scan *scan) {
+    double digits = 0, scale = 1;
+    if (scan->end - scan->next < 2 || !text_is_digit(scan->next[1]) || !take(scan, ".,"))
+        return NAN;
+    for (; scan->next < scan->end && text_is_digit(*scan->next); scan->next++) {
+        if (scale < 1e15) {
+            digits = 10 * digits + (*scan->next - '0');
+            scale *= 10;
+        }
+    }
+    return digits / scale;
+}
+
+/* Seconds, or NaN. `first` says what 3:20 begins with; where that matters and is 0, it is open. */
+static double take_clock(struct scan *scan, char first, bool *open) {
+    struct field parts[3] = {take_count(scan)};
+    size_t count = 1;
+    for (; count < COUNT_OF(parts) && take(scan, ":"); count++) {
+        parts[count] = take_count(scan);
+        if (parts[count].digits < 1 || parts[count].digits > 2 || parts[count].value > 59)
+            return NAN;
+    }
+    if (!parts[0].digits || count == 1)
+        return NAN;
+    double fraction = take_fraction(scan);
+    take_spaces(scan);
+    int half = take_name(scan, (const char *[]){"am", "pm", NULL});
+    if (half && (parts[0].value < 1 || parts[0].value > 12))
+        return NAN;
+    double leading = half ? parts[0].value % 12 + 12 * (half - 1) : parts[0].value;
+    double rest = isnan(fraction) ? 0 : fraction;
+    if (count == 3)
+        return 3600 * leading + 60 * parts[1].value + parts[2].value + rest;
+    *open = !first && !half && isnan(fraction);
+    return (60 * leading + parts[1].value + rest) * (half || first == 'h' ? 60 : 1);
+}
+
+static struct cell_value read_duration(struct scan scan, char first) {
+    struct cell_value value = {.convention = CONVENTION_CLOCK};
+    bool negative = take(&scan, "-");
+    struct scan ahead = scan;
+    struct field days = take_count(&ahead);
+    take_spaces(&ahead);
+    if (!negative && days.digits && take_name(&ahead, (const char *[]){"days", NULL})) {
+        take(&ahead, ",");
+        take_spaces(&ahead);
+        scan = ahead;
+        first = 'h';
+        value.number = days.value * SECONDS_IN_DAY;
+    }
+    value.number += take_clock(&scan, first, &value.open);
+    value.number = negative ? 0 - value.number : value.number;
+    value.kind = scan.next == scan.end && !isnan(value.number) ? VALUE_TIME : VALUE_BAD;
+    return value;
+}
+
+static bool take_field(struct scan *scan, struct field *field) {
+    static const char *const months[] = {"january",  "february", "march",  "april",     "may",
+                                         "june",     "july",     "august", "september", "october",
+                                         "november", "december", NULL};
+    *field = take_count(scan);
+    if (field->digits)
+        return field->digits <= 2 || field->digits == 4;
+    field->value = take_name(scan, months);
+    return field->value;
+}
+
+/* Days since 1970 in the Gregorian calendar, or NaN. `order` is what the date begins with. */
+static double day_number(const struct field *fields, char order) {
+    static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
+    struct field year = fields[order == 'y' ? 0 : 2], month = fields[order == 'm' ? 0 : 1];
+    struct field day = fields[order == 'y' ? 2 : order == 'm'];
+    if (year.digits < 2 || month.digits > 2 || day.digits < 1 || day.digits > 2 ||
+        month.value < 1 || month.value > 12)
+        return NAN;
+    int number = year.digits == 4 ? year.value : year.value + (year.value < 69 ? 2000 : 1900);
+    bool leap = number % 4 == 0 && (number % 100 != 0 || number % 400 == 0);
+    int length = before[month.value] - before[month.value - 1] + (leap && month.value == 2);
+    if (number < 1 || day.value < 1 || day.value > length)
+        return NAN;
+    int past = number - 1;
+    int days = 365 * past + past / 4 - past / 100 + past / 400 + before[month.value - 1] +
+               (leap && month.value > 2) + day.value - 1;
+    return days - 719162;
+}
+
+static void settle_date(const struct field *fields, bool dotted, char order,
+                        struct cell_value *value) {
+    if (fields[0].digits == 4 || (order == 'y' && fields[2].digits != 4)) {
+        value->day = day_number(fields, 'y');
+    } else if (!fields[0].digits || !fields[1].digits) {
+        value->day = day_number(fields, fields[0].digits ? 'd' : 'm');
+    } else {
+        double day_first = day_number(fields, 'd'), month_first = day_number(fields, 'm');
+        bool year_may_lead = !order && !dotted && !isnan(day_number(fields, 'y'));
+        if (isnan(day_first) != isnan(month_first) && !year_may_lead)
+            value->shown = isnan(day_first) ? 'm' : 'd';
+        /* Where dates are written with dots, the day comes first. */
+        value->open = !value->shown && order != 'd' && order != 'm' && !dotted &&
+                      (day_first != month_first || year_may_lead);
+        value->day = isnan(day_first) || (order == 'm' && !value->shown) ? month_first : day_first;
+        if (isnan(value->day) && year_may_lead)
+            value->day = day_number(fields, 'y');
+    }
+}
+
+static bool take_date(struct scan *scan, char order, struct cell_value *value) {
+    static const char *const weekdays[] = {"monday", "tuesday",  "wednesday", "thursday",
+                                           "friday", "saturday", "sunday",    NULL};
+    if (take_name(scan, weekdays)) {
+        take(scan, ",");
+        take_spaces(scan);
+    }
+    struct field fields[3];
+    char marks[2] = {0};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (!take_field(scan, &fields[i]))
+            return false;
+        if (take(scan, "-/.,"))
+            marks[i] = scan->next[-1];
+        if (!take_spaces(scan) && !marks[i])
+            return false;
+    }
+    if (!take_field(scan, &fields[2]))
+        return false;
+    bool named = !fields[0].digits || !fields[1].digits;
+    if (!named && (marks[0] != marks[1] || !marks[0] || marks[0] == ','))
+        return false;
+    settle_date(fields, marks[0] == '.', order, value);
+    return !isnan(value->day);
+}
+
+static bool take_zone(struct scan *scan, struct cell_value *value) {
+    value->has_zone = take_name(scan, (const char *[]){"z", "utc", "gmt", NULL});
+    if (!take(scan, "+-"))
+        return true;
+    int sign = scan->next[-1] == '-' ? -1 : 1;
+    struct field hours = take_count(scan);
+    int minutes = take(scan, ":") ? take_count(scan).value : 0;
+    if (hours.digits == 4) {
+        minutes = hours.value % 100;
+        hours.value /= 100;
+    }
+    value->has_zone = true;
+    value->zone = sign * (3600.0 * hours.value + 60.0 * minutes);
+    return hours.digits && hours.value <= 14 && minutes < 60;
+}
+
+static struct cell_value read_moment(struct scan scan, char order) {
+    struct cell_value value = {.kind = VALUE_DATE, .convention = CONVENTION_DATES};
+    if (!take_date(&scan, order, &value))
+        return (struct cell_value){0};
+    if (scan.next == scan.end)
+        return value;
+    bool parted = take(&scan, "Tt,"), open = false;
+    parted = take_spaces(&scan) || parted;
+    value.number = take_clock(&scan, 'h', &open);
+    if (!parted || !(value.number <= SECONDS_IN_DAY) || !take_zone(&scan, &value) ||
+        scan.next < scan.end)
+        return (struct cell_value){0};
+    return value;
+}
+
+struct cell_value table_value_time(struct cell cell, const char *answers) {
+    struct scan scan = {cell.start, cell.end};
+    struct cell_value value = read_duration(scan, answers[CONVENTION_CLOCK]);
+    return value.kind == VALUE_BAD ? read_moment(scan, answers[CONVENTION_DATES]) : value;
+}

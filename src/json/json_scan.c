@@ -1,0 +1,241 @@
+#include "json/json_scan.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "json/json_mistake.h"
+
+/* cJSON reads no further into a number than this. */
+enum {
+    LONGEST_STRICT_NUMBER = 63
+};
+
+static const char *after_digits(const char *at) {
+    while (text_is_digit(*at))
+        at++;
+    return at;
+}
+
+static void advance_to(struct json_scan *scan, const char *end) {
+    for (; scan->at < end; scan->at++)
+        scan->line += *scan->at == '\n' || (*scan->at == '\r' && scan->at[1] != '\n');
+}
+
+static size_t space_length(const char *at) {
+    return *at & 0x80 ? text_wide_space(at) : *at == ' ' || (*at >= '\t' && *at <= '\r');
+}
+
+static size_t comment_length(const struct json_scan *scan) {
+    const char *at = scan->at;
+    const char *end = at;
+    if (*at == '#' || (at[0] == '/' && at[1] == '/')) {
+        while (end < scan->end && *end != '\n' && *end != '\r')
+            end++;
+    } else if (at[0] == '/' && at[1] == '*') {
+        for (end += 2; end[0] != '*' || end[1] != '/'; end++)
+            if (end == scan->end)
+                json_mistake_at(scan, at, "this comment is never closed; end it with */");
+        end += 2;
+    }
+    return (size_t)(end - at);
+}
+
+static void skip_blanks(struct json_scan *scan) {
+    for (size_t length = 1; length; advance_to(scan, scan->at + length)) {
+        length = space_length(scan->at);
+        if (!length)
+            length = comment_length(scan);
+    }
+}
+
+static void pass_token(struct json_scan *scan, const char *end) {
+    scan->last_token = scan->at;
+    scan->at = scan->last_token_end = end;
+}
+
+static void copy_token(struct json_scan *scan, const char *end) {
+    text_add_bytes(&scan->strict, scan->at, (size_t)(end - scan->at));
+    pass_token(scan, end);
+}
+
+/* The value of \uXXXX, or -1. */
+static long escaped_unit(const char *at) {
+    char digits[5] = {0};
+    if (at[0] != '\\' || at[1] != 'u')
+        return -1;
+    memcpy(digits, at + 2, strnlen(at + 2, 4));
+    return strspn(digits, "0123456789abcdefABCDEF") == 4 ? strtol(digits, NULL, 16) : -1;
+}
+
+static size_t escape_length(const struct json_scan *scan, const char *at) {
+    if (at[1] && strchr("\"\\/bfnrt", at[1]))
+        return 2;
+    long unit = escaped_unit(at);
+    if (unit < 0)
+        json_mistake_at(scan, at,
+                        at[1] == '\'' ? "a single quote needs no backslash; remove it"
+                                      : "a backslash starts an escape, and this is not one; in a "
+                                        "path write / or \\\\");
+    if (unit == 0)
+        json_mistake_at(scan, at, "text cannot hold \\u0000; remove it");
+    if (unit < 0xD800 || unit > 0xDFFF)
+        return 6;
+    long second = escaped_unit(at + 6);
+    if (unit > 0xDBFF || second < 0xDC00 || second > 0xDFFF)
+        json_mistake_at(scan, at, "this is half of a surrogate pair; write the character itself");
+    return 12;
+}
+
+static void scan_string(struct json_scan *scan) {
+    const char *start = scan->at;
+    const char *at = start + 1;
+    while (*at != '"') {
+        if (at == scan->end || *at == '\n' || *at == '\r') {
+            scan->at = at;
+            json_mistake_open_string(scan, start);
+        }
+        if ((unsigned char)*at < ' ' && *at != '\t')
+            json_mistake_at(scan, at, "text cannot hold a control character; remove it");
+        at += *at == '\\' ? escape_length(scan, at) : 1;
+    }
+    copy_token(scan, at + 1);
+}
+
+/* Whether a whole number was written to a precision that its double does not have. */
+static bool loses_digits(const char *digits, const char *end, double value) {
+    size_t length = (size_t)(end - digits);
+    size_t significant = length;
+    while (significant && digits[significant - 1] == '0')
+        significant--;
+    if (significant <= DBL_DIG)
+        return false;
+    char exact[DBL_MAX_10_EXP + 2];
+    return snprintf(exact, sizeof exact, "%.0f", fabs(value)) != (int)length ||
+           memcmp(exact, digits, length) != 0;
+}
+
+static const char *after_exponent(const char *at) {
+    if (*at != 'e' && *at != 'E')
+        return at;
+    const char *digits = at + 1 + (at[1] == '+' || at[1] == '-');
+    return text_is_digit(*digits) ? after_digits(digits) : at;
+}
+
+/* False if no number starts here. */
+static bool scan_number(struct json_scan *scan, struct json *value) {
+    const char *start = scan->at;
+    const char *digits = start + (*start == '-' || *start == '+');
+    const char *point = after_digits(digits);
+    if (point == digits && !(*point == '.' && text_is_digit(point[1])))
+        return false;
+    if (digits[0] == '0' && text_is_digit(digits[1])) {
+        json_mistake_check_comma(scan, start);
+        json_mistake_at(scan, start, "a number cannot have leading zeros; remove them");
+    }
+    const char *fraction_end = *point == '.' ? after_digits(point + 1) : point;
+    const char *end = after_exponent(fraction_end);
+    bool is_strict = *start != '+' && point > digits && fraction_end != point + 1 &&
+                     end - start <= LONGEST_STRICT_NUMBER;
+    if (is_strict && end == fraction_end && point - digits <= DBL_DIG) {
+        copy_token(scan, end);
+        return true;
+    }
+    double number = strtod(start, NULL);
+    if (!isfinite(number))
+        json_mistake_at(scan, start, "this number is too large to be finite; stay below 1.8e308");
+    value->lost_digits = end == point && loses_digits(digits, point, number);
+    text_add_number(&scan->strict, number);
+    pass_token(scan, end);
+    return true;
+}
+
+static bool scan_word(struct json_scan *scan, const char *word) {
+    char found[sizeof "false"] = {0};
+    size_t length = strlen(word);
+    memcpy(found, scan->at, strnlen(scan->at, length));
+    if (!text_same_keyword(found, word))
+        return false;
+    text_add(&scan->strict, word);
+    pass_token(scan, scan->at + length);
+    return true;
+}
+
+static void scan_key(struct json_scan *scan, const struct json *object) {
+    if (*scan->at != '"')
+        json_mistake_unexpected(scan, JSON_EXPECTED_KEY, object);
+    scan_string(scan);
+    skip_blanks(scan);
+    if (*scan->at != ':')
+        json_mistake_unexpected(scan, JSON_EXPECTED_COLON, object);
+    copy_token(scan, scan->at + 1);
+}
+
+static struct json *scan_value(struct json_scan *scan, struct json *parent, int depth);
+
+static void scan_members(struct json_scan *scan, struct json *parent, int depth) {
+    char closer = parent->kind == JSON_OBJECT ? '}' : ']';
+    if (depth == JSON_DEEPEST)
+        json_mistake_at(scan, scan->at,
+                        text_format(scan->arena,
+                                    "lists and objects are nested more than %d deep, which is the "
+                                    "limit; check the brackets",
+                                    JSON_DEEPEST));
+    copy_token(scan, scan->at + 1);
+    skip_blanks(scan);
+    for (struct json **link = &parent->first; *scan->at != closer; link = &(*link)->next) {
+        uint32_t line = scan->line;
+        if (parent->count)
+            text_add(&scan->strict, ",");
+        if (parent->kind == JSON_OBJECT)
+            scan_key(scan, parent);
+        *link = scan_value(scan, parent, depth + 1);
+        (*link)->line = line;
+        (*link)->position = parent->count++;
+        if (*scan->at == ',') {
+            scan->at++;
+            skip_blanks(scan);
+        } else if (*scan->at != closer) {
+            json_mistake_unexpected(scan, JSON_EXPECTED_COMMA, parent);
+        }
+    }
+    copy_token(scan, scan->at + 1);
+}
+
+static struct json *scan_value(struct json_scan *scan, struct json *parent, int depth) {
+    skip_blanks(scan);
+    if (++scan->value_count > scan->most_values)
+        json_mistake_at(scan, scan->at,
+                        text_format(scan->arena,
+                                    "the file holds more than %zu values, which is the limit; keep "
+                                    "long lists in a data file, or a result at --detail summary",
+                                    scan->most_values));
+    struct json *value = ARENA_NEW(scan->arena, struct json, 1);
+    *value = (struct json){.line = scan->line, .parent = parent};
+    if (*scan->at == '{' || *scan->at == '[') {
+        value->kind = *scan->at == '{' ? JSON_OBJECT : JSON_LIST;
+        scan_members(scan, value, depth);
+    } else if (*scan->at == '"') {
+        value->kind = JSON_STRING;
+        scan_string(scan);
+    } else if (scan_number(scan, value)) {
+        value->kind = JSON_NUMBER;
+    } else if (scan_word(scan, "true") || scan_word(scan, "false")) {
+        value->kind = JSON_BOOLEAN;
+    } else if (!scan_word(scan, "null")) {
+        json_mistake_unexpected(scan, JSON_EXPECTED_VALUE, parent);
+    }
+    skip_blanks(scan);
+    return value;
+}
+
+struct json *json_scan(struct json_scan *scan) {
+    scan->at = scan->last_token = scan->last_token_end = scan->text;
+    scan->line = 1;
+    struct json *root = scan_value(scan, NULL, 0);
+    if (scan->at != scan->end)
+        json_mistake_unexpected(scan, JSON_EXPECTED_END, NULL);
+    return root;
+}

@@ -1,0 +1,153 @@
+#include "json/json_writer.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "base/json_escape.h"
+#include "base/number.h"
+
+enum {
+    INDENT = 2
+};
+
+void json_writer_flush(struct json_writer *writer) {
+    size_t used = writer->used;
+    writer->used = 0;
+    if (used)
+        writer->sink->write(writer->sink, writer->buffer, used, writer->failure);
+}
+
+static char *reserve(struct json_writer *writer, size_t length) {
+    if (length > sizeof writer->buffer - writer->used)
+        json_writer_flush(writer);
+    return writer->buffer + writer->used;
+}
+
+static void put_bytes(struct json_writer *writer, const char *bytes, size_t length) {
+    char *room = reserve(writer, length);
+    if (length > sizeof writer->buffer) {
+        writer->sink->write(writer->sink, bytes, length, writer->failure);
+    } else {
+        memcpy(room, bytes, length);
+        writer->used += length;
+    }
+}
+
+static void put(struct json_writer *writer, const char *text) {
+    put_bytes(writer, text, strlen(text));
+}
+
+static void put_new_line(struct json_writer *writer) {
+    size_t length = 1 + INDENT * writer->depth;
+    *(char *)memset(reserve(writer, length), ' ', length) = '\n';
+    writer->used += length;
+}
+
+static void put_string(struct json_writer *writer, const char *string) {
+    put(writer, "\"");
+    while (*string) {
+        size_t plain = json_plain_length(string);
+        put_bytes(writer, string, plain);
+        string += plain;
+        if (*string)
+            put(writer, json_escape(*string++, (char[JSON_ESCAPE_SIZE]){0}));
+    }
+    put(writer, "\"");
+}
+
+static void begin_value(struct json_writer *writer, const char *key) {
+    if (!writer->depth)
+        return;
+    struct json_level *level = &writer->levels[writer->depth - 1];
+    if (level->has_members)
+        put(writer, level->one_line ? ", " : ",");
+    if (!level->one_line)
+        put_new_line(writer);
+    level->has_members = true;
+    if (key) {
+        put_string(writer, key);
+        put(writer, ": ");
+    }
+}
+
+static void end_value(struct json_writer *writer) {
+    if (!writer->depth)
+        put(writer, "\n");
+}
+
+static void open_level(struct json_writer *writer, const char *key, enum json_layout layout,
+                       const char brackets[2]) {
+    if (writer->depth == JSON_WRITER_DEEPEST)
+        failure_raise(writer->failure, STATUS_SYSTEM, "the JSON to write is nested too deeply");
+    begin_value(writer, key);
+    put_bytes(writer, brackets, 1);
+    bool inherited = writer->depth && writer->levels[writer->depth - 1].one_line;
+    writer->levels[writer->depth++] = (struct json_level){
+        .closer = brackets[1], .one_line = inherited || layout == JSON_ONE_LINE};
+}
+
+void json_writer_object(struct json_writer *writer, const char *key, enum json_layout layout) {
+    open_level(writer, key, layout, "{}");
+}
+
+void json_writer_list(struct json_writer *writer, const char *key, enum json_layout layout) {
+    open_level(writer, key, layout, "[]");
+}
+
+void json_writer_close(struct json_writer *writer) {
+    const struct json_level *level = &writer->levels[--writer->depth];
+    if (level->has_members && !level->one_line)
+        put_new_line(writer);
+    put_bytes(writer, &level->closer, 1);
+    end_value(writer);
+}
+
+void json_writer_string(struct json_writer *writer, const char *key, const char *string) {
+    begin_value(writer, key);
+    if (string)
+        put_string(writer, string);
+    else
+        put(writer, "null");
+    end_value(writer);
+}
+
+void json_writer_number(struct json_writer *writer, const char *key, double number) {
+    begin_value(writer, key);
+    char *room = reserve(writer, NUMBER_TEXT_SIZE);
+    if (isfinite(number))
+        writer->used += number_format(number, room);
+    else
+        put(writer, "null");
+    end_value(writer);
+}
+
+void json_writer_numbers(struct json_writer *writer, const char *key, const double *numbers,
+                         size_t count) {
+    json_writer_list(writer, key, JSON_ONE_LINE);
+    for (size_t i = 0; i < count; i++)
+        json_writer_number(writer, NULL, numbers[i]);
+    json_writer_close(writer);
+}
+
+void json_writer_count(struct json_writer *writer, const char *key, uint64_t count) {
+    char digits[NUMBER_TEXT_SIZE];
+    snprintf(digits, sizeof digits, "%" PRIu64, count);
+    json_writer_raw(writer, key, digits);
+}
+
+void json_writer_boolean(struct json_writer *writer, const char *key, bool truth) {
+    json_writer_raw(writer, key, truth ? "true" : "false");
+}
+
+void json_writer_raw(struct json_writer *writer, const char *key, const char *json) {
+    begin_value(writer, key);
+    for (const char *end = strchr(json, '\n'); end; end = strchr(json, '\n')) {
+        put_bytes(writer, json, (size_t)(end - json));
+        put_new_line(writer);
+        json = end + 1;
+    }
+    put(writer, json);
+    end_value(writer);
+}

@@ -1,0 +1,53 @@
+/* Writes JSON to a sink in pieces, with no tree and no allocation.
+ *
+ * A writer starts as `struct json_writer writer = {.sink = sink, .failure = failure}`. Each call
+ * takes the member's key, which is NULL in a list and at the top. Strings must be valid UTF-8. A
+ * value at the top ends with a newline, so several in a row make JSON Lines. Nothing is sure to
+ * reach the sink before json_writer_flush(). */
+#ifndef JSON_JSON_WRITER_H
+#define JSON_JSON_WRITER_H
+
+#include <stdint.h>
+
+#include "base/sink.h"
+
+enum json_layout {
+    JSON_LINES,   /* each member on a line of its own, indented */
+    JSON_ONE_LINE /* and so is all that it holds */
+};
+
+enum {
+    JSON_WRITER_DEEPEST = 16,
+    JSON_WRITER_BUFFER_SIZE = 1 << 15
+};
+
+struct json_writer {
+    struct sink *sink;
+    struct failure *failure;
+    size_t depth, used;
+    struct json_level {
+        char closer;
+        bool one_line, has_members;
+    } levels[JSON_WRITER_DEEPEST];
+    char buffer[JSON_WRITER_BUFFER_SIZE];
+};
+
+void json_writer_object(struct json_writer *writer, const char *key, enum json_layout layout);
+void json_writer_list(struct json_writer *writer, const char *key, enum json_layout layout);
+/* Closes the innermost object or list. */
+void json_writer_close(struct json_writer *writer);
+
+/* NULL is written as null. */
+void json_writer_string(struct json_writer *writer, const char *key, const char *string);
+/* The digits read back exactly. NaN and the infinities are written as null. */
+void json_writer_number(struct json_writer *writer, const char *key, double number);
+void json_writer_numbers(struct json_writer *writer, const char *key, const double *numbers,
+                         size_t count);
+void json_writer_count(struct json_writer *writer, const char *key, uint64_t count);
+void json_writer_boolean(struct json_writer *writer, const char *key, bool truth);
+/* Text that is JSON already. Its later lines are indented to match. */
+void json_writer_raw(struct json_writer *writer, const char *key, const char *json);
+
+void json_writer_flush(struct json_writer *writer);
+
+#endif

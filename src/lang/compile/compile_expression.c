@@ -1,0 +1,157 @@
+#include "base/number.h"
+#include "lang/compile/assembler.h"
+
+static struct operand chain_operand(struct compiler *compiler, const struct syntax *chain,
+                                    const struct syntax *operand) {
+    if (operand->kind != SYNTAX_TEXT)
+        return compile_value(compiler, operand);
+    enum operation joint = chain->first->next->joint;
+    if (joint != OPERATION_EQUAL && joint != OPERATION_UNEQUAL)
+        assembler_refuse(compiler, operand, "text has no size; compare it with == or !=");
+    return operand_constant(compile_text(compiler, operand, true));
+}
+
+/* The chain without its operands from `end` on. */
+static struct operand compile_chain(struct compiler *compiler, const struct syntax *chain,
+                                    const struct syntax *end) {
+    struct operand value = chain_operand(compiler, chain, chain->first);
+    for (const struct syntax *next = chain->first->next; next != end; next = next->next)
+        value = assembler_operate(compiler, next, next->joint, value,
+                                  chain_operand(compiler, chain, next));
+    return value;
+}
+
+/* Checks the names of an expression that is never evaluated. */
+static void discard(struct compiler *compiler, const struct syntax *node) {
+    struct code *code = compiler->code;
+    size_t instructions = code->instructions.count;
+    bool was_dead = compiler->is_dead, read_state = compiler->reads_state;
+    compiler->is_dead = true;
+    compile_value(compiler, node);
+    compiler->is_dead = was_dead;
+    compiler->reads_state = read_state;
+    code->instructions.count = code->origins.count = instructions;
+    compiler->retargetable = 0;
+}
+
+/* What is left of `c ? a : b` where the conditions are constant; any other node as it is. */
+static const struct syntax *simplify(struct compiler *compiler, const struct syntax *node) {
+    if (node->kind != SYNTAX_CHOICE)
+        return node;
+    const struct syntax *chosen = node->first;
+    for (double condition = 0; chosen->next; chosen = chosen->next->next) {
+        if (!compile_fold(compiler, chosen, &condition))
+            return node;
+        if (condition != 0) {
+            chosen = chosen->next;
+            break;
+        }
+    }
+    SYNTAX_EACH (part, node)
+        if (part != chosen)
+            discard(compiler, part);
+    return simplify(compiler, chosen);
+}
+
+static struct operand compile_choice(struct compiler *compiler, const struct syntax *node) {
+    uint32_t result = assembler_registers(compiler, 1);
+    struct label end = {0};
+    const struct syntax *part = node->first;
+    for (; part->next; part = part->next->next) {
+        struct label otherwise = {0};
+        compile_branch(compiler, part, false, &otherwise);
+        assembler_move(compiler, result, false, compile_value(compiler, part->next));
+        assembler_jump(compiler, &end);
+        assembler_place(compiler, &otherwise);
+    }
+    assembler_move(compiler, result, false, compile_value(compiler, part));
+    assembler_place(compiler, &end);
+    return operand_in(result);
+}
+
+static struct operand compile_truth(struct compiler *compiler, const struct syntax *node) {
+    uint32_t result = assembler_registers(compiler, 1);
+    struct label end = {0};
+    assembler_move(compiler, result, false, operand_constant(0));
+    compile_branch(compiler, node, false, &end);
+    assembler_move(compiler, result, false, operand_constant(1));
+    assembler_place(compiler, &end);
+    return operand_in(result);
+}
+
+struct operand compile_value(struct compiler *compiler, const struct syntax *node) {
+    double value = 0;
+    node = simplify(compiler, node);
+    if (compile_fold(compiler, node, &value))
+        return operand_constant(value);
+    switch (node->kind) {
+    case SYNTAX_NAME:
+        return compile_name(compiler, node);
+    case SYNTAX_NOW:
+        compiler->reads_state = true;
+        return operand_in(REGISTER_NOW);
+    case SYNTAX_INDEX:
+        return compile_element(compiler, node);
+    case SYNTAX_UNARY:
+        return assembler_operate(compiler, node, node->operation,
+                                 compile_value(compiler, node->first), operand_constant(0));
+    case SYNTAX_CHAIN:
+        return compile_chain(compiler, node, NULL);
+    case SYNTAX_AND:
+    case SYNTAX_OR:
+        return compile_truth(compiler, node);
+    case SYNTAX_CHOICE:
+        return compile_choice(compiler, node);
+    case SYNTAX_CALL:
+        return compile_call(compiler, node);
+    case SYNTAX_DRAW:
+        return compile_draw(compiler, node);
+    default:
+        assembler_refuse(compiler, node,
+                         "a list is not a number; put it in trace(), cycle() or empirical(), or "
+                         "declare an array");
+    }
+}
+
+static void branch_on_logic(struct compiler *compiler, const struct syntax *node, bool when,
+                            struct label *label) {
+    bool decisive = node->kind == SYNTAX_OR;
+    struct label decided = {0};
+    SYNTAX_EACH (operand, node) {
+        if (when == decisive || !operand->next)
+            compile_branch(compiler, operand, when, label);
+        else
+            compile_branch(compiler, operand, decisive, &decided);
+    }
+    assembler_place(compiler, &decided);
+}
+
+void compile_branch(struct compiler *compiler, const struct syntax *node, bool when,
+                    struct label *label) {
+    if (node->kind == SYNTAX_AND || node->kind == SYNTAX_OR) {
+        branch_on_logic(compiler, node, when, label);
+    } else if (node->kind == SYNTAX_UNARY && node->operation == OPERATION_NOT) {
+        compile_branch(compiler, node->first, !when, label);
+    } else if (node->kind == SYNTAX_CHAIN && node->count == 2 &&
+               operation_is_comparison(node->first->next->joint)) {
+        const struct syntax *right = node->first->next;
+        struct operand left = compile_chain(compiler, node, right);
+        assembler_jump_if(compiler, when ? right->joint : operation_opposite(right->joint), left,
+                          chain_operand(compiler, node, right), label);
+    } else {
+        assembler_jump_if(compiler, when ? OPERATION_UNEQUAL : OPERATION_EQUAL,
+                          compile_value(compiler, node), operand_constant(0), label);
+    }
+}
+
+void compile_warn_constant_exp(struct compiler *compiler, const struct syntax *delay) {
+    double value = 0;
+    if (delay->kind != SYNTAX_CALL || delay->function->operation != OPERATION_EXP ||
+        compiler->is_repeat || !compile_fold(compiler, delay, &value))
+        return;
+    const char *argument = syntax_text(compiler->formula, delay->first, compiler->arena);
+    warnings_add(compiler->warnings, compiler->arena, "constant_exp",
+                 "%s: exp(%s) is e to that power, the constant %.6g; for the distribution write "
+                 "exponential(mean=%s) or exponential(rate=%s)",
+                 compiler->formula->place.path, argument, value, argument, argument);
+}

@@ -1,0 +1,102 @@
+/* What a name or a text stands for. */
+#include <string.h>
+
+#include "base/text.h"
+#include "lang/compile/assembler.h"
+#include "lang/formula/vocabulary.h"
+
+enum {
+    MOST_LOCALS = 1000
+};
+
+const struct local *compile_find_local(const struct compiler *compiler, const char *name) {
+    for (size_t i = compiler->locals.count; i-- > 0;)
+        if (!strcmp(compiler->locals.items[i].name, name))
+            return &compiler->locals.items[i];
+    return NULL;
+}
+
+const struct variable *compile_find_variable(const struct compiler *compiler, const char *name) {
+    size_t index = names_find(&compiler->variables, name);
+    if (index == NAME_ABSENT || compile_find_local(compiler, name))
+        return NULL;
+    return &compiler->code->variables.items[index];
+}
+
+size_t compile_find_attribute(const struct compiler *compiler, const struct syntax *name) {
+    const struct scope *scope = compiler->scope;
+    size_t index =
+        scope && scope->attributes ? names_find(scope->attributes, name->name) : NAME_ABSENT;
+    if (index != NAME_ABSENT && scope->no_customer)
+        assembler_refuse(compiler, name,
+                         "\"%s\" is a customer's attribute, and there is no customer here; use "
+                         "parameters or the state of a station",
+                         name->name);
+    return index;
+}
+
+void compile_add_local(struct compiler *compiler, const struct syntax *where, const char *name,
+                       struct operand operand) {
+    if (compile_find_local(compiler, name) || compile_find_variable(compiler, name))
+        assembler_refuse(compiler, where, "\"%s\" is already in use here; choose another name",
+                         name);
+    if (compiler->locals.count == MOST_LOCALS)
+        assembler_refuse(compiler, where, "there are more than %d locals; use an array",
+                         MOST_LOCALS);
+    *ARRAY_PUSH(compiler->arena, &compiler->locals) = (struct local){name, operand};
+}
+
+double compile_text(struct compiler *compiler, const struct syntax *text, bool is_compared) {
+    size_t index = names_add(&compiler->texts, compiler->arena, text->name);
+    if (index == compiler->text_uses.count)
+        *ARRAY_PUSH(compiler->arena, &compiler->text_uses) =
+            (struct text_use){compiler->formula, text->start, false};
+    compiler->text_uses.items[index].is_given |= !is_compared;
+    return (double)index;
+}
+
+static _Noreturn void refuse_unknown(struct compiler *compiler, const struct syntax *name) {
+    const struct scope *scope = compiler->scope;
+    struct names others = {0};
+    for (size_t i = 0; i < compiler->locals.count; i++)
+        names_add(&others, compiler->arena, compiler->locals.items[i].name);
+    if (compiler->knows_empty)
+        names_add(&others, compiler->arena, "empty");
+    if (scope && scope->list_values)
+        scope->list_values(scope, &others);
+    if (names_find(&compiler->texts, name->name) != NAME_ABSENT)
+        assembler_refuse(compiler, name, "unknown name \"%s\"; put text in single quotes: '%s'",
+                         name->name, name->name);
+    const struct names *sets[] = {&compiler->variables, scope ? scope->attributes : NULL,
+                                  compiler->parameters->names, &others};
+    vocabulary_refuse(compiler->formula, name, sets, COUNT_OF(sets), compiler->arena);
+}
+
+static struct operand read_state(struct compiler *compiler, const struct syntax *name,
+                                 enum opcode opcode, size_t index) {
+    compiler->reads_state = true;
+    return assembler_result(compiler, name, opcode, (struct instruction){.c = (uint32_t)index});
+}
+
+struct operand compile_name(struct compiler *compiler, const struct syntax *name) {
+    const struct local *local = compile_find_local(compiler, name->name);
+    if (local)
+        return local->operand;
+    const struct variable *variable = compile_find_variable(compiler, name->name);
+    if (variable && (variable->rank || variable->is_list))
+        assembler_refuse(compiler, name, "\"%s\" is %s, not a number; write %s[i] or size(%s)",
+                         name->name, variable->rank ? "an array" : "a list", name->name,
+                         name->name);
+    if (variable)
+        return operand_in(variable->first);
+    size_t index = compile_find_attribute(compiler, name);
+    if (index != NAME_ABSENT)
+        return read_state(compiler, name, OP_LOAD_ATTRIBUTE, index);
+    const struct scope *scope = compiler->scope;
+    index = scope && scope->find_value ? scope->find_value(scope, name->name) : NAME_ABSENT;
+    if (index != NAME_ABSENT)
+        return read_state(compiler, name, OP_READ, index);
+    if (compiler->knows_empty && text_same_keyword(name->name, "empty"))
+        return read_state(compiler, name, OP_EMPTY, 0);
+    refuse_unknown(compiler, name);
+}

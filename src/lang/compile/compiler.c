@@ -1,0 +1,93 @@
+#include "lang/compile/compiler.h"
+
+#include "lang/compile/assembler.h"
+#include "lang/machine/machine_state.h"
+
+struct compiler *compiler_create(const struct parameters *parameters, const struct names *texts,
+                                 bool antithetic, struct warnings *warnings, struct arena *arena) {
+    struct compiler *compiler = ARENA_NEW(arena, struct compiler, 1);
+    *compiler = (struct compiler){.arena = arena,
+                                  .code = ARENA_NEW(arena, struct code, 1),
+                                  .parameters = parameters,
+                                  .warnings = warnings,
+                                  .antithetic = antithetic};
+    assembler_registers(compiler, REGISTER_NOW + 1);
+    for (size_t i = 0; texts && i < texts->count; i++)
+        compile_text(compiler, &(struct syntax){.name = texts->items[i]}, false);
+    return compiler;
+}
+
+static struct routine begin(struct compiler *compiler, const struct formula *formula,
+                            const struct scope *scope) {
+    compiler->formula = formula;
+    compiler->scope = scope;
+    compiler->reads_state = false;
+    return (struct routine){
+        .form = ROUTINE_GENERAL, .entry = assembler_here(compiler), .formula = formula};
+}
+
+static struct routine end(struct compiler *compiler, struct routine routine, struct operand value) {
+    const struct code *code = compiler->code;
+    size_t length = code->instructions.count - routine.entry;
+    if (length == 0 && value.is_constant) {
+        routine.form = ROUTINE_CONSTANT;
+        routine.constant = value.value;
+    } else if (length == 1 && code->origins.items[routine.entry].opcode == OP_DRAW &&
+               !value.is_constant) {
+        routine.form = ROUTINE_DRAW;
+        routine.draw = code->instructions.items[routine.entry].c;
+        routine.law = code->draws.items[routine.draw].law;
+        routine.stream_key = code->draws.items[routine.draw].key;
+    }
+    assembler_emit(compiler, NULL, OP_RETURN,
+                   (struct instruction){.b = assembler_hold(compiler, value)});
+    routine.reads_state = compiler->reads_state;
+    compiler->scope = NULL;
+    compiler->locals.count = 0;
+    return routine;
+}
+
+struct routine compiler_expression(struct compiler *compiler, const struct formula *formula,
+                                   const struct scope *scope) {
+    struct routine routine = begin(compiler, formula, scope);
+    return end(compiler, routine, compile_value(compiler, formula->tree));
+}
+
+struct routine compiler_delay(struct compiler *compiler, const struct formula *formula,
+                              const struct scope *scope) {
+    begin(compiler, formula, scope);
+    compile_warn_constant_exp(compiler, formula->tree);
+    return compiler_expression(compiler, formula, scope);
+}
+
+struct routine compiler_statements(struct compiler *compiler, const struct formula *formula,
+                                   const struct scope *scope) {
+    struct routine routine = begin(compiler, formula, scope);
+    compile_statement(compiler, formula->tree);
+    return end(compiler, routine, operand_constant(0));
+}
+
+static void check_texts(struct compiler *compiler) {
+    ARRAY(const char *) given = {0};
+    for (size_t i = 0; i < compiler->texts.count; i++)
+        if (compiler->text_uses.items[i].is_given)
+            *ARRAY_PUSH(compiler->arena, &given) = compiler->texts.items[i];
+    for (size_t i = 0; i < compiler->texts.count; i++) {
+        const struct text_use *use = &compiler->text_uses.items[i];
+        const char *text = compiler->texts.items[i];
+        compiler->formula = use->formula;
+        if (!use->is_given)
+            assembler_refuse(compiler, &(struct syntax){.start = use->offset},
+                             "nothing in the model ever has the value '%s'; %s", text,
+                             names_advice(compiler->arena, text, given.items, given.count));
+    }
+}
+
+const struct code *compiler_finish(struct compiler *compiler) {
+    check_texts(compiler);
+    struct code *code = compiler->code;
+    const void *const *handlers = machine_handlers();
+    for (size_t i = 0; i < code->instructions.count; i++)
+        code->instructions.items[i].handler = handlers[code->origins.items[i].opcode];
+    return code;
+}

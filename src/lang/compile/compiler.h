@@ -1,0 +1,66 @@
+/* Compiles a model's formulas, for one scenario, into one body of code for the machine.
+ *
+ *     compiler_create, then compiler_expression / _delay / _statements for each formula, then
+ *     compiler_finish; each replication then has its own machine_create (lang/machine/machine.h).
+ *
+ * Parameters are constants here, and are folded. Every distribution call that is compiled gets
+ * its own draw, so compile a formula once and share the routine; compiled twice, it would give the
+ * same numbers twice. Mistakes raise STATUS_INPUT. */
+#ifndef LANG_COMPILE_COMPILER_H
+#define LANG_COMPILE_COMPILER_H
+
+#include "base/warnings.h"
+#include "lang/formula/formula.h"
+
+/* What names mean besides locals, `now` and the parameters. Any member may be NULL. A name is
+ * looked up among the attributes, then the parameters, then the host's values. */
+struct scope {
+    /* Attribute i is customer[i] of the pointer given to machine_run; statements may assign it. */
+    const struct names *attributes;
+    /* The index by which the host's `read` gives a value such as desk.queue_length, or else
+     * NAME_ABSENT. `list_values` adds the names that it knows, for advice. */
+    size_t (*find_value)(const struct scope *scope, const char *name);
+    void (*list_values)(const struct scope *scope, struct names *names);
+    /* Set where no customer is at hand, as for an interarrival time: attributes are then refused
+     * with a message that says so. */
+    bool no_customer;
+};
+
+enum routine_form {
+    ROUTINE_CONSTANT, /* `constant` is its value; empty statements are a constant too */
+    ROUTINE_DRAW,     /* one distribution call with constant arguments */
+    ROUTINE_GENERAL,
+};
+
+/* A compiled formula. machine_run takes any form; the first two let a host do without it. */
+struct routine {
+    enum routine_form form;
+    uint32_t entry;
+    double constant;
+    size_t draw; /* for machine_stream() */
+    const struct law *law;
+    uint64_t stream_key;
+    const struct formula *formula;
+    bool reads_state; /* it reads `now`, an attribute or a host value */
+};
+
+/* Text such as 'urgent' has a number for its value: its index among `texts` (which may be NULL),
+ * or a later number if the model makes it up, as in pay = 'cash'. compiler_finish refuses a text
+ * that is compared with but that nothing can give. */
+struct compiler *compiler_create(const struct parameters *parameters, const struct names *texts,
+                                 bool antithetic, struct warnings *warnings, struct arena *arena);
+
+struct routine compiler_expression(struct compiler *compiler, const struct formula *formula,
+                                   const struct scope *scope);
+
+/* An expression for a length of time. One that is just exp(5) draws the warning `constant_exp`. */
+struct routine compiler_delay(struct compiler *compiler, const struct formula *formula,
+                              const struct scope *scope);
+
+struct routine compiler_statements(struct compiler *compiler, const struct formula *formula,
+                                   const struct scope *scope);
+
+/* The code never changes, so threads share it. */
+const struct code *compiler_finish(struct compiler *compiler);
+
+#endif

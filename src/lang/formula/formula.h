@@ -1,0 +1,42 @@
+/* An expression or a list of statements from the experiment file, parsed once. A formula does not
+ * depend on the parameters' values and never changes, so scenarios and threads share it. */
+#ifndef LANG_FORMULA_FORMULA_H
+#define LANG_FORMULA_FORMULA_H
+
+#include "base/names.h"
+#include "base/place.h"
+
+struct formula {
+    const char *text;
+    struct place place;
+    /* Its place in the model by names alone, such as "stations/desk/service". The streams of its
+     * distribution calls derive from this. */
+    const char *stream_key;
+    const struct syntax *tree;
+};
+
+/* One scenario's parameters. A NaN marks one that has no value yet, and is refused if used. */
+struct parameters {
+    const struct names *names;
+    const double *values;
+};
+
+/* The finite value of an expression of numbers and parameters; anything else is refused. */
+double formula_constant(const struct formula *formula, const struct parameters *parameters,
+                        struct arena *arena);
+
+/* The same, refused unless it is a whole number from `least` to `most`. */
+double formula_whole_number(const struct formula *formula, const struct parameters *parameters,
+                            double least, double most, struct arena *arena);
+
+/* Adds every name that the formula reads to `found`. */
+void formula_names(const struct formula *formula, struct names *found, struct arena *arena);
+
+/* Adds every name that its statements assign to, other than its `let` locals. */
+void formula_assigned_names(const struct formula *formula, struct names *found,
+                            struct arena *arena);
+
+/* Whether it is just a number, such as 2 or "-1.5", so that no scenario can change it. */
+bool formula_is_number(const struct formula *formula, double *value);
+
+#endif

@@ -1,0 +1,221 @@
+/* From a description and a scenario's parameters to a model, on the fastest engine that fits. */
+#include <math.h>
+
+#include "base/hash.h"
+#include "models/recursion/recursion.h"
+#include "models/stations/bind/binder.h"
+
+static void bind_shares(struct binder *binder, struct source *source) {
+    const struct source_description *given = source->description;
+    size_t count = binder->network->class_count;
+    double *shares = source->class_shares = ARENA_NEW(binder->arena, double, count), sum = 0;
+    source->only_class = NO_INDEX;
+    if (given->log && given->log->classes) {
+        for (size_t row = 0; row < given->log->row_count; row++)
+            shares[given->log->classes[row]] = 1;
+    } else if (given->class_shares) {
+        source->class_cumulative = ARENA_NEW(binder->arena, double, count);
+        for (size_t c = 0; c < count; c++)
+            source->class_cumulative[c] = sum += shares[c] =
+                bind_number(binder, given->class_shares[c], 0, 0, 1);
+        if (fabs(sum - 1) > 1e-6)
+            place_refuse(binder->arena, &given->place,
+                         "the shares in \"class\" add up to %.10g; make them add up to 1", sum);
+        for (size_t c = 0; c < count; c++)
+            source->class_cumulative[c] /= sum;
+    } else {
+        source->only_class = given->class_index == NO_INDEX ? 0 : given->class_index;
+        shares[source->only_class] = 1;
+    }
+}
+
+static void bind_rate(struct binder *binder, struct source *source) {
+    struct model *model = &binder->network->model;
+    source->rate = steps_bind(&source->description->rate, false, 1e300, binder->binding);
+    model->period = steps_common_period(model->period, source->rate.period);
+    source->gap_key =
+        hash_string(text_format(binder->arena, "%s/rate", source->description->stream_key));
+    if (source->rate.count > 1 || source->rate.values[0] < 1e-150)
+        return;
+    struct law *law = arena_copy(binder->arena, law_unit_exponential(), 1, sizeof *law);
+    law->mean = law->scale = 1 / source->rate.values[0];
+    law->second_moment = 2 * law->mean * law->mean;
+    source->gap_law = law;
+    source->rate.count = 0;
+}
+
+static void bind_source(struct binder *binder, struct source *source,
+                        const struct source_description *given) {
+    const unsigned timing = USE_DELAY | USE_NO_CUSTOMER;
+    source->description = given;
+    source->interarrival = bind_routine(binder, given->interarrival, NO_INDEX, timing);
+    source->first_arrival = bind_routine(binder, given->first_arrival, NO_INDEX, timing);
+    source->batch_size = bind_routine(binder, given->batch_size, NO_INDEX, USE_NO_CUSTOMER);
+    source->set = bind_routine(binder, given->set, NO_INDEX, USE_STATEMENTS);
+    if (source->interarrival) {
+        source->gap_law = source->interarrival->law;
+        source->gap_key = source->interarrival->stream_key;
+    }
+    if (given->rate.count)
+        bind_rate(binder, source);
+    source->max_arrivals = bind_count(binder, given->max_arrivals, INFINITY, 0, 1e15);
+    const struct formula *closing =
+        given->closing_time ? given->closing_time : binder->description->closing_time;
+    source->closing_time = bind_number(binder, closing, INFINITY, 0, INFINITY);
+    source->log_attributes = bind_columns(binder, given->log);
+    bind_shares(binder, source);
+    source->route = bind_route(binder, &given->route, NO_INDEX);
+}
+
+static void bind_classes_and_resources(struct binder *binder) {
+    const struct network_description *description = binder->description;
+    struct network *network = binder->network;
+    network->class_priorities = ARENA_NEW(binder->arena, double, network->class_count);
+    network->class_sets = ARENA_NEW(binder->arena, const struct routine *, network->class_count);
+    for (size_t c = 0; c < network->class_count; c++) {
+        const struct class_description *given = &description->classes[c];
+        network->class_priorities[c] = bind_number(binder, given->priority, 0, -INFINITY, INFINITY);
+        network->class_sets[c] = bind_routine(binder, given->set, NO_INDEX, USE_STATEMENTS);
+    }
+    if (description->resource_count > 64)
+        place_refuse(binder->arena, &description->resources[64].place,
+                     "there are more than the limit of 64 resources; use fewer");
+    network->resource_capacities = ARENA_NEW(binder->arena, double, description->resource_count);
+    for (size_t r = 0; r < description->resource_count; r++)
+        network->resource_capacities[r] =
+            bind_count(binder, description->resources[r].capacity, 0, 0, 1e15);
+}
+
+static bool route_is_plain(const struct route *route) {
+    for (size_t i = 0; i < route->branch_count; i++)
+        if (route->branches[i].set)
+            return false;
+    return route->kind <= ROUTE_PROBABILITY;
+}
+
+static bool is_plain(const struct binder *binder) {
+    const struct network *network = binder->network;
+    if (network->has_classes || network->attribute_count || network->pool_count ||
+        binder->description->resource_count || binder->binding->logs_visits)
+        return false;
+    for (const struct source *source = network->sources;
+         source < network->sources + network->source_count; source++)
+        if (source->batch_size || source->set || source->description->log ||
+            !route_is_plain(&source->route) ||
+            (source->interarrival && source->interarrival->reads_state))
+            return false;
+    for (const struct station *station = network->stations;
+         station < network->stations + network->station_count; station++) {
+        const struct station_description *given = station->description;
+        if (given->discipline != DISCIPLINE_FIFO || given->blocks || given->batch.present ||
+            given->backlog || station->has_patience || station->balk || station->set ||
+            station->team.speed != 1 || !route_is_plain(&station->route) ||
+            (station->visitor_count && station->visitors->service->reads_state))
+            return false;
+    }
+    return true;
+}
+
+static bool is_simple_queue(const struct network *network) {
+    return network->is_plain && network->description->is_queue && network->source_count &&
+           network->stations->route.kind == ROUTE_LEAVE;
+}
+
+static bool describe_delay(const struct routine *routine, struct recursion_delay *delay) {
+    *delay = (struct recursion_delay){routine->law, routine->stream_key, routine->constant};
+    return routine->form != ROUTINE_GENERAL && isfinite(routine->constant);
+}
+
+static const struct model *choose_engine(const struct network *network,
+                                         const struct binding *binding) {
+    const struct source *source = network->sources;
+    const struct station *station = network->stations;
+    if (!is_simple_queue(network) || source->rate.count || isfinite(source->closing_time))
+        return &network->model;
+    struct recursion_queue queue = {.interarrival = {source->gap_law, source->gap_key, 0},
+                                    .has_first_arrival = source->first_arrival != NULL,
+                                    .servers = station->team.servers,
+                                    .waiting_room = station->waiting_room,
+                                    .max_arrivals = source->max_arrivals,
+                                    .initial_customers = station->first_customers};
+    bool fits =
+        describe_delay(station->visitors->service, &queue.service) &&
+        (source->gap_law || describe_delay(source->interarrival, &queue.interarrival)) &&
+        (!source->first_arrival || describe_delay(source->first_arrival, &queue.first_arrival));
+    return fits ? recursion_choose(&queue, &network->model, binding) : &network->model;
+}
+
+static const char *counted(struct arena *arena, size_t count, const char *one,
+                           const char *several) {
+    return text_format(arena, "%zu %s", count, count == 1 ? one : several);
+}
+
+static void describe_model(const struct binder *binder) {
+    struct network *network = binder->network;
+    struct arena *arena = binder->arena;
+    struct model *model = &network->model;
+    model->engine = &network_engine;
+    model->metrics = network->metrics.items;
+    model->metric_count = network->metrics.count;
+    model->has_customers = true;
+    model->is_closed = !network->source_count;
+    model->event_cost = network->is_plain ? 1 : 3;
+    model->visit_columns = "customer,class,station,server,arrival,start,end,departure,outcome";
+    model->summary =
+        text_format(arena, "%s, %s, %s", counted(arena, network->source_count, "source", "sources"),
+                    counted(arena, network->station_count, "station", "stations"),
+                    counted(arena, network->class_count, "class", "classes"));
+}
+
+static struct binder open_binder(const struct network_description *description,
+                                 const struct binding *binding) {
+    struct arena *arena = binding->arena;
+    struct binder binder = {
+        description, binding, arena, ARENA_NEW(arena, struct network, 1), NULL, {0}, {0}, {0}, {0}};
+    *binder.network =
+        (struct network){.description = description,
+                         .class_count = description->class_count,
+                         .has_classes = description->classes[0].name != NULL,
+                         .is_traced = binding->traced,
+                         .source_count = description->source_count,
+                         .station_count = description->station_count,
+                         .sources = ARENA_NEW(arena, struct source, description->source_count),
+                         .stations = ARENA_NEW(arena, struct station, description->station_count)};
+    for (size_t c = 0; binder.network->has_classes && c < description->class_count; c++)
+        names_add(&binder.classes, arena, description->classes[c].name);
+    for (size_t s = 0; s < description->station_count; s++) {
+        names_add(&binder.stations, arena, description->stations[s].name);
+        binder.network->stations[s].description = &description->stations[s];
+    }
+    for (size_t r = 0; r < description->resource_count; r++)
+        names_add(&binder.resources, arena, description->resources[r].name);
+    binder.compiler = compiler_create(&binding->parameters, &binder.classes, binding->antithetic,
+                                      binding->warnings, arena);
+    return binder;
+}
+
+const struct model *stations_bind(const struct description *description,
+                                  const struct binding *binding) {
+    struct binder binder = open_binder((const struct network_description *)description, binding);
+    struct network *network = binder.network;
+    bind_attributes(&binder);
+    bind_classes_and_resources(&binder);
+    bind_servers(&binder);
+    for (size_t i = 0; i < network->source_count; i++)
+        bind_source(&binder, &network->sources[i], &binder.description->sources[i]);
+    for (size_t s = 0; s < network->station_count; s++)
+        network->stations[s].route =
+            bind_route(&binder, &network->stations[s].description->route, s);
+    bind_flows(&binder);
+    for (size_t s = 0; s < network->station_count; s++)
+        bind_station(&binder, s);
+    network->until = bind_routine(&binder, binding->until, NO_INDEX, USE_UNTIL);
+    network->code = compiler_finish(binder.compiler);
+    network->is_plain = is_plain(&binder);
+    network->is_single_server = is_simple_queue(network) && network->stations->team.servers == 1;
+    bind_gauges(&binder);
+    describe_model(&binder);
+    if (binding->steady_state)
+        recognition_apply(network, binding);
+    return choose_engine(network, binding);
+}

@@ -1,0 +1,73 @@
+/* A set of stations is deadlocked when all the servers that could make room in each are held by
+ * blocked customers, all those wait for full stations of the set, and nobody in their lines can
+ * give up or move out of the set. */
+#include "models/stations/run/state.h"
+
+enum {
+    MOST_NAMED = 12
+};
+
+static bool is_stuck(const struct station_state *station) {
+    if (station->impatient)
+        return false;
+    if (station->description->discipline == DISCIPLINE_PROCESSOR_SHARING)
+        return station->ledger.blocked.value >= station->places;
+    for (size_t i = 0; i < station->crews.count; i++)
+        if (station->crews.items[i].crew->blocked < station->crews.items[i].crew->size)
+            return false;
+    return station->crews.count ||
+           (double)station->blocked_servers >= station->station->team.servers;
+}
+
+/* If it is stuck, as far as can be seen from the station alone, it joins the set. */
+static bool may_shorten(struct network_run *run, struct station_state *station) {
+    if (station->searched_in == run->searches)
+        return false;
+    if (!is_stuck(station))
+        return true;
+    station->searched_in = run->searches;
+    *ARRAY_PUSH(run->setup.arena, &run->jammed) = station;
+    return false;
+}
+
+static bool may_let_in(struct network_run *run, struct station_state *station) {
+    return !visits_is_full(station) || may_shorten(run, station);
+}
+
+static bool may_send_on(struct network_run *run, const struct station_state *holder) {
+    for (const struct customer *customer = holder->held; customer; customer = customer->next_held)
+        if (may_let_in(run, customer->blocked_by))
+            return true;
+    return false;
+}
+
+static bool may_come_free(struct network_run *run, const struct station_state *station) {
+    for (size_t i = 0; i < station->crews.count; i++) {
+        const struct crew *crew = station->crews.items[i].crew->crew;
+        for (size_t j = 0; j < crew->station_count; j++)
+            if (may_send_on(run, &run->stations[crew->stations[j]]))
+                return true;
+    }
+    return may_send_on(run, station) || choice_has_way_out(run, station, may_shorten);
+}
+
+void deadlock_check(struct network_run *run, struct station_state *station) {
+    if (!station->station->may_deadlock)
+        return;
+    run->searches++;
+    run->jammed.count = 0;
+    if (may_let_in(run, station->held->blocked_by))
+        return;
+    for (size_t next = 0; next < run->jammed.count; next++)
+        if (may_come_free(run, run->jammed.items[next]))
+            return;
+    struct text names = {.arena = run->setup.arena};
+    if (station->searched_in != run->searches)
+        *ARRAY_PUSH(run->setup.arena, &run->jammed) = station;
+    for (size_t i = 0; i < run->jammed.count && i < MOST_NAMED; i++)
+        text_add_format(&names, "%s\"%s\"", i ? ", " : "", run->jammed.items[i]->description->name);
+    failure_raise(run->setup.arena->failure, STATUS_MODEL,
+                  "deadlock among the stations %s%s: their servers are all held by customers who "
+                  "wait for room in another; enlarge a \"waiting_room\", or let one drop",
+                  names.bytes, run->jammed.count > MOST_NAMED ? " and more" : "");
+}

@@ -1,0 +1,18 @@
+/* A result as one HTML page: the answer and the warnings first, and then the evidence. */
+#ifndef OUTPUT_REPORT_REPORT_H
+#define OUTPUT_REPORT_REPORT_H
+
+#include "base/sink.h"
+#include "experiment/estimate/result.h"
+
+struct report_subject {
+    const struct result *result; /* of its experiment, only names and texts are used */
+    const char *version;         /* of the program that made the result */
+    /* For the pictures that need a short run of their own; NULL where `obstacle` says why not. */
+    const struct experiment *runnable;
+    const char *obstacle;
+};
+
+void report_write(const struct report_subject *subject, struct sink *sink, struct arena *arena);
+
+#endif

@@ -1,0 +1,158 @@
+#include "output/text/trace.h"
+
+#include <string.h>
+
+#include "base/width.h"
+#include "output/text/summary_grid.h"
+#include "json/json_writer.h"
+
+enum {
+    TIME_WIDTH = 12,
+    EVENT_WIDTH = 20,
+    MOST_SHOWN = 8, /* of a list, in a table */
+};
+
+struct trace {
+    struct tracer tracer;
+    struct json_writer writer;
+    struct text line;
+    size_t event_width, state_width; /* they only grow, so the columns soon settle */
+    bool has_header;
+};
+
+static void write_event(struct json_writer *writer, const struct snapshot_event *event) {
+    json_writer_number(writer, "time", event->time);
+    json_writer_string(writer, "event", event->name);
+    if (event->station)
+        json_writer_string(writer, "station", event->station);
+    if (event->customer)
+        json_writer_count(writer, "customer", event->customer);
+    if (event->argument_count)
+        json_writer_numbers(writer, "args", event->arguments, event->argument_count);
+}
+
+static bool see_as_json(struct tracer *tracer, const struct snapshot *snapshot) {
+    struct json_writer *writer = &((struct trace *)tracer)->writer;
+    json_writer_object(writer, NULL, JSON_ONE_LINE);
+    write_event(writer, &snapshot->event);
+    json_writer_object(writer, "state", JSON_ONE_LINE);
+    for (size_t i = 0; i < snapshot->state.count; i++) {
+        const struct snapshot_value *value = &snapshot->state.items[i];
+        if (value->is_list)
+            json_writer_numbers(writer, value->name, value->values, value->count);
+        else
+            json_writer_number(writer, value->name, value->values[0]);
+    }
+    json_writer_close(writer);
+    json_writer_list(writer, "pending", JSON_ONE_LINE);
+    for (size_t i = 0; i < snapshot->pending.count; i++) {
+        json_writer_object(writer, NULL, JSON_ONE_LINE);
+        write_event(writer, &snapshot->pending.items[i]);
+        json_writer_close(writer);
+    }
+    json_writer_close(writer);
+    if (snapshot->has_candidates) {
+        json_writer_list(writer, "candidates", JSON_ONE_LINE);
+        for (size_t i = 0; i < snapshot->candidates.count; i++)
+            json_writer_string(writer, NULL, snapshot->candidates.items[i]);
+        json_writer_close(writer);
+    }
+    json_writer_close(writer);
+    json_writer_flush(writer);
+    return true;
+}
+
+static void add_rest(struct text *line, size_t count) {
+    if (count > MOST_SHOWN)
+        text_add_format(line, ", and %zu more", count - MOST_SHOWN);
+}
+
+static void add_numbers(struct text *line, const char *brackets, const double *values,
+                        size_t count) {
+    text_add_bytes(line, brackets, 1);
+    for (size_t i = 0; i < count && i < MOST_SHOWN; i++)
+        text_add_format(line, "%s%.8g", i ? ", " : "", values[i]);
+    add_rest(line, count);
+    text_add(line, brackets + 1);
+}
+
+static void add_event(struct text *line, const struct snapshot_event *event) {
+    if (event->station)
+        text_add_format(line, "%s.", event->station);
+    text_add(line, event->name);
+    if (event->argument_count)
+        add_numbers(line, "()", event->arguments, event->argument_count);
+    if (event->customer)
+        text_add_format(line, " #%llu", (unsigned long long)event->customer);
+}
+
+static void add_state(struct text *line, const struct snapshot *snapshot) {
+    for (size_t i = 0; i < snapshot->state.count; i++) {
+        const struct snapshot_value *value = &snapshot->state.items[i];
+        text_add_format(line, "%s%s=", i ? " " : "", value->name);
+        if (value->is_list)
+            add_numbers(line, "[]", value->values, value->count);
+        else
+            text_add_format(line, "%.8g", value->values[0]);
+    }
+}
+
+static void add_pending(struct text *line, const struct snapshot *snapshot) {
+    text_add(line, snapshot->pending.count ? "" : "none");
+    for (size_t i = 0; i < snapshot->pending.count && i < MOST_SHOWN; i++) {
+        text_add(line, i ? ", " : "");
+        add_event(line, &snapshot->pending.items[i]);
+        text_add_format(line, " at %.8g", snapshot->pending.items[i].time);
+    }
+    add_rest(line, snapshot->pending.count);
+    for (size_t i = 0; i < snapshot->candidates.count && i < MOST_SHOWN; i++)
+        text_add_format(line, "%s%s", i ? ", " : "; candidates: ", snapshot->candidates.items[i]);
+    add_rest(line, snapshot->candidates.count);
+}
+
+/* Pads what was added since `start` to the column's width, and gives where the next one starts. */
+static size_t end_column(struct text *line, size_t start, size_t *column_width) {
+    size_t width = width_of(line->bytes + start, line->length - start);
+    *column_width = width > *column_width ? width : *column_width;
+    text_add_format(line, "%*s", (int)(*column_width - width + 2), "");
+    return line->length;
+}
+
+static void write_text(const struct trace *trace, const char *bytes, size_t length) {
+    trace->writer.sink->write(trace->writer.sink, bytes, length, trace->writer.failure);
+}
+
+static bool see_as_table(struct tracer *tracer, const struct snapshot *snapshot) {
+    struct trace *trace = (struct trace *)tracer;
+    struct text *line = &trace->line;
+    line->length = 0;
+    text_add_format(line, "%*.8g  ", TIME_WIDTH, snapshot->event.time);
+    size_t start = line->length;
+    add_event(line, &snapshot->event);
+    start = end_column(line, start, &trace->event_width);
+    add_state(line, snapshot);
+    end_column(line, start, &trace->state_width);
+    add_pending(line, snapshot);
+    summary_grid_tame(line->bytes);
+    text_add(line, "\n");
+    if (!trace->has_header) {
+        const char *header =
+            text_format(line->arena, "%*s  %-*s  %-*s  pending\n", TIME_WIDTH, "time",
+                        (int)trace->event_width, "event", (int)trace->state_width, "state");
+        write_text(trace, header, strlen(header));
+        trace->has_header = true;
+    }
+    write_text(trace, line->bytes, line->length);
+    return true;
+}
+
+struct tracer *trace_create(enum trace_format format, struct sink *sink, struct arena *arena) {
+    struct trace *trace = ARENA_NEW(arena, struct trace, 1);
+    trace->tracer.see = format == TRACE_JSONL ? see_as_json : see_as_table;
+    trace->writer.sink = sink;
+    trace->writer.failure = arena->failure;
+    trace->line.arena = arena;
+    trace->event_width = EVENT_WIDTH;
+    trace->state_width = strlen("state");
+    return &trace->tracer;
+}

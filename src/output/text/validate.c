@@ -1,0 +1,103 @@
+#include "output/text/validate.h"
+
+#include <math.h>
+
+#include "base/number.h"
+#include "experiment/plan/measures.h"
+#include "output/text/summary_grid.h"
+
+enum {
+    MOST_LISTED = 12
+};
+
+static void add_listed(struct text *text, size_t index, size_t count, const char *item) {
+    text_add_format(text, "%s%s", index ? ", " : "", summary_grid_plain(text->arena, item));
+    if (index + 1 == MOST_LISTED && count > MOST_LISTED)
+        text_add_format(text, " and %zu more", count - MOST_LISTED);
+    if (index + 1 == MOST_LISTED || index + 1 == count)
+        text_add(text, "\n");
+}
+
+static void add_model(const struct experiment *experiment, const struct scenario *scenario,
+                      struct text *text) {
+    const struct model *model = scenario->model;
+    text_add_format(text, "model:        %s", experiment->model->type);
+    if (model->summary && *model->summary)
+        text_add_format(text, ", %s", summary_grid_plain(text->arena, model->summary));
+    if (model->theory_name)
+        text_add_format(text, "; theory for %s", model->theory_name);
+    text_add_format(text, "\nengine:       %s\n", model->engine->name);
+    size_t count = scenario->measures->reported;
+    text_add(text, count ? "metrics:      " : "");
+    for (size_t i = 0; i < count && i < MOST_LISTED; i++)
+        add_listed(text, i, count, scenario->measures->statistics.items[i].name);
+}
+
+static void add_length(const struct plan *plan, struct text *text) {
+    text_add(text, "run:          ");
+    if (plan->kind == RUN_STEADY_STATE) {
+        text_add_format(text, "steady state, %zu batches of %s", plan->batches,
+                        NUMBER_TEXT(plan->batch_length));
+    } else if (plan->kind == RUN_AUTOMATIC) {
+        text_add(text, "automatic length");
+    } else {
+        text_add(text, "terminating");
+        if (isfinite(plan->horizon))
+            text_add_format(text, ", to time %s", NUMBER_TEXT(plan->horizon));
+        if (plan->batches)
+            text_add_format(text, ", in %zu periods", plan->batches);
+        if (plan->until)
+            text_add(text, ", until its condition holds");
+    }
+    if (plan->automatic_warmup)
+        text_add(text, ", after an automatic warm-up");
+    else if (plan->warmup > 0)
+        text_add_format(text, ", after a warm-up of %s", NUMBER_TEXT(plan->warmup));
+    text_add(text, "\n");
+}
+
+static void add_replications(const struct experiment *experiment, const struct plan *plan,
+                             struct text *text) {
+    bool may_grow = experiment->select.present ||
+                    (plan->kind != RUN_AUTOMATIC && (plan->relative || plan->absolute));
+    if (plan->replications)
+        text_add_format(text, "replications: %llu%s", (unsigned long long)plan->replications,
+                        may_grow ? " or more" : "");
+    else
+        text_add(text, "replications: chosen by the run");
+    text_add_format(text, "%s, seed %llu, %g%% confidence\n",
+                    plan->antithetic ? " in antithetic pairs" : "", (unsigned long long)plan->seed,
+                    100 * plan->confidence);
+    if (plan->relative)
+        text_add_format(text, "precision:    within %g%% of the mean\n", 100 * plan->relative);
+    if (plan->absolute)
+        text_add_format(text, "precision:    within %s\n", NUMBER_TEXT(plan->absolute));
+}
+
+static void add_study(const struct experiment *experiment, const struct scenario *scenario,
+                      struct text *text) {
+    size_t count = scenario_count(experiment);
+    if (count > 1)
+        text_add_format(text, "scenarios:    %zu%s%s; the lines below are for \"%s\"\n", count,
+                        experiment->compare.present ? ", compared" : "",
+                        experiment->select.present ? ", the best selected" : "",
+                        summary_grid_plain(text->arena, scenario->name));
+    const struct names *names = &experiment->parameter_names;
+    const double *values = scenario_parameters(experiment, scenario->index, text->arena);
+    text_add(text, names->count ? "parameters:   " : "");
+    for (size_t i = 0; i < names->count && i < MOST_LISTED; i++)
+        add_listed(text, i, names->count,
+                   text_format(text->arena, "%s = %s", names->items[i], NUMBER_TEXT(values[i])));
+}
+
+const char *validate_text(const struct experiment *experiment, const struct scenario *scenario,
+                          struct arena *arena) {
+    struct text text = {.arena = arena};
+    if (experiment->name)
+        text_add_format(&text, "name:         %s\n", summary_grid_plain(arena, experiment->name));
+    add_study(experiment, scenario, &text);
+    add_model(experiment, scenario, &text);
+    add_length(&scenario->plan, &text);
+    add_replications(experiment, &scenario->plan, &text);
+    return text_string(&text);
+}

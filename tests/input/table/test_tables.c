@@ -1,0 +1,254 @@
+#include "testing.h"
+
+#include <stdlib.h>
+
+#include "base/text.h"
+#include "input/table/table.h"
+
+/* `options` is names and values in turn. `column` is a header or a number, or NULL for none. */
+struct example {
+    const char *text, *column;
+    const char *options[5];
+};
+
+struct attempt {
+    struct example example;
+    const struct table_choice *choices;
+    size_t choice_count;
+    struct table *table;
+};
+
+static struct failure failure;
+static struct arena arena = {.failure = &failure};
+
+static void parse(void *context) {
+    struct attempt *attempt = context;
+    struct table_options options = {.spelling = TABLE_AS_FLAG};
+    for (const char *const *option = attempt->example.options; *option; option += 2)
+        assert_true(table_set_option(&options, option[0], option[1], NULL, &arena));
+    struct table_choice one = {.name = attempt->example.column};
+    attempt->table =
+        table_parse("t.csv", attempt->example.text, strlen(attempt->example.text),
+                    attempt->choices ? attempt->choices : &one,
+                    attempt->choices ? attempt->choice_count : 1, &options, NULL, &arena);
+}
+
+static struct table *must_read(struct attempt attempt) {
+    if (!failure_guard(&failure, parse, &attempt))
+        fail_msg("%s\nwas refused: %s", attempt.example.text, failure.message);
+    return attempt.table;
+}
+
+static void expect_values(struct example example, double first, double second) {
+    const struct table *table = must_read((struct attempt){.example = example});
+    const double *values = table->columns[0].values;
+    if (table->row_count != 2 ||
+        !(fabs(values[0] - first) <= 1e-12 && fabs(values[1] - second) <= 1e-12))
+        fail_msg("%s\ngave %zu rows, %g to %g", example.text, table->row_count, values[0],
+                 values[table->row_count - 1]);
+}
+
+#define READS(first, second, text, name, ...)                                                      \
+    expect_values((struct example){text, name, {__VA_ARGS__}}, first, second)
+
+static void expect_refusal(struct example example, const char *message) {
+    if (failure_guard(&failure, parse, &(struct attempt){.example = example}))
+        fail_msg("%s\nwas accepted", example.text);
+    assert_int_equal(failure.status, STATUS_INPUT);
+    assert_contains(failure.message, message);
+}
+
+#define REFUSES(message, text, name, ...)                                                          \
+    expect_refusal((struct example){text, name, {__VA_ARGS__}}, message)
+
+static void delimiters_quotes_and_line_ends(void **state) {
+    (void)state;
+    const char *const texts[] = {"id,time\n1,1.5\n2,20",
+                                 "id;time\r\n1;1,5\r\n2;20\r\n",
+                                 "id\ttime\r1\t1.5\r2\t20\r",
+                                 "id\ttime\n\t1,5\n2\t20\n",
+                                 "id|time\n1|1.5\n2|20\n",
+                                 "  id   time\n  1    1.5 \n  2\t 20\n",
+                                 "id time\n1,5 1,5\n2,5 20,0\n",
+                                 "id, time\n1, 1.5\n2, 20\n",
+                                 "\"id\",\"time\"\n\"1\",\"1,5\"\n\"2\",\"20\"\n",
+                                 "note,time\n\"a, \"\"b\"\"\nc\",1.5\n\"Big\" Al,20\n",
+                                 "tags,time\na;b,1.5\nc;d,20\n",
+                                 "id,time,,\n1,1.5,,\n,,,\n\n2,20,,\n,,,\n",
+                                 "sep=;\nid;time\n1;1.5\n2;20\n",
+                                 ",time\n0,1.5\n1,20\n",
+                                 "\uFEFFid,time\n1,\u00A01.5\u00A0\n2,20\n\x1A",
+                                 "# id time\n1 1.5\n# a pause\n2 20\n",
+                                 "time\n1,5\n20\n",
+                                 "Calls, March; all desks\n\nid,time\n1,1.5\n2,20\n",
+                                 "Exported:,2025-03-31\nid,time\n1,1.5\n2,20\n",
+                                 "Time\nid, TIME \n1,1.5\n2,20\n",
+                                 "Time,time\n7,1.5\n7,20\n",
+                                 "when,time\n2025-03-31 08:00,1.5\n2025-03-31 09:00,20\n"};
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        READS(1.5, 20, texts[i], "time", NULL);
+}
+
+static void headers_are_told_from_titles_and_data(void **state) {
+    (void)state;
+    READS(3, 4, "3\n4\n", NULL, NULL);
+    READS(3, 4, "Service times\n\nminutes spent\n3\n4\n", NULL, NULL);
+    READS(3, 4, "2025 log\n1;3\n2;4\n", "2", NULL);
+    READS(3, 4, "ann,3\nbob,4\n", "2", NULL);
+    READS(3, 4, "id,Service Time\n1,3\n2,4\n", "service_time", NULL);
+    READS(3, 4,
+          "id;DUR\xC9"
+          "E\n1;3\n2;4\n",
+          "dur\u00E9e", NULL);
+    READS(3, 4, "2024,2025\n1,3\n2,4\n", "2025", "header", "true");
+    READS(3, 4, "a\n1\n3\n4\n", NULL, "header", "2");
+    REFUSES("row 1, column 1: \"a\" is not a number", "a\n3\n4\n", NULL, "header", "false");
+    REFUSES("did you mean \"service\"?", "id,service\n1,2\n", "servcie", NULL);
+    REFUSES("columns 1 and 2 are both called \"a\"", "a,a\n1,2\n", "a", NULL);
+    REFUSES("there are 2 columns; choose one", "a,b\n1,2\n", NULL, NULL);
+    REFUSES("there is no column 3", "a,b\n1,2\n", "3", NULL);
+    REFUSES("the file is empty", "\n\n", NULL, NULL);
+    REFUSES("no values below the header", "a,b\n", "a", NULL);
+}
+
+static void no_bad_cell_is_passed_over(void **state) {
+    (void)state;
+    REFUSES("t.csv, row 4, column 2 (b): \"x\" is not a number", "a,b\n1,2\n\n3,x\n", "b", NULL);
+    REFUSES("row 2, column 1 (time): \"n/a\"", "time\nn/a\n3\n4\n", NULL, NULL);
+    REFUSES("row 1, column 1: \"1O\"", "1O\n3\n4\n", NULL, NULL);
+    REFUSES("row 2, column 2 (time): \"oops\"", "name,time\nann,oops\nbob,3\ncy,4\n", "2", NULL);
+    REFUSES("row 3, column 2 (b): this cell is empty", "a,b\n1,2\n3\n4,5\n", "b", NULL);
+    REFUSES("row 3: this row has 3 cells and the table has 2", "a,b\n1,2\n3,4,5\n", "b", NULL);
+    REFUSES("row 4: this row has 2 cells and the table has 3", "a b c\n1 2 3\n1 2 3\n4   6\n", "b",
+            NULL);
+    REFUSES("row 3: a quote is opened", "a,b\n1,2\n\"3,4\n5,6\n", "b", NULL);
+    REFUSES("row 4: this row, \"Total\", sums up", "a,b\nx,2\ny,3\nTotal,5\n", "b", NULL);
+    REFUSES("too large", "a\n1e999\n", "a", NULL);
+    REFUSES("is a plain number below a time", "a\n0:01:00\n5\n", "a", "unit", "s");
+    const char *const cells[] = {"inf", "0x10", "1.2.3",   "12%",        "1e",
+                                 "--1", "1 2",  "1:75:00", "2025-02-29", "13:00 PM"};
+    for (size_t i = 0; i < COUNT_OF(cells); i++)
+        REFUSES("row 3, column 2", text_format(&arena, "a;b\n1;2\n1;%s\n", cells[i]), "b", "unit",
+                "s");
+}
+
+static void numbers_in_any_convention(void **state) {
+    (void)state;
+    READS(1234.5, 1234567, "a\n\"1,234.5\"\n\"1,234,567\"\n", "a", NULL);
+    READS(1234, 2.5, "a;b\n1.234;0\n2,5;0\n", "a", NULL);
+    READS(1.234, 2.5, "a;b\n1.234;0\n2.5;0\n", "a", NULL);
+    READS(1.234, 2, "a;b\n1,234;0\n2;0\n", "a", NULL);
+    READS(1.234, 2, "a\n1.234\n2\n", "a", NULL);
+    READS(1234.5, 1234567, "a;b\n1\u202F234,5;0\n1'234'567;0\n", "a", NULL);
+    READS(-0.5, 1500, "a\n\u2212.5\n+1.5E3\n", "a", NULL);
+    READS(1234, 2, "a\n1,234\n2\n", "a", "decimal", "point");
+    READS(1.5, 2.5, "1,5\n2,5\n", NULL, "decimal", "comma");
+    READS(1, 2, "1,5\n2,5\n", "1", "delimiter", "comma");
+    REFUSES("--decimal comma or --delimiter comma", "1,5\n2,5\n", NULL, NULL);
+    REFUSES("--decimal point or --decimal comma", "a\n1,234\n2\n", "a", NULL);
+    REFUSES("--decimal point or --decimal comma", "a;b\n1.234;0\n2;0\n", "a", NULL);
+    REFUSES("row 3, column 1 (a): \"2,5\" does not go with --decimal point", "a;b\n1.5;0\n2,5;0\n",
+            "a", NULL);
+}
+
+static void numbers_are_rounded_as_strtod_does(void **state) {
+    (void)state;
+    struct text text = {.arena = &arena};
+    for (uint64_t i = 1; i <= 20000; i++)
+        text_add_format(&text, "%.*g\n", (int)(1 + i % 17),
+                        ldexp(hash_mix(i) >> 11, (int)(i % 61) - 80));
+    const struct table *table = must_read((struct attempt){.example = {.text = text.bytes}});
+    assert_int_equal(table->row_count, 20000);
+    char *next = text.bytes;
+    for (size_t row = 0; row < table->row_count; row++)
+        assert_near(table->columns[0].values[row], strtod(next, &next), 0);
+}
+
+static void times_and_durations(void **state) {
+    (void)state;
+    READS(200, 90000.5, "0:03:20\n25:00:00.5\n", NULL, "unit", "seconds");
+    READS(0.5, 12.5, "12:30 AM\n12:30:00 pm\n", NULL, "unit", "hours");
+    READS(26, 1.5, "1 day, 2:00:00\n0 days 01:30:00\n", NULL, "unit", "hours");
+    READS(200, 510, "3:20\n08:30\n", NULL, "unit", "minutes", "clock", "h:m");
+    READS(200, 510, "3:20\n08:30\n", NULL, "unit", "seconds", "clock", "m:s");
+    READS(5, 60, "8:05:00\n9:00:00\n", NULL, "unit", "minutes", "origin", "8:00");
+    READS(0, 5, "100\n105\n", NULL, "origin", "first");
+    REFUSES("--clock h:m or --clock m:s", "3:20\n", NULL, "unit", "seconds");
+    REFUSES("as in --unit minutes", "0:03:20\n", NULL, NULL);
+    REFUSES("--unit m is not understood", "1\n", NULL, "unit", "m");
+    REFUSES("does not suit the column", "1\n", NULL, "origin", "2025-03-31");
+}
+
+static void dates(void **state) {
+    (void)state;
+    const char *const texts[] = {"2024-02-28 08:30\n2024-03-01T09:00:00\n",
+                                 "2024/2/28 8:30\n2024/3/1 9:00\n",
+                                 "28/02/2024 08:30\n01/03/2024 09:00\n",
+                                 "2/28/2024 8:30 AM\n3/1/2024 9:00 AM\n",
+                                 "28.02.24 08:30\n01.03.24 09:00\n",
+                                 "28-Feb-24 08:30\n1 March 2024 09:00\n",
+                                 "Wed, Feb 28, 2024, 8:30 AM\nFri, Mar 1, 2024, 9:00 AM\n",
+                                 "2024-02-28T08:30:00+01:00\n2024-03-01T08:00:00Z\n",
+                                 "2024-02-28 08:30 -0500\n2024-03-01 10:00 -0400\n",
+                                 "1900-02-28 08:30\n1900-03-02 09:00\n",
+                                 "1999-12-30 08:30\n2000-01-01 09:00\n"};
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        READS(8.5, 57, texts[i], NULL, "unit", "hours");
+    READS(0, 12, "01/03/2025\n13/03/2025\n", NULL, "unit", "days");
+    READS(0, 31, "01/03/2025\n02/03/2025\n", NULL, "unit", "days", "dates", "mdy");
+    READS(20089, 20090, "2025-01-01\n2025-01-02\n", NULL, "unit", "days", "origin", "1970-01-01");
+    READS(25, 1, "2025-01-02 09:00\n2025-01-01 09:00\n", NULL, "unit", "hours", "origin", "8:00");
+    REFUSES("--dates dmy or --dates mdy", "01/03/2025\n02/03/2025\n", NULL, "unit", "days");
+    REFUSES("--dates dmy or --dates mdy", "25-03-14\n25-03-15\n", NULL, "unit", "days");
+    REFUSES("row 2", "13/03/2025\n03/14/2025\n", NULL, "unit", "days");
+}
+
+static void take_gaps(void *table) {
+    table_take_gaps(table, 0, &arena);
+}
+
+static void rows_stay_together(void **state) {
+    (void)state;
+    const struct table_choice choices[] = {
+        {.name = "at"}, {.name = "kind", .as_text = true}, {.number = 3}};
+    struct example example = {
+        "kind,at,took\n b ,8:00:00,0:02:30\n\n\"a\"\"\",8:10:00,0:00:30\nb,8:05:00,0:01:00\n",
+        NULL,
+        {"unit", "minutes", "origin", "first"}};
+    struct table *table = must_read((struct attempt){example, choices, COUNT_OF(choices), NULL});
+    assert_memory_equal(table->columns[0].values, ((double[]){0, 10, 5}), 3 * sizeof(double));
+    assert_memory_equal(table->columns[1].codes, ((uint32_t[]){0, 1, 0}), 3 * sizeof(uint32_t));
+    assert_string_equal(table->columns[1].labels.items[1], "a\"");
+    assert_near(table->columns[2].values[0], 2.5, 0);
+    assert_near(table->columns[2].values[1], 0.5, 0);
+    assert_false(failure_guard(&failure, take_gaps, table));
+    assert_contains(failure.message, "row 5, column 2 (at): this time is earlier");
+}
+
+static void the_digest_follows_the_values_alone(void **state) {
+    (void)state;
+    const char *const texts[] = {"a,b\n1.5,0\n", "A;b\r\n1,50;7\r\n", "a,b\n1.6,0\n"};
+    uint64_t digests[COUNT_OF(texts)];
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        digests[i] =
+            must_read((struct attempt){.example = {.text = texts[i], .column = "a"}})->digest.low;
+    assert_int_equal(digests[0], digests[1]);
+    assert_int_not_equal(digests[0], digests[2]);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(delimiters_quotes_and_line_ends),
+        cmocka_unit_test(headers_are_told_from_titles_and_data),
+        cmocka_unit_test(no_bad_cell_is_passed_over),
+        cmocka_unit_test(numbers_in_any_convention),
+        cmocka_unit_test(numbers_are_rounded_as_strtod_does),
+        cmocka_unit_test(times_and_durations),
+        cmocka_unit_test(dates),
+        cmocka_unit_test(rows_stay_together),
+        cmocka_unit_test(the_digest_follows_the_values_alone),
+    };
+    int failed = cmocka_run_group_tests(tests, NULL, NULL);
+    arena_free(&arena);
+    return failed;
+}
