@@ -6,6 +6,7 @@
 #include "input/result/result_file.h"
 #include "output/report/report.h"
 #include "output/result/result_json.h"
+#include "json/json_writer.h"
 
 struct rereading {
     const struct report_source *source;
@@ -15,7 +16,8 @@ struct rereading {
 
 static void read_experiment(void *context) {
     const struct rereading *rereading = context;
-    const char *json = rereading->subject->result->experiment->json;
+    const char *json =
+        json_writer_text(rereading->subject->result->experiment->json, rereading->arena);
     struct experiment_source source = {.bytes = json,
                                        .length = strlen(json),
                                        .file = "experiment",

@@ -5,7 +5,7 @@
 
 #include "api/c_locale.h"
 #include "api/handles.h"
-#include "api/text_sink.h"
+#include "base/text_sink.h"
 #include "output/result/result_json.h"
 
 int desexp_is_partial(const desexp_result *result) {

@@ -122,7 +122,20 @@ char *arena_string(struct arena *arena, const char *string) {
     return arena_substring(arena, string, strlen(string));
 }
 
+struct arena_cleanup {
+    struct arena_cleanup *next;
+    void (*release)(void *thing);
+    void *thing;
+};
+
+void arena_on_free(struct arena *arena, void (*release)(void *thing), void *thing) {
+    struct arena_cleanup cleanup = {arena->cleanups, release, thing};
+    arena->cleanups = arena_copy(arena, &cleanup, 1, sizeof cleanup);
+}
+
 static void free_all_but(struct arena *arena, const struct arena_block *kept) {
+    for (const struct arena_cleanup *cleanup = arena->cleanups; cleanup; cleanup = cleanup->next)
+        cleanup->release(cleanup->thing);
     for (struct arena_block *block = arena->blocks, *next = NULL; block; block = next) {
         next = block->next;
         if (block != kept)

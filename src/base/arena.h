@@ -13,6 +13,7 @@ struct arena {
     struct failure *failure;
     struct arena_block *blocks;
     struct arena_block *first_chunk;
+    struct arena_cleanup *cleanups;
     char *next, *end;
 };
 
@@ -33,6 +34,9 @@ void *arena_copy(struct arena *arena, const void *items, size_t count, size_t si
 char *arena_string(struct arena *arena, const char *string) __attribute__((returns_nonnull));
 char *arena_substring(struct arena *arena, const char *start, size_t length)
     __attribute__((returns_nonnull));
+
+/* For what another library allocates: release(thing) is called when the arena is freed or reset. */
+void arena_on_free(struct arena *arena, void (*release)(void *thing), void *thing);
 
 /* Frees everything but one small chunk, which makes the next short life cheap. */
 void arena_reset(struct arena *arena);

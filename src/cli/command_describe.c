@@ -3,7 +3,7 @@
 #include "base/file.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
-#include "output/dot/dot.h"
+#include "output/text/dot.h"
 #include "output/text/validate.h"
 #include "json/json.h"
 

@@ -1,5 +1,5 @@
 #include "api/fit_request.h"
-#include "api/text_sink.h"
+#include "base/text_sink.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
 

@@ -2,7 +2,7 @@
 #include <signal.h>
 
 #include "api/report_page.h"
-#include "api/text_sink.h"
+#include "base/text_sink.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
 #include "cli/signals.h"

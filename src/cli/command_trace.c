@@ -3,10 +3,10 @@
 #include <unistd.h>
 
 #include "api/option_values.h"
+#include "base/wall_clock.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
 #include "cli/signals.h"
-#include "experiment/execution/wall_clock.h"
 #include "output/text/trace.h"
 
 #define LONGEST_NAP_SECONDS 0.1

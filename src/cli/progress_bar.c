@@ -3,7 +3,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-#include "experiment/execution/wall_clock.h"
+#include "base/wall_clock.h"
 
 #define PATIENCE_SECONDS 0.25
 #define ERASE_TO_END "\033[K"

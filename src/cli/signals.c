@@ -4,7 +4,7 @@
 #include <stdbool.h>
 #include <unistd.h>
 
-#include "experiment/execution/wall_clock.h"
+#include "base/wall_clock.h"
 
 /* timeout(1) and batch schedulers send one request twice, to the process and to its group. */
 #define SAME_REQUEST_SECONDS 1.0

@@ -7,15 +7,14 @@
 static const struct scenario_options LOGGED = {.event_routines = true, .logs_visits = true};
 
 void visits_check(struct invocation *invocation, const struct experiment *experiment) {
-    const char *type = experiment->model->type;
     if (invocation->arguments.values[OPTION_SHARD])
         failure_raise(&invocation->failure, STATUS_INPUT,
                       "--visits needs the whole study; give it to the run that joins the shards");
-    if (strcmp(type, "queue") != 0 && strcmp(type, "network") != 0)
+    if (!experiment->model->has_visits)
         failure_raise(&invocation->failure, STATUS_INPUT,
                       "--visits needs a queue or a network, and this model's type is %s; "
                       "`desexp trace --format jsonl` lists its events",
-                      type);
+                      experiment->model->type);
 }
 
 static void replay(struct invocation *invocation, const struct scenario *scenario,

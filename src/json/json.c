@@ -1,6 +1,5 @@
 #include "json/json.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "base/number.h"
@@ -10,25 +9,6 @@ enum {
     LONGEST_QUOTED = 60
 };
 
-struct json *json_first(const struct json *parent) {
-    return parent ? parent->first : NULL;
-}
-
-struct json *json_member(const struct json *object, const char *key) {
-    JSON_EACH (member, object)
-        if (member->key && strcmp(member->key, key) == 0)
-            return member;
-    return NULL;
-}
-
-const char *json_string(const struct json *value) {
-    return value && value->kind == JSON_STRING ? value->string : NULL;
-}
-
-double json_number(const struct json *value) {
-    return value && value->kind == JSON_NUMBER ? value->number : NAN;
-}
-
 static void add_shortened(struct text *text, const char *string) {
     size_t length = strnlen(string, LONGEST_QUOTED);
     text_add_bytes(text, string, text_whole_characters(string, length));
@@ -36,64 +16,78 @@ static void add_shortened(struct text *text, const char *string) {
         text_add(text, "...");
 }
 
-static void add_path(struct text *path, const struct json *value) {
-    if (!value->parent)
-        return;
-    add_path(path, value->parent);
-    if (value->key) {
+/* Returns the line of the value, or of the nearest around it that has one. */
+static size_t add_path(struct text *path, const struct json_document *document,
+                       const cJSON *value) {
+    const struct json_position *position = json_position(document, value);
+    size_t outer_line = position->parent ? add_path(path, document, position->parent) : 0;
+    if (json_key(value)) {
         text_add(path, path->length ? "." : "");
-        add_shortened(path, value->key);
-    } else if (value->parent->line) {
-        text_add_format(path, "[%zu]", (size_t)value->position);
+        add_shortened(path, json_key(value));
+    } else if (position->parent && json_position(document, position->parent)->line) {
+        text_add_format(path, "[%u]", position->index);
     }
+    return position->line ? position->line : outer_line;
 }
 
-const char *json_path(const struct json *value, struct arena *arena) {
-    struct text path = {.arena = arena};
-    add_path(&path, value);
-    return text_string(&path);
+struct place json_place(const struct json_document *document, const cJSON *value) {
+    struct text path = {.arena = document->arena};
+    size_t line = value ? add_path(&path, document, value) : 0;
+    return (struct place){document->file, line,
+                          value && value != document->root ? text_string(&path) : NULL};
 }
 
-const char *json_describe(const struct json *value, struct arena *arena) {
+const char *json_describe(const cJSON *value, struct arena *arena) {
     struct text text = {.arena = arena};
-    switch (value->kind) {
-    case JSON_BOOLEAN:
-        return value->truth ? "true" : "false";
-    case JSON_NUMBER:
-        return text_format(arena, "the number %s", NUMBER_TEXT(value->number));
-    case JSON_STRING:
-        add_shortened(&text, value->string);
+    if (cJSON_IsNumber(value))
+        return text_format(arena, "the number %s", NUMBER_TEXT(value->valuedouble));
+    if (cJSON_IsString(value)) {
+        add_shortened(&text, value->valuestring);
         return text_format(arena, "the text \"%s\"", text.bytes);
-    case JSON_LIST:
-        return "a list";
-    case JSON_OBJECT:
-        return "an object";
-    default:
-        return "null";
     }
+    return cJSON_IsArray(value)    ? "a list"
+           : cJSON_IsObject(value) ? "an object"
+           : cJSON_IsTrue(value)   ? "true"
+           : cJSON_IsFalse(value)  ? "false"
+                                   : "null";
 }
 
-static struct json **link_to(struct json *object, const char *key) {
-    struct json **link = &object->first;
-    while (*link && (!(*link)->key || strcmp((*link)->key, key) != 0))
-        link = &(*link)->next;
-    return link;
+/* A node must be in the tree, which frees it, before this can raise. */
+static void add_position(struct json_document *document, cJSON *value,
+                         struct json_position position) {
+    value->valueint = (int)document->positions.count;
+    *ARRAY_PUSH(document->arena, &document->positions) = position;
 }
 
-struct json *json_put(struct json *object, const char *key, struct arena *arena) {
-    struct json **link = link_to(object, key);
-    if (!*link) {
-        *link = ARENA_NEW(arena, struct json, 1);
-        **link = (struct json){.key = key, .parent = object};
-        object->count++;
+cJSON *json_put(struct json_document *document, cJSON *object, const char *key, cJSON *value) {
+    const cJSON *old = json_member(object, key);
+    uint32_t line = old ? json_position(document, old)->line : 0;
+    if (!(old ? cJSON_ReplaceItemInObjectCaseSensitive : cJSON_AddItemToObject)(object, key,
+                                                                                value)) {
+        cJSON_Delete(value);
+        failure_raise(document->arena->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     }
-    return *link;
+    add_position(document, value, (struct json_position){.parent = object, .line = line});
+    return value;
 }
 
-void json_remove(struct json *object, const char *key) {
-    struct json **link = link_to(object, key);
-    if (*link) {
-        *link = (*link)->next;
-        object->count--;
-    }
+/* The node stays the member, since callers hold it, and a new one takes over its value. */
+void json_wrap_in_list(struct json_document *document, cJSON *value) {
+    cJSON *item = cJSON_CreateNull();
+    if (!item)
+        failure_raise(document->arena->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
+    *item = (cJSON){.type = value->type,
+                    .child = value->child,
+                    .valuestring = value->valuestring,
+                    .valuedouble = value->valuedouble};
+    value->type = cJSON_Array;
+    value->child = NULL;
+    value->valuestring = NULL;
+    cJSON_AddItemToArray(value, item);
+    struct json_position *position = json_position(document, value);
+    uint32_t line = position->line;
+    position->line = 0;
+    add_position(document, item, (struct json_position){.parent = value, .line = line});
+    JSON_EACH (part, item)
+        json_position(document, part)->parent = item;
 }

@@ -1,73 +1,81 @@
-/* JSON as people write it, read into a tree that remembers where each value stood.
+/* JSON as people write it, read into cJSON's tree, with a table of where each value stood.
  *
  * Comments, trailing commas and numbers such as .5 are accepted. Anything else that is not JSON is
  * refused with its line, its column, a caret and the likely cause, and so are repeated keys,
  * numbers too large for a double, and text that holds \u0000. Every string in a tree is valid UTF-8
- * and every number is finite. A tree lives in its arena and takes time in proportion to the text.
- */
+ * and every number is finite. A tree is freed with its arena.
+ *
+ * Read it with cJSON's functions. Change it only through those here, which keep the table. */
 #ifndef JSON_JSON_H
 #define JSON_JSON_H
 
+#include <cjson/cJSON.h>
 #include <stdint.h>
 
-#include "base/arena.h"
+#include "base/place.h"
+
+#if CJSON_VERSION_MAJOR * 10000 + CJSON_VERSION_MINOR * 100 + CJSON_VERSION_PATCH < 10713
+#error "desexp needs cJSON 1.7.13 or later"
+#endif
 
 enum {
     JSON_DEEPEST = 64,
     JSON_MOST_BYTES = 1 << 30,
 };
 
-enum json_kind {
-    JSON_NULL,
-    JSON_BOOLEAN,
-    JSON_NUMBER,
-    JSON_STRING,
-    JSON_LIST,
-    JSON_OBJECT
+struct json_position {
+    const cJSON *parent;
+    uint32_t line;  /* from 1; 0 for a value that the program added */
+    uint32_t index; /* in its list, from 0 */
+    bool is_number;
+    bool lost_digits; /* a whole number with more digits than a double holds */
 };
 
-struct json {
-    enum json_kind kind;
-    uint32_t line;     /* from 1; 0 for a value that the program added */
-    uint32_t count;    /* of a list's items or an object's members */
-    uint32_t position; /* in its list, from 0 */
-    bool lost_digits;  /* a whole number with more digits than a double holds */
-    const char *key;   /* NULL unless the parent is an object */
-    struct json *parent, *first, *next;
-    union {
-        bool truth;
-        double number;
-        const char *string;
-    };
+struct json_document {
+    struct arena *arena;
+    const char *file;
+    cJSON *root;
+    ARRAY(struct json_position) positions; /* by a node's `valueint`, which cJSON has retired */
 };
 
 /* Visits the items of a list or the members of an object in order; `parent` may be NULL. */
 #define JSON_EACH(item, parent)                                                                    \
-    for (struct json *item = json_first(parent); (item); (item) = (item)->next)
+    for (cJSON *item = cJSON_GetArrayItem(parent, 0); (item); (item) = (item)->next)
 
 /* `bytes` may be in any encoding that base/encoding.h knows. `file` names them in messages. A text
- * with more than `most_values` values is refused; each takes 64 bytes. */
-struct json *json_parse(const char *bytes, size_t length, const char *file, size_t most_values,
-                        struct arena *arena);
+ * with more than `most_values` values is refused; each takes about 100 bytes. */
+struct json_document *json_parse(const char *bytes, size_t length, const char *file,
+                                 size_t most_values, struct arena *arena);
 
-/* These take NULL and values of any kind, and answer NULL or NaN where there is no such thing.
- * json_member() matches the key exactly, by a scan. */
-struct json *json_first(const struct json *parent);
-struct json *json_member(const struct json *object, const char *key);
-const char *json_string(const struct json *value);
-double json_number(const struct json *value);
+/* These take NULL and values of any kind. Both scan, so keep them out of loops over the value. */
+static inline cJSON *json_member(const cJSON *object, const char *key) {
+    return cJSON_GetObjectItemCaseSensitive(object, key);
+}
+static inline unsigned json_count(const cJSON *parent) {
+    return (unsigned)cJSON_GetArraySize(parent);
+}
 
-/* Such as model.events.Load.edges[1].after; empty for the root. */
-const char *json_path(const struct json *value, struct arena *arena);
+/* NULL unless the parent is an object. */
+static inline const char *json_key(const cJSON *member) {
+    return member->string;
+}
 
-/* As strict JSON, indented. */
-const char *json_print(const struct json *value, struct arena *arena);
+static inline struct json_position *json_position(const struct json_document *document,
+                                                  const cJSON *value) {
+    return &document->positions.items[value->valueint];
+}
+
+/* The file, the nearest line, and a path such as model.events.Load.edges[1].after. Takes NULL. */
+struct place json_place(const struct json_document *document, const cJSON *value);
 
 /* For a message: "a list", "the number 3", "the text \"abc\"". */
-const char *json_describe(const struct json *value, struct arena *arena);
+const char *json_describe(const cJSON *value, struct arena *arena);
 
-/* The member of that key, which is first added at the end, as null, if there is none. */
-struct json *json_put(struct json *object, const char *key, struct arena *arena);
-void json_remove(struct json *object, const char *key);
+/* Puts `value`, fresh from a cJSON_Create function, in the place of the member of that key, or else
+ * at the end. It raises if `value` is NULL. The member that is replaced is freed. */
+cJSON *json_put(struct json_document *document, cJSON *object, const char *key, cJSON *value);
+
+/* Turns a value, where it stands, into a list that holds it. Paths show no index for that list. */
+void json_wrap_in_list(struct json_document *document, cJSON *value);
 
 #endif

@@ -4,11 +4,6 @@
 
 #include "base/excerpt.h"
 
-enum {
-    BYTES_SHOWN_BEFORE = 60,
-    BYTES_SHOWN_AFTER = 40
-};
-
 static const char DIGITS[] = "0123456789";
 static const char CURLY_ADVICE[] =
     "a curly quote, as word processors make, stands where JSON needs "
@@ -44,11 +39,11 @@ void json_mistake_at(const struct json_scan *scan, const char *at, const char *m
             column = 1;
         }
     }
-    struct text text = {.arena = scan->arena};
-    text_add_format(&text, "%s:%zu:%zu: %s", scan->file, line, column, message);
+    struct text text = {.arena = scan->scratch};
+    text_add_format(&text, "%s:%zu:%zu: %s", scan->document->file, line, column, message);
     if (scan->end > scan->text)
         excerpt_add(&text, scan->text, (size_t)(at - scan->text));
-    failure_raise(scan->arena->failure, STATUS_INPUT, "%s", text.bytes);
+    failure_raise(scan->scratch->failure, STATUS_INPUT, "%s", text.bytes);
 }
 
 void json_mistake_check_comma(const struct json_scan *scan, const char *digits) {
@@ -75,13 +70,9 @@ void json_mistake_open_string(const struct json_scan *scan, const char *start) {
                     "inside text as \\n");
 }
 
-static const char *opening_of(const struct json_scan *scan, const struct json *inside) {
-    return text_format(scan->arena, "the %s that opens on line %zu",
-                       inside->kind == JSON_LIST ? "list" : "object", (size_t)inside->line);
-}
-
-static char closer_of(const struct json *inside) {
-    return inside->kind == JSON_LIST ? ']' : '}';
+static const char *opening_of(const struct json_scan *scan, const struct json_bracket *inside) {
+    return text_format(scan->scratch, "the %s that opens on line %zu",
+                       inside->closer == ']' ? "list" : "object", (size_t)inside->line);
 }
 
 /* The cause where the character is wrong in any position, or NULL. */
@@ -103,7 +94,7 @@ static const char *foreign_character(const struct json_scan *scan) {
     return NULL;
 }
 
-static const char *not_a_value(const struct json_scan *scan, const struct json *inside) {
+static const char *not_a_value(const struct json_scan *scan, const struct json_bracket *inside) {
     if (!inside)
         return "this is not JSON; the file should be one object that starts with {";
     if (is_one_of(*scan->at, ",]}"))
@@ -114,27 +105,27 @@ static const char *not_a_value(const struct json_scan *scan, const struct json *
     return "this is not a JSON value; put text and expressions in double quotes";
 }
 
-static const char *not_a_key(const struct json_scan *scan, const struct json *inside) {
+static const char *not_a_key(const struct json_scan *scan, const struct json_bracket *inside) {
     json_mistake_check_comma(scan, scan->at);
     if (*scan->at == ',')
         return "a comma stands where a key belongs; remove it";
     if (is_one_of(*scan->at, "[]{"))
-        return text_format(scan->arena, "expected a key in %s; add one, or close that with }",
+        return text_format(scan->scratch, "expected a key in %s; add one, or close that with }",
                            opening_of(scan, inside));
     return "a key needs double quotes, as in \"name\": 1; add them";
 }
 
-static const char *not_a_comma(const struct json_scan *scan, const struct json *inside) {
+static const char *not_a_comma(const struct json_scan *scan, const struct json_bracket *inside) {
     char found = *scan->at;
     bool touches = scan->at == scan->last_token_end;
     bool after_number = is_one_of(*scan->last_token, "+-.0123456789");
     if (is_one_of(found, "]}"))
-        return text_format(scan->arena, "found %c inside %s; close that with %c first", found,
-                           opening_of(scan, inside), closer_of(inside));
+        return text_format(scan->scratch, "found %c inside %s; close that with %c first", found,
+                           opening_of(scan, inside), inside->closer);
     if (found == ';')
         return "found a semicolon; separate values with commas";
     if (found == ':' && !after_number)
-        return text_format(scan->arena,
+        return text_format(scan->scratch,
                            "found a colon after a value in %s; keys belong between { and }, each "
                            "with one value",
                            opening_of(scan, inside));
@@ -147,12 +138,13 @@ static const char *not_a_comma(const struct json_scan *scan, const struct json *
         return "this is not a plain number; write digits with no unit or separator, or put an "
                "expression in double quotes";
     json_mistake_at(scan, scan->last_token_end,
-                    text_format(scan->arena, "a comma is missing here; add it, or close %s with %c",
-                                opening_of(scan, inside), closer_of(inside)));
+                    text_format(scan->scratch,
+                                "a comma is missing here; add it, or close %s with %c",
+                                opening_of(scan, inside), inside->closer));
 }
 
 static const char *cause_of(const struct json_scan *scan, enum json_expected expected,
-                            const struct json *inside) {
+                            const struct json_bracket *inside) {
     switch (expected) {
     case JSON_EXPECTED_VALUE:
         return not_a_value(scan, inside);
@@ -168,13 +160,13 @@ static const char *cause_of(const struct json_scan *scan, enum json_expected exp
 }
 
 void json_mistake_unexpected(const struct json_scan *scan, enum json_expected expected,
-                             const struct json *inside) {
+                             const struct json_bracket *inside) {
     if (scan->at == scan->end && !inside)
         json_mistake_at(scan, scan->at, "the file is empty; it should hold one JSON object");
     if (scan->at == scan->end)
         json_mistake_at(scan, scan->last_token_end,
-                        text_format(scan->arena, "the file ends inside %s; close that with %c",
-                                    opening_of(scan, inside), closer_of(inside)));
+                        text_format(scan->scratch, "the file ends inside %s; close that with %c",
+                                    opening_of(scan, inside), inside->closer));
     const char *cause = foreign_character(scan);
     /* A curly quote that was meant to close a string lets it run on to the next straight one. */
     if (!cause && scan->at == scan->last_token_end && *scan->last_token == '"')

@@ -16,7 +16,7 @@ _Noreturn void json_mistake_at(const struct json_scan *scan, const char *at, con
 
 /* Works out why scan->at does not hold what was expected. `inside` is NULL at the top. */
 _Noreturn void json_mistake_unexpected(const struct json_scan *scan, enum json_expected expected,
-                                       const struct json *inside);
+                                       const struct json_bracket *inside);
 
 /* For a string that opens at `start` and is still open at scan->at, the end of its line. */
 _Noreturn void json_mistake_open_string(const struct json_scan *scan, const char *start);

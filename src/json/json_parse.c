@@ -1,6 +1,6 @@
-/* cJSON decodes the strict text that the scan made, and its values go into the scan's tree. */
-#include <cjson/cJSON.h>
-#include <string.h>
+/* cJSON builds the tree from the strict text that the scan made, and the scan's findings join it.
+ */
+#include <pthread.h>
 
 #include "base/encoding.h"
 #include "base/names.h"
@@ -10,84 +10,81 @@ enum {
     MOST_COMPARED = 12 /* keys of an object, beyond which they are hashed */
 };
 
-struct filling {
-    struct arena *arena, *scratch;
-    const char *file;
-    struct json *root;
-};
-
-static void refuse_repeated_keys(const struct filling *filling, const struct json *object) {
-    struct names seen = {0};
-    JSON_EACH (member, object) {
-        bool is_repeated = object->count > MOST_COMPARED
-                               ? names_add(&seen, filling->scratch, member->key) != member->position
-                               : json_member(object, member->key) != member;
-        if (is_repeated)
-            place_refuse(
-                filling->arena,
-                &(struct place){filling->file, member->line, json_path(member, filling->arena)},
-                "the key \"%s\" is repeated, after line %u; keep one", member->key,
-                json_member(object, member->key)->line);
-    }
-}
-
-static void fill(const struct filling *filling, struct json *value, const cJSON *decoded) {
-    if (decoded->string)
-        value->key = arena_string(filling->arena, decoded->string);
-    if (value->kind == JSON_STRING)
-        value->string = arena_string(filling->arena, decoded->valuestring);
-    else if (value->kind == JSON_NUMBER)
-        value->number = decoded->valuedouble;
-    else
-        value->truth = cJSON_IsTrue(decoded);
-    const cJSON *part = decoded->child;
-    JSON_EACH (item, value) {
-        fill(filling, item, part);
-        part = part->next;
-    }
-    if (value->kind == JSON_OBJECT)
-        refuse_repeated_keys(filling, value);
-}
-
-struct parsing_job {
-    struct filling filling;
+struct json_parsing {
+    struct json_scan scan;
     struct contents raw;
-    size_t most_values;
-    cJSON *decoded;
+    int joined;           /* values so far, in the order of the text */
+    const double *number; /* the next */
 };
+
+static void refuse_repeated_keys(const struct json_scan *scan, const cJSON *object) {
+    struct names seen = {0};
+    bool is_large = json_count(object) > MOST_COMPARED;
+    JSON_EACH (member, object) {
+        const char *key = json_key(member);
+        if (is_large ? names_add(&seen, scan->scratch, key) ==
+                           json_position(scan->document, member)->index
+                     : json_member(object, key) == member)
+            continue;
+        struct place place = json_place(scan->document, member);
+        place_refuse(scan->scratch, &place, "the key \"%s\" is repeated, after line %u; keep one",
+                     key, json_position(scan->document, json_member(object, key))->line);
+    }
+}
+
+static void join(struct json_parsing *parsing, cJSON *value, const cJSON *parent) {
+    value->valueint = parsing->joined++;
+    struct json_position *position = json_position(parsing->scan.document, value);
+    position->parent = parent;
+    if (position->is_number) {
+        value->type = cJSON_Number;
+        value->valuedouble = *parsing->number++;
+    }
+    JSON_EACH (item, value)
+        join(parsing, item, value);
+    if (cJSON_IsObject(value))
+        refuse_repeated_keys(&parsing->scan, value);
+}
 
 static void parse(void *context) {
-    struct parsing_job *job = context;
-    struct filling *filling = &job->filling;
-    if (job->raw.length > JSON_MOST_BYTES)
-        place_refuse(filling->arena, &(struct place){.file = filling->file},
-                     "the file is longer than the limit of %d bytes; make it smaller",
-                     JSON_MOST_BYTES);
-    job->raw.bytes = arena_substring(filling->scratch, job->raw.bytes, job->raw.length);
-    struct contents text = encoding_to_utf8(job->raw, filling->file, filling->scratch);
-    struct json_scan scan = {.arena = filling->arena,
-                             .file = filling->file,
-                             .text = text.bytes,
-                             .end = text.bytes + text.length,
-                             .most_values = job->most_values,
-                             .strict = {.arena = filling->scratch}};
-    filling->root = json_scan(&scan);
-    job->decoded = cJSON_ParseWithLength(scan.strict.bytes, scan.strict.length);
-    if (!job->decoded)
-        failure_raise(filling->arena->failure, STATUS_SYSTEM,
-                      "out of memory while reading %s; free some", filling->file);
-    fill(filling, filling->root, job->decoded);
+    /* Every call of cJSON's parser writes to one global record of errors. */
+    static pthread_mutex_t parser_lock = PTHREAD_MUTEX_INITIALIZER;
+    struct json_parsing *parsing = context;
+    struct json_scan *scan = &parsing->scan;
+    struct json_document *document = scan->document;
+    parsing->raw.bytes = arena_substring(scan->scratch, parsing->raw.bytes, parsing->raw.length);
+    struct contents text = encoding_to_utf8(parsing->raw, document->file, scan->scratch);
+    json_scan(scan, text.bytes, text.length);
+    pthread_mutex_lock(&parser_lock);
+    document->root = cJSON_ParseWithLength(scan->strict.bytes, scan->strict.length);
+    pthread_mutex_unlock(&parser_lock);
+    if (!document->root)
+        failure_raise(scan->scratch->failure, STATUS_SYSTEM,
+                      "out of memory while reading %s; free some", document->file);
+    parsing->number = scan->numbers.items;
+    join(parsing, document->root, NULL);
 }
 
-struct json *json_parse(const char *bytes, size_t length, const char *file, size_t most_values,
-                        struct arena *arena) {
+static void free_tree(void *document) {
+    cJSON_Delete(((struct json_document *)document)->root);
+}
+
+struct json_document *json_parse(const char *bytes, size_t length, const char *file,
+                                 size_t most_values, struct arena *arena) {
+    if (length > JSON_MOST_BYTES)
+        place_refuse(arena, &(struct place){.file = file},
+                     "the file is longer than the limit of %d bytes; make it smaller",
+                     JSON_MOST_BYTES);
+    struct json_document *document = ARENA_NEW(arena, struct json_document, 1);
+    *document = (struct json_document){.arena = arena, .file = file};
+    arena_on_free(arena, free_tree, document);
     struct arena scratch = {.failure = arena->failure};
-    struct parsing_job job = {
-        {arena, &scratch, file, NULL}, {(char *)bytes, length}, most_values, NULL};
-    bool succeeded = failure_guard(arena->failure, parse, &job);
-    cJSON_Delete(job.decoded);
+    struct json_parsing parsing = {
+        .scan = {.document = document, .scratch = &scratch, .most_values = most_values},
+        .raw = {(char *)bytes, length}};
+    bool succeeded = failure_guard(arena->failure, parse, &parsing);
     arena_free(&scratch);
     if (!succeeded)
         failure_pass_on(arena->failure);
-    return job.filling.root;
+    return document;
 }

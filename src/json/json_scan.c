@@ -8,11 +8,6 @@
 
 #include "json/json_mistake.h"
 
-/* cJSON reads no further into a number than this. */
-enum {
-    LONGEST_STRICT_NUMBER = 63
-};
-
 static const char *after_digits(const char *at) {
     while (text_is_digit(*at))
         at++;
@@ -125,7 +120,7 @@ static const char *after_exponent(const char *at) {
 }
 
 /* False if no number starts here. */
-static bool scan_number(struct json_scan *scan, struct json *value) {
+static bool scan_number(struct json_scan *scan, struct json_position *position) {
     const char *start = scan->at;
     const char *digits = start + (*start == '-' || *start == '+');
     const char *point = after_digits(digits);
@@ -135,19 +130,14 @@ static bool scan_number(struct json_scan *scan, struct json *value) {
         json_mistake_check_comma(scan, start);
         json_mistake_at(scan, start, "a number cannot have leading zeros; remove them");
     }
-    const char *fraction_end = *point == '.' ? after_digits(point + 1) : point;
-    const char *end = after_exponent(fraction_end);
-    bool is_strict = *start != '+' && point > digits && fraction_end != point + 1 &&
-                     end - start <= LONGEST_STRICT_NUMBER;
-    if (is_strict && end == fraction_end && point - digits <= DBL_DIG) {
-        copy_token(scan, end);
-        return true;
-    }
+    const char *end = after_exponent(*point == '.' ? after_digits(point + 1) : point);
     double number = strtod(start, NULL);
     if (!isfinite(number))
         json_mistake_at(scan, start, "this number is too large to be finite; stay below 1.8e308");
-    value->lost_digits = end == point && loses_digits(digits, point, number);
-    text_add_number(&scan->strict, number);
+    position->is_number = true;
+    position->lost_digits = end == point && loses_digits(digits, point, number);
+    *ARRAY_PUSH(scan->scratch, &scan->numbers) = number;
+    text_add(&scan->strict, "null");
     pass_token(scan, end);
     return true;
 }
@@ -163,7 +153,7 @@ static bool scan_word(struct json_scan *scan, const char *word) {
     return true;
 }
 
-static void scan_key(struct json_scan *scan, const struct json *object) {
+static void scan_key(struct json_scan *scan, const struct json_bracket *object) {
     if (*scan->at != '"')
         json_mistake_unexpected(scan, JSON_EXPECTED_KEY, object);
     scan_string(scan);
@@ -173,69 +163,64 @@ static void scan_key(struct json_scan *scan, const struct json *object) {
     copy_token(scan, scan->at + 1);
 }
 
-static struct json *scan_value(struct json_scan *scan, struct json *parent, int depth);
+static void scan_value(struct json_scan *scan, const struct json_bracket *inside,
+                       struct json_position position);
 
-static void scan_members(struct json_scan *scan, struct json *parent, int depth) {
-    char closer = parent->kind == JSON_OBJECT ? '}' : ']';
+static void scan_members(struct json_scan *scan, int depth) {
+    struct json_bracket bracket = {*scan->at == '{' ? '}' : ']', scan->line, depth};
     if (depth == JSON_DEEPEST)
         json_mistake_at(scan, scan->at,
-                        text_format(scan->arena,
+                        text_format(scan->scratch,
                                     "lists and objects are nested more than %d deep, which is the "
                                     "limit; check the brackets",
                                     JSON_DEEPEST));
     copy_token(scan, scan->at + 1);
     skip_blanks(scan);
-    for (struct json **link = &parent->first; *scan->at != closer; link = &(*link)->next) {
-        uint32_t line = scan->line;
-        if (parent->count)
-            text_add(&scan->strict, ",");
-        if (parent->kind == JSON_OBJECT)
-            scan_key(scan, parent);
-        *link = scan_value(scan, parent, depth + 1);
-        (*link)->line = line;
-        (*link)->position = parent->count++;
+    for (uint32_t index = 0; *scan->at != bracket.closer; index++) {
+        struct json_position position = {.line = scan->line, .index = index};
+        text_add(&scan->strict, index ? "," : "");
+        if (bracket.closer == '}')
+            scan_key(scan, &bracket);
+        scan_value(scan, &bracket, position);
         if (*scan->at == ',') {
             scan->at++;
             skip_blanks(scan);
-        } else if (*scan->at != closer) {
-            json_mistake_unexpected(scan, JSON_EXPECTED_COMMA, parent);
+        } else if (*scan->at != bracket.closer) {
+            json_mistake_unexpected(scan, JSON_EXPECTED_COMMA, &bracket);
         }
     }
     copy_token(scan, scan->at + 1);
 }
 
-static struct json *scan_value(struct json_scan *scan, struct json *parent, int depth) {
+static void scan_value(struct json_scan *scan, const struct json_bracket *inside,
+                       struct json_position position) {
+    struct json_document *document = scan->document;
     skip_blanks(scan);
-    if (++scan->value_count > scan->most_values)
+    if (document->positions.count == scan->most_values)
         json_mistake_at(scan, scan->at,
-                        text_format(scan->arena,
+                        text_format(scan->scratch,
                                     "the file holds more than %zu values, which is the limit; keep "
                                     "long lists in a data file, or a result at --detail summary",
                                     scan->most_values));
-    struct json *value = ARENA_NEW(scan->arena, struct json, 1);
-    *value = (struct json){.line = scan->line, .parent = parent};
-    if (*scan->at == '{' || *scan->at == '[') {
-        value->kind = *scan->at == '{' ? JSON_OBJECT : JSON_LIST;
-        scan_members(scan, value, depth);
-    } else if (*scan->at == '"') {
-        value->kind = JSON_STRING;
+    struct json_position *kept = ARRAY_PUSH(document->arena, &document->positions);
+    *kept = position;
+    if (*scan->at == '{' || *scan->at == '[')
+        scan_members(scan, inside ? inside->depth + 1 : 0);
+    else if (*scan->at == '"')
         scan_string(scan);
-    } else if (scan_number(scan, value)) {
-        value->kind = JSON_NUMBER;
-    } else if (scan_word(scan, "true") || scan_word(scan, "false")) {
-        value->kind = JSON_BOOLEAN;
-    } else if (!scan_word(scan, "null")) {
-        json_mistake_unexpected(scan, JSON_EXPECTED_VALUE, parent);
-    }
+    else if (!scan_number(scan, kept) && !scan_word(scan, "true") && !scan_word(scan, "false") &&
+             !scan_word(scan, "null"))
+        json_mistake_unexpected(scan, JSON_EXPECTED_VALUE, inside);
     skip_blanks(scan);
-    return value;
 }
 
-struct json *json_scan(struct json_scan *scan) {
-    scan->at = scan->last_token = scan->last_token_end = scan->text;
+void json_scan(struct json_scan *scan, const char *text, size_t length) {
+    scan->text = scan->at = scan->last_token = scan->last_token_end = text;
+    scan->end = text + length;
     scan->line = 1;
-    struct json *root = scan_value(scan, NULL, 0);
+    scan->strict.arena = scan->scratch;
+    skip_blanks(scan);
+    scan_value(scan, NULL, (struct json_position){.line = scan->line});
     if (scan->at != scan->end)
         json_mistake_unexpected(scan, JSON_EXPECTED_END, NULL);
-    return root;
 }

@@ -1,4 +1,5 @@
-/* The pass ahead of cJSON, which knows neither positions nor the liberties that people take. */
+/* The pass ahead of cJSON, which knows neither positions nor the liberties that people take. It
+ * reads the numbers too: cJSON would call localeconv(), which races with a host's other threads. */
 #ifndef JSON_JSON_SCAN_H
 #define JSON_JSON_SCAN_H
 
@@ -6,20 +7,26 @@
 #include "json/json.h"
 
 struct json_scan {
-    struct arena *arena;
-    const char *file;
-    const char *text, *end; /* valid UTF-8, with a zero at `end` */
+    struct json_document *document;
+    struct arena *scratch;
     size_t most_values;
-    struct text strict; /* the same values as strict JSON, with no white space */
 
-    const char *at;
+    struct text strict; /* the same values as strict JSON, with null for each number */
+    ARRAY(double) numbers;
+    const char *text, *at, *end;
     const char *last_token, *last_token_end; /* the last key or value, or its last bracket */
     uint32_t line;
-    size_t value_count;
 };
 
-/* Checks the syntax and fills `strict`. The tree has its shape and its lines, but no keys or
- * values. */
-struct json *json_scan(struct json_scan *scan);
+/* A list or an object that the scan is inside. */
+struct json_bracket {
+    char closer;
+    uint32_t line;
+    int depth;
+};
+
+/* Checks the syntax, and fills `strict`, `numbers` and the document's positions, all in the order
+ * of the text. That must be valid UTF-8, with a zero after it. */
+void json_scan(struct json_scan *scan, const char *text, size_t length);
 
 #endif

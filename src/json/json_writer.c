@@ -5,11 +5,13 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "base/json_escape.h"
 #include "base/number.h"
+#include "base/text_sink.h"
 
 enum {
-    INDENT = 2
+    INDENT = 2,
+    STRING_PIECE = 1024,
+    ONE_LINE_WIDTH = 90,
 };
 
 void json_writer_flush(struct json_writer *writer) {
@@ -45,14 +47,17 @@ static void put_new_line(struct json_writer *writer) {
     writer->used += length;
 }
 
+/* cJSON escapes it in pieces, so that nothing is allocated. */
 static void put_string(struct json_writer *writer, const char *string) {
     put(writer, "\"");
     while (*string) {
-        size_t plain = json_plain_length(string);
-        put_bytes(writer, string, plain);
-        string += plain;
-        if (*string)
-            put(writer, json_escape(*string++, (char[JSON_ESCAPE_SIZE]){0}));
+        char piece[STRING_PIECE + 1], quoted[sizeof "\\u0000" * STRING_PIECE];
+        size_t length = strnlen(string, STRING_PIECE);
+        ((char *)memcpy(piece, string, length))[length] = '\0';
+        string += length;
+        cJSON_PrintPreallocated(&(cJSON){.type = cJSON_String, .valuestring = piece}, quoted,
+                                sizeof quoted, false);
+        put_bytes(writer, quoted + 1, strlen(quoted) - 2);
     }
     put(writer, "\"");
 }
@@ -131,23 +136,55 @@ void json_writer_numbers(struct json_writer *writer, const char *key, const doub
     json_writer_close(writer);
 }
 
+static void put_word(struct json_writer *writer, const char *key, const char *word) {
+    begin_value(writer, key);
+    put(writer, word);
+    end_value(writer);
+}
+
 void json_writer_count(struct json_writer *writer, const char *key, uint64_t count) {
     char digits[NUMBER_TEXT_SIZE];
     snprintf(digits, sizeof digits, "%" PRIu64, count);
-    json_writer_raw(writer, key, digits);
+    put_word(writer, key, digits);
 }
 
 void json_writer_boolean(struct json_writer *writer, const char *key, bool truth) {
-    json_writer_raw(writer, key, truth ? "true" : "false");
+    put_word(writer, key, truth ? "true" : "false");
 }
 
-void json_writer_raw(struct json_writer *writer, const char *key, const char *json) {
-    begin_value(writer, key);
-    for (const char *end = strchr(json, '\n'); end; end = strchr(json, '\n')) {
-        put_bytes(writer, json, (size_t)(end - json));
-        put_new_line(writer);
-        json = end + 1;
+static bool fits_on_a_line(const cJSON *value) {
+    size_t width = 0;
+    JSON_EACH (item, value) {
+        if (cJSON_IsObject(item) ||
+            (cJSON_IsArray(item) && (!json_key(item) || !fits_on_a_line(item))))
+            return false;
+        width += json_key(item) ? strlen(json_key(item)) + 8 : 0;
+        width += cJSON_IsString(item) ? strlen(item->valuestring) + 2 : 0;
     }
-    put(writer, json);
-    end_value(writer);
+    return width < ONE_LINE_WIDTH;
+}
+
+void json_writer_tree(struct json_writer *writer, const char *key, const cJSON *value) {
+    if (cJSON_IsNumber(value)) {
+        json_writer_number(writer, key, value->valuedouble);
+    } else if (cJSON_IsBool(value)) {
+        json_writer_boolean(writer, key, cJSON_IsTrue(value));
+    } else if (cJSON_IsArray(value) || cJSON_IsObject(value)) {
+        open_level(writer, key, fits_on_a_line(value) ? JSON_ONE_LINE : JSON_LINES,
+                   cJSON_IsArray(value) ? "[]" : "{}");
+        JSON_EACH (item, value)
+            json_writer_tree(writer, json_key(item), item);
+        json_writer_close(writer);
+    } else {
+        json_writer_string(writer, key, cJSON_GetStringValue(value));
+    }
+}
+
+const char *json_writer_text(const cJSON *value, struct arena *arena) {
+    struct text_sink printed = text_sink_in(arena);
+    struct json_writer writer = {.sink = &printed.sink, .failure = arena->failure};
+    json_writer_tree(&writer, NULL, value);
+    json_writer_flush(&writer);
+    printed.text.bytes[printed.text.length - 1] = '\0';
+    return printed.text.bytes;
 }

@@ -1,4 +1,5 @@
-/* Writes JSON to a sink in pieces, with no tree and no allocation.
+/* Writes JSON to a sink in pieces, with no allocation. A tree of a large result would be costly,
+ * and cJSON does not print every double so that it reads back the same.
  *
  * A writer starts as `struct json_writer writer = {.sink = sink, .failure = failure}`. Each call
  * takes the member's key, which is NULL in a list and at the top. Strings must be valid UTF-8. A
@@ -10,6 +11,7 @@
 #include <stdint.h>
 
 #include "base/sink.h"
+#include "json/json.h"
 
 enum json_layout {
     JSON_LINES,   /* each member on a line of its own, indented */
@@ -17,7 +19,7 @@ enum json_layout {
 };
 
 enum {
-    JSON_WRITER_DEEPEST = 16,
+    JSON_WRITER_DEEPEST = JSON_DEEPEST + 16,
     JSON_WRITER_BUFFER_SIZE = 1 << 15
 };
 
@@ -45,9 +47,13 @@ void json_writer_numbers(struct json_writer *writer, const char *key, const doub
                          size_t count);
 void json_writer_count(struct json_writer *writer, const char *key, uint64_t count);
 void json_writer_boolean(struct json_writer *writer, const char *key, bool truth);
-/* Text that is JSON already. Its later lines are indented to match. */
-void json_writer_raw(struct json_writer *writer, const char *key, const char *json);
+/* What is short and flat goes on one line. A model's digest is taken of these bytes, so a change to
+ * them would hide every journal. */
+void json_writer_tree(struct json_writer *writer, const char *key, const cJSON *value);
 
 void json_writer_flush(struct json_writer *writer);
+
+/* A tree as text, with no final newline. */
+const char *json_writer_text(const cJSON *value, struct arena *arena);
 
 #endif

@@ -19,6 +19,7 @@
 #include "base/warnings.h"
 #include "kernel/accumulator.h"
 #include "lang/formula/formula.h"
+#include "models/diagram.h"
 #include "random/stream.h"
 
 enum metric_kind {
@@ -68,6 +69,8 @@ struct binding {
 struct description {
     const char *type; /* as the file spells it: "queue", "event_graph" */
     const struct model *(*bind)(const struct description *, const struct binding *);
+    void (*draw)(const struct description *, struct diagram *); /* NULL if it cannot be drawn */
+    bool has_visits;
 };
 
 /* What one replication is given. */

@@ -15,7 +15,7 @@
 #define MOST_STEPS 5e7
 #define MOST_CUSTOMERS 1000000
 
-struct analysis {
+struct mean_value_analysis {
     struct arena *arena;
     size_t population;
     const double *throughputs; /* X(n) of the whole network */
@@ -64,7 +64,7 @@ static struct congestion join(const struct closed_station *station, const double
     return result;
 }
 
-static const double *join_all(const struct analysis *analysis, const double *rest,
+static const double *join_all(const struct mean_value_analysis *analysis, const double *rest,
                               struct closed_station *const *stations, size_t count,
                               double *buffers) {
     size_t size = analysis->population + 1;
@@ -76,11 +76,11 @@ static const double *join_all(const struct analysis *analysis, const double *res
     return rest;
 }
 
-static double *new_buffers(const struct analysis *analysis, size_t pairs) {
+static double *new_buffers(const struct mean_value_analysis *analysis, size_t pairs) {
     return ARENA_NEW(analysis->arena, double, 2 * pairs * (analysis->population + 1));
 }
 
-static void settle(const struct analysis *analysis, struct closed_station *station,
+static void settle(const struct mean_value_analysis *analysis, struct closed_station *station,
                    struct congestion congestion) {
     double throughput = station->visits * analysis->throughputs[analysis->population];
     station->equilibrium =
@@ -88,7 +88,8 @@ static void settle(const struct analysis *analysis, struct closed_station *stati
                               congestion.waiting / throughput, congestion.found_busy);
 }
 
-static void settle_single(const struct analysis *analysis, struct closed_station *station) {
+static void settle_single(const struct mean_value_analysis *analysis,
+                          struct closed_station *station) {
     double demand = station->visits * station->mean_service, busy = 0;
     struct congestion congestion = {0};
     for (size_t n = 1; n <= analysis->population; n++) {
@@ -101,7 +102,7 @@ static void settle_single(const struct analysis *analysis, struct closed_station
 
 /* Each station needs the network without it. Halving shares that work among them; `buffers` holds
  * a pair of arrays for each level. */
-static void settle_multiple(const struct analysis *analysis, const double *rest,
+static void settle_multiple(const struct mean_value_analysis *analysis, const double *rest,
                             struct closed_station *const *stations, size_t count, double *buffers) {
     if (count == 1) {
         settle(analysis, stations[0], join(stations[0], rest, buffers, analysis->population));
@@ -117,7 +118,7 @@ static void settle_multiple(const struct analysis *analysis, const double *rest,
 
 /* The classical recursion, over the single servers and the stations where nobody waits. With none
  * of either the throughput is infinite, which join() takes as an empty network. */
-static double *simple_throughputs(const struct analysis *analysis,
+static double *simple_throughputs(const struct mean_value_analysis *analysis,
                                   const struct closed_station *stations, size_t count) {
     double *throughputs = ARENA_NEW(analysis->arena, double, analysis->population + 1);
     double *residence = ARENA_NEW(analysis->arena, double, count);
@@ -138,7 +139,7 @@ static double *simple_throughputs(const struct analysis *analysis,
 
 bool mean_value_solve(struct closed_station *stations, size_t count, size_t population,
                       struct arena *arena) {
-    struct analysis analysis = {.arena = arena, .population = population};
+    struct mean_value_analysis analysis = {.arena = arena, .population = population};
     ARRAY(struct closed_station *) multiple = {0};
     double servers = 0;
     for (size_t i = 0; i < count; i++) {

@@ -2,6 +2,7 @@
 #include <ftw.h>
 #include <pthread.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "api/experiments.h"
 
@@ -38,25 +39,36 @@ static void threads_and_a_journal_keep_the_bytes(void **state) {
     nftw(journal, remove_entry, 2, FTW_DEPTH | FTW_PHYS);
 }
 
-static void *run_elsewhere(void *experiment) {
+/* cmocka's assertions belong to the main thread, so a failure here gives NULL. */
+static void *load_and_run(void *text) {
+    desexp_experiment *experiment = desexp_experiment_create();
     desexp_result *result = NULL;
-    desexp_run(experiment, &result);
-    return result;
+    char *json = NULL;
+    if (desexp_load_text(experiment, text, NULL) == DESEXP_OK &&
+        desexp_set_option(experiment, "threads", "2") == DESEXP_OK &&
+        desexp_run(experiment, &result) == DESEXP_OK)
+        json = strdup(desexp_json(result));
+    desexp_result_free(result);
+    desexp_experiment_free(experiment);
+    return json;
 }
 
 static void experiments_are_independent(void **state) {
     (void)state;
-    desexp_experiment *first = loaded(STUDIES[1]), *second = loaded(STUDIES[1]);
-    pthread_t thread;
-    void *theirs = NULL;
-    assert_int_equal(pthread_create(&thread, NULL, run_elsewhere, second), 0);
-    desexp_result *ours = result_of(first);
-    pthread_join(thread, &theirs);
-    assert_string_equal(desexp_json(theirs), desexp_json(ours));
-    desexp_result_free(ours);
-    desexp_result_free(theirs);
-    desexp_experiment_free(first);
-    desexp_experiment_free(second);
+    pthread_t threads[2];
+    for (size_t i = 0; i < 2; i++)
+        assert_int_equal(pthread_create(&threads[i], NULL, load_and_run, (void *)STUDIES[i]), 0);
+    void *together[2];
+    for (size_t i = 0; i < 2; i++)
+        pthread_join(threads[i], &together[i]);
+    for (size_t i = 0; i < 2; i++) {
+        char *alone = load_and_run((void *)STUDIES[i]);
+        assert_non_null(alone);
+        assert_non_null(together[i]);
+        assert_string_equal(together[i], alone);
+        free(alone);
+        free(together[i]);
+    }
 }
 
 static int cancel_after_some(const desexp_progress *progress, void *caller) {

@@ -1,17 +1,42 @@
+"""The map in docs/architecture.md holds: includes point down it, and a struct has one meaning."""
 import re
+from collections import Counter
+from graphlib import TopologicalSorter
 
 from support import ROOT
 
-LAYERS = [["base"], ["kernel", "random", "stats", "theory"], ["lang"], ["models"], ["experiment"],
-          ["input"], ["output"], ["api"], ["cli"]]
+SOURCE = ROOT / "src"
+FILES = sorted(SOURCE.rglob("*.[ch]"))
+LAYERS = [["base"], ["json", "kernel", "random", "stats", "theory"], ["fit", "lang"], ["models"],
+          ["experiment"], ["input"], ["output"], ["api"], ["cli"]]
 HEIGHT = {folder: height for height, row in enumerate(LAYERS) for folder in row}
 
 
+def includes(path):
+    """Relative to src/."""
+    return [SOURCE.joinpath(name).relative_to(SOURCE)
+            for name in re.findall(r'#include "(.*)"', path.read_text())
+            if (SOURCE / name).is_file()]
+
+
 def test_includes_point_down():
-    upward = []
-    for path in (ROOT / "src").rglob("*.[ch]"):
-        own = path.relative_to(ROOT / "src").parts[0]
-        for folder in re.findall(r'#include "(\w+)/', path.read_text()):
-            if folder != own and HEIGHT.get(folder, -1) >= HEIGHT[own]:
-                upward.append((path.name, folder))
+    upward = [(str(path), str(included)) for path in FILES for included in includes(path)
+              for own in [path.relative_to(SOURCE).parts[0]]
+              if included.parts[0] != own and HEIGHT[included.parts[0]] >= HEIGHT[own]]
     assert not upward
+
+
+def test_no_folders_include_each_other_in_a_circle():
+    uses = {}
+    for path in FILES:
+        own = path.relative_to(SOURCE).parent
+        uses.setdefault(str(own), set()).update(
+            str(included.parent) for included in includes(path) if included.parent != own)
+    assert len(list(TopologicalSorter(uses).static_order())) == len(uses)
+
+
+def test_a_struct_in_a_header_has_one_meaning():
+    defined = [(name, path.suffix) for path in FILES
+               for name in re.findall(r"^struct (\w+) \{", path.read_text(), re.M)]
+    counts = Counter(name for name, _ in defined)
+    assert not {name for name, suffix in defined if suffix == ".h" and counts[name] > 1}

@@ -7,6 +7,7 @@
 #include "base/encoding.h"
 #include "input/experiment/experiment_file.h"
 #include "output/text/validate.h"
+#include "json/json_writer.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length);
 struct contents __wrap_file_read(const char *path, size_t limit, const struct place *place,
@@ -50,7 +51,7 @@ static void read_experiment(void *context) {
 void harness_read_experiment(struct contents text, struct arena *arena) {
     struct attempt first = {text, arena, NULL};
     read_experiment(&first);
-    const char *json = first.experiment->json;
+    const char *json = json_writer_text(first.experiment->json, arena);
     struct attempt again = {{arena_string(arena, json), strlen(json)}, arena, NULL};
     harness_require(failure_guard(arena->failure, read_experiment, &again),
                     arena->failure->message);

@@ -38,8 +38,8 @@ def key_sets(name):
 
 def reader_tables():
     """The readers' tables of words that end with NULL, as (name, words)."""
-    paths = [path for path in (ROOT / "src" / "input").glob("*.[ch]")
-             if not path.name.startswith(("table", "json", "result"))]
+    paths = [path for path in (ROOT / "src" / "input").rglob("*.[ch]")
+             if path.parent.name not in ("table", "result")]
     source = "\n".join(path.read_text() for path in paths).replace("\\\n", " ")
     macros = dict(re.findall(r"#define (\w+_KEYS) (.*)", source))
 
@@ -67,7 +67,7 @@ def test_keywords_are_those_of_the_readers():
 
 
 def test_result_keys_are_those_of_the_writer():
-    source = (ROOT / "src" / "output" / "result_json.c").read_text()
+    source = (ROOT / "src" / "output" / "result" / "result_json.c").read_text()
     accounts = SCHEMAS["result"]["definitions"]["accounts"]["properties"]
     written = set(re.findall(r'writer,\s+"(\w+)"', source))
     assert written | set(accounts) == set().union(*key_sets("result"))

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#include "experiment/execution/wall_clock.h"
+#include "base/wall_clock.h"
 
 #define WATCH_SECONDS 0.1
 /* The rounds of an automatic run can be shorter than the time it takes to wake a sleeping thread,

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "experiment/execution/wall_clock.h"
+#include "base/wall_clock.h"
 #include "experiment/journal/journal_file.h"
 
 #define LONGEST_HOLD_SECONDS 1e-3

@@ -9,8 +9,8 @@
 
 #include <mpi.h>
 
+#include "base/wall_clock.h"
 #include "experiment/execution/driver.h"
-#include "experiment/execution/wall_clock.h"
 
 enum {
     COORDINATOR_RANK = 0

@@ -118,7 +118,7 @@ struct experiment {
     struct compare_section compare;
     struct select_section select;
     struct warnings warnings; /* from reading; every scenario's result repeats them */
-    const char *json;         /* the input with defaults and overrides, ready to run again */
+    const struct cJSON *json; /* the input with defaults and overrides, ready to run again */
 };
 
 #endif

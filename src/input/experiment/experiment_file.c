@@ -1,15 +1,16 @@
 #include "input/experiment/experiment_file.h"
 
 #include "input/experiment/sections.h"
+#include "json/json_writer.h"
 
 static const char *const TOP_KEYS[] = {"model",      "$schema", "format",  "name",   "description",
                                        "parameters", "run",     "measure", "expect", "sweep",
                                        "scenarios",  "compare", "select",  NULL};
 static const char *const MODEL_TYPES[] = {"queue", "network", "event_graph", "acd", NULL};
 
-static void check_top(const struct reader *reader, struct json *root) {
-    const struct json *format = reader_peek(root, "format");
-    if (format && json_number(format) != EXPERIMENT_FORMAT)
+static void check_top(const struct reader *reader, cJSON *root) {
+    const cJSON *format = reader_peek(root, "format");
+    if (format && cJSON_GetNumberValue(format) != EXPERIMENT_FORMAT)
         reader_refuse(
             reader, format,
             "this desexp reads format %d, not %s; upgrade desexp, or write \"format\": %d",
@@ -25,21 +26,21 @@ static void check_top(const struct reader *reader, struct json *root) {
     reader_default_number(reader, root, "format", EXPERIMENT_FORMAT);
 }
 
-static const struct description *read_model(struct reader *reader, struct json *root) {
-    static const struct description *(*const readers[])(struct reader *, struct json *) = {
+static const struct description *read_model(struct reader *reader, cJSON *root) {
+    static const struct description *(*const readers[])(struct reader *, cJSON *) = {
         queue_read, network_read, event_graph_read, acd_read};
-    struct json *model = reader_required(
-        reader, root, "model", "{\"type\": \"queue\", \"interarrival\": 2, \"service\": 1}");
-    if (model->kind != JSON_OBJECT)
+    cJSON *model = reader_required(reader, root, "model",
+                                   "{\"type\": \"queue\", \"interarrival\": 2, \"service\": 1}");
+    if (!cJSON_IsObject(model))
         reader_refuse_kind(reader, model, "an object, such as {\"type\": \"queue\", ...}");
-    struct json *type = reader_peek(model, "type");
+    cJSON *type = reader_peek(model, "type");
     if (!type)
         reader_refuse(reader, model,
                       "\"type\" is missing; add \"type\": \"queue\", \"network\", \"event_graph\" "
                       "or \"acd\"");
     const struct description *description =
         readers[reader_keyword(reader, type, MODEL_TYPES, 0)](reader, model);
-    digest_add_string(reader->data_digest, json_print(model, reader->arena));
+    digest_add_string(reader->data_digest, json_writer_text(model, reader->arena));
     return description;
 }
 
@@ -51,12 +52,13 @@ struct experiment *experiment_file_read(const struct experiment_source *source,
         place_refuse(arena, &(struct place){.file = file},
                      "the experiment is longer than the limit of %d bytes; put its data in a file",
                      EXPERIMENT_MOST_BYTES);
-    struct json *root =
+    struct json_document *document =
         json_parse(source->bytes, source->length, file, EXPERIMENT_MOST_VALUES, arena);
+    cJSON *root = document->root;
     struct names used = {0};
     struct parsing parsing = {.arena = arena, .read_column = reader_column};
     struct reader reader = {.arena = arena,
-                            .file = file,
+                            .document = document,
                             .folder = source->folder,
                             .warnings = &experiment->warnings,
                             .parsing = &parsing,
@@ -76,6 +78,6 @@ struct experiment *experiment_file_read(const struct experiment_source *source,
     section_run(&reader, root, source, experiment);
     section_questions(&reader, root, experiment);
     section_check_used(&reader, root, source, experiment);
-    experiment->json = json_print(root, arena);
+    experiment->json = root;
     return experiment;
 }

@@ -11,7 +11,7 @@ enum {
 };
 
 /* What the command line gave is read like the file, but fails under its own name. */
-static void apply_setting(const struct reader *reader, struct json *root, const char *setting) {
+static void apply_setting(const struct reader *reader, cJSON *root, const char *setting) {
     struct arena *arena = reader->arena;
     const char *sign = strchr(setting, '=');
     if (!sign || sign == setting)
@@ -21,41 +21,41 @@ static void apply_setting(const struct reader *reader, struct json *root, const 
     struct place place = {.path = text_format(arena, "--set %s", name)};
     const struct formula *formula =
         parser_expression(&(struct parsing){.arena = arena}, sign + 1, &place, NULL);
-    struct json *member = json_put(reader_default_object(reader, root, "parameters"), name, arena);
-    member->first = NULL;
-    member->kind = formula_is_number(formula, &member->number) ? JSON_NUMBER : JSON_STRING;
-    if (member->kind == JSON_STRING)
-        member->string = formula->text;
-    if (json_member(root, "sweep"))
-        json_remove(json_member(root, "sweep"), name);
+    double number = 0;
+    cJSON *parameters = reader_default_object(reader, root, "parameters");
+    json_put(reader->document, parameters, name,
+             formula_is_number(formula, &number) ? cJSON_CreateNumber(number)
+                                                 : cJSON_CreateString(formula->text));
+    cJSON_DeleteItemFromObjectCaseSensitive(json_member(root, "sweep"), name);
     JSON_EACH (scenario, json_member(root, "scenarios"))
-        json_remove(scenario, name);
+        cJSON_DeleteItemFromObjectCaseSensitive(scenario, name);
 }
 
-static void name_parameters(const struct reader *reader, struct json *object,
+static void name_parameters(const struct reader *reader, cJSON *object,
                             struct experiment *experiment) {
     JSON_EACH (member, object) {
-        reader_identifier(reader, member, member->key);
-        if (names_add(&experiment->parameter_names, reader->arena, member->key) == MOST_PARAMETERS)
+        reader_identifier(reader, member, json_key(member));
+        if (names_add(&experiment->parameter_names, reader->arena, json_key(member)) ==
+            MOST_PARAMETERS)
             reader_refuse(reader, member,
                           "there are more than the limit of %d parameters; use fewer",
                           MOST_PARAMETERS);
     }
 }
 
-static void read_scenarios(const struct reader *reader, const struct json *root,
+static void read_scenarios(const struct reader *reader, const cJSON *root,
                            struct experiment *experiment) {
     JSON_EACH (object, json_member(root, "scenarios")) {
         struct named_scenario *scenario = ARRAY_PUSH(reader->arena, &experiment->scenarios);
-        scenario->name = object->key;
+        scenario->name = json_key(object);
         JSON_EACH (member, object) {
-            if (json_member(json_member(root, "sweep"), member->key))
+            if (json_member(json_member(root, "sweep"), json_key(member)))
                 reader_refuse(reader, member,
                               "\"%s\" is also swept, which would undo this; remove one",
-                              member->key);
+                              json_key(member));
             const struct formula *value = reader_expression(reader, member, NULL);
-            *ARRAY_PUSH(reader->arena, &scenario->assignments) =
-                (struct assignment){names_find(&experiment->parameter_names, member->key), value};
+            *ARRAY_PUSH(reader->arena, &scenario->assignments) = (struct assignment){
+                names_find(&experiment->parameter_names, json_key(member)), value};
         }
     }
 }
@@ -66,9 +66,9 @@ struct sweep_grid {
     struct parameters base; /* found when first needed */
 };
 
-static double value_of(struct sweep_grid *grid, const struct json *value) {
-    if (value->kind == JSON_NUMBER)
-        return value->number;
+static double value_of(struct sweep_grid *grid, const cJSON *value) {
+    if (cJSON_IsNumber(value))
+        return value->valuedouble;
     if (!grid->base.values)
         grid->base = (struct parameters){&grid->experiment->parameter_names,
                                          parameters_base(grid->experiment, grid->reader->arena)};
@@ -80,7 +80,7 @@ struct range {
     double from, to, step, count;
 };
 
-static struct range read_range(struct sweep_grid *grid, struct json *object) {
+static struct range read_range(struct sweep_grid *grid, cJSON *object) {
     const struct reader *reader = grid->reader;
     reader_object(reader, object, RANGE_KEYS);
     struct range range = {.from = value_of(grid, reader_required(reader, object, "from", "1")),
@@ -105,27 +105,26 @@ static double range_value(const struct range *range, size_t index) {
                : value;
 }
 
-static void read_axis(struct sweep_grid *grid, struct json *member, struct sweep_axis *axis) {
-    struct range range = member->kind == JSON_OBJECT ? read_range(grid, member) : (struct range){0};
-    axis->count = member->kind == JSON_OBJECT ? (size_t)range.count : member->count;
+static void read_axis(struct sweep_grid *grid, cJSON *member, struct sweep_axis *axis) {
+    struct range range = cJSON_IsObject(member) ? read_range(grid, member) : (struct range){0};
+    axis->count = cJSON_IsObject(member) ? (size_t)range.count : json_count(member);
     double *values = ARENA_NEW(grid->reader->arena, double, axis->count);
     axis->values = values;
-    for (size_t i = 0; member->kind == JSON_OBJECT && i < axis->count; i++)
+    for (size_t i = 0; cJSON_IsObject(member) && i < axis->count; i++)
         values[i] = range_value(&range, i);
-    if (member->kind == JSON_LIST)
+    if (cJSON_IsArray(member))
         JSON_EACH (item, member)
             *values++ = value_of(grid, item);
 }
 
-static void read_sweep(const struct reader *reader, struct json *sweep,
-                       struct experiment *experiment) {
+static void read_sweep(const struct reader *reader, cJSON *sweep, struct experiment *experiment) {
     struct sweep_grid grid = {reader, experiment, {0}};
     double size = experiment->scenarios.count ? (double)experiment->scenarios.count : 1;
     JSON_EACH (member, sweep) {
-        if (member->kind != JSON_OBJECT && !reader_one_or_more(reader, member)->count)
+        if (!cJSON_IsObject(member) && !json_count(reader_one_or_more(reader, member)))
             reader_refuse(reader, member,
                           "there are no values to try; list some, or remove the key");
-        size *= member->kind == JSON_OBJECT ? read_range(&grid, member).count : member->count;
+        size *= cJSON_IsObject(member) ? read_range(&grid, member).count : json_count(member);
     }
     if (size > MOST_SCENARIOS)
         reader_refuse(reader, sweep,
@@ -134,16 +133,16 @@ static void read_sweep(const struct reader *reader, struct json *sweep,
                       size, MOST_SCENARIOS);
     JSON_EACH (member, sweep) {
         struct sweep_axis axis = {.parameter =
-                                      names_find(&experiment->parameter_names, member->key)};
+                                      names_find(&experiment->parameter_names, json_key(member))};
         read_axis(&grid, member, &axis);
         *ARRAY_PUSH(reader->arena, &experiment->sweep) = axis;
     }
 }
 
-void section_parameters(struct reader *reader, struct json *root,
-                        const struct experiment_source *source, struct experiment *experiment) {
-    struct json *sweep = reader_named(reader, json_member(root, "sweep"), NULL);
-    struct json *scenarios = reader_named(reader, json_member(root, "scenarios"), NULL);
+void section_parameters(struct reader *reader, cJSON *root, const struct experiment_source *source,
+                        struct experiment *experiment) {
+    cJSON *sweep = reader_named(reader, json_member(root, "sweep"), NULL);
+    cJSON *scenarios = reader_named(reader, json_member(root, "scenarios"), NULL);
     name_parameters(reader, reader_named(reader, json_member(root, "parameters"), NULL),
                     experiment);
     experiment->declared_count = experiment->parameter_names.count;
@@ -152,12 +151,12 @@ void section_parameters(struct reader *reader, struct json *root,
     name_parameters(reader, sweep, experiment);
     for (size_t i = 0; i < source->setting_count; i++)
         apply_setting(reader, root, source->settings[i]);
-    struct json *parameters = json_member(root, "parameters");
+    cJSON *parameters = json_member(root, "parameters");
     name_parameters(reader, parameters, experiment);
     experiment->parameter_values =
         ARENA_NEW(reader->arena, const struct formula *, experiment->parameter_names.count);
     JSON_EACH (member, parameters)
-        experiment->parameter_values[names_find(&experiment->parameter_names, member->key)] =
+        experiment->parameter_values[names_find(&experiment->parameter_names, json_key(member))] =
             reader_expression(reader, member, NULL);
     reader->parameters = &experiment->parameter_names;
     read_scenarios(reader, root, experiment);
@@ -176,16 +175,16 @@ static const char *advice(const struct reader *reader, const struct experiment *
                         experiment->declared_count);
 }
 
-static void check_varied(const struct reader *reader, const struct json *object,
+static void check_varied(const struct reader *reader, const cJSON *object,
                          const struct experiment *experiment) {
     JSON_EACH (member, object)
-        if (is_unknown(reader, experiment, member->key))
+        if (is_unknown(reader, experiment, json_key(member)))
             reader_refuse(reader, member, "unknown parameter \"%s\", which nothing reads; %s",
-                          member->key, advice(reader, experiment, member->key));
+                          json_key(member), advice(reader, experiment, json_key(member)));
 }
 
 /* One that is not under `parameters` is let pass only if some formula reads it. */
-void section_check_used(const struct reader *reader, const struct json *root,
+void section_check_used(const struct reader *reader, const cJSON *root,
                         const struct experiment_source *source,
                         const struct experiment *experiment) {
     for (size_t i = 0; i < source->setting_count; i++) {
@@ -202,9 +201,9 @@ void section_check_used(const struct reader *reader, const struct json *root,
         check_varied(reader, scenario, experiment);
     check_varied(reader, json_member(root, "sweep"), experiment);
     JSON_EACH (member, json_member(root, "sweep"))
-        if (names_find(reader->used_names, member->key) == NAME_ABSENT)
+        if (names_find(reader->used_names, json_key(member)) == NAME_ABSENT)
             reader_warn(reader, member, "no_effect",
                         "nothing reads this parameter, so its values all give the same "
                         "result; use it in the model, as in \"servers\": \"%s\"",
-                        member->key);
+                        json_key(member));
 }

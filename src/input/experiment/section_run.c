@@ -20,8 +20,8 @@ static bool read_digits(const char *text, uint64_t *value) {
     return text_is_digits(text) && !errno;
 }
 
-static void override(const struct reader *reader, struct json *run, const char *key,
-                     const char *text, uint64_t least) {
+static void override(const struct reader *reader, cJSON *run, const char *key, const char *text,
+                     uint64_t least) {
     uint64_t value = 0;
     if (!text)
         return;
@@ -29,33 +29,29 @@ static void override(const struct reader *reader, struct json *run, const char *
         failure_raise(reader->arena->failure, STATUS_INPUT,
                       "--%s cannot be \"%s\"; give a whole number from %" PRIu64 ", below 2^64",
                       key, text, least);
-    struct json *member = json_put(run, key, reader->arena);
-    member->first = NULL;
-    member->lost_digits = false;
-    member->kind = (double)value < EXACT_WHOLE_NUMBERS ? JSON_NUMBER : JSON_STRING;
-    if (member->kind == JSON_NUMBER)
-        member->number = (double)value;
-    else
-        member->string = text_format(reader->arena, "%" PRIu64, value);
+    json_put(reader->document, run, key,
+             (double)value < EXACT_WHOLE_NUMBERS
+                 ? cJSON_CreateNumber((double)value)
+                 : cJSON_CreateString(text_format(reader->arena, "%" PRIu64, value)));
 }
 
-static void read_seed(const struct reader *reader, const struct json *seed,
-                      struct run_section *section) {
-    if (seed->kind == JSON_NUMBER && (seed->lost_digits || seed->number > EXACT_WHOLE_NUMBERS))
+static void read_seed(const struct reader *reader, const cJSON *seed, struct run_section *section) {
+    if (cJSON_IsNumber(seed) && (json_position(reader->document, seed)->lost_digits ||
+                                 seed->valuedouble > EXACT_WHOLE_NUMBERS))
         reader_refuse(
             reader, seed,
             "a JSON number this large loses digits; put the seed in quotes, as a string of digits");
-    if (!json_string(seed) || !text_is_digits(seed->string))
+    if (!cJSON_GetStringValue(seed) || !text_is_digits(seed->valuestring))
         section->seed_formula = reader_expression(reader, seed, NULL);
-    else if (!read_digits(seed->string, &section->seed))
+    else if (!read_digits(seed->valuestring, &section->seed))
         reader_refuse(reader, seed, "the seed is too large; give one up to 18446744073709551615");
 }
 
-static void read_precision(const struct reader *reader, struct json *run,
+static void read_precision(const struct reader *reader, cJSON *run,
                            struct precision_section *section) {
-    struct json *value = json_member(run, "precision");
+    cJSON *value = json_member(run, "precision");
     section->present = value != NULL;
-    if (value && value->kind != JSON_OBJECT) {
+    if (value && !cJSON_IsObject(value)) {
         section->relative = reader_expression(reader, value, NULL);
         return;
     }
@@ -66,7 +62,7 @@ static void read_precision(const struct reader *reader, struct json *run,
     section->metrics = section_metric_list(reader, json_member(value, "metrics"));
 }
 
-static void fill_defaults(const struct reader *reader, struct json *run) {
+static void fill_defaults(const struct reader *reader, cJSON *run) {
     const char *fix = "a steady-state run has \"batch_length\", and a terminating one \"horizon\" "
                       "or \"until\", so keep one kind";
     reader_exclude(reader, run, "batch_length", "horizon", fix);
@@ -88,9 +84,9 @@ static void fill_defaults(const struct reader *reader, struct json *run) {
     reader_default_number(reader, run, "confidence", DEFAULT_CONFIDENCE);
 }
 
-void section_run(const struct reader *reader, struct json *root,
-                 const struct experiment_source *source, struct experiment *experiment) {
-    struct json *run = reader_object(reader, reader_default_object(reader, root, "run"), RUN_KEYS);
+void section_run(const struct reader *reader, cJSON *root, const struct experiment_source *source,
+                 struct experiment *experiment) {
+    cJSON *run = reader_object(reader, reader_default_object(reader, root, "run"), RUN_KEYS);
     struct run_section *section = &experiment->run;
     override(reader, run, "seed", source->seed, 0);
     override(reader, run, "replications", source->replications, 1);

@@ -7,17 +7,17 @@
 
 /* section_parameters.c. The first applies the overrides, and reads `parameters`, `scenarios` and
  * `sweep`. The second comes last, once every formula has been read. */
-void section_parameters(struct reader *, struct json *root, const struct experiment_source *,
+void section_parameters(struct reader *, cJSON *root, const struct experiment_source *,
                         struct experiment *);
-void section_check_used(const struct reader *, const struct json *root,
-                        const struct experiment_source *, const struct experiment *);
+void section_check_used(const struct reader *, const cJSON *root, const struct experiment_source *,
+                        const struct experiment *);
 
 /* section_run.c */
-void section_run(const struct reader *, struct json *root, const struct experiment_source *,
+void section_run(const struct reader *, cJSON *root, const struct experiment_source *,
                  struct experiment *);
 
 /* section_questions.c: `measure`, `expect`, `compare` and `select`. */
-void section_questions(const struct reader *, struct json *root, struct experiment *);
-struct metric_references section_metric_list(const struct reader *, struct json *list);
+void section_questions(const struct reader *, cJSON *root, struct experiment *);
+struct metric_references section_metric_list(const struct reader *, cJSON *list);
 
 #endif

@@ -18,20 +18,20 @@ enum {
     MOST_CLASS_PAIRS = 250000, /* classes x (sources + stations) */
 };
 
-static void limit_count(const struct network_reader *context, const struct json *section) {
-    if (section && section->count > MOST_OF_A_KIND)
-        reader_refuse(context->reader, section, "there are %u %s; the limit is %d", section->count,
-                      section->key, MOST_OF_A_KIND);
+static void limit_count(const struct network_reader *context, const cJSON *section) {
+    if (section && json_count(section) > MOST_OF_A_KIND)
+        reader_refuse(context->reader, section, "there are %u %s; the limit is %d",
+                      json_count(section), json_key(section), MOST_OF_A_KIND);
 }
 
-static struct json *read_names(const struct network_reader *context, struct json *section,
-                               struct names *names) {
+static cJSON *read_names(const struct network_reader *context, cJSON *section,
+                         struct names *names) {
     reader_named(context->reader, section, names);
     limit_count(context, section);
     return section;
 }
 
-static void name_listed_classes(struct network_reader *context, const struct json *list) {
+static void name_listed_classes(struct network_reader *context, const cJSON *list) {
     limit_count(context, list);
     JSON_EACH (item, list) {
         const char *name = reader_string(context->reader, item);
@@ -43,9 +43,9 @@ static void name_listed_classes(struct network_reader *context, const struct jso
     }
 }
 
-static void read_classes(struct network_reader *context, struct json *section) {
+static void read_classes(struct network_reader *context, cJSON *section) {
     struct network_description *network = context->network;
-    if (section && section->kind == JSON_LIST)
+    if (cJSON_IsArray(section))
         name_listed_classes(context, section);
     else
         read_names(context, section, &context->classes);
@@ -56,7 +56,7 @@ static void read_classes(struct network_reader *context, struct json *section) {
         struct class_description *class = &network->classes[index];
         class->name = context->classes.items[index++];
         class->place = reader_place(context->reader, item);
-        if (section->kind == JSON_LIST)
+        if (cJSON_IsArray(section))
             continue;
         reader_object(context->reader, item, CLASS_KEYS);
         class->priority = network_formula(context, item, "priority");
@@ -65,21 +65,21 @@ static void read_classes(struct network_reader *context, struct json *section) {
 }
 
 /* Stations, pools and resources all begin the names of metrics. */
-static void refuse_shared_names(const struct network_reader *context, const struct json *section,
+static void refuse_shared_names(const struct network_reader *context, const cJSON *section,
                                 const struct names *others, const char *other_kind) {
     JSON_EACH (member, section) {
-        if (!strcmp(member->key, "system"))
+        if (!strcmp(json_key(member), "system"))
             reader_refuse(context->reader, member,
                           "\"system\" is kept for the end-to-end metrics; choose another name");
-        if (others && names_find(others, member->key) != NAME_ABSENT)
+        if (others && names_find(others, json_key(member)) != NAME_ABSENT)
             reader_refuse(context->reader, member,
                           "\"%s\" is also the name of a %s, so their metrics would be confused; "
                           "rename one of them",
-                          member->key, other_kind);
+                          json_key(member), other_kind);
     }
 }
 
-static void read_resources(struct network_reader *context, struct json *section) {
+static void read_resources(struct network_reader *context, cJSON *section) {
     struct network_description *network = context->network;
     read_names(context, section, &context->resources);
     refuse_shared_names(context, section, &context->stations, "station");
@@ -88,14 +88,14 @@ static void read_resources(struct network_reader *context, struct json *section)
         ARENA_NEW(context->arena, struct resource_description, context->resources.count);
     JSON_EACH (member, section) {
         network->resources[network->resource_count++] = (struct resource_description){
-            .name = member->key,
+            .name = json_key(member),
             .place = reader_place(context->reader, member),
             .capacity = reader_expression(context->reader, member, NULL),
         };
     }
 }
 
-static void read_pools(struct network_reader *context, struct json *section) {
+static void read_pools(struct network_reader *context, cJSON *section) {
     struct network_description *network = context->network;
     read_names(context, section, &context->pools);
     refuse_shared_names(context, section, &context->stations, "station");
@@ -106,10 +106,10 @@ static void read_pools(struct network_reader *context, struct json *section) {
 }
 
 /* All but the sources and the stations, whose names are known by now. */
-static void read_common_parts(struct network_reader *context, struct json *model,
-                              size_t source_count) {
+static void read_common_parts(struct network_reader *context, cJSON *model, size_t source_count) {
     struct network_description *network = context->network;
-    network->base = (struct description){json_string(json_member(model, "type")), stations_bind};
+    network->base = (struct description){cJSON_GetStringValue(json_member(model, "type")),
+                                         stations_bind, stations_draw, true};
     network->place = reader_place(context->reader, model);
     network->closing_time = network_formula(context, model, "closing_time");
     network->source_count = source_count;
@@ -137,44 +137,43 @@ static struct network_reader start_reading(struct reader *reader) {
     };
 }
 
-static void read_named_source(const struct network_reader *context, struct json *object,
+static void read_named_source(const struct network_reader *context, cJSON *object,
                               struct source_description *source) {
     const struct reader *reader = context->reader;
     reader_object(reader, object, SOURCE_KEYS);
-    source->name = object->key;
-    source->stream_key = text_format(context->arena, "sources/%s", object->key);
+    source->name = json_key(object);
+    source->stream_key = text_format(context->arena, "sources/%s", json_key(object));
     network_read_source(context, object, source);
     source->closing_time = network_formula(context, object, "closing_time");
     source->set = reader_statements(reader, json_member(object, "set"), NULL);
     const char *example = text_format(context->arena, "\"%s\"", context->stations.items[0]);
-    struct json *to = reader_required(reader, object, "to", example);
+    cJSON *to = reader_required(reader, object, "to", example);
     source->route = network_read_route(context, to, source->stream_key);
     if (source->route.kind == ROUTE_LEAVE)
         reader_refuse(reader, to, "the source leads nowhere; name a station, such as %s", example);
 }
 
-static void read_named_station(const struct network_reader *context, struct json *object,
+static void read_named_station(const struct network_reader *context, cJSON *object,
                                struct station_description *station) {
     reader_object(context->reader, object, STATION_KEYS);
-    station->name = object->key;
-    station->stream_key = text_format(context->arena, "stations/%s", object->key);
+    station->name = json_key(object);
+    station->stream_key = text_format(context->arena, "stations/%s", json_key(object));
     network_read_station(context, object, station);
     station->set = reader_statements(context->reader, json_member(object, "set"), NULL);
     station->route = network_read_route(context, json_member(object, "to"), station->stream_key);
 }
 
-const struct description *network_read(struct reader *reader, struct json *model) {
+const struct description *network_read(struct reader *reader, cJSON *model) {
     struct network_reader context = start_reading(reader);
     reader_object(reader, model, NETWORK_KEYS);
-    struct json *sources = read_names(&context, json_member(model, "sources"), NULL);
-    struct json *stations =
-        reader_required(reader, model, "stations", "{\"desk\": {\"service\": 5}}");
+    cJSON *sources = read_names(&context, json_member(model, "sources"), NULL);
+    cJSON *stations = reader_required(reader, model, "stations", "{\"desk\": {\"service\": 5}}");
     read_names(&context, stations, &context.stations);
-    if (!stations->count)
+    if (!json_count(stations))
         reader_refuse(reader, stations,
                       "there is no station; add one, as in {\"desk\": {\"service\": 5}}");
     refuse_shared_names(&context, stations, NULL, NULL);
-    read_common_parts(&context, model, sources ? sources->count : 0);
+    read_common_parts(&context, model, sources ? json_count(sources) : 0);
 
     struct source_description *source = context.network->sources;
     JSON_EACH (member, sources) {
@@ -188,7 +187,7 @@ const struct description *network_read(struct reader *reader, struct json *model
 }
 
 /* A queue of initial customers alone needs no arrivals. */
-static bool queue_has_source(const struct json *model) {
+static bool queue_has_source(const cJSON *model) {
     static const char *const source_keys[] = {NETWORK_ARRIVAL_KEYS, "set"};
     for (size_t i = 0; i < COUNT_OF(source_keys); i++)
         if (json_member(model, source_keys[i]))
@@ -196,7 +195,7 @@ static bool queue_has_source(const struct json *model) {
     return !json_member(model, "initial_customers") && !json_member(model, "backlog");
 }
 
-static void read_queue_source(const struct network_reader *context, struct json *model,
+static void read_queue_source(const struct network_reader *context, cJSON *model,
                               struct source_description *source) {
     source->name = source->stream_key = "arrivals";
     network_read_source(context, model, source);
@@ -210,9 +209,9 @@ static void read_queue_source(const struct network_reader *context, struct json 
                                                .branches = branch};
 }
 
-const struct description *queue_read(struct reader *reader, struct json *model) {
+const struct description *queue_read(struct reader *reader, cJSON *model) {
     struct network_reader context = start_reading(reader);
-    const struct json *stations = reader_peek(model, "stations");
+    const cJSON *stations = reader_peek(model, "stations");
     if (stations)
         reader_refuse(reader, stations,
                       "a queue has only one station; for several, use \"type\": \"network\"");

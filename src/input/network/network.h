@@ -23,42 +23,39 @@ struct network_reader {
 };
 
 /* These read an object whose keys are already checked, all but its `set` and `to`. */
-void network_read_source(const struct network_reader *context, struct json *object,
+void network_read_source(const struct network_reader *context, cJSON *object,
                          struct source_description *source);
-void network_read_station(const struct network_reader *context, struct json *object,
+void network_read_station(const struct network_reader *context, cJSON *object,
                           struct station_description *station);
-void network_read_team(const struct network_reader *context, struct json *object,
+void network_read_team(const struct network_reader *context, cJSON *object,
                        struct team_description *team);
 
-void network_read_pool(const struct network_reader *context, struct json *object,
+void network_read_pool(const struct network_reader *context, cJSON *object,
                        struct pool_description *pool);
 
 /* `value` may be NULL, for leaving. `owner_key` is the stream key of the source or station. */
-struct route_description network_read_route(const struct network_reader *context,
-                                            struct json *value, const char *owner_key);
+struct route_description network_read_route(const struct network_reader *context, cJSON *value,
+                                            const char *owner_key);
 
-struct steps_description network_read_steps(const struct network_reader *context,
-                                            struct json *value);
+struct steps_description network_read_steps(const struct network_reader *context, cJSON *value);
 
 /* Both answer NULL for NULL. */
-const struct customer_table *network_read_log(const struct network_reader *context,
-                                              struct json *value);
+const struct customer_table *network_read_log(const struct network_reader *context, cJSON *value);
 const struct customer_table *network_read_backlog(const struct network_reader *context,
-                                                  struct json *value);
+                                                  cJSON *value);
 
 /* The expression under a key of a checked object, or NULL. */
-const struct formula *network_formula(const struct network_reader *context,
-                                      const struct json *object, const char *key);
+const struct formula *network_formula(const struct network_reader *context, const cJSON *object,
+                                      const char *key);
 
 /* An object with an expression for some of the classes, as an array with one item for each. */
-const struct formula **network_class_formulas(const struct network_reader *context,
-                                              struct json *value);
+const struct formula **network_class_formulas(const struct network_reader *context, cJSON *value);
 
 /* The class that a string names; NO_INDEX for NULL. */
-size_t network_class(const struct network_reader *context, const struct json *value);
+size_t network_class(const struct network_reader *context, const cJSON *value);
 
 /* Refuses the key in a checked object, if it is there, with this reason and fix. */
-void network_forbid(const struct network_reader *context, const struct json *object,
-                    const char *key, const char *message);
+void network_forbid(const struct network_reader *context, const cJSON *object, const char *key,
+                    const char *message);
 
 #endif

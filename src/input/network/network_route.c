@@ -9,12 +9,12 @@ static const char *const TIES[] = {"first", "random", NULL};
 /* In the order of RULE_KEYS. */
 static const enum route_kind RULES[] = {ROUTE_SHORTEST_QUEUE, ROUTE_ROUND_ROBIN, ROUTE_FORK};
 
-static void read_branch(const struct network_reader *context, struct json *value,
+static void read_branch(const struct network_reader *context, cJSON *value,
                         struct route_description *route) {
     const struct reader *reader = context->reader;
     struct branch_description *branch = &route->branches[route->branch_count++];
-    const struct json *name = value;
-    if (value->kind == JSON_OBJECT)
+    const cJSON *name = value;
+    if (cJSON_IsObject(value))
         name = reader_required(reader, reader_object(reader, value, BRANCH_KEYS), "station",
                                "\"desk\"");
     branch->place = reader_place(reader, value);
@@ -23,7 +23,7 @@ static void read_branch(const struct network_reader *context, struct json *value
 
     /* Streams follow the station's name, so that they stay put when branches are reordered. */
     size_t repeats = context->times_listed[branch->station]++;
-    if (value->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(value))
         return;
     const char *key = text_format(context->arena, "%s/%s/%zu", route->stream_key,
                                   context->stations.items[branch->station], repeats);
@@ -34,11 +34,11 @@ static void read_branch(const struct network_reader *context, struct json *value
                                     text_format(context->arena, "%s/set", key));
 }
 
-static void read_branches(const struct network_reader *context, struct json *value,
+static void read_branches(const struct network_reader *context, cJSON *value,
                           struct route_description *route) {
-    bool is_list = value->kind == JSON_LIST;
+    bool is_list = cJSON_IsArray(value);
     route->branches =
-        ARENA_NEW(context->arena, struct branch_description, is_list ? value->count : 1);
+        ARENA_NEW(context->arena, struct branch_description, is_list ? json_count(value) : 1);
     if (is_list) {
         JSON_EACH (item, value) {
             read_branch(context, item, route);
@@ -87,20 +87,20 @@ static enum route_kind kind_of_list(const struct network_reader *context,
     return branches[0].condition ? ROUTE_CONDITION : ROUTE_DIRECT;
 }
 
-static void read_rule(const struct network_reader *context, struct json *object,
+static void read_rule(const struct network_reader *context, cJSON *object,
                       struct route_description *route) {
     const struct reader *reader = context->reader;
     reader_object(reader, object, RULE_KEYS);
-    struct json *list = NULL;
+    cJSON *list = NULL;
     for (size_t i = 0; i < COUNT_OF(RULES); i++) {
         if (!json_member(object, RULE_KEYS[i]))
             continue;
         if (list)
-            reader_exclude(reader, object, list->key, RULE_KEYS[i], NULL);
+            reader_exclude(reader, object, json_key(list), RULE_KEYS[i], NULL);
         list = reader_list(reader, json_member(object, RULE_KEYS[i]));
         route->kind = RULES[i];
     }
-    if (!list || !list->count)
+    if (!list || !json_count(list))
         reader_refuse(reader, list ? list : object,
                       "no station is named; write \"to\": \"desk\", or list stations under "
                       "\"shortest_queue\", \"round_robin\" or \"fork\"");
@@ -119,21 +119,21 @@ static void read_rule(const struct network_reader *context, struct json *object,
     route->random_ties = reader_keyword(reader, json_member(object, "ties"), TIES, 0) == 1;
 }
 
-static bool is_branch(const struct json *object) {
+static bool is_branch(const cJSON *object) {
     for (const char *const *key = BRANCH_KEYS; *key; key++)
         if (reader_peek(object, *key))
             return true;
     return false;
 }
 
-struct route_description network_read_route(const struct network_reader *context,
-                                            struct json *value, const char *owner_key) {
+struct route_description network_read_route(const struct network_reader *context, cJSON *value,
+                                            const char *owner_key) {
     struct route_description route = {.kind = ROUTE_LEAVE};
     if (!value)
         return route;
     route.place = reader_place(context->reader, value);
     route.stream_key = text_format(context->arena, "%s/to", owner_key);
-    if (value->kind == JSON_OBJECT && !is_branch(value)) {
+    if (cJSON_IsObject(value) && !is_branch(value)) {
         read_rule(context, value, &route);
     } else {
         read_branches(context, value, &route);

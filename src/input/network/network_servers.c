@@ -13,13 +13,13 @@ static const char *const NEXT_RULES[] = {"longest_wait", "priority", "longest_qu
                                          NULL};
 static const char *const CHOICES[] = {"longest_idle", "fastest", "in_order", NULL};
 
-static int read_choice(const struct reader *reader, struct json *object, const char *key,
+static int read_choice(const struct reader *reader, cJSON *object, const char *key,
                        const char *const *keywords) {
     return reader_keyword(reader, reader_default_string(reader, object, key, keywords[0]), keywords,
                           0);
 }
 
-static struct failures_description read_failures(const struct reader *reader, struct json *object) {
+static struct failures_description read_failures(const struct reader *reader, cJSON *object) {
     if (!reader_object(reader, object, FAILURES_KEYS))
         return (struct failures_description){0};
     struct failures_description failures = {.place = reader_place(reader, object)};
@@ -32,12 +32,12 @@ static struct failures_description read_failures(const struct reader *reader, st
     return failures;
 }
 
-void network_read_team(const struct network_reader *context, struct json *object,
+void network_read_team(const struct network_reader *context, cJSON *object,
                        struct team_description *team) {
     const struct reader *reader = context->reader;
     team->place = reader_place(reader, object);
-    struct json *servers = reader_default_number(reader, object, "servers", 1);
-    if (servers->kind == JSON_OBJECT) {
+    cJSON *servers = reader_default_number(reader, object, "servers", 1);
+    if (cJSON_IsObject(servers)) {
         team->roster = network_read_steps(context, servers);
         reader_default_string(reader, object, "shift_end", SHIFT_ENDS[INTERRUPT_NEVER]);
     } else if (reader_is_keyword(servers, "infinite")) {
@@ -51,15 +51,15 @@ void network_read_team(const struct network_reader *context, struct json *object
     team->speed = network_formula(context, object, "speed");
 }
 
-static void read_skills(const struct network_reader *context, struct json *value,
+static void read_skills(const struct network_reader *context, cJSON *value,
                         struct team_description *team) {
-    const struct json *list = reader_one_or_more(context->reader, value);
+    const cJSON *list = reader_one_or_more(context->reader, value);
     if (!list)
         return;
-    if (!list->count)
+    if (!json_count(list))
         reader_refuse(context->reader, list,
                       "there are no skills; list stations, or remove the key to serve them all");
-    team->skills = ARENA_NEW(context->arena, size_t, list->count);
+    team->skills = ARENA_NEW(context->arena, size_t, json_count(list));
     JSON_EACH (item, list) {
         size_t station = reader_reference(context->reader, item, &context->stations, "station");
         if (context->times_listed[station]++)
@@ -71,7 +71,7 @@ static void read_skills(const struct network_reader *context, struct json *value
         context->times_listed[team->skills[i]] = 0;
 }
 
-static void read_pool_team(const struct network_reader *context, struct json *object,
+static void read_pool_team(const struct network_reader *context, cJSON *object,
                            struct team_description *team) {
     network_read_team(context, object, team);
     if (team->infinite)
@@ -81,29 +81,29 @@ static void read_pool_team(const struct network_reader *context, struct json *ob
     read_skills(context, json_member(object, "skills"), team);
 }
 
-static void read_members(const struct network_reader *context, struct json *object,
+static void read_members(const struct network_reader *context, cJSON *object,
                          struct pool_description *pool) {
     const struct reader *reader = context->reader;
     for (const char *const *key = MEMBER_KEYS; *key; key++)
         reader_exclude(reader, object, "members", *key, "move it into each member");
-    const struct json *members = reader_named(reader, json_member(object, "members"), NULL);
-    if (!members->count)
+    const cJSON *members = reader_named(reader, json_member(object, "members"), NULL);
+    if (!json_count(members))
         reader_refuse(reader, members, "the pool has no members; add one, as in {\"ann\": {}}");
-    pool->teams = ARENA_NEW(context->arena, struct team_description, members->count);
+    pool->teams = ARENA_NEW(context->arena, struct team_description, json_count(members));
     JSON_EACH (member, members) {
         struct team_description *team = &pool->teams[pool->team_count++];
-        team->name = member->key;
+        team->name = json_key(member);
         read_pool_team(context, reader_object(reader, member, MEMBER_KEYS), team);
     }
 }
 
-void network_read_pool(const struct network_reader *context, struct json *object,
+void network_read_pool(const struct network_reader *context, cJSON *object,
                        struct pool_description *pool) {
     const struct reader *reader = context->reader;
-    if (object->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(object))
         reader_refuse_kind(reader, object, "a pool, such as {\"servers\": 3}");
     reader_object(reader, object, POOL_KEYS);
-    pool->name = object->key;
+    pool->name = json_key(object);
     pool->place = reader_place(reader, object);
     if (json_member(object, "members")) {
         read_members(context, object, pool);

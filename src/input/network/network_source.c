@@ -1,9 +1,8 @@
 #include "input/network/network.h"
 #include "lang/parse/parser.h"
 
-static struct steps_description read_rate(const struct network_reader *context,
-                                          struct json *value) {
-    if (value->kind == JSON_OBJECT)
+static struct steps_description read_rate(const struct network_reader *context, cJSON *value) {
+    if (cJSON_IsObject(value))
         return network_read_steps(context, value);
     struct steps_description steps = {.place = reader_place(context->reader, value), .count = 1};
     steps.times = ARENA_NEW(context->arena, const struct formula *, 1);
@@ -13,7 +12,7 @@ static struct steps_description read_rate(const struct network_reader *context,
     return steps;
 }
 
-static void check_timing_keys(const struct network_reader *context, const struct json *object) {
+static void check_timing_keys(const struct network_reader *context, const cJSON *object) {
     const struct reader *reader = context->reader;
     const char *fix = "each says when customers arrive, so keep one";
     reader_exclude(reader, object, "interarrival", "rate", fix);
@@ -32,13 +31,13 @@ static void check_timing_keys(const struct network_reader *context, const struct
                       "\"exponential(mean=5)\", or a \"rate\" or a \"log\"");
 }
 
-static void read_source_class(const struct network_reader *context, const struct json *object,
+static void read_source_class(const struct network_reader *context, const cJSON *object,
                               struct source_description *source) {
-    struct json *value = json_member(object, "class");
+    cJSON *value = json_member(object, "class");
     source->class_index = NO_INDEX;
     if (source->log && source->log->classes)
         network_forbid(context, object, "class", "is also a column of the log; keep one of them");
-    else if (value && value->kind == JSON_OBJECT)
+    else if (cJSON_IsObject(value))
         source->class_shares = network_class_formulas(context, value);
     else if (value)
         source->class_index = network_class(context, value);
@@ -50,13 +49,13 @@ static void read_source_class(const struct network_reader *context, const struct
                       context->classes.items[1]);
 }
 
-void network_read_source(const struct network_reader *context, struct json *object,
+void network_read_source(const struct network_reader *context, cJSON *object,
                          struct source_description *source) {
     check_timing_keys(context, object);
     source->place = reader_place(context->reader, object);
     source->interarrival = network_formula(context, object, "interarrival");
     source->first_arrival = network_formula(context, object, "first_arrival");
-    struct json *rate = json_member(object, "rate");
+    cJSON *rate = json_member(object, "rate");
     if (rate)
         source->rate = read_rate(context, rate);
     source->log = network_read_log(context, json_member(object, "log"));

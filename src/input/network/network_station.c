@@ -9,17 +9,17 @@ static const char *const DISCIPLINES[] = {
     "fifo", "lifo", "random", "priority", "shortest_first", "processor_sharing", NULL};
 static const char *const PREEMPTIONS[] = {"none", "resume", "restart", "resample", NULL};
 
-static void read_for_all_or_each(const struct network_reader *context, struct json *value,
+static void read_for_all_or_each(const struct network_reader *context, cJSON *value,
                                  const struct formula **for_all, const struct formula ***for_each) {
-    if (value && value->kind == JSON_OBJECT)
+    if (cJSON_IsObject(value))
         *for_each = network_class_formulas(context, value);
     else
         *for_all = reader_expression(context->reader, value, NULL);
 }
 
-static void read_servers(const struct network_reader *context, struct json *object,
+static void read_servers(const struct network_reader *context, cJSON *object,
                          struct station_description *station) {
-    const struct json *pool = json_member(object, "pool");
+    const cJSON *pool = json_member(object, "pool");
     station->pool = reader_reference(context->reader, pool, &context->pools, "pool");
     if (!pool) {
         network_read_team(context, object, &station->team);
@@ -30,11 +30,10 @@ static void read_servers(const struct network_reader *context, struct json *obje
                        "the pool supplies the servers, so describe them there");
 }
 
-static struct batch_description read_batch(const struct network_reader *context,
-                                           struct json *object) {
+static struct batch_description read_batch(const struct network_reader *context, cJSON *object) {
     if (!object)
         return (struct batch_description){0};
-    if (object->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(object))
         reader_refuse_kind(context->reader, object, "sizes, such as {\"min\": 2, \"max\": 8}");
     reader_object(context->reader, object, BATCH_KEYS);
     struct batch_description batch = {.place = reader_place(context->reader, object),
@@ -45,10 +44,10 @@ static struct batch_description read_batch(const struct network_reader *context,
     return batch;
 }
 
-static void read_line(const struct network_reader *context, struct json *object,
+static void read_line(const struct network_reader *context, cJSON *object,
                       struct station_description *station) {
     const struct reader *reader = context->reader;
-    struct json *room = json_member(object, "waiting_room");
+    cJSON *room = json_member(object, "waiting_room");
     if (room && !reader_is_keyword(room, "infinite") && !reader_is_keyword(room, "unlimited")) {
         station->waiting_room = reader_expression(reader, room, NULL);
         reader_default_string(reader, object, "when_full", WHEN_FULL[0]);
@@ -66,15 +65,15 @@ static void read_line(const struct network_reader *context, struct json *object,
     station->batch = read_batch(context, json_member(object, "batch"));
 }
 
-static size_t read_resource(const struct network_reader *context, const struct json *object,
+static size_t read_resource(const struct network_reader *context, const cJSON *object,
                             const char *key) {
     return reader_reference(context->reader, json_member(object, key), &context->resources,
                             "resource");
 }
 
-static void read_first_customers(const struct network_reader *context, struct json *object,
+static void read_first_customers(const struct network_reader *context, cJSON *object,
                                  struct station_description *station) {
-    struct json *initial = json_member(object, "initial_customers");
+    cJSON *initial = json_member(object, "initial_customers");
     read_for_all_or_each(context, initial, &station->initial_customers,
                          &station->class_initial_customers);
     if (station->initial_customers && context->classes.count > 1)
@@ -84,7 +83,7 @@ static void read_first_customers(const struct network_reader *context, struct js
     station->backlog = network_read_backlog(context, json_member(object, "backlog"));
 }
 
-void network_read_station(const struct network_reader *context, struct json *object,
+void network_read_station(const struct network_reader *context, cJSON *object,
                           struct station_description *station) {
     const struct reader *reader = context->reader;
     station->place = reader_place(reader, object);

@@ -17,8 +17,8 @@ static const char *const BACKLOG_KEYS[] = {"waited", TABLE_KEYS, NULL};
 /* The columns are the times, then the attributes, then the class if there is one. */
 struct rows {
     const struct network_reader *context;
-    const struct json *file;
-    ARRAY(struct json *) wanted; /* the value that chooses or holds each column */
+    const cJSON *file;
+    ARRAY(cJSON *) wanted; /* the value that chooses or holds each column */
     bool has_class;
     struct table *table;
     struct customer_table *customers;
@@ -28,7 +28,7 @@ static _Noreturn void refuse_cell(const struct rows *rows, size_t row, size_t co
                                   const char *message) {
     if (rows->file)
         table_refuse_cell(rows->table, row, column, rows->context->arena, "%s", message);
-    const struct json *item = json_first(rows->wanted.items[column]);
+    const cJSON *item = cJSON_GetArrayItem(rows->wanted.items[column], 0);
     for (size_t i = 0; i < row; i++)
         item = item->next;
     reader_refuse(rows->context->reader, item, "%s", message);
@@ -38,33 +38,33 @@ static bool is_class_column(const struct rows *rows, size_t column) {
     return rows->has_class && column + 1 == rows->wanted.count;
 }
 
-static struct table_options read_options(const struct reader *reader, const struct json *object) {
+static struct table_options read_options(const struct reader *reader, const cJSON *object) {
     struct table_options options = {.spelling = TABLE_AS_KEY};
     for (size_t i = 0; i < TABLE_OPTION_COUNT; i++) {
-        const struct json *value = json_member(object, table_option_names[i]);
+        const cJSON *value = json_member(object, table_option_names[i]);
         if (!value)
             continue;
         char digits[NUMBER_TEXT_SIZE];
-        const char *text = value->kind == JSON_NUMBER    ? number_text(value->number, digits)
-                           : value->kind == JSON_BOOLEAN ? (value->truth ? "true" : "false")
-                                                         : reader_string(reader, value);
+        const char *text = cJSON_IsNumber(value) ? number_text(value->valuedouble, digits)
+                           : cJSON_IsBool(value) ? (cJSON_IsTrue(value) ? "true" : "false")
+                                                 : reader_string(reader, value);
         struct place place = reader_place(reader, value);
-        table_set_option(&options, value->key, arena_string(reader->arena, text), &place,
+        table_set_option(&options, json_key(value), arena_string(reader->arena, text), &place,
                          reader->arena);
     }
     return options;
 }
 
-static struct table_choice read_choice(const struct reader *reader, const struct json *value) {
-    if (value->kind == JSON_STRING)
-        return (struct table_choice){.name = value->string};
-    double number = json_number(value);
+static struct table_choice read_choice(const struct reader *reader, const cJSON *value) {
+    if (cJSON_IsString(value))
+        return (struct table_choice){.name = value->valuestring};
+    double number = cJSON_GetNumberValue(value);
     if (!(number >= 1 && number <= UINT32_MAX && number == floor(number)))
         reader_refuse_kind(reader, value, "a column's header, or its number from 1");
     return (struct table_choice){.number = (size_t)number};
 }
 
-static struct table *table_from_file(const struct rows *rows, const struct json *object) {
+static struct table *table_from_file(const struct rows *rows, const cJSON *object) {
     const struct reader *reader = rows->context->reader;
     struct table_choice *choices =
         ARENA_NEW(reader->arena, struct table_choice, rows->wanted.count);
@@ -76,57 +76,57 @@ static struct table *table_from_file(const struct rows *rows, const struct json 
     return reader_table(reader, rows->file, choices, rows->wanted.count, &options);
 }
 
-static struct table_column column_from_list(const struct reader *reader, const struct json *list,
+static struct table_column column_from_list(const struct reader *reader, const cJSON *list,
                                             bool as_text) {
     struct table_column column = {0};
     if (as_text)
-        column.codes = ARENA_NEW(reader->arena, uint32_t, list->count);
+        column.codes = ARENA_NEW(reader->arena, uint32_t, json_count(list));
     else
-        column.values = ARENA_NEW(reader->arena, double, list->count);
+        column.values = ARENA_NEW(reader->arena, double, json_count(list));
     size_t row = 0;
     JSON_EACH (item, list) {
         if (as_text)
             column.codes[row++] =
                 (uint32_t)names_add(&column.labels, reader->arena, reader_string(reader, item));
-        else if (item->kind == JSON_NUMBER)
-            column.values[row++] = item->number;
+        else if (cJSON_IsNumber(item))
+            column.values[row++] = item->valuedouble;
         else
             reader_refuse_kind(reader, item, "a number");
     }
     return column;
 }
 
-static struct table *table_from_lists(const struct rows *rows, const struct json *object) {
+static struct table *table_from_lists(const struct rows *rows, const cJSON *object) {
     const struct reader *reader = rows->context->reader;
     for (size_t i = 0; i < TABLE_OPTION_COUNT; i++)
         network_forbid(rows->context, object, table_option_names[i],
                        "says how to read a file; add \"file\", or remove it");
     struct table *table = ARENA_NEW(reader->arena, struct table, 1);
     table->columns = ARENA_NEW(reader->arena, struct table_column, rows->wanted.count);
-    table->row_count = rows->wanted.items[0]->count;
+    table->row_count = json_count(rows->wanted.items[0]);
     for (size_t i = 0; i < rows->wanted.count; i++) {
-        const struct json *list = rows->wanted.items[i];
-        if (list->kind != JSON_LIST || !list->count)
+        const cJSON *list = rows->wanted.items[i];
+        if (!cJSON_IsArray(list) || !json_count(list))
             reader_refuse(reader, list,
                           "there is no file to take this column from; add \"file\": \"log.csv\", "
                           "or list a value for each customer here");
-        if (list->count != table->row_count)
+        if (json_count(list) != table->row_count)
             reader_refuse(reader, list,
                           "this list has %u values and \"%s\" has %zu; give each customer one",
-                          list->count, rows->wanted.items[0]->key, table->row_count);
+                          json_count(list), json_key(rows->wanted.items[0]), table->row_count);
         table->columns[i] = column_from_list(reader, list, is_class_column(rows, i));
     }
     return table;
 }
 
 /* {"name": column}, or a list of names that are also the headers. */
-static void want_attributes(struct rows *rows, struct json *attributes) {
+static void want_attributes(struct rows *rows, cJSON *attributes) {
     const struct reader *reader = rows->context->reader;
-    if (attributes && attributes->kind != JSON_LIST)
+    if (attributes && !cJSON_IsArray(attributes))
         reader_named(reader, attributes, NULL);
     struct names names = {0};
     JSON_EACH (item, attributes) {
-        const char *name = item->key ? item->key : reader_string(reader, item);
+        const char *name = json_key(item) ? json_key(item) : reader_string(reader, item);
         reader_identifier(reader, item, name);
         if (names_find(&names, name) != NAME_ABSENT)
             reader_refuse(reader, item, "\"%s\" is listed twice; remove one", name);
@@ -159,10 +159,10 @@ static const uint32_t *resolve_classes(const struct rows *rows) {
     return column->codes;
 }
 
-static struct rows read_rows(const struct network_reader *context, const struct json *object,
-                             struct json *times) {
+static struct rows read_rows(const struct network_reader *context, const cJSON *object,
+                             cJSON *times) {
     struct customer_table *customers = ARENA_NEW(context->arena, struct customer_table, 1);
-    struct json *class_column = json_member(object, "class");
+    cJSON *class_column = json_member(object, "class");
     struct rows rows = {.context = context,
                         .file = json_member(object, "file"),
                         .has_class = class_column != NULL,
@@ -252,18 +252,17 @@ static void put_in_order(const struct rows *rows, bool may_sort) {
     sort_rows(rows);
 }
 
-const struct customer_table *network_read_log(const struct network_reader *context,
-                                              struct json *value) {
+const struct customer_table *network_read_log(const struct network_reader *context, cJSON *value) {
     const struct reader *reader = context->reader;
     if (!value)
         return NULL;
-    if (value->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(value))
         reader_refuse_kind(reader, value, "an object such as {\"file\": \"log.csv\", \"time\": 1}");
     reader_object(reader, value, LOG_KEYS);
     reader_exclude(reader, value, "time", "gap", NULL);
     reader_exclude(reader, value, "sort", "gap", "only times can be sorted, so remove \"sort\"");
     bool may_sort = reader_boolean(reader, json_member(value, "sort"), false);
-    struct json *gaps = json_member(value, "gap");
+    cJSON *gaps = json_member(value, "gap");
     struct rows rows =
         read_rows(context, value, gaps ? gaps : reader_required(reader, value, "time", "1"));
     if (gaps) {
@@ -279,11 +278,11 @@ const struct customer_table *network_read_log(const struct network_reader *conte
 }
 
 const struct customer_table *network_read_backlog(const struct network_reader *context,
-                                                  struct json *value) {
+                                                  cJSON *value) {
     const struct reader *reader = context->reader;
     if (!value)
         return NULL;
-    if (value->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(value))
         reader_refuse_kind(reader, value, "an object such as {\"waited\": [12, 5]}");
     reader_object(reader, value, BACKLOG_KEYS);
     if (context->classes.count > 1)

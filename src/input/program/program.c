@@ -18,27 +18,25 @@ const struct formula *program_keep(const struct program_reader *context,
 }
 
 static const char *stream_key(const struct program_reader *context, const char *owner,
-                              const struct json *value) {
-    return value ? text_format(context->arena, "%s/%s", owner, value->key) : NULL;
+                              const cJSON *value) {
+    return value ? text_format(context->arena, "%s/%s", owner, json_key(value)) : NULL;
 }
 
-const struct formula *program_expression(const struct program_reader *context,
-                                         const struct json *object, const char *key,
-                                         const char *owner) {
-    const struct json *value = json_member(object, key);
+const struct formula *program_expression(const struct program_reader *context, const cJSON *object,
+                                         const char *key, const char *owner) {
+    const cJSON *value = json_member(object, key);
     return program_keep(
         context, reader_expression(context->reader, value, stream_key(context, owner, value)));
 }
 
-const struct formula *program_statements(const struct program_reader *context,
-                                         const struct json *object, const char *key,
-                                         const char *owner) {
-    const struct json *value = json_member(object, key);
+const struct formula *program_statements(const struct program_reader *context, const cJSON *object,
+                                         const char *key, const char *owner) {
+    const cJSON *value = json_member(object, key);
     return program_keep(
         context, reader_statements(context->reader, value, stream_key(context, owner, value)));
 }
 
-void program_check_name(const struct program_reader *context, const struct json *where,
+void program_check_name(const struct program_reader *context, const cJSON *where,
                         const char *name) {
     const struct reader *reader = context->reader;
     reader_identifier(reader, where, name);
@@ -48,25 +46,25 @@ void program_check_name(const struct program_reader *context, const struct json 
                       is_parameter ? "parameter" : "variable");
 }
 
-size_t program_reference(const struct program_reader *context, const struct json *value) {
+size_t program_reference(const struct program_reader *context, const cJSON *value) {
     return reader_reference(context->reader, value, &context->program->names, context->noun);
 }
 
-struct ranges program_read_ranges(const struct program_reader *context, struct json *section,
+struct ranges program_read_ranges(const struct program_reader *context, cJSON *section,
                                   const char *owner) {
     const struct reader *reader = context->reader;
     struct ranges ranges = {0};
-    if (section && section->kind != JSON_OBJECT)
+    if (section && !cJSON_IsObject(section))
         reader_refuse_kind(reader, section, "an index and its range, as in {\"k\": \"n\"}");
     JSON_EACH (member, reader_named(reader, section, NULL)) {
         if (ranges.count == MOST_RANGES)
             reader_refuse(reader, member, "\"for\" takes at most %d indexes; fold two into one",
                           MOST_RANGES);
-        program_check_name(context, member, member->key);
+        program_check_name(context, member, json_key(member));
         struct range_description *range = &ranges.items[ranges.count++];
-        const char *key = text_format(context->arena, "%s/for/%s", owner, member->key);
-        range->name = member->key;
-        if (member->kind != JSON_OBJECT) {
+        const char *key = text_format(context->arena, "%s/for/%s", owner, json_key(member));
+        range->name = json_key(member);
+        if (!cJSON_IsObject(member)) {
             range->count = program_keep(context, reader_expression(reader, member, key));
             continue;
         }
@@ -79,54 +77,54 @@ struct ranges program_read_ranges(const struct program_reader *context, struct j
     return ranges;
 }
 
-static struct metric_description read_metric(const struct program_reader *context,
-                                             struct json *object) {
+static struct metric_description read_metric(const struct program_reader *context, cJSON *object) {
     const struct reader *reader = context->reader;
-    if (object->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(object))
         reader_refuse_kind(reader, object, "a kind of metric, as in {\"time_average\": \"Q\"}");
-    if (reader_object(reader, object, METRIC_KEYS)->count != 1)
+    if (json_count(reader_object(reader, object, METRIC_KEYS)) != 1)
         reader_refuse(reader, object,
                       "a metric is of one kind; give just one of \"time_average\", \"rate\", "
                       "\"final\" and \"observed\"");
-    const struct json *value = object->first;
-    struct metric_description metric = {.name = object->key, .place = reader_place(reader, object)};
-    if (!strcmp(value->key, "rate")) {
+    const cJSON *value = object->child;
+    struct metric_description metric = {.name = json_key(object),
+                                        .place = reader_place(reader, object)};
+    if (!strcmp(json_key(value), "rate")) {
         metric.kind = METRIC_RATE;
         metric.event = program_reference(context, value);
-    } else if (!strcmp(value->key, "observed")) {
+    } else if (!strcmp(json_key(value), "observed")) {
         metric.kind = METRIC_OBSERVED;
         if (!reader_boolean(reader, value, true))
             reader_refuse(reader, value, "this measures nothing; write true, or remove the metric");
     } else {
-        metric.kind = !strcmp(value->key, "final") ? METRIC_FINAL : METRIC_TIME_AVERAGE;
+        metric.kind = !strcmp(json_key(value), "final") ? METRIC_FINAL : METRIC_TIME_AVERAGE;
         metric.formula = program_keep(context, reader_expression(reader, value, NULL));
     }
     return metric;
 }
 
-void program_read_metrics(const struct program_reader *context, struct json *section) {
+void program_read_metrics(const struct program_reader *context, cJSON *section) {
     JSON_EACH (member, reader_named(context->reader, section, NULL)) {
         struct metric_description metric = read_metric(context, member);
         *ARRAY_PUSH(context->arena, &context->program->metrics) = metric;
     }
 }
 
-struct program_reader program_open(struct reader *reader, struct json *model, struct json *table,
+struct program_reader program_open(struct reader *reader, cJSON *model, cJSON *table,
                                    const char *noun) {
     struct program_description *program = ARENA_NEW(reader->arena, struct program_description, 1);
     struct program_reader context = {
         .reader = reader, .arena = reader->arena, .program = program, .noun = noun};
-    program->base.type = json_string(json_member(model, "type"));
+    program->base.type = cJSON_GetStringValue(json_member(model, "type"));
     program->place = reader_place(reader, model);
     reader_named(reader, table, &program->names);
-    if (!table->count)
+    if (!json_count(table))
         reader_refuse(reader, table, "there is no %s; add one", noun);
-    if (table->count > MOST_TABLE_ROWS)
-        reader_refuse(reader, table, "there are %u %s; the limit is %d", table->count, table->key,
-                      MOST_TABLE_ROWS);
+    if (json_count(table) > MOST_TABLE_ROWS)
+        reader_refuse(reader, table, "there are %u %s; the limit is %d", json_count(table),
+                      json_key(table), MOST_TABLE_ROWS);
     JSON_EACH (section, model) {
-        bool are_queues = !strcmp(section->key, "queues");
-        if (are_queues || !strcmp(section->key, "state"))
+        bool are_queues = !strcmp(json_key(section), "queues");
+        if (are_queues || !strcmp(json_key(section), "state"))
             program_read_variables(&context, section, are_queues);
     }
     program->initialize =

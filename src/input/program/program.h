@@ -18,31 +18,28 @@ struct program_reader {
 
 /* Reads the variables and `initialize` of a checked model, and the names in `table`, which holds
  * its events or its activities. */
-struct program_reader program_open(struct reader *reader, struct json *model, struct json *table,
+struct program_reader program_open(struct reader *reader, cJSON *model, cJSON *table,
                                    const char *noun);
 
-void program_read_variables(struct program_reader *context, struct json *section, bool are_queues);
-void program_read_metrics(const struct program_reader *context, struct json *section);
+void program_read_variables(struct program_reader *context, cJSON *section, bool are_queues);
+void program_read_metrics(const struct program_reader *context, cJSON *section);
 
 const struct formula *program_keep(const struct program_reader *context,
                                    const struct formula *formula);
 
 /* A member of a checked object. Its streams are named by `owner` and the key. */
-const struct formula *program_expression(const struct program_reader *context,
-                                         const struct json *object, const char *key,
-                                         const char *owner);
-const struct formula *program_statements(const struct program_reader *context,
-                                         const struct json *object, const char *key,
-                                         const char *owner);
+const struct formula *program_expression(const struct program_reader *context, const cJSON *object,
+                                         const char *key, const char *owner);
+const struct formula *program_statements(const struct program_reader *context, const cJSON *object,
+                                         const char *key, const char *owner);
 
 /* Refuses a new name that cannot be written, or that a parameter or a variable has. */
-void program_check_name(const struct program_reader *context, const struct json *where,
-                        const char *name);
+void program_check_name(const struct program_reader *context, const cJSON *where, const char *name);
 
-struct ranges program_read_ranges(const struct program_reader *context, struct json *section,
+struct ranges program_read_ranges(const struct program_reader *context, cJSON *section,
                                   const char *owner);
 
 /* The event or activity that a string names. */
-size_t program_reference(const struct program_reader *context, const struct json *value);
+size_t program_reference(const struct program_reader *context, const cJSON *value);
 
 #endif

@@ -14,7 +14,7 @@ enum {
     MOST_TOKENS = 100 /* in one `takes` or `gives` */
 };
 
-static const char *name_of_queue(const struct program_reader *context, const struct json *item,
+static const char *name_of_queue(const struct program_reader *context, const cJSON *item,
                                  const char *name) {
     size_t index = reader_find(context->reader, item, name, &context->variables, "queue");
     if (!context->program->variables.items[index].is_queue)
@@ -24,8 +24,7 @@ static const char *name_of_queue(const struct program_reader *context, const str
 }
 
 /* A queue or an element of an array of them, parsed on the side so that it claims no stream. */
-static const struct formula *read_token(const struct program_reader *context,
-                                        const struct json *item) {
+static const struct formula *read_token(const struct program_reader *context, const cJSON *item) {
     const char *text = reader_string(context->reader, item);
     if (!strchr(text, '[') && !parser_is_plain_name(text))
         text = text_format(context->arena, "`%s`", name_of_queue(context, item, text));
@@ -38,7 +37,7 @@ static const struct formula *read_token(const struct program_reader *context,
     return token;
 }
 
-static struct formulas read_tokens(const struct program_reader *context, struct json *list) {
+static struct formulas read_tokens(const struct program_reader *context, cJSON *list) {
     struct formulas tokens = {0};
     JSON_EACH (item, reader_one_or_more(context->reader, list)) {
         if (tokens.count == MOST_TOKENS)
@@ -51,16 +50,16 @@ static struct formulas read_tokens(const struct program_reader *context, struct 
     return tokens;
 }
 
-static const struct formula *move_tokens(const struct program_reader *context,
-                                         const struct json *list, const struct formulas *tokens,
-                                         const char *step, const char *owner) {
+static const struct formula *move_tokens(const struct program_reader *context, const cJSON *list,
+                                         const struct formulas *tokens, const char *step,
+                                         const char *owner) {
     if (!tokens->count)
         return NULL;
     struct text text = {.arena = context->arena};
     for (size_t i = 0; i < tokens->count; i++)
         text_add_format(&text, "%s%s%s", i ? "; " : "", tokens->items[i]->text, step);
     struct place place = reader_place(context->reader, list);
-    const char *key = text_format(context->arena, "%s/%s", owner, list->key);
+    const char *key = text_format(context->arena, "%s/%s", owner, json_key(list));
     return program_keep(context,
                         parser_statements(context->reader->parsing, text.bytes, &place, key));
 }
@@ -83,8 +82,7 @@ static void note_effect(const struct syntax *node, void *found) {
 }
 
 static const struct formula *tokens_are_there(const struct program_reader *context,
-                                              const struct json *list,
-                                              const struct formulas *tokens) {
+                                              const cJSON *list, const struct formulas *tokens) {
     if (!tokens->count)
         return NULL;
     struct text text = {.arena = context->arena};
@@ -102,13 +100,13 @@ static const struct formula *tokens_are_there(const struct program_reader *conte
     return program_keep(context, reader_expression_text(context->reader, list, text.bytes, NULL));
 }
 
-static const struct formula *read_gives(const struct program_reader *context,
-                                        const struct json *object, const char *owner) {
+static const struct formula *read_gives(const struct program_reader *context, const cJSON *object,
+                                        const char *owner) {
     struct formulas tokens = read_tokens(context, json_member(object, "gives"));
     return move_tokens(context, json_member(object, "gives"), &tokens, "++", owner);
 }
 
-static struct indices read_activity_names(const struct program_reader *context, struct json *list) {
+static struct indices read_activity_names(const struct program_reader *context, cJSON *list) {
     struct indices indices = {0};
     JSON_EACH (item, reader_one_or_more(context->reader, list)) {
         size_t index = program_reference(context, item);
@@ -117,9 +115,9 @@ static struct indices read_activity_names(const struct program_reader *context, 
     return indices;
 }
 
-static struct arc_description read_arc(const struct program_reader *context, struct json *object,
+static struct arc_description read_arc(const struct program_reader *context, cJSON *object,
                                        const char *owner) {
-    if (object->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(object))
         reader_refuse_kind(context->reader, object, "an arc, as in {\"do\": \"Q++\"}");
     reader_object(context->reader, object, ARC_KEYS);
     struct arc_description arc = {.has_wake = json_member(object, "wake")};
@@ -130,12 +128,12 @@ static struct arc_description read_arc(const struct program_reader *context, str
     return arc;
 }
 
-static void read_activity(const struct program_reader *context, struct json *row,
+static void read_activity(const struct program_reader *context, cJSON *row,
                           struct activity_description *activity) {
     const struct reader *reader = context->reader;
-    const char *owner = text_format(context->arena, "activities/%s", row->key);
+    const char *owner = text_format(context->arena, "activities/%s", json_key(row));
     reader_object(reader, row, ACTIVITY_KEYS);
-    activity->name = row->key;
+    activity->name = json_key(row);
     activity->place = reader_place(reader, row);
     activity->ranges = program_read_ranges(context, json_member(row, "for"), owner);
     struct formulas taken = read_tokens(context, json_member(row, "takes"));
@@ -161,22 +159,23 @@ static void read_activity(const struct program_reader *context, struct json *row
     }
 }
 
-const struct description *acd_read(struct reader *reader, struct json *model) {
+const struct description *acd_read(struct reader *reader, cJSON *model) {
     reader_object(reader, model, ACD_KEYS);
-    struct json *table = reader_required(
+    cJSON *table = reader_required(
         reader, model, "activities",
         "{\"Process\": {\"takes\": [\"Q\", \"M\"], \"duration\": 5, \"gives\": [\"M\"]}}");
     struct program_reader context = program_open(reader, model, table, "activity");
     struct program_description *program = context.program;
     program->base.bind = acd_bind;
-    program->activities = ARENA_NEW(reader->arena, struct activity_description, table->count);
+    program->base.draw = acd_draw;
+    program->activities = ARENA_NEW(reader->arena, struct activity_description, json_count(table));
     struct activity_description *activity = program->activities;
     JSON_EACH (row, table)
         read_activity(&context, row, activity++);
 
-    struct json *start = json_member(model, "start");
+    cJSON *start = json_member(model, "start");
     program->candidates = read_activity_names(&context, start);
-    for (size_t i = 0; !start && i < table->count; i++)
+    for (size_t i = 0; !start && i < program->names.count; i++)
         *ARRAY_PUSH(reader->arena, &program->candidates) = i;
     if (!program->candidates.count)
         reader_refuse(reader, start, "no activity would ever begin; list one, or remove \"start\"");

@@ -12,7 +12,7 @@ struct graph_reader {
     const struct formula **priorities; /* each event's, for the edges that lead to it */
 };
 
-static void read_argument_names(const struct program_reader *context, struct json *list,
+static void read_argument_names(const struct program_reader *context, cJSON *list,
                                 struct names *arguments) {
     const struct reader *reader = context->reader;
     JSON_EACH (item, reader_one_or_more(reader, list)) {
@@ -30,7 +30,7 @@ static void read_argument_names(const struct program_reader *context, struct jso
 
 /* It is compiled into every edge that leads to the event, so it must mean the same in each. */
 static const struct formula *read_event_priority(const struct program_reader *context,
-                                                 const struct json *value) {
+                                                 const cJSON *value) {
     const struct formula *priority = reader_expression(context->reader, value, NULL);
     if (!priority)
         return NULL;
@@ -47,12 +47,12 @@ static const struct formula *read_event_priority(const struct program_reader *co
     return program_keep(context, priority);
 }
 
-static void read_passed_arguments(const struct program_reader *context, struct json *object,
+static void read_passed_arguments(const struct program_reader *context, cJSON *object,
                                   const char *owner, struct edge_description *edge) {
     const struct reader *reader = context->reader;
     const struct event_description *event = &context->program->events[edge->event];
-    const struct json *with = reader_one_or_more(reader, json_member(object, "with"));
-    size_t count = with ? with->count : 0, wanted = event->arguments.count;
+    const cJSON *with = reader_one_or_more(reader, json_member(object, "with"));
+    size_t count = with ? json_count(with) : 0, wanted = event->arguments.count;
     if (count != wanted && (with || !edge->cancels))
         reader_refuse(reader, with ? with : object,
                       "\"%s\" takes %zu argument%s, and this edge passes %zu; make \"with\" match "
@@ -67,18 +67,18 @@ static void read_passed_arguments(const struct program_reader *context, struct j
     }
 }
 
-static struct edge_description read_edge(const struct graph_reader *graph, struct json *object,
+static struct edge_description read_edge(const struct graph_reader *graph, cJSON *object,
                                          const char *origin) {
     const struct program_reader *context = &graph->common;
     const struct reader *reader = context->reader;
-    if (object->kind != JSON_OBJECT)
+    if (!cJSON_IsObject(object))
         reader_refuse_kind(reader, object, "an edge, as in {\"schedule\": \"Arrive\"}");
     reader_object(reader, object, EDGE_KEYS);
     reader_exclude(reader, object, "schedule", "cancel", "write two edges");
     reader_exclude(reader, object, "cancel", "after",
                    "cancelling takes no time, so schedule an event that cancels");
     reader_exclude(reader, object, "cancel", "priority", "remove the priority");
-    const struct json *target = json_member(object, "cancel");
+    const cJSON *target = json_member(object, "cancel");
     struct edge_description edge = {.place = reader_place(reader, object), .cancels = target};
     if (!target)
         target = reader_required(
@@ -86,7 +86,7 @@ static struct edge_description read_edge(const struct graph_reader *graph, struc
             text_format(context->arena, "\"%s\"", context->program->names.items[0]));
     edge.event = program_reference(context, target);
     const char *owner =
-        text_format(context->arena, "%s/%s/%s", origin, target->key, target->string);
+        text_format(context->arena, "%s/%s/%s", origin, json_key(target), target->valuestring);
     edge.ranges = program_read_ranges(context, json_member(object, "for"), owner);
     edge.condition = program_expression(context, object, "if", owner);
     edge.delay = program_expression(context, object, "after", owner);
@@ -97,8 +97,7 @@ static struct edge_description read_edge(const struct graph_reader *graph, struc
     return edge;
 }
 
-static struct edges read_edges(const struct graph_reader *graph, struct json *list,
-                               const char *origin) {
+static struct edges read_edges(const struct graph_reader *graph, cJSON *list, const char *origin) {
     struct edges edges = {0};
     JSON_EACH (item, reader_one_or_more(graph->common.reader, list)) {
         struct edge_description edge = read_edge(graph, item, origin);
@@ -107,16 +106,16 @@ static struct edges read_edges(const struct graph_reader *graph, struct json *li
     return edges;
 }
 
-static void read_events(struct graph_reader *graph, const struct json *table) {
+static void read_events(struct graph_reader *graph, const cJSON *table) {
     const struct program_reader *context = &graph->common;
     struct event_description *events =
-        ARENA_NEW(context->arena, struct event_description, table->count);
+        ARENA_NEW(context->arena, struct event_description, json_count(table));
     context->program->events = events;
-    graph->priorities = ARENA_NEW(context->arena, const struct formula *, table->count);
+    graph->priorities = ARENA_NEW(context->arena, const struct formula *, json_count(table));
     struct event_description *event = events;
     JSON_EACH (row, table) {
         reader_object(context->reader, row, EVENT_KEYS);
-        event->name = row->key;
+        event->name = json_key(row);
         event->place = reader_place(context->reader, row);
         read_argument_names(context, json_member(row, "args"), &event->arguments);
         graph->priorities[event - events] =
@@ -125,31 +124,31 @@ static void read_events(struct graph_reader *graph, const struct json *table) {
     }
     event = events;
     JSON_EACH (row, table) {
-        const char *owner = text_format(context->arena, "events/%s", row->key);
+        const char *owner = text_format(context->arena, "events/%s", json_key(row));
         event->statements = program_statements(context, row, "do", owner);
         event->edges = read_edges(graph, json_member(row, "edges"), owner);
         event++;
     }
 }
 
-const struct description *event_graph_read(struct reader *reader, struct json *model) {
+const struct description *event_graph_read(struct reader *reader, cJSON *model) {
     reader_object(reader, model, GRAPH_KEYS);
-    struct json *table =
-        reader_required(reader, model, "events", "{\"Arrive\": {\"do\": \"Q++\"}}");
+    cJSON *table = reader_required(reader, model, "events", "{\"Arrive\": {\"do\": \"Q++\"}}");
     struct graph_reader graph = {.common = program_open(reader, model, table, "event")};
     struct program_description *program = graph.common.program;
     program->base.bind = event_graph_bind;
+    program->base.draw = event_graph_draw;
     read_events(&graph, table);
 
     const char *first = program->names.items[0];
     const char *example = text_format(reader->arena, "[{\"schedule\": \"%s\"}]", first);
-    struct json *start = reader_required(reader, model, "start", example);
+    cJSON *start = reader_required(reader, model, "start", example);
     program->start = read_edges(&graph, start, "start");
     if (!program->start.count)
         reader_refuse(reader, start, "no event would ever run; write %s", example);
 
     example = text_format(reader->arena, "{\"throughput\": {\"rate\": \"%s\"}}", first);
-    struct json *metrics = reader_required(reader, model, "metrics", example);
+    cJSON *metrics = reader_required(reader, model, "metrics", example);
     program_read_metrics(&graph.common, metrics);
     if (!program->metrics.count)
         reader_refuse(reader, metrics, "nothing is measured; add a metric, as in %s", example);

@@ -25,7 +25,7 @@
 
 struct reader {
     struct arena *arena;
-    const char *file;               /* for messages */
+    struct json_document *document;
     const char *folder;             /* that paths are relative to */
     const struct names *parameters; /* complete before the model is read */
     struct warnings *warnings;
@@ -39,91 +39,90 @@ struct reader {
 
 /* One for each model type. `model` is an object whose "type" is already in canonical spelling; its
  * keys are not yet checked, and the type's key table must list "type". */
-const struct description *queue_read(struct reader *reader, struct json *model);
-const struct description *network_read(struct reader *reader, struct json *model);
-const struct description *event_graph_read(struct reader *reader, struct json *model);
-const struct description *acd_read(struct reader *reader, struct json *model);
+const struct description *queue_read(struct reader *reader, cJSON *model);
+const struct description *network_read(struct reader *reader, cJSON *model);
+const struct description *event_graph_read(struct reader *reader, cJSON *model);
+const struct description *acd_read(struct reader *reader, cJSON *model);
 
-struct place reader_place(const struct reader *reader, const struct json *value);
+struct place reader_place(const struct reader *reader, const cJSON *value);
 
 /* The message says what is wrong and then, after a semicolon, the fix. */
-_Noreturn void reader_refuse(const struct reader *reader, const struct json *value,
-                             const char *format, ...) PRINTF_LIKE(3);
+_Noreturn void reader_refuse(const struct reader *reader, const cJSON *value, const char *format,
+                             ...) PRINTF_LIKE(3);
 
 /* Refuses with "expected <wanted>, but found a list", where `wanted` is like "a station's name". */
-_Noreturn void reader_refuse_kind(const struct reader *reader, const struct json *value,
+_Noreturn void reader_refuse_kind(const struct reader *reader, const cJSON *value,
                                   const char *wanted);
 
 /* The message is put after the value's JSON path. `code` is a string literal. */
-void reader_warn(const struct reader *reader, const struct json *value, const char *code,
+void reader_warn(const struct reader *reader, const cJSON *value, const char *code,
                  const char *format, ...) PRINTF_LIKE(4);
 
 /* An object with the format's own keys, in any letter case; `keys` ends with NULL. An unknown or
  * repeated key is refused. Afterwards json_member() finds each by its spelling in the table. */
-struct json *reader_object(const struct reader *reader, struct json *value,
-                           const char *const *keys);
+cJSON *reader_object(const struct reader *reader, cJSON *value, const char *const *keys);
 
 /* A member in any letter case, to tell an object's form before its key table is chosen. NULL if
  * there is none, or `value` is not an object. */
-struct json *reader_peek(const struct json *value, const char *key);
+cJSON *reader_peek(const cJSON *value, const char *key);
 
 /* A member of a checked object, refused if absent. `example` is JSON for the fix: "\"Load\"". */
-struct json *reader_required(const struct reader *reader, const struct json *object,
-                             const char *key, const char *example);
+cJSON *reader_required(const struct reader *reader, const cJSON *object, const char *key,
+                       const char *example);
 
 /* Refuses a checked object that has both keys. `fix` ends the message; NULL says "keep one". */
-void reader_exclude(const struct reader *reader, const struct json *object, const char *one,
+void reader_exclude(const struct reader *reader, const cJSON *object, const char *one,
                     const char *other, const char *fix);
 
 /* An object whose keys are names that the user chose: distinct, exact and not empty. Each member's
- * name is member->key. Where `names` is not NULL they are added to it in order, and one that it
+ * name is its json_key(). Where `names` is not NULL they are added to it in order, and one that it
  * already holds is refused. */
-struct json *reader_named(const struct reader *reader, struct json *value, struct names *names);
+cJSON *reader_named(const struct reader *reader, cJSON *value, struct names *names);
 
 /* The index of a name that `where` (a string, or a member by its key) refers to; an unknown one is
  * refused with the nearest. `what` is like "station". */
-size_t reader_find(const struct reader *reader, const struct json *where, const char *name,
+size_t reader_find(const struct reader *reader, const cJSON *where, const char *name,
                    const struct names *names, const char *what);
 
 /* The same for a string value. NAME_ABSENT for NULL. */
-size_t reader_reference(const struct reader *reader, const struct json *value,
-                        const struct names *names, const char *what);
+size_t reader_reference(const struct reader *reader, const cJSON *value, const struct names *names,
+                        const char *what);
 
 /* Refuses a name that an expression could not spell, or that the language keeps for itself. */
-void reader_identifier(const struct reader *reader, const struct json *where, const char *name);
+void reader_identifier(const struct reader *reader, const cJSON *where, const char *name);
 
-struct json *reader_list(const struct reader *reader, struct json *value);
+cJSON *reader_list(const struct reader *reader, cJSON *value);
 
 /* The same, but a lone value that is not a list becomes a list of one. */
-struct json *reader_one_or_more(const struct reader *reader, struct json *value);
+cJSON *reader_one_or_more(const struct reader *reader, cJSON *value);
 
-const char *reader_string(const struct reader *reader, const struct json *value);
-bool reader_boolean(const struct reader *reader, const struct json *value, bool fallback);
+const char *reader_string(const struct reader *reader, const cJSON *value);
+bool reader_boolean(const struct reader *reader, const cJSON *value, bool fallback);
 
 /* The index in `keywords`, which ends with NULL, of a string in any letter case. */
-int reader_keyword(const struct reader *reader, struct json *value, const char *const *keywords,
+int reader_keyword(const struct reader *reader, cJSON *value, const char *const *keywords,
                    int fallback);
 
 /* Whether the value is that keyword, such as "infinite", in any letter case. It never refuses. */
-bool reader_is_keyword(struct json *value, const char *keyword);
+bool reader_is_keyword(cJSON *value, const char *keyword);
 
 /* A number, true, false, or a string that holds an expression. Data files that it names are loaded.
  * `stream_key` is kept, not copied. NULL stands for the keys from `model` down, as in
  * "stations/desk/service", with a list's item by its position: so pass a key made of names
  * wherever a value inside a list may draw random numbers. */
-const struct formula *reader_expression(const struct reader *reader, const struct json *value,
+const struct formula *reader_expression(const struct reader *reader, const cJSON *value,
                                         const char *stream_key);
 
 /* A string of statements, or a list of such strings, which are joined. */
-const struct formula *reader_statements(const struct reader *reader, const struct json *value,
+const struct formula *reader_statements(const struct reader *reader, const cJSON *value,
                                         const char *stream_key);
 
 /* An expression in `text`, which stands for the value or for a part of it. */
-const struct formula *reader_expression_text(const struct reader *reader, const struct json *where,
+const struct formula *reader_expression_text(const struct reader *reader, const cJSON *where,
                                              const char *text, const char *stream_key);
 
 /* Loads a table from the file that `file` names, and counts it in the model's digest. */
-struct table *reader_table(const struct reader *reader, const struct json *file,
+struct table *reader_table(const struct reader *reader, const cJSON *file,
                            const struct table_choice *choices, size_t count,
                            const struct table_options *options);
 
@@ -131,11 +130,10 @@ struct table *reader_table(const struct reader *reader, const struct json *file,
 struct column_values reader_column(void *context, const struct column_request *request);
 
 /* The member of a checked object, which is first added with this value if it is absent. */
-struct json *reader_default_number(const struct reader *reader, struct json *object,
-                                   const char *key, double number);
-struct json *reader_default_string(const struct reader *reader, struct json *object,
-                                   const char *key, const char *string);
-struct json *reader_default_object(const struct reader *reader, struct json *object,
-                                   const char *key);
+cJSON *reader_default_number(const struct reader *reader, cJSON *object, const char *key,
+                             double number);
+cJSON *reader_default_string(const struct reader *reader, cJSON *object, const char *key,
+                             const char *string);
+cJSON *reader_default_object(const struct reader *reader, cJSON *object, const char *key);
 
 #endif

@@ -6,54 +6,56 @@
 #include "base/number.h"
 #include "input/reader/reader.h"
 
-static void add_stream_key(struct text *key, const struct json *value) {
-    if (!value->parent || !value->parent->parent)
+static void add_stream_key(struct text *key, const struct json_document *document,
+                           const cJSON *value) {
+    const struct json_position *position = json_position(document, value);
+    if (!position->parent || position->parent == document->root)
         return;
-    add_stream_key(key, value->parent);
+    add_stream_key(key, document, position->parent);
     text_add(key, key->length ? "/" : "");
-    if (value->key)
-        text_add(key, value->key);
+    if (json_key(value))
+        text_add(key, json_key(value));
     else
-        text_add_format(key, "%u", value->position);
+        text_add_format(key, "%u", position->index);
 }
 
-static const struct formula *parse(const struct reader *reader, const struct json *where,
+static const struct formula *parse(const struct reader *reader, const cJSON *where,
                                    const char *text, const char *stream_key, bool statements) {
     struct place place = reader_place(reader, where);
     struct text key = {.arena = reader->arena};
     if (!stream_key)
-        add_stream_key(&key, where);
+        add_stream_key(&key, reader->document, where);
     const struct formula *formula = (statements ? parser_statements : parser_expression)(
         reader->parsing, text, &place, stream_key ? stream_key : text_string(&key));
     formula_names(formula, reader->used_names, reader->arena);
     return formula;
 }
 
-const struct formula *reader_expression_text(const struct reader *reader, const struct json *where,
+const struct formula *reader_expression_text(const struct reader *reader, const cJSON *where,
                                              const char *text, const char *stream_key) {
     return parse(reader, where, text, stream_key, false);
 }
 
-const struct formula *reader_expression(const struct reader *reader, const struct json *value,
+const struct formula *reader_expression(const struct reader *reader, const cJSON *value,
                                         const char *stream_key) {
     if (!value)
         return NULL;
-    if (value->kind == JSON_STRING)
-        return parse(reader, value, value->string, stream_key, false);
-    if (value->kind != JSON_NUMBER && value->kind != JSON_BOOLEAN)
+    if (cJSON_IsString(value))
+        return parse(reader, value, value->valuestring, stream_key, false);
+    if (!cJSON_IsNumber(value) && !cJSON_IsBool(value))
         reader_refuse_kind(reader, value, "a number, or an expression in quotes");
     struct place place = reader_place(reader, value);
-    return parser_number(reader->arena, value->kind == JSON_NUMBER ? value->number : value->truth,
-                         &place);
+    return parser_number(reader->arena,
+                         cJSON_IsNumber(value) ? value->valuedouble : cJSON_IsTrue(value), &place);
 }
 
-const struct formula *reader_statements(const struct reader *reader, const struct json *value,
+const struct formula *reader_statements(const struct reader *reader, const cJSON *value,
                                         const char *stream_key) {
     if (!value)
         return NULL;
-    if (value->kind == JSON_STRING)
-        return parse(reader, value, value->string, stream_key, true);
-    if (value->kind != JSON_LIST)
+    if (cJSON_IsString(value))
+        return parse(reader, value, value->valuestring, stream_key, true);
+    if (!cJSON_IsArray(value))
         reader_refuse_kind(reader, value, "statements in quotes, such as \"x = 1; y++\"");
     struct text joined = {.arena = reader->arena};
     JSON_EACH (item, value) {
@@ -79,7 +81,7 @@ static struct table *load(const struct reader *reader, const char *name,
     return table;
 }
 
-struct table *reader_table(const struct reader *reader, const struct json *file,
+struct table *reader_table(const struct reader *reader, const cJSON *file,
                            const struct table_choice *choices, size_t count,
                            const struct table_options *options) {
     struct place place = reader_place(reader, file);

@@ -7,27 +7,30 @@
 #include "json/json.h"
 
 enum {
-    MOST_VALUES = 30000000
+    MOST_VALUES = 30000000,
+    BOOLEAN = cJSON_False | cJSON_True,
 };
 
 struct result_reading {
     struct arena *arena;
-    const char *file;
+    const struct json_document *document;
 };
 
-_Noreturn static void refuse(const struct result_reading *reading, const struct json *value,
+_Noreturn static void refuse(const struct result_reading *reading, const cJSON *value,
                              const char *problem) {
-    struct place place = {reading->file, value->line,
-                          value->parent ? json_path(value, reading->arena) : NULL};
+    struct place place = json_place(reading->document, value);
     place_refuse(reading->arena, &place,
                  "%s; give a result as `desexp EXPERIMENT.json -o RESULT.json` writes it", problem);
 }
 
-static struct json *of_kind(const struct result_reading *reading, struct json *value,
-                            enum json_kind kind) {
-    static const char *const KINDS[] = {"null", "true or false", "a number",
-                                        "text", "a list",        "an object"};
-    if (value->kind != kind)
+/* `kind` is one of cJSON's types, or BOOLEAN. */
+static cJSON *of_kind(const struct result_reading *reading, cJSON *value, int kind) {
+    static const char *const KINDS[] = {[BOOLEAN] = "true or false",
+                                        [cJSON_Number] = "a number",
+                                        [cJSON_String] = "text",
+                                        [cJSON_Array] = "a list",
+                                        [cJSON_Object] = "an object"};
+    if (!(value->type & kind))
         refuse(reading, value,
                text_format(reading->arena, "expected %s, but found %s", KINDS[kind],
                            json_describe(value, reading->arena)));
@@ -35,47 +38,46 @@ static struct json *of_kind(const struct result_reading *reading, struct json *v
 }
 
 /* NULL where the member is absent or null. */
-static struct json *optional(const struct result_reading *reading, struct json *object,
-                             const char *key, enum json_kind kind) {
-    struct json *value = json_member(of_kind(reading, object, JSON_OBJECT), key);
-    return value && value->kind != JSON_NULL ? of_kind(reading, value, kind) : NULL;
+static cJSON *optional(const struct result_reading *reading, cJSON *object, const char *key,
+                       int kind) {
+    cJSON *value = json_member(of_kind(reading, object, cJSON_Object), key);
+    return value && !cJSON_IsNull(value) ? of_kind(reading, value, kind) : NULL;
 }
 
-static struct json *required(const struct result_reading *reading, struct json *object,
-                             const char *key, enum json_kind kind) {
-    struct json *value = optional(reading, object, key, kind);
+static cJSON *required(const struct result_reading *reading, cJSON *object, const char *key,
+                       int kind) {
+    cJSON *value = optional(reading, object, key, kind);
     if (!value)
         refuse(reading, object, text_format(reading->arena, "\"%s\" is missing", key));
     return value;
 }
 
-static double number(const struct result_reading *reading, struct json *object, const char *key) {
-    return json_number(optional(reading, object, key, JSON_NUMBER));
+static double number(const struct result_reading *reading, cJSON *object, const char *key) {
+    return cJSON_GetNumberValue(optional(reading, object, key, cJSON_Number));
 }
 
-static uint64_t count(const struct result_reading *reading, struct json *object, const char *key) {
+static uint64_t count(const struct result_reading *reading, cJSON *object, const char *key) {
     double value = number(reading, object, key);
     if (value < 0 || value >= 0x1p64)
         refuse(reading, json_member(object, key), "this is not a count");
     return isnan(value) ? 0 : (uint64_t)value;
 }
 
-static const char *text_if_any(const struct result_reading *reading, struct json *object,
+static const char *text_if_any(const struct result_reading *reading, cJSON *object,
                                const char *key) {
-    return json_string(optional(reading, object, key, JSON_STRING));
+    return cJSON_GetStringValue(optional(reading, object, key, cJSON_String));
 }
 
-static const char *text(const struct result_reading *reading, struct json *object,
-                        const char *key) {
-    return required(reading, object, key, JSON_STRING)->string;
+static const char *text(const struct result_reading *reading, cJSON *object, const char *key) {
+    return required(reading, object, key, cJSON_String)->valuestring;
 }
 
-static bool flag(const struct result_reading *reading, struct json *object, const char *key) {
-    const struct json *value = optional(reading, object, key, JSON_BOOLEAN);
-    return value && value->truth;
+static bool flag(const struct result_reading *reading, cJSON *object, const char *key) {
+    const cJSON *value = optional(reading, object, key, BOOLEAN);
+    return cJSON_IsTrue(value);
 }
 
-static struct interval read_interval(const struct result_reading *reading, struct json *object) {
+static struct interval read_interval(const struct result_reading *reading, cJSON *object) {
     return (struct interval){.mean = number(reading, object, "mean"),
                              .lower = number(reading, object, "lower"),
                              .upper = number(reading, object, "upper"),
@@ -84,16 +86,16 @@ static struct interval read_interval(const struct result_reading *reading, struc
                              .dof = number(reading, object, "dof")};
 }
 
-static struct metric_result read_metric(const struct result_reading *reading, struct json *object) {
-    struct metric_result metric = {.name = object->key,
+static struct metric_result read_metric(const struct result_reading *reading, cJSON *object) {
+    struct metric_result metric = {.name = json_key(object),
                                    .interval = read_interval(reading, object),
                                    .method = text_if_any(reading, object, "method"),
                                    .theory = number(reading, object, "theory"),
                                    .expected = number(reading, object, "expect"),
                                    .tolerance = number(reading, object, "tolerance")};
-    struct json *series = optional(reading, object, "series", JSON_LIST);
+    cJSON *series = optional(reading, object, "series", cJSON_Array);
     if (series)
-        metric.series = ARENA_NEW(reading->arena, struct period_result, series->count);
+        metric.series = ARENA_NEW(reading->arena, struct period_result, json_count(series));
     JSON_EACH (period, series) {
         struct interval interval = read_interval(reading, period);
         metric.series[metric.period_count++] =
@@ -104,41 +106,41 @@ static struct metric_result read_metric(const struct result_reading *reading, st
 }
 
 /* Refuses an object whose keys are not `names`, in any order. */
-static struct json *with_keys(const struct result_reading *reading, struct json *object,
-                              const struct names *names, const char *problem) {
-    if (object->count != names->count)
+static cJSON *with_keys(const struct result_reading *reading, cJSON *object,
+                        const struct names *names, const char *problem) {
+    if (json_count(object) != names->count)
         refuse(reading, object, problem);
     JSON_EACH (member, object) {
-        if (names_find(names, member->key) == NAME_ABSENT)
+        if (names_find(names, json_key(member)) == NAME_ABSENT)
             refuse(reading, member, problem);
     }
     return object;
 }
 
-static void read_batch_means(const struct result_reading *reading, struct json *metrics,
+static void read_batch_means(const struct result_reading *reading, cJSON *metrics,
                              const struct names *names, struct replication_result *replication) {
     JSON_EACH (metric, metrics) {
-        const struct json *list = optional(reading, metric, "batch_means", JSON_LIST);
-        size_t length = list ? list->count : 0;
-        if (metric != metrics->first && length != replication->batch_count)
+        const cJSON *list = optional(reading, metric, "batch_means", cJSON_Array);
+        size_t length = list ? json_count(list) : 0;
+        if (metric != metrics->child && length != replication->batch_count)
             refuse(reading, metric, "the metrics differ in their number of batches");
         replication->batch_count = length;
     }
     replication->batch_means =
         ARENA_NEW(reading->arena, double, names->count * replication->batch_count);
     JSON_EACH (metric, metrics) {
-        double *next =
-            replication->batch_means + names_find(names, metric->key) * replication->batch_count;
-        JSON_EACH (mean, optional(reading, metric, "batch_means", JSON_LIST)) {
-            *next++ = json_number(mean);
+        double *next = replication->batch_means +
+                       names_find(names, json_key(metric)) * replication->batch_count;
+        JSON_EACH (mean, optional(reading, metric, "batch_means", cJSON_Array)) {
+            *next++ = cJSON_GetNumberValue(mean);
         }
     }
 }
 
-static void read_replication(const struct result_reading *reading, struct json *object,
+static void read_replication(const struct result_reading *reading, cJSON *object,
                              const struct names *names, struct scenario_result *scenario) {
-    struct json *metrics = with_keys(reading, required(reading, object, "metrics", JSON_OBJECT),
-                                     names, "these are not the scenario's metrics");
+    cJSON *metrics = with_keys(reading, required(reading, object, "metrics", cJSON_Object), names,
+                               "these are not the scenario's metrics");
     struct replication_result *replication = ARRAY_PUSH(reading->arena, &scenario->replications);
     replication->index = count(reading, object, "index");
     replication->events = count(reading, object, "events");
@@ -146,30 +148,29 @@ static void read_replication(const struct result_reading *reading, struct json *
     replication->end_time = number(reading, object, "end_time");
     replication->means = ARENA_NEW(reading->arena, double, names->count);
     JSON_EACH (metric, metrics) {
-        replication->means[names_find(names, metric->key)] = number(reading, metric, "mean");
+        replication->means[names_find(names, json_key(metric))] = number(reading, metric, "mean");
     }
     if (scenario->replications.count == 1)
         read_batch_means(reading, metrics, names, replication);
 }
 
-static void read_measurements(const struct result_reading *reading, struct json *object,
+static void read_measurements(const struct result_reading *reading, cJSON *object,
                               struct scenario_result *scenario) {
-    struct json *metrics = required(reading, object, "metrics", JSON_OBJECT);
-    struct json *replications = optional(reading, object, "replications", JSON_LIST);
+    cJSON *metrics = required(reading, object, "metrics", cJSON_Object);
+    cJSON *replications = optional(reading, object, "replications", cJSON_Array);
     struct names names = {0};
-    scenario->metrics = ARENA_NEW(reading->arena, struct metric_result, metrics->count);
+    scenario->metrics = ARENA_NEW(reading->arena, struct metric_result, json_count(metrics));
     JSON_EACH (metric, metrics) {
         scenario->metrics[scenario->metric_count++] = read_metric(reading, metric);
-        if (json_first(replications))
-            names_add(&names, reading->arena, metric->key);
+        if (cJSON_GetArrayItem(replications, 0))
+            names_add(&names, reading->arena, json_key(metric));
     }
     JSON_EACH (replication, replications) {
         read_replication(reading, replication, &names, scenario);
     }
 }
 
-static struct automatic_choice read_choice(const struct result_reading *reading,
-                                           struct json *object) {
+static struct automatic_choice read_choice(const struct result_reading *reading, cJSON *object) {
     if (!object)
         return (struct automatic_choice){.warmup = NAN, .batch_length = NAN};
     return (struct automatic_choice){.present = true,
@@ -179,14 +180,14 @@ static struct automatic_choice read_choice(const struct result_reading *reading,
                                      .reason = text_if_any(reading, object, "reason")};
 }
 
-static void read_scenario(const struct result_reading *reading, struct json *object,
+static void read_scenario(const struct result_reading *reading, cJSON *object,
                           const struct names *parameters, struct scenario_result *scenario) {
     scenario->name = text(reading, object, "name");
-    struct json *values = with_keys(reading, required(reading, object, "parameters", JSON_OBJECT),
-                                    parameters, "these are not the first scenario's parameters");
+    cJSON *values = with_keys(reading, required(reading, object, "parameters", cJSON_Object),
+                              parameters, "these are not the first scenario's parameters");
     scenario->parameters = ARENA_NEW(reading->arena, double, parameters->count);
     JSON_EACH (value, values) {
-        scenario->parameters[names_find(parameters, value->key)] = json_number(value);
+        scenario->parameters[names_find(parameters, json_key(value))] = cJSON_GetNumberValue(value);
     }
     scenario->partial = flag(reading, object, "partial");
     scenario->error = text_if_any(reading, object, "error");
@@ -195,16 +196,15 @@ static void read_scenario(const struct result_reading *reading, struct json *obj
     scenario->confidence = number(reading, object, "confidence");
     scenario->replication_count = count(reading, object, "replication_count");
     scenario->events = count(reading, object, "events");
-    scenario->choice = read_choice(reading, optional(reading, object, "automatic", JSON_OBJECT));
+    scenario->choice = read_choice(reading, optional(reading, object, "automatic", cJSON_Object));
     read_measurements(reading, object, scenario);
-    JSON_EACH (warning, optional(reading, object, "warnings", JSON_LIST)) {
+    JSON_EACH (warning, optional(reading, object, "warnings", cJSON_Array)) {
         *ARRAY_PUSH(reading->arena, &scenario->warnings) =
             (struct warning){text(reading, warning, "code"), text(reading, warning, "message")};
     }
 }
 
-static struct comparison read_comparison(const struct result_reading *reading,
-                                         struct json *object) {
+static struct comparison read_comparison(const struct result_reading *reading, cJSON *object) {
     return (struct comparison){.scenario = text(reading, object, "scenario"),
                                .baseline = text(reading, object, "baseline"),
                                .metric = text(reading, object, "metric"),
@@ -213,7 +213,7 @@ static struct comparison read_comparison(const struct result_reading *reading,
                                .message = text(reading, object, "message")};
 }
 
-static struct selection *read_selection(const struct result_reading *reading, struct json *object) {
+static struct selection *read_selection(const struct result_reading *reading, cJSON *object) {
     if (!object)
         return NULL;
     struct selection *selection = ARENA_NEW(reading->arena, struct selection, 1);
@@ -224,7 +224,7 @@ static struct selection *read_selection(const struct result_reading *reading, st
                                     .maximize = !strcmp(text(reading, object, "goal"), "maximize"),
                                     .indifference = number(reading, object, "indifference"),
                                     .confidence = number(reading, object, "confidence")};
-    JSON_EACH (item, optional(reading, object, "candidates", JSON_LIST)) {
+    JSON_EACH (item, optional(reading, object, "candidates", cJSON_Array)) {
         *ARRAY_PUSH(reading->arena, &selection->candidates) = (struct candidate_result){
             text(reading, item, "scenario"), text(reading, item, "outcome"),
             number(reading, item, "objective"), count(reading, item, "replications")};
@@ -232,7 +232,7 @@ static struct selection *read_selection(const struct result_reading *reading, st
     return selection;
 }
 
-static struct check *read_check(const struct result_reading *reading, struct json *object) {
+static struct check *read_check(const struct result_reading *reading, cJSON *object) {
     if (!object)
         return NULL;
     struct check *check = ARENA_NEW(reading->arena, struct check, 1);
@@ -241,80 +241,79 @@ static struct check *read_check(const struct result_reading *reading, struct jso
     return check;
 }
 
-static void outline_study(const struct json *echo, struct experiment *outline,
-                          struct arena *arena) {
+static void outline_study(const cJSON *echo, struct experiment *outline, struct arena *arena) {
     JSON_EACH (axis, json_member(echo, "sweep")) {
-        size_t index = axis->key ? names_find(&outline->parameter_names, axis->key) : NAME_ABSENT;
+        size_t index =
+            json_key(axis) ? names_find(&outline->parameter_names, json_key(axis)) : NAME_ABSENT;
         if (index != NAME_ABSENT)
             ARRAY_PUSH(arena, &outline->sweep)->parameter = index;
     }
     JSON_EACH (named, json_member(echo, "scenarios")) {
-        if (named->key)
-            ARRAY_PUSH(arena, &outline->scenarios)->name = named->key;
+        if (json_key(named))
+            ARRAY_PUSH(arena, &outline->scenarios)->name = json_key(named);
     }
     JSON_EACH (constraint, json_member(json_member(echo, "select"), "subject_to")) {
-        if (json_string(constraint))
-            ARRAY_PUSH(arena, &outline->select.constraints)->text = constraint->string;
+        if (cJSON_GetStringValue(constraint))
+            ARRAY_PUSH(arena, &outline->select.constraints)->text = constraint->valuestring;
     }
 }
 
-static struct experiment *read_outline(const struct result_reading *reading, struct json *echo,
-                                       struct json *first_scenario) {
+static struct experiment *read_outline(const struct result_reading *reading, cJSON *echo,
+                                       cJSON *first_scenario) {
     struct arena *arena = reading->arena;
     struct experiment *outline = ARENA_NEW(arena, struct experiment, 1);
     outline->name = text_if_any(reading, echo, "name");
     outline->description = text_if_any(reading, echo, "description");
-    outline->json = json_print(echo, arena);
-    JSON_EACH (parameter, required(reading, first_scenario, "parameters", JSON_OBJECT)) {
-        names_add(&outline->parameter_names, arena, parameter->key);
+    outline->json = echo;
+    JSON_EACH (parameter, required(reading, first_scenario, "parameters", cJSON_Object)) {
+        names_add(&outline->parameter_names, arena, json_key(parameter));
     }
     JSON_EACH (derived, json_member(json_member(echo, "measure"), "derived")) {
-        if (derived->key)
-            ARRAY_PUSH(arena, &outline->derived)->name = derived->key;
+        if (json_key(derived))
+            ARRAY_PUSH(arena, &outline->derived)->name = json_key(derived);
     }
     JSON_EACH (name, json_member(json_member(json_member(echo, "run"), "precision"), "metrics")) {
-        if (json_string(name))
-            ARRAY_PUSH(arena, &outline->run.precision.metrics)->name = name->string;
+        if (cJSON_GetStringValue(name))
+            ARRAY_PUSH(arena, &outline->run.precision.metrics)->name = name->valuestring;
     }
     outline_study(echo, outline, arena);
     return outline;
 }
 
-static struct json *parse(const struct result_reading *reading, const char *bytes, size_t length,
-                          int format) {
-    bytes = result_thinning_apply(bytes, &length, reading->arena);
-    struct json *root = json_parse(bytes, length, reading->file, MOST_VALUES, reading->arena);
+static void check_format(const struct result_reading *reading, cJSON *root, int format) {
     if (json_member(root, "model"))
         refuse(reading, root, "this is an experiment, which has not been run");
-    double found = required(reading, root, "format", JSON_NUMBER)->number;
+    double found = required(reading, root, "format", cJSON_Number)->valuedouble;
     if (found != format)
         refuse(reading, json_member(root, "format"),
                text_format(reading->arena, "this desexp reads format %d, not %g", format, found));
-    return root;
 }
 
 struct result_file *result_file_read(const char *bytes, size_t length, const char *file, int format,
                                      struct arena *arena) {
-    const struct result_reading *reading = &(struct result_reading){arena, file};
-    struct json *root = parse(reading, bytes, length, format);
-    struct json *scenarios = required(reading, root, "scenarios", JSON_LIST);
-    if (!scenarios->count)
+    bytes = result_thinning_apply(bytes, &length, arena);
+    const struct result_reading *reading =
+        &(struct result_reading){arena, json_parse(bytes, length, file, MOST_VALUES, arena)};
+    cJSON *root = reading->document->root;
+    check_format(reading, root, format);
+    cJSON *scenarios = required(reading, root, "scenarios", cJSON_Array);
+    if (!json_count(scenarios))
         refuse(reading, scenarios, "there is no scenario");
     struct result_file *read = ARENA_NEW(arena, struct result_file, 1);
     struct result *result = &read->result;
     read->version = text(reading, root, "desexp");
     result->partial = flag(reading, root, "partial");
-    result->experiment =
-        read_outline(reading, required(reading, root, "experiment", JSON_OBJECT), scenarios->first);
-    result->scenarios = ARENA_NEW(arena, struct scenario_result, scenarios->count);
+    result->experiment = read_outline(reading, required(reading, root, "experiment", cJSON_Object),
+                                      scenarios->child);
+    result->scenarios = ARENA_NEW(arena, struct scenario_result, json_count(scenarios));
     JSON_EACH (scenario, scenarios) {
         read_scenario(reading, scenario, &result->experiment->parameter_names,
                       &result->scenarios[result->scenario_count++]);
     }
-    JSON_EACH (item, optional(reading, root, "comparisons", JSON_LIST)) {
+    JSON_EACH (item, optional(reading, root, "comparisons", cJSON_Array)) {
         *ARRAY_PUSH(arena, &result->comparisons) = read_comparison(reading, item);
     }
-    result->selection = read_selection(reading, optional(reading, root, "selection", JSON_OBJECT));
-    result->check = read_check(reading, optional(reading, root, "check", JSON_OBJECT));
+    result->selection = read_selection(reading, optional(reading, root, "selection", cJSON_Object));
+    result->check = read_check(reading, optional(reading, root, "check", cJSON_Object));
     return read;
 }

@@ -121,4 +121,7 @@ struct code {
     uint32_t list_count;
 };
 
+/* For each opcode, what an instruction's `handler` must be; the machine supplies it. */
+const void *const *machine_handlers(void);
+
 #endif

@@ -1,7 +1,6 @@
 #include "lang/compile/compiler.h"
 
 #include "lang/compile/assembler.h"
-#include "lang/machine/machine_state.h"
 
 struct compiler *compiler_create(const struct parameters *parameters, const struct names *texts,
                                  bool antithetic, struct warnings *warnings, struct arena *arena) {

@@ -6,6 +6,12 @@
 #include "base/names.h"
 #include "base/place.h"
 
+/* A column of a data file. It must last as long as the formula. */
+struct column_values {
+    const double *values;
+    size_t count;
+};
+
 struct formula {
     const char *text;
     struct place place;

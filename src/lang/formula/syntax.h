@@ -3,8 +3,8 @@
 #ifndef LANG_FORMULA_SYNTAX_H
 #define LANG_FORMULA_SYNTAX_H
 
+#include "lang/formula/formula.h"
 #include "lang/formula/operation.h"
-#include "lang/parse/parser.h"
 
 /* The comments list the children. */
 enum syntax_kind {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "lang/formula/lexer.h"
 #include "random/distribution.h"
 
 bool vocabulary_constant(const struct formula *formula, const struct syntax *name,
@@ -26,7 +27,7 @@ bool vocabulary_constant(const struct formula *formula, const struct syntax *nam
 /* Such as wait-time, which reads as a subtraction. */
 static const char *name_needing_quotes(const char *text, const char *const *known, size_t count) {
     for (size_t i = 0; i < count; i++)
-        if (strncmp(text, known[i], strlen(known[i])) == 0 && !parser_is_plain_name(known[i]))
+        if (strncmp(text, known[i], strlen(known[i])) == 0 && known[i][lexer_name_length(known[i])])
             return known[i];
     return NULL;
 }

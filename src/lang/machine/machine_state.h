@@ -45,9 +45,6 @@ struct machine {
 /* Runs from `start` to OP_RETURN, or until OP_END_EVENT or the like meets a limit. */
 double machine_execute(struct machine *machine, const struct instruction *start);
 
-/* For each opcode, what an instruction's `handler` must be. */
-const void *const *machine_handlers(void);
-
 /* The slow paths. `at` is the instruction that failures point to. */
 double machine_act(struct machine *machine, const struct instruction *at);
 double machine_draw_varying(struct machine *machine, const struct instruction *at);

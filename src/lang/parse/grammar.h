@@ -2,8 +2,9 @@
 #ifndef LANG_PARSE_GRAMMAR_H
 #define LANG_PARSE_GRAMMAR_H
 
+#include "lang/formula/lexer.h"
 #include "lang/formula/syntax.h"
-#include "lang/parse/lexer.h"
+#include "lang/parse/parser.h"
 
 struct parser {
     struct lexer lexer;

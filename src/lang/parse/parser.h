@@ -30,12 +30,6 @@ struct column_request {
     const struct place *place;
 };
 
-/* It must last as long as the formula. */
-struct column_values {
-    const double *values;
-    size_t count;
-};
-
 /* It starts zeroed but for the first three. */
 struct parsing {
     struct arena *arena;

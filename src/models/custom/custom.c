@@ -154,7 +154,7 @@ const struct custom_description *custom_describe(const desexp_model *tables, str
         failure_raise(arena->failure, STATUS_INPUT,
                       "the model has more than 65535 kinds of event; tell them apart by subject");
     struct custom_description *description = ARENA_NEW(arena, struct custom_description, 1);
-    description->description = (struct description){"custom", bind};
+    description->description = (struct description){.type = "custom", .bind = bind};
     description->tables = *tables;
     description->tables.name = arena_string(arena, tables->name);
     struct text identity = {.arena = arena};

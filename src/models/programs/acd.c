@@ -28,7 +28,7 @@ struct activity_watcher {
     struct access access;
 };
 
-struct diagram {
+struct activity_cycles {
     struct builder builder;
     ARRAY(struct instance) instances; /* the kinds are their ends, and then their scans */
     size_t *firsts;                   /* each activity's first instance, and then their number */
@@ -38,9 +38,9 @@ struct diagram {
     struct indices *deferred; /* where wakes are listed in place of being emitted; or NULL */
 };
 
-static const struct activity_description *activity_of(const struct diagram *diagram,
+static const struct activity_description *activity_of(const struct activity_cycles *cycles,
                                                       const struct instance *instance) {
-    return &diagram->builder.description->activities[instance->activity];
+    return &cycles->builder.description->activities[instance->activity];
 }
 
 static double bound_of(struct builder *builder, const struct formula *formula) {
@@ -52,13 +52,13 @@ static double bound_of(struct builder *builder, const struct formula *formula) {
     return bound.value;
 }
 
-static void expand(struct diagram *diagram, struct instance instance, size_t depth) {
-    struct builder *builder = &diagram->builder;
-    const struct activity_description *activity = activity_of(diagram, &instance);
+static void expand(struct activity_cycles *cycles, struct instance instance, size_t depth) {
+    struct builder *builder = &cycles->builder;
+    const struct activity_description *activity = activity_of(cycles, &instance);
     if (depth == activity->ranges.count) {
         instance.in_progress = assembler_registers(builder->compiler, TRACKED_SIZE);
         instance.is_candidate = assembler_registers(builder->compiler, 1);
-        *ARRAY_PUSH(builder->arena, &diagram->instances) = instance;
+        *ARRAY_PUSH(builder->arena, &cycles->instances) = instance;
         return;
     }
     const struct range_description *range = &activity->ranges.items[depth];
@@ -67,7 +67,7 @@ static void expand(struct diagram *diagram, struct instance instance, size_t dep
         range->count ? bound_of(builder, range->count) : bound_of(builder, range->last) - first + 1;
     const char *name = instance.name;
     for (size_t i = 0; (double)i < count; i++) {
-        if (count > MOST_INSTANCES || diagram->instances.count >= MOST_INSTANCES)
+        if (count > MOST_INSTANCES || cycles->instances.count >= MOST_INSTANCES)
             place_refuse(builder->arena, &activity->place,
                          "this makes more than the limit of %d activities; use a smaller range, or "
                          "an event graph with arguments",
@@ -77,32 +77,32 @@ static void expand(struct diagram *diagram, struct instance instance, size_t dep
             text_format(builder->arena, "%s[%s]", name, NUMBER_TEXT(instance.indexes[depth]));
         compile_add_local(builder->compiler, NULL, range->name,
                           operand_constant(instance.indexes[depth]));
-        expand(diagram, instance, depth + 1);
+        expand(cycles, instance, depth + 1);
         builder->compiler->locals.count--;
     }
 }
 
-static void declare_instances(struct diagram *diagram) {
-    struct builder *builder = &diagram->builder;
+static void declare_instances(struct activity_cycles *cycles) {
+    struct builder *builder = &cycles->builder;
     size_t count = builder->description->names.count;
-    diagram->firsts = ARENA_NEW(builder->arena, size_t, count + 1);
-    diagram->pending = ARENA_NEW(builder->arena, uint32_t, count);
-    builder->compiler->pending_registers = diagram->pending;
+    cycles->firsts = ARENA_NEW(builder->arena, size_t, count + 1);
+    cycles->pending = ARENA_NEW(builder->arena, uint32_t, count);
+    builder->compiler->pending_registers = cycles->pending;
     for (size_t i = 0; i < count; i++) {
         const struct activity_description *activity = &builder->description->activities[i];
-        expand(diagram, (struct instance){.activity = i, .name = activity->name}, 0);
-        diagram->firsts[i + 1] = diagram->instances.count;
-        diagram->pending[i] = activity->ranges.count
-                                  ? assembler_registers(builder->compiler, 1)
-                                  : diagram->instances.items[diagram->firsts[i]].in_progress;
+        expand(cycles, (struct instance){.activity = i, .name = activity->name}, 0);
+        cycles->firsts[i + 1] = cycles->instances.count;
+        cycles->pending[i] = activity->ranges.count
+                                 ? assembler_registers(builder->compiler, 1)
+                                 : cycles->instances.items[cycles->firsts[i]].in_progress;
     }
-    builder_add_events(builder, 2 * diagram->instances.count);
+    builder_add_events(builder, 2 * cycles->instances.count);
 }
 
 /* Its streams follow its indexes, but the first copy alone gives warnings. */
-static void enter(struct diagram *diagram, const struct instance *instance) {
-    struct compiler *compiler = diagram->builder.compiler;
-    const struct ranges *ranges = &activity_of(diagram, instance)->ranges;
+static void enter(struct activity_cycles *cycles, const struct instance *instance) {
+    struct compiler *compiler = cycles->builder.compiler;
+    const struct ranges *ranges = &activity_of(cycles, instance)->ranges;
     struct digest digest = {0};
     compiler->locals.count = 0;
     for (size_t i = 0; i < ranges->count; i++) {
@@ -111,44 +111,43 @@ static void enter(struct diagram *diagram, const struct instance *instance) {
         digest_add_number(&digest, instance->indexes[i]);
     }
     compiler->instance = digest.low;
-    compiler->is_repeat =
-        instance != &diagram->instances.items[diagram->firsts[instance->activity]];
+    compiler->is_repeat = instance != &cycles->instances.items[cycles->firsts[instance->activity]];
 }
 
-static void find_readers(struct diagram *diagram) {
-    struct builder *builder = &diagram->builder;
-    diagram->readers = arena_allocate(
+static void find_readers(struct activity_cycles *cycles) {
+    struct builder *builder = &cycles->builder;
+    cycles->readers = arena_allocate(
         builder->arena, builder->compiler->variables.count + builder->description->names.count,
-        sizeof *diagram->readers);
-    for (size_t i = 0; i < diagram->instances.count; i++) {
+        sizeof *cycles->readers);
+    for (size_t i = 0; i < cycles->instances.count; i++) {
         const struct activity_description *activity =
-            activity_of(diagram, &diagram->instances.items[i]);
+            activity_of(cycles, &cycles->instances.items[i]);
         struct accesses reads = {0};
-        enter(diagram, &diagram->instances.items[i]);
+        enter(cycles, &cycles->instances.items[i]);
         accesses_add_reads(builder, activity->can_take, &reads);
         accesses_add_reads(builder, activity->condition, &reads);
         for (size_t j = 0; j < reads.count; j++)
-            *ARRAY_PUSH(builder->arena, &diagram->readers[reads.items[j].variable]) =
+            *ARRAY_PUSH(builder->arena, &cycles->readers[reads.items[j].variable]) =
                 (struct activity_watcher){i, reads.items[j]};
     }
     builder->compiler->locals.count = 0;
 }
 
-static void wake(struct diagram *diagram, size_t index) {
-    if (diagram->deferred) {
-        *ARRAY_PUSH(diagram->builder.arena, diagram->deferred) = index;
+static void wake(struct activity_cycles *cycles, size_t index) {
+    if (cycles->deferred) {
+        *ARRAY_PUSH(cycles->builder.arena, cycles->deferred) = index;
         return;
     }
-    struct instruction instruction = {.a = (uint32_t)(diagram->instances.count + index),
-                                      .b = diagram->instances.items[index].is_candidate};
-    assembler_emit(diagram->builder.compiler, NULL, OP_WAKE, instruction);
+    struct instruction instruction = {.a = (uint32_t)(cycles->instances.count + index),
+                                      .b = cycles->instances.items[index].is_candidate};
+    assembler_emit(cycles->builder.compiler, NULL, OP_WAKE, instruction);
 }
 
-static void wake_named(struct diagram *diagram, const struct indices *activities) {
+static void wake_named(struct activity_cycles *cycles, const struct indices *activities) {
     for (size_t i = 0; i < activities->count; i++)
-        for (size_t j = diagram->firsts[activities->items[i]];
-             j < diagram->firsts[activities->items[i] + 1]; j++)
-            wake(diagram, j);
+        for (size_t j = cycles->firsts[activities->items[i]];
+             j < cycles->firsts[activities->items[i] + 1]; j++)
+            wake(cycles, j);
 }
 
 static int by_index(const void *left, const void *right) {
@@ -157,40 +156,40 @@ static int by_index(const void *left, const void *right) {
 }
 
 /* Those whose conditions the writes may make true, in file order. */
-static void wake_derived(struct diagram *diagram, const struct accesses *writes, size_t first,
-                         const struct instance *except) {
+static void wake_derived(struct activity_cycles *cycles, const struct accesses *writes,
+                         size_t first, const struct instance *except) {
     struct indices woken = {0};
-    diagram->wake_count++;
+    cycles->wake_count++;
     for (size_t w = first; w < writes->count; w++) {
         const struct access *write = &writes->items[w];
-        for (size_t j = 0; j < diagram->readers[write->variable].count; j++) {
-            const struct activity_watcher *reader = &diagram->readers[write->variable].items[j];
-            struct instance *instance = &diagram->instances.items[reader->instance];
+        for (size_t j = 0; j < cycles->readers[write->variable].count; j++) {
+            const struct activity_watcher *reader = &cycles->readers[write->variable].items[j];
+            struct instance *instance = &cycles->instances.items[reader->instance];
             bool meet = write->element == reader->access.element || write->element == ANY_ELEMENT ||
                         reader->access.element == ANY_ELEMENT;
             if (!meet || (write->is_one_way && reader->access.is_one_way) || instance == except ||
-                instance->woken_in == diagram->wake_count)
+                instance->woken_in == cycles->wake_count)
                 continue;
-            instance->woken_in = diagram->wake_count;
-            *ARRAY_PUSH(diagram->builder.arena, &woken) = reader->instance;
+            instance->woken_in = cycles->wake_count;
+            *ARRAY_PUSH(cycles->builder.arena, &woken) = reader->instance;
         }
     }
     if (woken.count)
         qsort(woken.items, woken.count, sizeof *woken.items, by_index);
     for (size_t i = 0; i < woken.count; i++)
-        wake(diagram, woken.items[i]);
+        wake(cycles, woken.items[i]);
 }
 
-static void count_in_progress(struct diagram *diagram, const struct instance *instance,
+static void count_in_progress(struct activity_cycles *cycles, const struct instance *instance,
                               double change, struct accesses *writes) {
-    struct compiler *compiler = diagram->builder.compiler;
-    uint32_t all = diagram->pending[instance->activity];
+    struct compiler *compiler = cycles->builder.compiler;
+    uint32_t all = cycles->pending[instance->activity];
     assembler_step(compiler, instance->in_progress, change);
     if (all != instance->in_progress)
         assembler_move(compiler, all, false,
                        assembler_operate(compiler, NULL, OPERATION_ADD, operand_in(all),
                                          operand_constant(change)));
-    *ARRAY_PUSH(compiler->arena, writes) = accesses_pending(&diagram->builder, instance->activity);
+    *ARRAY_PUSH(compiler->arena, writes) = accesses_pending(&cycles->builder, instance->activity);
 }
 
 static void run_statements(struct builder *builder, const struct formula *statements,
@@ -200,10 +199,10 @@ static void run_statements(struct builder *builder, const struct formula *statem
 }
 
 /* Begins the activity as often as it can, and falls through when it cannot. */
-static void compile_beginnings(struct diagram *diagram, size_t index) {
-    struct builder *builder = &diagram->builder;
-    struct instance *instance = &diagram->instances.items[index];
-    const struct activity_description *activity = activity_of(diagram, instance);
+static void compile_beginnings(struct activity_cycles *cycles, size_t index) {
+    struct builder *builder = &cycles->builder;
+    struct instance *instance = &cycles->instances.items[index];
+    const struct activity_description *activity = activity_of(cycles, instance);
     uint32_t top = assembler_here(builder->compiler);
     struct label cannot = {0};
     struct accesses writes = {0};
@@ -217,12 +216,12 @@ static void compile_beginnings(struct diagram *diagram, size_t index) {
         !activity->priority &&
         !(activity->duration && syntax_holds(activity->duration->tree, SYNTAX_CALL));
     if (counts_first)
-        count_in_progress(diagram, instance, 1, &writes);
+        count_in_progress(cycles, instance, 1, &writes);
     builder_schedule(builder, index, true, false, activity->duration, activity->priority, 0);
     if (!counts_first)
-        count_in_progress(diagram, instance, 1, &writes);
+        count_in_progress(cycles, instance, 1, &writes);
     uint32_t before_wakes = assembler_here(builder->compiler);
-    wake_derived(diagram, &writes, 0, instance);
+    wake_derived(cycles, &writes, 0, instance);
     instance->wakes_others = assembler_here(builder->compiler) > before_wakes;
     metrics_update(builder, &writes);
     builder_end_event(builder, OP_AGAIN, top);
@@ -230,25 +229,26 @@ static void compile_beginnings(struct diagram *diagram, size_t index) {
     assembler_place(builder->compiler, &cannot);
 }
 
-static void compile_scan(struct diagram *diagram, size_t index) {
-    struct builder *builder = &diagram->builder;
-    struct instance *instance = &diagram->instances.items[index];
-    enter(diagram, instance);
-    builder->program->events[diagram->instances.count + index] =
+static void compile_scan(struct activity_cycles *cycles, size_t index) {
+    struct builder *builder = &cycles->builder;
+    struct instance *instance = &cycles->instances.items[index];
+    enter(cycles, instance);
+    builder->program->events[cycles->instances.count + index] =
         (struct program_event){text_format(builder->arena, "%s.begin", instance->name),
                                instance->name, assembler_here(builder->compiler), 0};
     instance->first_draw = (uint32_t)builder->compiler->code->draws.count;
-    compile_beginnings(diagram, index);
+    compile_beginnings(cycles, index);
     builder_end_event(builder, OP_REST, instance->is_candidate);
 }
 
 /* The candidate list is empty when an activity ends. So where it then gets a few known entries, and
  * they add none, copies of their scans can follow in its place. */
-static bool scan_in_line(struct diagram *diagram, const struct indices *woken, uint32_t counter) {
-    struct compiler *compiler = diagram->builder.compiler;
+static bool scan_in_line(struct activity_cycles *cycles, const struct indices *woken,
+                         uint32_t counter) {
+    struct compiler *compiler = cycles->builder.compiler;
     bool fits = woken->count > 0 && woken->count <= MOST_SCANS_IN_LINE;
     for (size_t i = 0; fits && i < woken->count; i++) {
-        fits = !diagram->instances.items[woken->items[i]].wakes_others;
+        fits = !cycles->instances.items[woken->items[i]].wakes_others;
         for (size_t j = 0; j < i; j++)
             fits = fits && woken->items[j] != woken->items[i];
     }
@@ -257,14 +257,14 @@ static bool scan_in_line(struct diagram *diagram, const struct indices *woken, u
     assembler_emit(compiler, NULL, OP_AGAIN,
                    (struct instruction){.a = assembler_here(compiler) + 1, .b = counter});
     for (size_t i = 0; i < woken->count; i++) {
-        enter(diagram, &diagram->instances.items[woken->items[i]]);
+        enter(cycles, &cycles->instances.items[woken->items[i]]);
         compiler->is_repeat = true;
-        compiler->copied_draw = diagram->instances.items[woken->items[i]].first_draw + 1;
-        compiler->event = (uint32_t)(diagram->instances.count + woken->items[i] + 1);
-        compile_beginnings(diagram, woken->items[i]);
+        compiler->copied_draw = cycles->instances.items[woken->items[i]].first_draw + 1;
+        compiler->event = (uint32_t)(cycles->instances.count + woken->items[i] + 1);
+        compile_beginnings(cycles, woken->items[i]);
     }
     compiler->copied_draw = compiler->event = 0;
-    builder_end_event(&diagram->builder, OP_REST, diagram->builder.unused);
+    builder_end_event(&cycles->builder, OP_REST, cycles->builder.unused);
     return true;
 }
 
@@ -276,20 +276,20 @@ static bool has_fixed_wakes(const struct builder *builder,
     return !builder->binding->traced && !builder->binding->until;
 }
 
-static void compile_end(struct diagram *diagram, size_t index) {
-    struct builder *builder = &diagram->builder;
-    const struct instance *instance = &diagram->instances.items[index];
-    const struct activity_description *activity = activity_of(diagram, instance);
+static void compile_end(struct activity_cycles *cycles, size_t index) {
+    struct builder *builder = &cycles->builder;
+    const struct instance *instance = &cycles->instances.items[index];
+    const struct activity_description *activity = activity_of(cycles, instance);
     struct accesses writes = {0};
-    enter(diagram, instance);
+    enter(cycles, instance);
     builder->program->events[index] =
         (struct program_event){.name = text_format(builder->arena, "%s.end", instance->name),
                                .entry = assembler_here(builder->compiler)};
     struct indices woken = {0};
-    diagram->deferred = has_fixed_wakes(builder, activity) ? &woken : NULL;
+    cycles->deferred = has_fixed_wakes(builder, activity) ? &woken : NULL;
     builder->compiler->notes_fresh = true;
-    count_in_progress(diagram, instance, -1, &writes);
-    wake_derived(diagram, &writes, 0, NULL);
+    count_in_progress(cycles, instance, -1, &writes);
+    wake_derived(cycles, &writes, 0, NULL);
     for (size_t i = 0; i < activity->arcs.count; i++) {
         const struct arc_description *arc = &activity->arcs.items[i];
         struct label skip = {0};
@@ -300,22 +300,22 @@ static void compile_end(struct diagram *diagram, size_t index) {
         builder->compiler->notes_fresh = false;
         run_statements(builder, arc->statements, &writes);
         if (arc->has_wake)
-            wake_named(diagram, &arc->wake);
+            wake_named(cycles, &arc->wake);
         else if (!builder->compiler->is_dead)
-            wake_derived(diagram, &writes, first, NULL);
+            wake_derived(cycles, &writes, first, NULL);
         builder->compiler->is_dead = false;
         assembler_place(builder->compiler, &skip);
     }
     metrics_update(builder, &writes);
-    diagram->deferred = NULL;
+    cycles->deferred = NULL;
     uint32_t counter = builder->program->counters + (uint32_t)index;
     builder->compiler->notes_fresh = false;
-    bool is_in_line = scan_in_line(diagram, &woken, counter);
+    bool is_in_line = scan_in_line(cycles, &woken, counter);
     builder->compiler->fresh.count = 0;
     if (is_in_line)
         return;
     for (size_t i = 0; i < woken.count; i++)
-        wake(diagram, woken.items[i]);
+        wake(cycles, woken.items[i]);
     builder_end_event(builder, OP_END_EVENT, counter);
 }
 
@@ -326,8 +326,8 @@ static void add_own_metric(struct builder *builder, const struct names *taken, c
         metrics_add(builder, name, kind, (struct program_gauge){.first = reg, .count = 1});
 }
 
-static void add_own_metrics(struct diagram *diagram) {
-    struct builder *builder = &diagram->builder;
+static void add_own_metrics(struct activity_cycles *cycles) {
+    struct builder *builder = &cycles->builder;
     const struct program_description *description = builder->description;
     struct names taken = {0};
     for (size_t i = 0; i < description->metrics.count; i++)
@@ -338,8 +338,8 @@ static void add_own_metrics(struct diagram *diagram) {
             add_own_metric(builder, &taken, state_element_name(queue, i, builder->arena), "length",
                            METRIC_TIME_AVERAGE, queue->first + i * queue->stride);
     }
-    for (uint32_t i = 0; i < diagram->instances.count; i++) {
-        const struct instance *instance = &diagram->instances.items[i];
+    for (uint32_t i = 0; i < cycles->instances.count; i++) {
+        const struct instance *instance = &cycles->instances.items[i];
         add_own_metric(builder, &taken, instance->name, "rate", METRIC_RATE,
                        builder->program->counters + i);
         add_own_metric(builder, &taken, instance->name, "in_progress", METRIC_TIME_AVERAGE,
@@ -359,25 +359,25 @@ static void warn_of_unseen_time(const struct builder *builder) {
 }
 
 const struct model *acd_bind(const struct description *description, const struct binding *binding) {
-    struct diagram diagram = {.builder = builder_open(description, binding)};
-    struct builder *builder = &diagram.builder;
+    struct activity_cycles cycles = {.builder = builder_open(description, binding)};
+    struct builder *builder = &cycles.builder;
     builder->program->is_scanned = true;
     state_declare(builder, true);
-    declare_instances(&diagram);
-    metrics_declare(builder, diagram.firsts);
-    add_own_metrics(&diagram);
+    declare_instances(&cycles);
+    metrics_declare(builder, cycles.firsts);
+    add_own_metrics(&cycles);
     builder_compile_until(builder);
     state_initialize(builder);
-    wake_named(&diagram, &builder->description->candidates);
+    wake_named(&cycles, &builder->description->candidates);
     metrics_update(builder, NULL);
     assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
-    find_readers(&diagram);
-    for (size_t i = 0; i < diagram.instances.count; i++)
-        compile_scan(&diagram, i);
-    for (size_t i = 0; i < diagram.instances.count; i++)
-        compile_end(&diagram, i);
+    find_readers(&cycles);
+    for (size_t i = 0; i < cycles.instances.count; i++)
+        compile_scan(&cycles, i);
+    for (size_t i = 0; i < cycles.instances.count; i++)
+        compile_end(&cycles, i);
     warn_of_unseen_time(builder);
     return builder_finish(
         builder, text_format(builder->arena, "%zu activities, %zu queues and variables",
-                             diagram.instances.count, builder->description->variables.count));
+                             cycles.instances.count, builder->description->variables.count));
 }

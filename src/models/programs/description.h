@@ -104,5 +104,7 @@ struct program_description {
 
 const struct model *event_graph_bind(const struct description *, const struct binding *);
 const struct model *acd_bind(const struct description *, const struct binding *);
+void event_graph_draw(const struct description *, struct diagram *);
+void acd_draw(const struct description *, struct diagram *);
 
 #endif

@@ -1,6 +1,8 @@
 #include <math.h>
 
 #include "output/fit/fit_findings.h"
+#include <string.h>
+
 #include "json/json_writer.h"
 
 static void write_data(struct json_writer *writer, const struct fit_findings *findings) {
@@ -48,8 +50,11 @@ void fit_json_write(const struct fit_findings *findings, struct sink *sink, stru
     json_writer_count(writer, "format", 1);
     json_writer_string(writer, "desexp", DESEXP_VERSION_TEXT);
     write_data(writer, findings);
-    if (findings->rate)
-        json_writer_raw(writer, "rate", fit_text_rate(findings->rate, arena));
+    if (findings->rate) { /* rounded as it is in the text, which is meant to be pasted */
+        const char *rate = fit_text_rate(findings->rate, arena);
+        json_writer_tree(writer, "rate",
+                         json_parse(rate, strlen(rate), "rate", SIZE_MAX, arena)->root);
+    }
     json_writer_list(writer, "fits", JSON_LINES);
     for (size_t i = 0; i < findings->fits.count; i++) {
         const struct fit *fit = &findings->fits.items[i];

@@ -4,6 +4,7 @@
 
 #include "output/html/page.h"
 #include "output/report/report_parts.h"
+#include "json/json_writer.h"
 
 enum {
     MOST_EXPERIMENT_BYTES = 100000,
@@ -30,7 +31,7 @@ static void add_header(const struct report *report, const char *title) {
 }
 
 static void add_experiment(const struct report *report) {
-    const char *json = report->result->experiment->json;
+    const char *json = json_writer_text(report->result->experiment->json, report->arena);
     size_t length = strlen(json);
     text_add(report->html, "<section id=\"experiment\"><h2>The experiment</h2>\n");
     if (length > MOST_EXPERIMENT_BYTES)

@@ -217,7 +217,7 @@ void result_json_write(const struct result *result, struct sink *sink, struct fa
     json_writer_string(&writer, "desexp", DESEXP_VERSION_TEXT);
     if (result->partial)
         json_writer_boolean(&writer, "partial", true);
-    json_writer_raw(&writer, "experiment", result->experiment->json);
+    json_writer_tree(&writer, "experiment", result->experiment->json);
     json_writer_list(&writer, "scenarios", JSON_LINES);
     for (size_t i = 0; i < result->scenario_count; i++)
         write_scenario(&writer, result, &result->scenarios[i]);

@@ -1,14 +1,27 @@
-#include "output/dot/dot.h"
+#include "output/text/dot.h"
 
 #include <string.h>
-
-#include "output/dot/dot_network.h"
-#include "output/dot/dot_program.h"
 
 enum {
     WRAP_COLUMN = 44,
     /* Graphviz refuses a quoted string of 16 kB, and an escape takes up to five bytes. */
     MOST_LABEL_BYTES = 2000,
+};
+
+static const char *const STYLES[] = {
+    [NODE_SOURCE] = "shape=box, style=rounded",
+    [NODE_STATION] = "shape=box, style=filled, fillcolor=\"#eaf3fa\"",
+    [NODE_RULE] = "shape=diamond, fontsize=10, margin=0.02",
+    [NODE_TEAM] = "shape=ellipse, style=dashed",
+    [NODE_RESOURCE] = "shape=ellipse, style=dotted",
+    [NODE_EVENT] = "shape=ellipse",
+    [NODE_QUEUE] = "shape=circle, margin=0.02",
+    [NODE_ACTIVITY] = "shape=box",
+    [NODE_TERMINAL] = "shape=plaintext, width=0, height=0",
+    [EDGE_CANCELS] = "style=dashed",
+    [EDGE_TESTS] = "style=dotted",
+    [EDGE_SERVES] = "style=dashed, arrowhead=none",
+    [EDGE_USES] = "style=dotted, arrowhead=empty",
 };
 
 static void add_character(struct text *out, const char *character) {
@@ -52,30 +65,8 @@ static void end_statement(struct text *out, const char *label, const char *style
     text_add(out, ";\n");
 }
 
-void dot_add_line(struct text *label, const char *prefix, const char *text) {
-    if (text)
-        text_add_format(label, "%s%s%s", label->length ? "\n" : "", prefix, text);
-}
-
-void dot_add_formula(struct text *label, const char *prefix, const struct formula *formula) {
-    dot_add_line(label, prefix, formula ? formula->text : NULL);
-}
-
-void dot_node(struct text *out, struct dot_id node, const char *label, const char *style) {
-    text_add_format(out, "    %c%zu", node.kind, node.index);
-    end_statement(out, label ? label : "", style);
-}
-
-void dot_edge(struct text *out, struct dot_id from, struct dot_id to, const char *label,
-              const char *style) {
-    text_add_format(out, "    %c%zu -> %c%zu", from.kind, from.index, to.kind, to.index);
-    end_statement(out, label && *label ? label : NULL, style);
-}
-
 void dot_write(struct text *out, const struct description *description, const char *title) {
-    const char *type = description->type;
-    bool is_network = !strcmp(type, "queue") || !strcmp(type, "network");
-    if (!is_network && strcmp(type, "event_graph") != 0 && strcmp(type, "acd") != 0)
+    if (!description->draw)
         failure_raise(out->arena->failure, STATUS_INPUT,
                       "this model has no graph; a queue, network, event_graph or acd has one");
     text_add(out, "digraph model {\n"
@@ -86,9 +77,15 @@ void dot_write(struct text *out, const struct description *description, const ch
         text_add(out, "    graph");
         end_statement(out, title, NULL);
     }
-    if (is_network)
-        dot_network_write(out, description);
-    else
-        dot_program_write(out, description);
+    struct diagram diagram = {.arena = out->arena};
+    description->draw(description, &diagram);
+    text_add(out, diagram.runs_down ? "    graph [rankdir=TB];\n" : "");
+    for (size_t i = 0; i < diagram.parts.count; i++) {
+        const struct diagram_part *part = &diagram.parts.items[i];
+        text_add_format(out, "    %c%zu", part->id.kind, part->id.index);
+        if (part->to.kind)
+            text_add_format(out, " -> %c%zu", part->to.kind, part->to.index);
+        end_statement(out, part->label, STYLES[part->role]);
+    }
     text_add(out, "}\n");
 }

@@ -1,6 +1,6 @@
 /* Real time, for pacing and progress. No result may depend on it. */
-#ifndef EXPERIMENT_EXECUTION_WALL_CLOCK_H
-#define EXPERIMENT_EXECUTION_WALL_CLOCK_H
+#ifndef BASE_WALL_CLOCK_H
+#define BASE_WALL_CLOCK_H
 
 #include <math.h>
 #include <time.h>

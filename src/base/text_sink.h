@@ -1,6 +1,6 @@
 /* A sink that collects its bytes in memory. */
-#ifndef API_TEXT_SINK_H
-#define API_TEXT_SINK_H
+#ifndef BASE_TEXT_SINK_H
+#define BASE_TEXT_SINK_H
 
 #include "base/sink.h"
 #include "base/text.h"

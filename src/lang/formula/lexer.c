@@ -1,4 +1,4 @@
-#include "lang/parse/lexer.h"
+#include "lang/formula/lexer.h"
 
 #include <math.h>
 #include <stdlib.h>

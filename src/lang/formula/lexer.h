@@ -1,6 +1,6 @@
 /* Cuts a formula's text into tokens, and refuses characters that belong to other notations. */
-#ifndef LANG_PARSE_LEXER_H
-#define LANG_PARSE_LEXER_H
+#ifndef LANG_FORMULA_LEXER_H
+#define LANG_FORMULA_LEXER_H
 
 #include "lang/formula/formula.h"
 

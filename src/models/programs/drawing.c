@@ -1,5 +1,3 @@
-#include "output/dot/dot_program.h"
-
 #include <string.h>
 
 #include "models/programs/description.h"
@@ -11,7 +9,7 @@ enum {
 static void add_ranges(struct text *label, const struct ranges *ranges) {
     for (size_t i = 0; i < ranges->count; i++) {
         const struct range_description *range = &ranges->items[i];
-        dot_add_line(label, "for ", range->name);
+        diagram_add_line(label, "for ", range->name);
         if (range->count)
             text_add_format(label, " < %s", range->count->text);
         else
@@ -19,23 +17,24 @@ static void add_ranges(struct text *label, const struct ranges *ranges) {
     }
 }
 
-static void draw_edge(struct text *out, struct dot_id from, const struct edge_description *edge) {
+static void draw_edge(struct diagram *out, struct diagram_id from,
+                      const struct edge_description *edge) {
     struct text label = {.arena = out->arena};
     add_ranges(&label, &edge->ranges);
-    dot_add_formula(&label, "if ", edge->condition);
-    dot_add_formula(&label, "after ", edge->delay);
-    dot_add_formula(&label, "priority ", edge->priority);
+    diagram_add_formula(&label, "if ", edge->condition);
+    diagram_add_formula(&label, "after ", edge->delay);
+    diagram_add_formula(&label, "priority ", edge->priority);
     for (size_t i = 0; i < edge->arguments.count; i++) {
         if (i == 0)
-            dot_add_formula(&label, "with ", edge->arguments.items[i]);
+            diagram_add_formula(&label, "with ", edge->arguments.items[i]);
         else
             text_add_format(&label, ", %s", edge->arguments.items[i]->text);
     }
-    dot_edge(out, from, (struct dot_id){'e', edge->event}, label.bytes,
-             edge->cancels ? "style=dashed" : NULL);
+    diagram_edge(out, from, (struct diagram_id){'e', edge->event}, label.bytes,
+                 edge->cancels ? EDGE_CANCELS : EDGE_FLOW);
 }
 
-static void draw_event(struct text *out, const struct event_description *event, size_t index) {
+static void draw_event(struct diagram *out, const struct event_description *event, size_t index) {
     struct text label = {.arena = out->arena};
     text_add(&label, event->name);
     for (size_t i = 0; i < event->arguments.count; i++)
@@ -48,18 +47,18 @@ static void draw_event(struct text *out, const struct event_description *event, 
             label.length--;
         text_add(&label, "}");
     }
-    struct dot_id id = {'e', index};
-    dot_node(out, id, label.bytes, "shape=ellipse");
+    struct diagram_id id = {'e', index};
+    diagram_node(out, id, label.bytes, NODE_EVENT);
     for (size_t i = 0; i < event->edges.count; i++)
         draw_edge(out, id, &event->edges.items[i]);
 }
 
-static void draw_event_graph(struct text *out, const struct program_description *program) {
+void event_graph_draw(const struct description *description, struct diagram *out) {
+    const struct program_description *program = (const struct program_description *)description;
     /* A long row of wide labels would fit no page. */
-    if (program->names.count > MOST_EVENTS_IN_A_ROW)
-        text_add(out, "    graph [rankdir=TB];\n");
-    struct dot_id start = {'s', 0};
-    dot_node(out, start, "start", "shape=plaintext, width=0, height=0");
+    out->runs_down = program->names.count > MOST_EVENTS_IN_A_ROW;
+    struct diagram_id start = {'s', 0};
+    diagram_node(out, start, "start", NODE_TERMINAL);
     for (size_t i = 0; i < program->start.count; i++)
         draw_edge(out, start, &program->start.items[i]);
     for (size_t i = 0; i < program->names.count; i++)
@@ -67,7 +66,7 @@ static void draw_event_graph(struct text *out, const struct program_description 
 }
 
 struct cycle_drawing {
-    struct text *out;
+    struct diagram *out;
     struct names queues;
 };
 
@@ -81,12 +80,12 @@ static struct names assigned_by(const struct formula *one, const struct formula 
     return names;
 }
 
-static struct dot_id queue_id(const struct cycle_drawing *diagram, const char *name) {
-    return (struct dot_id){'q', names_find(&diagram->queues, name)};
+static struct diagram_id queue_id(const struct cycle_drawing *diagram, const char *name) {
+    return (struct diagram_id){'q', names_find(&diagram->queues, name)};
 }
 
 /* A queue that the beginning changes is an input; one that is only tested gets a dotted line. */
-static void draw_inputs(const struct cycle_drawing *diagram, struct dot_id id,
+static void draw_inputs(const struct cycle_drawing *diagram, struct diagram_id id,
                         const struct activity_description *activity) {
     struct arena *arena = diagram->out->arena;
     struct names inputs = assigned_by(activity->takes, activity->begin, arena);
@@ -94,21 +93,21 @@ static void draw_inputs(const struct cycle_drawing *diagram, struct dot_id id,
     if (activity->condition)
         formula_names(activity->condition, &inputs, arena);
     for (size_t i = 0; i < inputs.count; i++) {
-        struct dot_id queue = queue_id(diagram, inputs.items[i]);
+        struct diagram_id queue = queue_id(diagram, inputs.items[i]);
         if (queue.index != NAME_ABSENT)
-            dot_edge(diagram->out, queue, id, NULL, i < changed ? NULL : "style=dotted");
+            diagram_edge(diagram->out, queue, id, NULL, i < changed ? EDGE_FLOW : EDGE_TESTS);
     }
 }
 
-static void draw_arc(const struct cycle_drawing *diagram, struct dot_id id,
+static void draw_arc(const struct cycle_drawing *diagram, struct diagram_id id,
                      const struct arc_description *arc) {
     struct text label = {.arena = diagram->out->arena};
     struct names outputs = assigned_by(arc->gives, arc->statements, label.arena);
-    dot_add_formula(&label, "if ", arc->condition);
+    diagram_add_formula(&label, "if ", arc->condition);
     for (size_t i = 0; i < outputs.count; i++) {
-        struct dot_id queue = queue_id(diagram, outputs.items[i]);
+        struct diagram_id queue = queue_id(diagram, outputs.items[i]);
         if (queue.index != NAME_ABSENT)
-            dot_edge(diagram->out, id, queue, label.bytes, NULL);
+            diagram_edge(diagram->out, id, queue, label.bytes, EDGE_FLOW);
     }
 }
 
@@ -121,11 +120,12 @@ static void draw_queue(struct cycle_drawing *diagram, const struct variable_desc
     double tokens;
     if (queue->fill && !(formula_is_number(queue->fill, &tokens) && tokens == 0))
         text_add_format(&label, "\n<%s>", queue->fill->text);
-    struct dot_id id = {'q', names_add(&diagram->queues, label.arena, queue->name)};
-    dot_node(diagram->out, id, label.bytes, "shape=circle, margin=0.02");
+    struct diagram_id id = {'q', names_add(&diagram->queues, label.arena, queue->name)};
+    diagram_node(diagram->out, id, label.bytes, NODE_QUEUE);
 }
 
-static void draw_activity_cycles(struct text *out, const struct program_description *program) {
+void acd_draw(const struct description *description, struct diagram *out) {
+    const struct program_description *program = (const struct program_description *)description;
     struct cycle_drawing diagram = {.out = out};
     for (size_t i = 0; i < program->variables.count; i++)
         if (program->variables.items[i].is_queue)
@@ -135,20 +135,12 @@ static void draw_activity_cycles(struct text *out, const struct program_descript
         struct text label = {.arena = out->arena};
         text_add(&label, activity->name);
         add_ranges(&label, &activity->ranges);
-        dot_add_formula(&label, "if ", activity->condition);
-        dot_add_formula(&label, "lasts ", activity->duration);
-        struct dot_id id = {'a', i};
-        dot_node(out, id, label.bytes, "shape=box");
+        diagram_add_formula(&label, "if ", activity->condition);
+        diagram_add_formula(&label, "lasts ", activity->duration);
+        struct diagram_id id = {'a', i};
+        diagram_node(out, id, label.bytes, NODE_ACTIVITY);
         draw_inputs(&diagram, id, activity);
         for (size_t a = 0; a < activity->arcs.count; a++)
             draw_arc(&diagram, id, &activity->arcs.items[a]);
     }
-}
-
-void dot_program_write(struct text *out, const struct description *description) {
-    const struct program_description *program = (const struct program_description *)description;
-    if (program->events)
-        draw_event_graph(out, program);
-    else
-        draw_activity_cycles(out, program);
 }
