@@ -153,6 +153,9 @@ struct model {
     double period;           /* the cycle of its time-varying inputs; 0 for none */
     const char *summary;     /* a line for `validate`, such as "3 stations, 2 classes" */
     const char *theory_name; /* such as "M/M/1"; NULL where none was recognised */
+    /* Nonzero where a correction since the first release can change its records, so that a
+     * journal's older ones are not taken. */
+    unsigned revision;
     const char *visit_columns; /* the CSV header of its visits; NULL where it has none */
 };
 
