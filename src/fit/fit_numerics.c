@@ -1,6 +1,8 @@
 #include "fit/fit_numerics.h"
 
+#include <float.h>
 #include <gsl/gsl_cdf.h>
+#include <gsl/gsl_multimin.h>
 #include <math.h>
 
 enum {
@@ -8,68 +10,34 @@ enum {
     MOST_SEARCHED = 20000
 };
 
-struct vertex {
-    double point[2], height;
-};
+#define SETTLED_SIZE 1e-6
 
 struct simplex_search {
     double (*function)(const double *, const void *);
     const void *context;
 };
 
-/* The vertex at from + share (to - from). */
-static struct vertex along(struct simplex_search search, const double *from, const double *to,
-                           double share) {
-    struct vertex vertex = {
-        .point = {from[0] + share * (to[0] - from[0]), from[1] + share * (to[1] - from[1])}};
-    vertex.height = fmax(search.function(vertex.point, search.context), -INFINITY);
-    return vertex;
-}
-
-static void put_highest_first(struct vertex *simplex) {
-    for (int step = 0; step < 3; step++) {
-        struct vertex *pair = &simplex[step % 2], first = pair[0];
-        if (pair[1].height > first.height) {
-            pair[0] = pair[1];
-            pair[1] = first;
-        }
-    }
-}
-
-static void move_lowest(struct simplex_search search, struct vertex *simplex) {
-    const double *lowest = simplex[2].point;
-    double centre[] = {(simplex[0].point[0] + simplex[1].point[0]) / 2,
-                       (simplex[0].point[1] + simplex[1].point[1]) / 2};
-    struct vertex reflected = along(search, lowest, centre, 2);
-    if (reflected.height > simplex[0].height) {
-        struct vertex expanded = along(search, lowest, centre, 3);
-        simplex[2] = expanded.height > reflected.height ? expanded : reflected;
-    } else if (reflected.height > simplex[1].height) {
-        simplex[2] = reflected;
-    } else {
-        struct vertex contracted =
-            along(search, lowest, centre, reflected.height > simplex[2].height ? 1.5 : 0.5);
-        if (contracted.height > fmax(simplex[2].height, reflected.height))
-            simplex[2] = contracted;
-        else
-            for (int i = 1; i < 3; i++)
-                simplex[i] = along(search, simplex[0].point, simplex[i].point, 0.5);
-    }
+/* GSL takes a value that is not finite for an error, and its handler may abort. */
+static double depth_at(const gsl_vector *point, void *context) {
+    const struct simplex_search *search = context;
+    double height = search->function(point->data, search->context);
+    return isfinite(height) ? -height : DBL_MAX;
 }
 
 void fit_numerics_maximize(double (*function)(const double *point, const void *context),
                            const void *context, double point[2]) {
-    struct simplex_search search = {function, context};
-    struct vertex simplex[] = {along(search, point, point, 0),
-                               along(search, point, (double[]){point[0] + 1, point[1]}, 0.5),
-                               along(search, point, (double[]){point[0], point[1] + 1}, 0.5)};
-    put_highest_first(simplex);
-    for (int move = 0; move < MOST_MOVES && simplex[0].height - simplex[2].height > 1e-11; move++) {
-        move_lowest(search, simplex);
-        put_highest_first(simplex);
-    }
-    point[0] = simplex[0].point[0];
-    point[1] = simplex[0].point[1];
+    gsl_multimin_function depth = {depth_at, 2, &(struct simplex_search){function, context}};
+    gsl_vector_view start = gsl_vector_view_array(point, 2);
+    gsl_vector_view sides = gsl_vector_view_array((double[]){0.5, 0.5}, 2);
+    gsl_multimin_fminimizer *simplex =
+        gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, 2);
+    if (!simplex)
+        return;
+    int status = gsl_multimin_fminimizer_set(simplex, &depth, &start.vector, &sides.vector);
+    for (int move = 0; move < MOST_MOVES && !status && simplex->size > SETTLED_SIZE; move++)
+        status = gsl_multimin_fminimizer_iterate(simplex);
+    gsl_vector_memcpy(&start.vector, simplex->x);
+    gsl_multimin_fminimizer_free(simplex);
 }
 
 size_t fit_numerics_search_count(const struct fit_sample *sample) {

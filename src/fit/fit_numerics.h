@@ -5,7 +5,7 @@
 #include "fit/fit_sample.h"
 
 /* Moves `point` to a local maximum by Nelder and Mead's simplex, whose first sides are 0.5 long.
- * GSL's own would allocate outside the arena, and report through its global handler. */
+ * `function` must not raise, as the simplex is allocated outside any arena. */
 void fit_numerics_maximize(double (*function)(const double *point, const void *context),
                            const void *context, double point[2]);
 
