@@ -178,8 +178,7 @@ struct network {
     size_t jockey_groups; /* the most that a route with `jockey` has */
     bool has_classes;     /* named ones, with metrics of their own */
     bool is_traced;
-    bool is_plain;         /* it needs nothing but the three routines, first in and first out */
-    bool is_single_server; /* a plain queue with one server, which each customer visits once */
+    bool is_plain; /* it needs nothing but the three routines, first in and first out */
 };
 
 extern const struct engine network_engine;

@@ -212,7 +212,6 @@ const struct model *stations_bind(const struct description *description,
     network->until = bind_routine(&binder, binding->until, NO_INDEX, USE_UNTIL);
     network->code = compiler_finish(binder.compiler);
     network->is_plain = is_plain(&binder);
-    network->is_single_server = is_simple_queue(network) && network->stations->team.servers == 1;
     bind_gauges(&binder);
     describe_model(&binder);
     if (binding->steady_state)

@@ -28,10 +28,6 @@ static void schedule_after(struct network_run *run, struct source_state *state,
     schedule_at(run, state, run->simulation.now + gap);
 }
 
-void sources_end(struct network_run *run, struct source_state *state, double gap) {
-    schedule_after(run, state, state->gap.routine, gap);
-}
-
 void sources_schedule_next(struct network_run *run, struct source_state *state) {
     const struct customer_table *log = state->source->description->log;
     const struct delay *gap = &state->gap;

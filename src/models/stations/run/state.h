@@ -280,13 +280,8 @@ static inline double run_routine(struct network_run *run, const struct routine *
 
 static inline double run_check_delay(struct network_run *run, const struct delay *delay,
                                      double value) {
-    if (!event_is_delay(value)) {
-        /* A plain network's only delay here is a service, which may have begun within another
-         * event. */
-        if (run->network->is_plain)
-            run->payload = event_payload(run->stations, EVENT_BEGIN_SERVICE);
+    if (!event_is_delay(value))
         machine_fail_delay(run->machine, delay->routine->formula, value);
-    }
     return value;
 }
 
@@ -332,8 +327,6 @@ void customers_release(struct network_run *, struct customer *, size_t resource)
 void sources_start(struct network_run *, struct source_state *);
 void sources_release(struct network_run *, struct source_state *);
 void sources_schedule_next(struct network_run *, struct source_state *);
-/* For a gap that is no delay, or reaches the closing time. */
-void sources_end(struct network_run *, struct source_state *, double gap);
 
 /* line.c */
 void heap_add(struct heap *, struct arena *, struct heap_entry);
