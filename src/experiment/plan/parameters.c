@@ -70,8 +70,8 @@ static void evaluate(const struct resolution *resolution, size_t index,
         else if (other != NAME_ABSENT)
             resolve(resolution, other, depth + 1);
     }
-    resolution->values[index] = formula_constant(
-        formula, &(struct parameters){known, resolution->values}, resolution->arena);
+    struct parameters so_far = {.names = known, .values = resolution->values};
+    resolution->values[index] = formula_constant(formula, &so_far, resolution->arena);
 }
 
 static void resolve(const struct resolution *resolution, size_t index, int depth) {

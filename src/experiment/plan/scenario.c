@@ -129,8 +129,9 @@ struct scenario *scenario_bind(const struct experiment *experiment, size_t index
     scenario->index = index;
     scenario->name = scenario_name(experiment, index, arena);
     scenario->is_one_of_many = scenario_count(experiment) > 1;
-    scenario->parameters = (struct parameters){&experiment->parameter_names,
-                                               scenario_parameters(experiment, index, arena)};
+    scenario->parameters =
+        (struct parameters){.names = &experiment->parameter_names,
+                            .values = scenario_parameters(experiment, index, arena)};
     for (size_t i = 0; i < experiment->warnings.count; i++)
         *ARRAY_PUSH(arena, &scenario->warnings) = experiment->warnings.items[i];
     plan_time(scenario, &experiment->run, arena);

@@ -7,7 +7,7 @@
 #include "experiment/study/task.h"
 
 enum job_stage {
-    JOB_LENGTHENING, /* for the warm-up, and perhaps the length */
+    JOB_LENGTHENING, /* to find the warm-up, and perhaps the length */
     JOB_REPLICATING,
     JOB_WAITING, /* for `select` to ask for more replications, or to finish it */
     JOB_FINISHED,
@@ -38,8 +38,7 @@ struct job {
     bool has_precision; /* or has given up on it */
 };
 
-/* Binds the scenario, whose mistakes go into its result. `job` holds the first three and `result`.
- */
+/* Binds the scenario, whose mistakes go into the result. Set that and the first three members. */
 void job_open(struct job *job, size_t index, struct failure *failure);
 void job_deliver(struct job *job, const struct task *task, const void *records, size_t size);
 

@@ -70,8 +70,9 @@ static double value_of(struct sweep_grid *grid, const cJSON *value) {
     if (cJSON_IsNumber(value))
         return value->valuedouble;
     if (!grid->base.values)
-        grid->base = (struct parameters){&grid->experiment->parameter_names,
-                                         parameters_base(grid->experiment, grid->reader->arena)};
+        grid->base =
+            (struct parameters){.names = &grid->experiment->parameter_names,
+                                .values = parameters_base(grid->experiment, grid->reader->arena)};
     return formula_constant(reader_expression(grid->reader, value, NULL), &grid->base,
                             grid->reader->arena);
 }
