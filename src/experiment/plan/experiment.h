@@ -109,6 +109,7 @@ struct experiment {
     const struct formula **parameter_values; /* they may refer to each other, in any order */
     const struct description *model;
     struct digest model_digest; /* of the `model` section and the contents of its data files */
+    struct names data_files;    /* the paths of the tables that it reads */
     struct run_section run;
     struct levels quantiles, thresholds;
     ARRAY(struct derived_metric) derived;

@@ -1,5 +1,6 @@
 #include "experiment/plan/scenario.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "base/number.h"
@@ -34,7 +35,7 @@ static void plan_time(struct scenario *scenario, const struct run_section *run,
                  : run->horizon || run->until ? RUN_TERMINATING
                                               : RUN_AUTOMATIC;
     plan->automatic_warmup = run->automatic_warmup;
-    plan->warmup = read_between(scenario, run->warmup, 0, -0x1p-1074, 1e300,
+    plan->warmup = read_between(scenario, run->warmup, 0, -DBL_MIN, 1e300,
                                 "give a time of 0 or more, or \"auto\"", arena);
     plan->horizon =
         read_between(scenario, run->horizon, INFINITY, 0, INFINITY, "give a time above 0", arena);
@@ -102,6 +103,8 @@ static struct digest fingerprint_of(const struct experiment *experiment,
     const struct plan *plan = &scenario->plan;
     struct digest digest = experiment->model_digest;
     digest_add_string(&digest, scenario->model->engine->name);
+    if (scenario->model->revision)
+        digest_add_word(&digest, scenario->model->revision);
     for (size_t i = 0; i < experiment->parameter_names.count; i++) {
         digest_add_string(&digest, experiment->parameter_names.items[i]);
         digest_add_number(&digest, scenario->parameters.values[i]);
