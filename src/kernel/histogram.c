@@ -10,7 +10,7 @@ double histogram_rank(const struct histogram *histogram, int64_t key) {
         return 0;
     for (size_t length = histogram->count; length > 1; length -= length / 2)
         bucket += bucket[length / 2].key <= key ? length / 2 : 0;
-    return (double)bucket->rank;
+    return bucket_rank(*bucket);
 }
 
 /* From the top down, into the spare room above what is there. */
@@ -18,9 +18,10 @@ void histogram_merge(struct histogram *into, const struct histogram *other, stru
     size_t mine = into->count, theirs = other->count, end = mine + theirs, next = end;
     if (!theirs)
         return;
-    if (histogram_total(into) + histogram_total(other) >= 0x1p42)
+    bool is_timed = other->items[0].rank & HISTOGRAM_TIMED;
+    if (!is_timed && histogram_total(into) + histogram_total(other) >= (double)HISTOGRAM_TIMED)
         failure_raise(arena->failure, STATUS_SYSTEM,
-                      "a histogram would hold over 4e12 observations; shorten the run, or use "
+                      "a histogram would hold over 2e12 observations; shorten the run, or use "
                       "thresholds in place of quantiles");
     if (end > into->capacity) {
         into->items =
@@ -30,7 +31,9 @@ void histogram_merge(struct histogram *into, const struct histogram *other, stru
     struct bucket *items = into->items;
     for (; mine && theirs; next--) {
         struct bucket a = items[mine - 1], b = other->items[theirs - 1];
-        items[next - 1] = (struct bucket){a.key > b.key ? a.key : b.key, (uint64_t)a.rank + b.rank};
+        int64_t key = a.key > b.key ? a.key : b.key;
+        items[next - 1] = is_timed ? bucket_timed(key, bucket_rank(a) + bucket_rank(b))
+                                   : (struct bucket){key, (uint64_t)a.rank + b.rank};
         mine -= a.key >= b.key;
         theirs -= b.key >= a.key;
     }

@@ -1,13 +1,20 @@
 #include "kernel/observer.h"
 
+#include <stdlib.h>
 #include <string.h>
 
+#include "base/hash.h"
 #include "kernel/accumulator.h"
 
 enum {
     PAGE_SIZE = 1 << HISTOGRAM_BITS,
     PAGE_COUNT = 4096, /* one for each sign and exponent */
     STRETCH = 16,      /* counts that are tested for zero together */
+};
+
+struct span {
+    int64_t key;
+    double duration; /* 0 in a free slot */
 };
 
 struct observer_counts {
@@ -20,6 +27,8 @@ struct observer_counts {
     ARRAY(int) used;  /* the pages, in the order of their values; see signed_page() */
     uint64_t paged;   /* values in the pages, whose counts must not overflow */
     struct histogram drained, spilled;
+    struct span *spans; /* a hash table by key, at most half full, for a level's histogram */
+    size_t span_count, span_capacity;
 };
 
 struct observer *observer_create(const double *thresholds, size_t threshold_count,
@@ -134,6 +143,58 @@ void observer_add_block(struct observer *observer, const double *values, size_t 
         ++*place_of(counts, pages, mask, &values[i]);
 }
 
+static struct span *slot_for(const struct observer_counts *counts, int64_t key) {
+    size_t slot = hash_mix((uint64_t)key);
+    for (;; slot++) {
+        struct span *span = &counts->spans[slot & (counts->span_capacity - 1)];
+        if (span->duration == 0 || span->key == key)
+            return span;
+    }
+}
+
+static void grow_spans(struct observer_counts *counts) {
+    const struct span *old = counts->spans;
+    size_t capacity = counts->span_capacity;
+    counts->span_capacity = capacity ? 2 * capacity : 32;
+    counts->spans = ARENA_NEW(counts->arena, struct span, counts->span_capacity);
+    for (size_t i = 0; i < capacity; i++)
+        if (old[i].duration > 0)
+            *slot_for(counts, old[i].key) = old[i];
+}
+
+void observer_add_any_span(struct observer *observer, double value, double duration) {
+    struct observer_counts *counts = observer->counts;
+    for (size_t t = 0; t < counts->threshold_count; t++)
+        counts->above[t] += value > counts->thresholds[t] ? duration : 0;
+    if (!counts->pages || !(duration > 0))
+        return;
+    if (2 * counts->span_count >= counts->span_capacity)
+        grow_spans(counts);
+    struct span *span = slot_for(counts, histogram_key(value));
+    counts->span_count += span->duration == 0;
+    *span = (struct span){histogram_key(value), span->duration + duration};
+}
+
+static int by_key(const void *left, const void *right) {
+    int64_t a = ((const struct span *)left)->key, b = ((const struct span *)right)->key;
+    return (a > b) - (a < b);
+}
+
+static void drain_spans(struct observer_counts *counts) {
+    struct span *spans = counts->spans;
+    size_t count = 0;
+    double time = 0;
+    for (size_t i = 0; i < counts->span_capacity; i++)
+        if (spans[i].duration > 0)
+            spans[count++] = spans[i];
+    qsort(spans, count, sizeof *spans, by_key);
+    for (size_t i = 0; i < count; i++)
+        *ARRAY_PUSH(counts->arena, &counts->drained) =
+            bucket_timed(spans[i].key, time += spans[i].duration);
+    memset(spans, 0, counts->span_capacity * sizeof *spans);
+    counts->span_count = 0;
+}
+
 void observer_widen_buckets(struct observer *observer, unsigned step) {
     observer->counts->mask = PAGE_SIZE - step;
 }
@@ -142,6 +203,11 @@ void observer_close_thresholds(struct observer *observer, struct total *above) {
     struct observer_counts *counts = observer->counts;
     observer_add_block(observer, observer->buffer, observer->buffered);
     observer->buffered = 0;
+    for (int level = 0; observer->has_spans && level < OBSERVER_BUFFER_SIZE; level++) {
+        if (observer->buffer[level] > 0)
+            observer_add_any_span(observer, level, observer->buffer[level]);
+        observer->buffer[level] = 0;
+    }
     for (size_t t = 0; t < counts->threshold_count; t++) {
         above[t].sum = counts->above[t];
         counts->above[t] = 0;
@@ -152,6 +218,8 @@ const struct histogram *observer_close(struct observer *observer, struct total *
     struct observer_counts *counts = observer->counts;
     observer_close_thresholds(observer, above);
     drain(counts);
+    if (counts->span_count)
+        drain_spans(counts);
     histogram_merge(&counts->drained, &counts->spilled, counts->arena);
     counts->spilled.count = 0;
     return &counts->drained;

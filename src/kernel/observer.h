@@ -1,5 +1,6 @@
-/* Watches the single observations of a metric, for quantiles and shares above thresholds. Values
- * must be finite; their order does not matter. */
+/* Watches a metric for quantiles and shares above thresholds: either its single observations, or
+ * the spans of time for which a level holds each value. Values must be finite; their order does not
+ * matter. */
 #ifndef KERNEL_OBSERVER_H
 #define KERNEL_OBSERVER_H
 
@@ -13,7 +14,9 @@ struct total;
 
 struct observer {
     size_t buffered;
+    /* Observations that are not yet counted, or the time spent at each small whole number. */
     double buffer[OBSERVER_BUFFER_SIZE];
+    bool has_spans;
     struct observer_counts *counts;
 };
 
@@ -33,6 +36,17 @@ void observer_close_thresholds(struct observer *observer, struct total *above);
 const struct histogram *observer_close(struct observer *observer, struct total *above);
 
 void observer_add_block(struct observer *observer, const double *values, size_t count);
+
+void observer_add_any_span(struct observer *observer, double value, double duration);
+
+/* Call it before each change of the level, and in the engine's collect() for the span under way. */
+static inline void observer_add_span(struct observer *observer, double value, double duration) {
+    observer->has_spans = true;
+    if (value >= 0 && value < OBSERVER_BUFFER_SIZE && value == (int)value)
+        observer->buffer[(int)value] += duration;
+    else
+        observer_add_any_span(observer, value, duration);
+}
 
 static inline void observer_add(struct observer *observer, double value) {
     observer->buffer[observer->buffered++] = value;

@@ -49,9 +49,15 @@ void law_warn_unmirrored(const char *name, const char *path, struct warnings *wa
 
 extern const struct distribution family_exponential, family_uniform, family_discrete_uniform,
     family_triangular, family_pert, family_normal, family_lognormal, family_gamma, family_erlang,
-    family_hyperexponential, family_weibull, family_pareto, family_beta, family_bernoulli,
-    family_geometric, family_poisson, family_binomial, family_discrete, family_trace, family_cycle,
-    family_empirical;
+    family_hyperexponential, family_weibull, family_pareto, family_loglogistic, family_pearson5,
+    family_beta, family_bernoulli, family_geometric, family_poisson, family_binomial,
+    family_discrete, family_trace, family_cycle, family_empirical;
+
+const char *family_prepare_shape_and_scale(struct law *law, const struct given *given);
+
+/* Gamma variates of the law's shape. */
+void family_fill_gamma(const struct law *law, double scale, struct stream *stream, double *values,
+                       size_t count);
 
 static inline void family_set_moments(struct law *law, double mean, double variance) {
     law->mean = mean;

@@ -58,19 +58,24 @@ static double convert_gamma(const struct law *law, double unused, struct stream 
     return gsl_ran_gamma(SPARE(stream), law->shape, law->scale);
 }
 
-static void fill_gamma(const struct law *law, struct stream *stream, double *values, size_t count) {
+void family_fill_gamma(const struct law *law, double scale, struct stream *stream, double *values,
+                       size_t count) {
     if (law->shape == 1) {
-        fill_exponential(law, stream, values, count);
+        stream->samplers->exponential(&stream->generator, values, count, scale);
         return;
     }
     for (size_t done = 0; done < count; done += SAMPLER_CHUNK, values += SAMPLER_CHUNK) {
         uint32_t rejected[SAMPLER_CHUNK];
         size_t rejections = stream->samplers->gamma(
             &stream->generator, values, count - done < SAMPLER_CHUNK ? count - done : SAMPLER_CHUNK,
-            law->shape, law->scale, rejected);
+            law->shape, scale, rejected);
         for (size_t i = 0; i < rejections; i++)
-            values[rejected[i]] = convert_gamma(law, 0, stream);
+            values[rejected[i]] = gsl_ran_gamma(SPARE(stream), law->shape, scale);
     }
+}
+
+static void fill_gamma(const struct law *law, struct stream *stream, double *values, size_t count) {
+    family_fill_gamma(law, law->scale, stream, values, count);
 }
 
 const struct distribution family_gamma = {
@@ -141,7 +146,7 @@ const struct distribution family_hyperexponential = {"hyperexponential",
                                                      convert_hyperexponential,
                                                      NULL};
 
-static const char *prepare_shape_and_scale(struct law *law, const struct given *given) {
+const char *family_prepare_shape_and_scale(struct law *law, const struct given *given) {
     law->shape = given->x[0];
     law->scale = given->x[1];
     return is_positive(1 / law->shape) && is_positive(law->scale)
@@ -174,37 +179,7 @@ const struct distribution family_weibull = {"weibull",
                                             2,
                                             0,
                                             BASIS_EXPONENTIAL,
-                                            prepare_shape_and_scale,
+                                            family_prepare_shape_and_scale,
                                             describe_weibull,
                                             convert_weibull,
                                             fill_weibull};
-
-static void describe_pareto(struct law *law) {
-    double shape = law->shape;
-    law->least = law->scale;
-    law->mean = shape > 1 ? shape * law->scale / (shape - 1) : INFINITY;
-    law->second_moment = shape > 2 ? shape * law->scale * law->scale / (shape - 2) : INFINITY;
-}
-
-static double convert_pareto(const struct law *law, double e, struct stream *stream) {
-    (void)stream;
-    return law->scale * exp(e / law->shape);
-}
-
-static void fill_pareto(const struct law *law, struct stream *stream, double *values,
-                        size_t count) {
-    stream->samplers->exponential(&stream->generator, values, count, 1);
-    stream->samplers->exp(values, count, law->scale, 1 / law->shape);
-}
-
-const struct distribution family_pareto = {"pareto",
-                                           "pareto(shape=..., scale=...)",
-                                           {{"shape", "scale"}},
-                                           0,
-                                           2,
-                                           0,
-                                           BASIS_EXPONENTIAL,
-                                           prepare_shape_and_scale,
-                                           describe_pareto,
-                                           convert_pareto,
-                                           fill_pareto};

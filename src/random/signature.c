@@ -19,6 +19,8 @@ static const struct distribution *const FAMILIES[DISTRIBUTION_COUNT] = {&family_
                                                                         &family_hyperexponential,
                                                                         &family_weibull,
                                                                         &family_pareto,
+                                                                        &family_loglogistic,
+                                                                        &family_pearson5,
                                                                         &family_beta,
                                                                         &family_bernoulli,
                                                                         &family_geometric,

@@ -3,7 +3,8 @@
 #include <math.h>
 
 struct equilibrium equilibrium_unknown(void) {
-    return (struct equilibrium){NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+    return (struct equilibrium){
+        NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, {.arrival_rate = 0}};
 }
 
 struct equilibrium equilibrium_from_wait(double throughput, double mean_service, double servers,

@@ -6,12 +6,15 @@
 #ifndef THEORY_EQUILIBRIUM_H
 #define THEORY_EQUILIBRIUM_H
 
+#include "theory/level_law.h"
+
 struct equilibrium {
     double queue_length, in_system, utilization, throughput;
     double wait, wait_probability, response_time; /* of the customers who are served */
     double loss_probability, abandon_probability;
     /* Under first in, first out, P(wait > x) = wait_probability exp(-wait_decay x). */
     double wait_decay;
+    struct level_law present; /* of the customers of all classes together */
 };
 
 struct equilibrium equilibrium_unknown(void);

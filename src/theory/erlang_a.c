@@ -28,7 +28,8 @@ enum sum {
 };
 
 static struct equilibrium from_sums(const double sums[SUM_COUNT], double arrival_rate,
-                                    double mean_service, double servers, double mean_patience) {
+                                    double mean_service, double servers, double waiting_room,
+                                    double mean_patience) {
     double total = sums[SOME_IDLE] + sums[ALL_BUSY], served = sums[SOME_IDLE] + sums[SERVED_LATE];
     struct equilibrium result =
         equilibrium_from_wait(arrival_rate * served / total, mean_service, servers,
@@ -37,6 +38,8 @@ static struct equilibrium from_sums(const double sums[SUM_COUNT], double arrival
     result.in_system = result.queue_length + result.throughput * mean_service;
     result.loss_probability = sums[FULL] / total;
     result.abandon_probability = result.queue_length / (mean_patience * arrival_rate);
+    result.present = (struct level_law){
+        arrival_rate, mean_service, servers, waiting_room, mean_patience, 0, false};
     return result;
 }
 
@@ -54,7 +57,8 @@ struct equilibrium erlang_a_equilibrium(double arrival_rate, double mean_service
         if (waiting == waiting_room)
             sums[FULL] = weight;
         if (waiting == waiting_room || weight * (waiting + 1) <= sums[WAITING] * DBL_EPSILON / 1e4)
-            return from_sums(sums, arrival_rate, mean_service, servers, mean_patience);
+            return from_sums(sums, arrival_rate, mean_service, servers, waiting_room,
+                             mean_patience);
         wait += 1 / leaving_rate;
         sums[SERVED_LATE] += weight * capacity / leaving_rate;
         sums[WAIT_OF_SERVED] += weight * capacity / leaving_rate * wait;

@@ -32,5 +32,8 @@ struct equilibrium gim1_equilibrium(const struct renewal_arrivals *arrivals, dou
     struct equilibrium result =
         equilibrium_from_wait(1 / arrivals->mean_gap, mean_service, 1, ratio / decay, ratio);
     result.wait_decay = decay;
+    if (ratio > 0)
+        result.present = (struct level_law){
+            1 / arrivals->mean_gap, mean_service, 1, INFINITY, INFINITY, ratio, false};
     return result;
 }

@@ -4,5 +4,8 @@
 #include "theory/closed_forms.h"
 
 struct equilibrium mg_infinity_equilibrium(double arrival_rate, double mean_service) {
-    return equilibrium_from_wait(arrival_rate, mean_service, INFINITY, 0, 0);
+    struct equilibrium result = equilibrium_from_wait(arrival_rate, mean_service, INFINITY, 0, 0);
+    result.present =
+        (struct level_law){arrival_rate, mean_service, INFINITY, 0, INFINITY, 0, false};
+    return result;
 }

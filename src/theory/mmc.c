@@ -4,6 +4,8 @@
  *
  * and a wait above 0 is exponential with rate c mu - lambda. For one server C = r.
  * Check: C(a = 2, c = 3) = 4 / 9. */
+#include <math.h>
+
 #include "theory/closed_forms.h"
 
 struct equilibrium mmc_equilibrium(double arrival_rate, double mean_service, double servers) {
@@ -16,5 +18,7 @@ struct equilibrium mmc_equilibrium(double arrival_rate, double mean_service, dou
     struct equilibrium result =
         equilibrium_from_wait(arrival_rate, mean_service, servers, delay / decay, delay);
     result.wait_decay = decay;
+    result.present =
+        (struct level_law){arrival_rate, mean_service, servers, INFINITY, INFINITY, 0, false};
     return result;
 }

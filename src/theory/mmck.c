@@ -45,5 +45,7 @@ struct equilibrium mmck_equilibrium(double arrival_rate, double mean_service, do
         equilibrium_from_wait(throughput, mean_service, servers,
                               all_busy * mean_waiting(x, states) / throughput, delayed / admitted);
     result.loss_probability = all_busy * share_of_first(-x, states);
+    result.present =
+        (struct level_law){arrival_rate, mean_service, servers, waiting_room, INFINITY, 0, false};
     return result;
 }

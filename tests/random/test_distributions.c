@@ -37,6 +37,8 @@ CDF(gamma_law, gsl_cdf_gamma_P(x, p[0], p[1]))
 CDF(two_phases, 1 - p[0] * exp(-2 * p[0] * x / p[1]) - (1 - p[0]) * exp(-2 * (1 - p[0]) * x / p[1]))
 CDF(weibull, x > 0 ? -expm1(-pow(x / p[1], p[0])) : 0)
 CDF(pareto, gsl_cdf_pareto_P(x, p[0], p[1]))
+CDF(loglogistic, x > 0 ? 1 / (1 + pow(x / p[1], -p[0])) : 0)
+CDF(pearson5, x > 0 ? gsl_cdf_gamma_Q(p[1] / x, p[0], 1) : 0)
 CDF(geometric, x < 1 ? 0 : 1 - pow(1 - p[0], floor(x)))
 CDF(poisson, x < 0 ? 0 : gsl_cdf_poisson_P((unsigned)x, p[0]))
 CDF(binomial, x < 0 ? 0 : gsl_cdf_binomial_P((unsigned)x, p[1], (unsigned)p[0]))
@@ -81,6 +83,11 @@ static const struct row {
     {"weibull(shape=500@, scale=2)", weibull, {500, 2}, false},
     {"pareto(shape=12@, scale=2)", pareto, {12, 2}, false},
     {"pareto(shape=0.1@, scale=2)", pareto, {0.1, 2}, true},
+    {"loglogistic(shape=12@, scale=2)", loglogistic, {12, 2}, false},
+    {"loglogistic(shape=0.5@, scale=3)", loglogistic, {0.5, 3}, true},
+    {"pearson5(shape=12@, scale=2)", pearson5, {12, 2}, false},
+    {"pearson5(shape=1@, scale=3)", pearson5, {1, 3}, true},
+    {"pearson5(shape=0.3@, scale=3)", pearson5, {0.3, 3}, true},
     {"beta(2@, 5, min=1, max=3)", beta, {2, 5, 1, 3}, false},
     {"beta(0.01@, 0.02)", beta, {0.01, 0.02, 0, 1}, false},
     {"beta(0.001@, 3)", beta, {0.001, 3, 0, 1}, true},
@@ -158,6 +165,18 @@ static void draws_with_varying_arguments_follow_the_cdf(void **state) {
     check_rows(" + now");
 }
 
+/* The raw second moment would hide a wrong variance behind the square of so large a mean. */
+static void large_binomials_have_their_variance(void **state) {
+    (void)state;
+    struct drawing drawing;
+    drawing_open(&drawing, "binomial(1e9, 0.5)");
+    double *values = drawing_sample(&drawing, (struct stream_origin){0}, SAMPLE_SIZE);
+    for (size_t i = 0; i < SAMPLE_SIZE; i++)
+        values[i] -= 5e8;
+    assert_moment("binomial(1e9, 0.5)", values, 2, 2.5e8);
+    drawing_close(&drawing);
+}
+
 static void lists_are_replayed_in_order(void **state) {
     (void)state;
     struct drawing drawing;
@@ -201,6 +220,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(draws_ahead_follow_the_cdf),
         cmocka_unit_test(draws_with_varying_arguments_follow_the_cdf),
+        cmocka_unit_test(large_binomials_have_their_variance),
         cmocka_unit_test(lists_are_replayed_in_order),
         cmocka_unit_test(transforms_match_samples),
     };

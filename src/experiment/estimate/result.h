@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "experiment/estimate/selection.h"
 #include "experiment/plan/experiment.h"
 #include "experiment/replication/run_limits.h"
 #include "stats/interval.h"
@@ -58,8 +59,9 @@ struct kept_values {
 
 struct scenario_result {
     const char *name;
-    double *parameters;               /* in the order of the experiment's parameter_names */
-    const char *engine, *theory_name; /* may be NULL */
+    double *parameters;                 /* in the order of the experiment's parameter_names */
+    const struct constant_array *lists; /* beside them, where they are lists; may be NULL */
+    const char *engine, *theory_name;   /* may be NULL */
     double confidence;
     uint64_t replication_count; /* finished, whether or not they are listed */
     uint64_t events;
@@ -93,23 +95,6 @@ struct comparison {
     struct interval interval; /* of scenario - baseline, holding its level across the family */
     const char *verdict;      /* "lower", "higher", "same" or "unclear" */
     const char *message;      /* the verdict in plain words */
-};
-
-struct candidate_result {
-    const char *scenario;
-    const char *outcome; /* "best", "worse", "infeasible", "undecided", "unstable" or "failed" */
-    double objective;
-    uint64_t replications;
-};
-
-struct selection {
-    const char *best;    /* NULL where there is none */
-    const char *status;  /* "selected", "too_close", "none_feasible" or "undecided" */
-    const char *message; /* the answer in plain words */
-    const char *objective;
-    bool maximize;
-    double indifference, confidence;
-    ARRAY(struct candidate_result) candidates;
 };
 
 struct check_item {

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "experiment/plan/scenario.h"
 #include "lang/formula/calculation.h"
 
 struct listing {
@@ -192,4 +193,20 @@ struct measures *measures_bind(const struct experiment *experiment, const struct
     listing.measures->reported = listing.measures->statistics.count;
     add_questions(&listing, experiment);
     return listing.measures;
+}
+
+const struct names *measures_watched(const struct experiment *experiment, struct arena *arena) {
+    struct names *names = ARENA_NEW(arena, struct names, 1);
+    for (size_t i = 0; i < experiment->quantiles.count; i++)
+        names_add(names, arena, experiment->quantiles.items[i].metric.name);
+    for (size_t i = 0; i < experiment->thresholds.count; i++)
+        names_add(names, arena, experiment->thresholds.items[i].metric.name);
+    return names;
+}
+
+void measures_fit_to_run(struct scenario *scenario, const struct experiment *experiment,
+                         struct arena *arena) {
+    (void)experiment;
+    (void)arena;
+    scenario->measures->pools_ratios = scenario->plan.kind != RUN_TERMINATING;
 }

@@ -41,11 +41,22 @@ struct measures {
     size_t total_count, histogram_count; /* in each batch */
     ARRAY(struct watch) watches;
     unsigned bucket_step;
+    bool pools_ratios; /* over the replications, in place of averaging each one's own */
+    unsigned revision; /* for the fingerprint, unless it is 0: the first release's records differ */
     /* Those whose values in each replication are kept: the compared ones, then the objective, then
      * the smaller and the larger side of each constraint. */
     ARRAY(size_t) kept;
     size_t compared_count;
 };
+
+struct scenario;
+
+/* The names of the metrics that have quantiles or thresholds, for a binding. */
+const struct names *measures_watched(const struct experiment *experiment, struct arena *arena);
+
+/* Settles what depends on the kind of run, and adds the warnings that need no run. */
+void measures_fit_to_run(struct scenario *scenario, const struct experiment *experiment,
+                         struct arena *arena);
 
 struct measures *measures_bind(const struct experiment *experiment, const struct model *model,
                                const struct parameters *parameters, unsigned bucket_step,

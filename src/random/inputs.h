@@ -1,0 +1,56 @@
+/* A model's random inputs, and how many draws make a fair sample of each. A run's output cannot
+ * show what has not happened, but these laws are known beforehand. A model that has none of them is
+ * not random, and its results are exact. The list starts as {0}. */
+#ifndef RANDOM_INPUTS_H
+#define RANDOM_INPUTS_H
+
+#include <stdint.h>
+
+#include "random/law.h"
+
+/* What the values of an input do in the model. */
+enum input_role {
+    INPUT_UNKNOWN, /* it is treated as work, but the messages only suppose so */
+    INPUT_WORK,  /* others may queue behind it without limit, so its square counts in their waits */
+    INPUT_PLAIN, /* only its own size counts */
+    INPUT_GAP,   /* plain, and the time to the next of something that recurs */
+};
+
+struct random_input {
+    const char *path; /* its place in the file */
+    const char *text; /* as it was written; may be NULL */
+    enum input_role role;
+    /* Its streams are those with this key, and those with this law unless that is NULL. */
+    uint64_t key;
+    const struct law *law;
+    double least_chance; /* of a branch that it chooses; 1 for none */
+    /* The variances of a draw and of its square, over the squares of their means. */
+    double spread, square_spread;
+    double tail_index; /* its moments of this order and above are infinite */
+};
+
+/* A time for which the model may wait before something happens, whether it is random or not. */
+struct input_delay {
+    const char *path;
+    double mean, least;
+    bool is_random;
+};
+
+struct inputs {
+    ARRAY(struct random_input) draws;
+    ARRAY(struct input_delay) delays;
+};
+
+/* A law that is drawn from outside any formula. */
+void inputs_add_law(struct inputs *, const char *path, uint64_t key, const struct law *,
+                    enum input_role, struct arena *);
+
+/* A choice by one uniform. `least_chance` is that of its least likely outcome that can happen: 1
+ * adds nothing, and 0.5 will do for a choice among equals. */
+void inputs_add_choice(struct inputs *, const char *path, uint64_t key, double least_chance,
+                       struct arena *);
+
+/* For the inputs of the formula at `path`. Its delay still counts only if it is a gap. */
+void inputs_set_role(struct inputs *, const char *path, enum input_role);
+
+#endif
