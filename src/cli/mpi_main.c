@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "cli/invocation.h"
+#include "cli/messages.h"
 #include "cli/signals.h"
 #include "experiment/execution/processors.h"
 #include "experiment/mpi/mpi_coordinator.h"
@@ -38,9 +39,15 @@ static void recruit(desexp_experiment *experiment, void *context) {
         experiment->options.threads = leader->threads;
 }
 
+static void refuse_version(int rank, const char *theirs, const char *own) {
+    messages_say("rank %d runs desexp %s, and rank 0 runs %s; install the same version on every "
+                 "machine", rank, theirs, own);
+    MPI_Abort(MPI_COMM_WORLD, STATUS_INPUT);
+}
+
 static int lead(int count, char **words, size_t threads) {
     struct leader leader = {.recruiter = {recruit}, .threads = threads};
-    mpi_coordinator_open(&leader.coordinator);
+    mpi_coordinator_open(&leader.coordinator, refuse_version);
     int status = program_main(count, words, &leader.recruiter);
     mpi_coordinator_close(&leader.coordinator);
     return status;
@@ -106,5 +113,6 @@ int main(int count, char **words) {
     /* mpirun kills the job once a rank ends badly, so none may end before the result is written. */
     MPI_Barrier(MPI_COMM_WORLD);
     MPI_Finalize();
+    signals_raise_again();
     return status;
 }

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from bench.harness import LOCAL_MPI
+from local_mpi import LOCAL_MPI
 from support import DESEXP, ROOT
 
 BUILD = Path(DESEXP).parent

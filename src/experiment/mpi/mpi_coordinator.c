@@ -12,14 +12,15 @@ struct remote {
     size_t threads, outstanding;
     double heard_at;
     bool is_quick, has_left;
+    char *unread; /* what has come of deliveries that are not yet whole */
+    size_t length, capacity;
 };
 
 static struct coordinator *owner_of(struct supply *supply) {
     return (struct coordinator *)(void *)((char *)supply - offsetof(struct coordinator, supply));
 }
 
-static void *allocate_or_abort(size_t count, size_t size) {
-    void *memory = calloc(count, size);
+static void *or_abort(void *memory) {
     if (!memory)
         MPI_Abort(MPI_COMM_WORLD, STATUS_SYSTEM);
     return memory;
@@ -44,28 +45,31 @@ static void receive_farewell(struct coordinator *coordinator, int rank) {
 /* `study` is NULL where the records are no longer wanted. */
 static void receive_parcel(struct coordinator *coordinator, const MPI_Status *status,
                            struct supply *study) {
-    int words = 0;
-    MPI_Get_count(status, MPI_UINT64_T, &words);
-    if ((size_t)words > coordinator->parcel_words) {
-        free(coordinator->parcel);
-        coordinator->parcel_words = (size_t)words;
-        coordinator->parcel = allocate_or_abort((size_t)words, sizeof(uint64_t));
-    }
-    MPI_Recv(coordinator->parcel, words, MPI_UINT64_T, status->MPI_SOURCE, TAG_PARCEL,
-             MPI_COMM_WORLD, MPI_STATUS_IGNORE);
     struct remote *remote = &coordinator->remotes[status->MPI_SOURCE];
+    int count = 0;
+    MPI_Get_count(status, MPI_BYTE, &count);
+    if (remote->length + (size_t)count > remote->capacity) {
+        remote->capacity = 2 * remote->length + (size_t)count;
+        remote->unread = or_abort(realloc(remote->unread, remote->capacity));
+    }
+    mpi_receive(remote->unread + remote->length, (size_t)count, status->MPI_SOURCE, TAG_PARCEL);
+    remote->length = study ? remote->length + (size_t)count : 0;
     coordinator->active_at = wall_clock_now();
     remote->is_quick =
         (coordinator->active_at - remote->heard_at) * (double)remote->threads < QUICK_SECONDS;
     remote->heard_at = coordinator->active_at;
-    const char *next = (const char *)coordinator->parcel;
-    while (study && next < (const char *)(coordinator->parcel + words)) {
-        struct parcel_label label;
-        memcpy(&label, next, sizeof label);
+    size_t read = 0;
+    for (struct parcel_label label; remote->length - read >= sizeof label;) {
+        memcpy(&label, remote->unread + read, sizeof label);
+        if (remote->length - read - sizeof label < label.size)
+            break;
         remote->outstanding--;
-        study->deliver(study, &label.task, next + sizeof label, label.size);
-        next += sizeof label + label.size;
+        study->deliver(study, &label.task, remote->unread + read + sizeof label, label.size);
+        read += sizeof label + label.size;
     }
+    remote->length -= read;
+    if (read)
+        memmove(remote->unread, remote->unread + read, remote->length);
 }
 
 static void receive(struct coordinator *coordinator, const MPI_Status *status,
@@ -161,12 +165,24 @@ static void finish(struct cluster *cluster, struct journal_counts *counts) {
         counts->damaged = coordinator->journal.damaged;
 }
 
-void mpi_coordinator_open(struct coordinator *coordinator) {
-    *coordinator = (struct coordinator){.cluster = {.join = join, .finish = finish}};
+void mpi_coordinator_open(struct coordinator *coordinator, mpi_version_refusal *refuse_version) {
+    *coordinator = (struct coordinator){.cluster = {.join = join, .finish = finish}, .refuse_version = refuse_version};
     MPI_Comm_size(MPI_COMM_WORLD, &coordinator->rank_count);
     coordinator->present = coordinator->rank_count - 1;
     coordinator->remotes =
-        allocate_or_abort((size_t)coordinator->rank_count, sizeof(struct remote));
+        or_abort(calloc((size_t)coordinator->rank_count, sizeof(struct remote)));
+}
+
+/* Nothing else that another version sends can be understood, so there is no orderly way to part. */
+static struct greeting receive_greeting(struct coordinator *coordinator, int rank) {
+    struct greeting greeting = {.version = "0.1.0"};
+    char own[VERSION_TEXT_SIZE];
+    mpi_version(own);
+    mpi_receive(&greeting, sizeof greeting, rank, TAG_GREETING);
+    greeting.version[VERSION_TEXT_SIZE - 1] = '\0';
+    if (strcmp(greeting.version, own) != 0)
+        coordinator->refuse_version(rank, greeting.version, own);
+    return greeting;
 }
 
 void mpi_coordinator_invite(struct coordinator *coordinator, const char *text, size_t length,
@@ -176,8 +192,7 @@ void mpi_coordinator_invite(struct coordinator *coordinator, const char *text, s
         mpi_send(text, length, rank, TAG_SOURCE);
     int dissenter = 0;
     for (int rank = 1; rank < coordinator->rank_count; rank++) {
-        struct greeting greeting;
-        mpi_receive(&greeting, sizeof greeting, rank, TAG_GREETING);
+        struct greeting greeting = receive_greeting(coordinator, rank);
         coordinator->remotes[rank].threads = greeting.threads;
         coordinator->cluster.workers += greeting.threads;
         if (!greeting.threads)
@@ -195,6 +210,7 @@ void mpi_coordinator_invite(struct coordinator *coordinator, const char *text, s
 
 void mpi_coordinator_close(struct coordinator *coordinator) {
     stop_others(coordinator, NULL);
-    free(coordinator->parcel);
+    for (int rank = 1; rank < coordinator->rank_count; rank++)
+        free(coordinator->remotes[rank].unread);
     free(coordinator->remotes);
 }

@@ -4,6 +4,9 @@
 
 #include "experiment/mpi/mpi_protocol.h"
 
+/* Says so, and ends the whole job. */
+typedef void mpi_version_refusal(int rank, const char *theirs, const char *own);
+
 struct coordinator {
     struct cluster cluster;
     struct supply supply; /* what this rank's own threads are given */
@@ -14,14 +17,13 @@ struct coordinator {
     int present;            /* other ranks that have not said farewell */
     bool has_invited, has_stopped;
     double active_at;
-    uint64_t *parcel;
-    size_t parcel_words;
+    mpi_version_refusal *refuse_version;
     struct journal_counts journal;
     struct farewell first_failure;
 };
 
 /* Running out of memory here, where no rank could be told, ends the whole job. */
-void mpi_coordinator_open(struct coordinator *coordinator);
+void mpi_coordinator_open(struct coordinator *coordinator, mpi_version_refusal *refuse_version);
 
 /* Sends the experiment's text to the other ranks, and raises unless all read it as this one did. */
 void mpi_coordinator_invite(struct coordinator *coordinator, const char *text, size_t length,

@@ -40,18 +40,23 @@ static bool is_finished(struct supply *supply) {
 /* True once all has gone. */
 static bool send_parcels(struct follower *follower) {
     int is_sent = 1;
-    if (follower->sending.length)
+    if (follower->sent)
         MPI_Test(&follower->request, &is_sent, MPI_STATUS_IGNORE);
     if (!is_sent)
         return false;
-    struct text spare = follower->sending;
-    spare.length = 0;
-    follower->sending = follower->filling;
-    follower->filling = spare;
-    if (!follower->sending.length)
+    if (follower->sent == follower->sending.length) {
+        struct text spare = follower->sending;
+        spare.length = follower->sent = 0;
+        follower->sending = follower->filling;
+        follower->filling = spare;
+    }
+    size_t left = follower->sending.length - follower->sent;
+    size_t count = left < MOST_MESSAGE_BYTES ? left : MOST_MESSAGE_BYTES;
+    if (!count)
         return true;
-    MPI_Isend(follower->sending.bytes, (int)(follower->sending.length / sizeof(uint64_t)),
-              MPI_UINT64_T, COORDINATOR_RANK, TAG_PARCEL, MPI_COMM_WORLD, &follower->request);
+    MPI_Isend(follower->sending.bytes + follower->sent, (int)count, MPI_BYTE, COORDINATOR_RANK,
+              TAG_PARCEL, MPI_COMM_WORLD, &follower->request);
+    follower->sent += count;
     follower->active_at = wall_clock_now();
     return false;
 }
@@ -76,6 +81,7 @@ static bool attend(struct supply *supply, double *seconds) {
 }
 
 static void greet(struct follower *follower, struct greeting greeting) {
+    mpi_version(greeting.version);
     mpi_send(&greeting, sizeof greeting, COORDINATOR_RANK, TAG_GREETING);
     follower->has_greeted = true;
     follower->active_at = wall_clock_now();
@@ -86,7 +92,7 @@ void mpi_follower_work(struct follower *follower, const struct experiment *exper
     follower->supply = (struct supply){failure, next_task, deliver, is_finished, attend};
     follower->arena.failure = failure;
     follower->filling.arena = follower->sending.arena = &follower->arena;
-    greet(follower, (struct greeting){options->threads, experiment->model_digest});
+    greet(follower, (struct greeting){.threads = options->threads, .model = experiment->model_digest});
     follower->journal = driver_work(&follower->supply, experiment, options);
 }
 

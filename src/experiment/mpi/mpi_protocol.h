@@ -8,18 +8,26 @@
 #define EXPERIMENT_MPI_MPI_PROTOCOL_H
 
 #include <mpi.h>
+#include <stdio.h>
 
 #include "base/wall_clock.h"
 #include "experiment/execution/driver.h"
 
 enum {
-    COORDINATOR_RANK = 0
+    COORDINATOR_RANK = 0,
+    PROTOCOL_VERSION = 2,
+    VERSION_TEXT_SIZE = 64,
 };
+
+/* MPI counts in ints, and some of its transports fail well below their limit. */
+#ifndef MOST_MESSAGE_BYTES
+#define MOST_MESSAGE_BYTES (64 << 20)
+#endif
 
 enum tag {
     TAG_TASK = 1,
     TAG_STOP,
-    TAG_PARCEL, /* 64-bit words: any number of labels, each followed by its records */
+    TAG_PARCEL, /* the next part of a stream of labels, each followed by its records */
     TAG_FAREWELL,
     TAG_SOURCE,  /* before the work: the text of the experiment */
     TAG_GREETING /* and the answer to it */
@@ -33,7 +41,14 @@ struct parcel_label {
 struct greeting {
     uint64_t threads; /* 0 from a rank that cannot work, whose farewell says why */
     struct digest model;
+    char version[VERSION_TEXT_SIZE]; /* the first release sent none */
 };
+
+/* Ranks can work together only if this is the same. */
+static inline void mpi_version(char text[VERSION_TEXT_SIZE]) {
+    snprintf(text, VERSION_TEXT_SIZE, "%s (protocol %d.%d.%zu)", DESEXP_VERSION_TEXT,
+             PROTOCOL_VERSION, RECORD_VERSION, sizeof(struct task));
+}
 
 struct farewell {
     struct journal_counts journal;

@@ -6,18 +6,19 @@ import signal
 import subprocess
 
 import pytest
-from bench.harness import LOCAL_MPI
+from local_mpi import LOCAL_MPI, MPIRUN, launcher
 from long_runs import ENDLESS, QUEUE, STUDIES, await_journal, journal_bytes, save, study
 from support import DESEXP, desexp
 
 PROGRAM = DESEXP + "-mpi"
+OTHER_VERSION = os.path.join(os.path.dirname(DESEXP), "tests", "desexp-mpi-other")
 ENVIRONMENT = {**os.environ, **LOCAL_MPI, "OMPI_MCA_odls_base_sigkill_timeout": "0"}
-pytestmark = pytest.mark.skipif(not (os.path.exists(PROGRAM) and shutil.which("mpirun")),
+pytestmark = pytest.mark.skipif(not (os.path.exists(PROGRAM) and shutil.which(MPIRUN)),
                                 reason="MPI is not installed")
 
 
 def launch(*words):
-    return subprocess.Popen(["mpirun", "--oversubscribe", "--bind-to", "none", *map(str, words)],
+    return subprocess.Popen([*launcher(), *map(str, words)],
                             env=ENVIRONMENT, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                             stderr=subprocess.PIPE, text=True)
 
@@ -69,28 +70,49 @@ def test_ranks_must_see_the_same_data(other_data, reason, tmp_path):
     assert status == 2 and reason in said
 
 
-def signal_last_rank(launcher, journal, number):
+def test_ranks_must_run_the_same_version(tmp_path):
+    path = save(STUDIES["steady"], tmp_path)
+    status, output, said = finish(launch("-n", 1, PROGRAM, path, ":", "-n", 1, OTHER_VERSION, path))
+    assert (status, output) == (2, "") and "rank 1 runs desexp 9.9.9" in said
+
+
+@pytest.mark.parametrize("name", ["steady", "periods"])
+def test_records_longer_than_a_message_arrive_whole(name, tmp_path):
+    words = [save(STUDIES[name], tmp_path), "--threads", 1, "--replications", 400]
+    status, output, said = finish(launch("-n", 3, OTHER_VERSION, *words))
+    assert status == 0, said
+    assert output == desexp(*words).stdout
+
+
+def signal_last_rank(job, journal, number):
     """Once both ranks have written records, which shows that both work."""
-    while launcher.poll() is None and len(list(journal.glob("*.journal"))) < 2:
-        await_journal(launcher, journal, journal_bytes(journal))
-    await_journal(launcher, journal, journal_bytes(journal) + 2000)
-    ranks = subprocess.check_output(["ps", "-o", "pid=", "--ppid", str(launcher.pid)]).split()
-    os.kill(max(map(int, ranks)), number)
+    while job.poll() is None and len(list(journal.glob("*.journal"))) < 2:
+        await_journal(job, journal, journal_bytes(journal))
+    await_journal(job, journal, journal_bytes(journal) + 2000)
+    os.kill(max(ranks_under(job.pid)), number)
+
+
+def ranks_under(parent):
+    """MPICH puts a proxy between its launcher and the ranks."""
+    children = subprocess.run(["ps", "-o", "pid=,comm=", "--ppid", str(parent)], text=True,
+                              capture_output=True).stdout.splitlines()
+    return [rank for child, name in map(str.split, children)
+            for rank in ([int(child)] if name == "desexp-mpi" else ranks_under(child))]
 
 
 def test_a_job_that_lost_a_rank_resumes(tmp_path):
     experiment = study({"horizon": 2e5, "replications": 200})
     words = [save(experiment, tmp_path), "--engine", "events"]
-    job = ["-n", 2, PROGRAM, *words, "--journal", tmp_path / "journal"]
-    launcher = launch(*job)
-    signal_last_rank(launcher, tmp_path / "journal", signal.SIGKILL)
-    assert finish(launcher)[0] != 0
-    assert finish(launch(*job))[:2] == (0, desexp(*words).stdout)
+    command = ["-n", 2, PROGRAM, *words, "--journal", tmp_path / "journal"]
+    job = launch(*command)
+    signal_last_rank(job, tmp_path / "journal", signal.SIGKILL)
+    assert finish(job)[0] != 0
+    assert finish(launch(*command))[:2] == (0, desexp(*words).stdout)
 
 
 def test_a_signal_to_one_rank_winds_the_job_up(tmp_path):
-    launcher = launch("-n", 2, PROGRAM, save(ENDLESS, tmp_path), "--journal", tmp_path / "journal",
+    job = launch("-n", 2, PROGRAM, save(ENDLESS, tmp_path), "--journal", tmp_path / "journal",
                       "-o", tmp_path / "result.json")
-    signal_last_rank(launcher, tmp_path / "journal", signal.SIGTERM)
-    assert finish(launcher)[0] == 143
+    signal_last_rank(job, tmp_path / "journal", signal.SIGTERM)
+    assert finish(job)[0] == 143
     assert json.loads((tmp_path / "result.json").read_text())["partial"]
