@@ -2,10 +2,17 @@ cmake_minimum_required(VERSION 3.20)
 project(desexp VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Statistical experiment runner for discrete-event simulation")
 
-if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+# As part of another project it leaves the build type, the tests and the packaging to that one.
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" is_top_level)
+if(is_top_level)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  option(BUILD_TESTING "Build the tests" ON)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
-option(BUILD_TESTING "Build the tests" ON)
+option(DESEXP_INSTALL "Add the rules for installing" ${is_top_level})
+option(DESEXP_ARCHIVES "Read .gz and .xlsx files where zlib, libzip and expat are found" ON)
 option(DESEXP_WERROR "Treat compiler warnings as errors" OFF)
 option(DESEXP_MPI "Build desexp-mpi where MPI is found" ON)
 option(DESEXP_VECTORS "Build the AVX2 and AVX-512 code on x86-64" ON)
@@ -14,13 +21,13 @@ set(DESEXP_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,u
 
 set(CMAKE_C_STANDARD 11)
 set(CMAKE_C_STANDARD_REQUIRED ON)
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 
 # Contraction stays off so that every processor and compiler computes the same bits.
 add_compile_options(-ffp-contract=off -fno-math-errno -Wall -Wextra -Wshadow -Wstrict-prototypes
-                    -Wmissing-prototypes -Wformat=2 -Wvla $<$<BOOL:${DESEXP_WERROR}>:-Werror>)
+                    -Wmissing-prototypes -Wformat=2 -Wvla -Wno-missing-field-initializers
+                    $<$<BOOL:${DESEXP_WERROR}>:-Werror>)
 add_compile_definitions(_GNU_SOURCE DESEXP_VERSION_TEXT="${PROJECT_VERSION}")
 if(DESEXP_SANITIZE)
   add_compile_options(-fsanitize=${DESEXP_SANITIZE} -fno-sanitize-recover=all
@@ -36,6 +43,7 @@ if(DESEXP_FUZZ)
 endif()
 
 find_package(Threads REQUIRED)
+find_package(Iconv REQUIRED)
 find_package(GSL)
 find_path(CJSON_INCLUDE_DIR cjson/cJSON.h)
 find_library(CJSON_LIBRARY cjson)
@@ -56,7 +64,29 @@ endforeach()
 add_library(desexp_dependencies INTERFACE)
 target_include_directories(desexp_dependencies INTERFACE src include)
 target_include_directories(desexp_dependencies SYSTEM INTERFACE ${CJSON_INCLUDE_DIR})
-target_link_libraries(desexp_dependencies INTERFACE GSL::gsl ${CJSON_LIBRARY} Threads::Threads m)
+target_link_libraries(desexp_dependencies INTERFACE GSL::gsl ${CJSON_LIBRARY} Iconv::Iconv
+                      Threads::Threads m)
+
+# libzip's own CMake files demand its tools, which Debian packs apart from the library.
+if(DESEXP_ARCHIVES)
+  find_package(ZLIB QUIET)
+  find_package(EXPAT QUIET)
+  find_path(ZIP_INCLUDE_DIR zip.h)
+  find_library(ZIP_LIBRARY zip)
+endif()
+if(DESEXP_ARCHIVES AND ZLIB_FOUND)
+  target_compile_definitions(desexp_dependencies INTERFACE DESEXP_ZLIB)
+  target_link_libraries(desexp_dependencies INTERFACE ZLIB::ZLIB)
+else()
+  message(STATUS "Reading .gz files is left out: it needs zlib (zlib1g-dev)")
+endif()
+if(DESEXP_ARCHIVES AND EXPAT_FOUND AND ZIP_INCLUDE_DIR AND ZIP_LIBRARY)
+  target_compile_definitions(desexp_dependencies INTERFACE DESEXP_XLSX)
+  target_include_directories(desexp_dependencies SYSTEM INTERFACE ${ZIP_INCLUDE_DIR})
+  target_link_libraries(desexp_dependencies INTERFACE EXPAT::EXPAT ${ZIP_LIBRARY})
+else()
+  message(STATUS "Reading .xlsx files is left out: it needs libzip-dev and libexpat1-dev")
+endif()
 
 file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS src/*.c)
 set(cli_sources ${core_sources})
@@ -78,7 +108,8 @@ endif()
 
 # In the event loops, paired stores stall the single loads that follow them, and the interpreter
 # needs each handler to keep its own jump.
-set_source_files_properties(src/models/stations/run/routines.c src/lang/machine/machine_execute.c PROPERTIES
+set_source_files_properties(src/models/stations/run/routines.c src/lang/machine/machine_execute.c
+  PROPERTIES
   COMPILE_OPTIONS "-fno-tree-slp-vectorize;$<$<C_COMPILER_ID:GNU>:-fno-crossjumping>")
 
 add_library(desexp_objects OBJECT ${core_sources})
@@ -112,9 +143,13 @@ else()
   message(STATUS "desexp-mpi is left out: it needs MPI (libopenmpi-dev and openmpi-bin)")
 endif()
 
-include(src/packaging/packaging.cmake)
-
-if(BUILD_TESTING)
+if(DESEXP_INSTALL)
+  include(src/packaging/install.cmake)
+endif()
+if(DESEXP_INSTALL AND is_top_level)
+  include(src/packaging/packages.cmake)
+endif()
+if(BUILD_TESTING AND is_top_level)
   enable_testing()
   add_subdirectory(tests)
 endif()

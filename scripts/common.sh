@@ -32,18 +32,27 @@ need_to_build() {
     need libcjson-dev has_header cjson/cJSON.h
 }
 
+# desexp builds without these, and then says what is missing when it meets such a file.
+need_archives() {
+    need zlib1g-dev has_header zlib.h
+    need libzip-dev has_header zip.h
+    need libexpat1-dev has_header expat.h
+}
+
 need_mpi() {
+    # Any MPI will do, so Open MPI is installed only where there is none.
     need libopenmpi-dev command -v mpicc
     need openmpi-bin command -v mpirun
 }
 
+# Fails with status 4 if it cannot.
 install_missing() {
     ((${#missing[@]})) || return 0
     local as_root=()
     ((EUID == 0)) || as_root=(sudo)
     if ! command -v apt-get >/dev/null || ! command -v "${as_root[0]:-env}" >/dev/null; then
         say "install these packages (by their Debian names), and run again: ${missing[*]}"
-        exit 4
+        return 4
     fi
     say "installing ${missing[*]}"
     local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq)
@@ -51,7 +60,7 @@ install_missing() {
     "${apt[@]}" update </dev/null >&2 || true
     if ! "${apt[@]}" install -y --no-install-recommends "${missing[@]}" </dev/null >&2; then
         say "could not install ${missing[*]}; install them and run again"
-        exit 4
+        return 4
     fi
     missing=()
 }

@@ -31,7 +31,8 @@ function(add_end_to_end_test source)
   string(REGEX REPLACE "test_([^/]+)\\.py$" "\\1" name ${name})
   add_test(NAME ${name} COMMAND ${DESEXP_PYTHON} -B -m pytest -q ${source}
            WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(${name} PROPERTIES LABELS end_to_end TIMEOUT 600 ENVIRONMENT
+  set_tests_properties(${name} PROPERTIES LABELS end_to_end TIMEOUT 600 SKIP_RETURN_CODE 77
+                       ENVIRONMENT
                        "DESEXP=${PROJECT_BINARY_DIR}/desexp;DESEXP_SANITIZE=${DESEXP_SANITIZE}")
 endfunction()
 
@@ -60,6 +61,14 @@ if(DESEXP_PYTHON)
   endforeach()
 else()
   message(STATUS "The end-to-end tests are left out: they need Python 3")
+endif()
+
+# Stands for another version, and sends its records in many small messages.
+if(TARGET desexp-mpi)
+  add_executable(desexp-mpi-other ${mpi_sources})
+  target_compile_options(desexp-mpi-other PRIVATE -UDESEXP_VERSION_TEXT
+                         -DDESEXP_VERSION_TEXT="9.9.9" -DMOST_MESSAGE_BYTES=1001)
+  target_link_libraries(desexp-mpi-other PRIVATE desexp_cli MPI::MPI_C)
 endif()
 
 add_subdirectory(bench EXCLUDE_FROM_ALL)

@@ -1,5 +1,6 @@
 """One study of every kind, and ways to catch a run in the middle."""
 import json
+import signal
 import subprocess
 import time
 
@@ -44,6 +45,8 @@ def save(experiment, folder, name="experiment.json"):
 
 
 def start(*arguments, **options):
+    """A suite that runs in the background ignores SIGINT, which its children must not inherit."""
+    options.setdefault("preexec_fn", lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     return subprocess.Popen([DESEXP, *map(str, arguments)], stdout=subprocess.PIPE,
                             stderr=subprocess.PIPE, encoding="utf-8", **options)
 

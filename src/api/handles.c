@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/c_locale.h"
+#include "api/c_environment.h"
 #include "base/file.h"
 
 const char *desexp_version(void) {
@@ -48,12 +48,12 @@ struct guarded_call {
     desexp_experiment *experiment;
     void (*body)(desexp_experiment *, void *);
     void *context;
-    bool has_locale;
+    bool has_environment;
 };
 
 static void make_call(void *context) {
     const struct guarded_call *call = context;
-    if (!call->has_locale)
+    if (!call->has_environment)
         failure_raise(&call->experiment->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     call->body(call->experiment, call->context);
 }
@@ -62,11 +62,11 @@ desexp_status handles_guard(desexp_experiment *experiment,
                             void (*body)(desexp_experiment *, void *), void *context) {
     if (!experiment)
         return DESEXP_SYSTEM_FAILED;
-    struct c_locale locale = {0};
-    struct guarded_call call = {experiment, body, context, c_locale_enter(&locale)};
+    struct c_environment environment = {0};
+    struct guarded_call call = {experiment, body, context, c_environment_enter(&environment)};
     failure_guard(&experiment->failure, make_call, &call);
-    if (call.has_locale)
-        c_locale_leave(&locale);
+    if (call.has_environment)
+        c_environment_leave(&environment);
     return (desexp_status)experiment->failure.status;
 }
 

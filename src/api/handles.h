@@ -30,7 +30,7 @@ struct desexp_experiment {
     struct desexp_result *prepared; /* NULL if the source must be read again */
 };
 
-/* Calls body(experiment, context) under a guard on experiment->failure, in the "C" locale. */
+/* Calls body(experiment, context) under a guard on experiment->failure, in C's own environment. */
 desexp_status handles_guard(desexp_experiment *experiment,
                             void (*body)(desexp_experiment *, void *), void *context);
 

@@ -25,12 +25,13 @@ static void read_experiment(void *context) {
     rereading->subject->runnable = experiment_file_read(&source, rereading->arena);
 }
 
-void report_page_write(const struct report_source *source, struct sink *sink, struct arena *arena) {
+const struct report_subject *report_page_read(const struct report_source *source,
+                                              struct arena *arena) {
     const struct result_file *file =
         result_file_read(source->bytes, source->length, source->name, RESULT_FORMAT, arena);
     struct report_subject subject = {.result = &file->result, .version = file->version};
     if (!failure_guard(arena->failure, read_experiment,
                        &(struct rereading){source, &subject, arena}))
         subject.obstacle = arena_string(arena, arena->failure->message);
-    report_write(&subject, sink, arena);
+    return arena_copy(arena, &subject, 1, sizeof subject);
 }

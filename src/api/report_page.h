@@ -3,8 +3,7 @@
 #ifndef API_REPORT_PAGE_H
 #define API_REPORT_PAGE_H
 
-#include "base/arena.h"
-#include "base/sink.h"
+#include "output/report/report.h"
 
 struct report_source {
     const char *bytes; /* a result's JSON */
@@ -13,7 +12,8 @@ struct report_source {
     const char *folder; /* where the experiment's data files are looked for; NULL for "." */
 };
 
-/* Raises STATUS_INPUT, before anything is written, if the text is not a sound result. */
-void report_page_write(const struct report_source *source, struct sink *sink, struct arena *arena);
+/* Raises STATUS_INPUT if the text is not a sound result. report_write() does the rest. */
+const struct report_subject *report_page_read(const struct report_source *source,
+                                              struct arena *arena);
 
 #endif

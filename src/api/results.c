@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "api/c_locale.h"
+#include "api/c_environment.h"
 #include "api/handles.h"
 #include "base/text_sink.h"
 #include "output/result/result_json.h"
@@ -102,13 +102,13 @@ static void write_unguarded(void *context) {
 }
 
 static bool write_json(const desexp_result *result, struct sink *sink, struct failure *failure) {
-    struct c_locale locale;
-    if (!c_locale_enter(&locale))
+    struct c_environment environment;
+    if (!c_environment_enter(&environment))
         return false;
     bool succeeded = failure_guard(failure, write_unguarded,
                                    &(struct writing){result->run.result, sink, failure});
     int error = errno;
-    c_locale_leave(&locale);
+    c_environment_leave(&environment);
     errno = error;
     return succeeded;
 }

@@ -36,22 +36,23 @@ static size_t checked_size(const struct arena *arena, size_t count, size_t size)
     return bytes;
 }
 
-static void *add_block(struct arena *arena, struct arena_block *block) {
+static void *add_block(struct arena *arena, struct arena_block *block, size_t bytes) {
     if (!block)
         out_of_memory(arena);
     *block = (struct arena_block){.next = arena->blocks};
     if (block->next)
         block->next->link = &block->next;
     arena->blocks = block;
+    arena->bytes += bytes;
     return block + 1;
 }
 
 static void *take(struct arena *arena, size_t bytes) {
     if (bytes >= LARGE_SIZE)
-        return add_block(arena, malloc(sizeof(struct arena_block) + bytes));
+        return add_block(arena, malloc(sizeof(struct arena_block) + bytes), bytes);
     bytes = (bytes + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     if (!arena->next || bytes > (size_t)(arena->end - arena->next)) {
-        arena->next = add_block(arena, malloc(sizeof(struct arena_block) + CHUNK_SIZE));
+        arena->next = add_block(arena, malloc(sizeof(struct arena_block) + CHUNK_SIZE), CHUNK_SIZE);
         arena->end = arena->next + CHUNK_SIZE;
         if (!arena->first_chunk)
             arena->first_chunk = arena->blocks;
@@ -63,7 +64,7 @@ static void *take(struct arena *arena, size_t bytes) {
 void *arena_allocate(struct arena *arena, size_t count, size_t size) {
     size_t bytes = checked_size(arena, count, size);
     if (bytes >= LARGE_SIZE)
-        return add_block(arena, calloc(1, sizeof(struct arena_block) + bytes));
+        return add_block(arena, calloc(1, sizeof(struct arena_block) + bytes), bytes);
     return memset(take(arena, bytes), 0, bytes);
 }
 
@@ -86,8 +87,11 @@ void *arena_resize(struct arena *arena, void *items, size_t old_count, size_t ne
                    size_t size) {
     size_t old_bytes = old_count * size;
     size_t bytes = checked_size(arena, new_count, size);
-    if (items && old_bytes >= LARGE_SIZE)
-        return resize_block(arena, items, bytes);
+    if (items && old_bytes >= LARGE_SIZE) {
+        items = resize_block(arena, items, bytes);
+        arena->bytes += bytes - old_bytes;
+        return items;
+    }
     void *moved = take(arena, bytes);
     if (items)
         memcpy(moved, items, old_bytes < bytes ? old_bytes : bytes);
@@ -148,7 +152,7 @@ void arena_reset(struct arena *arena) {
     struct arena_block *kept = arena->first_chunk;
     free_all_but(arena, kept);
     if (kept) {
-        arena->next = add_block(arena, kept);
+        arena->next = add_block(arena, kept, CHUNK_SIZE);
         arena->end = arena->next + CHUNK_SIZE;
         arena->first_chunk = kept;
     }

@@ -15,6 +15,7 @@ struct arena {
     struct arena_block *first_chunk;
     struct arena_cleanup *cleanups;
     char *next, *end;
+    size_t bytes; /* that it holds */
 };
 
 /* Zeroed and aligned to 16 bytes. */

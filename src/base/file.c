@@ -12,7 +12,6 @@
 enum {
     FIRST_SIZE = 65536,
     WRITER_PATIENCE_MS = 2000,
-    KILOBYTE = 1 << 10,
     MEGABYTE = 1 << 20,
 };
 
@@ -35,7 +34,6 @@ static _Noreturn void refuse(const struct file_reading *reading, const char *rea
 }
 
 static _Noreturn void refuse_error(const struct file_reading *reading, int error) {
-    char buffer[KILOBYTE];
     if (error == ENOENT && reading->place && reading->place->file)
         refuse(reading, "there is no such file; check the path, which is relative to the "
                         "experiment file");
@@ -43,9 +41,9 @@ static _Noreturn void refuse_error(const struct file_reading *reading, int error
         refuse(reading, "there is no such file; check the path");
     if (error == ENOMEM || error == EMFILE || error == ENFILE)
         failure_raise(reading->arena->failure, STATUS_SYSTEM, "cannot read %s: %s",
-                      file_display_name(reading->path), strerror_r(error, buffer, sizeof buffer));
+                      file_display_name(reading->path), text_error(error));
     refuse(reading, text_format(reading->arena, "%s; check the path and its permissions",
-                                strerror_r(error, buffer, sizeof buffer)));
+                                text_error(error)));
 }
 
 static _Noreturn void refuse_size(const struct file_reading *reading) {

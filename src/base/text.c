@@ -68,6 +68,15 @@ size_t text_whole_characters(const char *bytes, size_t length) {
     return length - start < needed ? start : length;
 }
 
+/* glibc's strerror_r() returns the text; that of POSIX, musl and macOS fills the buffer. */
+const char *text_error_into(int error, char buffer[TEXT_ERROR_SIZE]) {
+#ifdef __GLIBC__
+    return strerror_r(error, buffer, TEXT_ERROR_SIZE);
+#else
+    return strerror_r(error, buffer, TEXT_ERROR_SIZE) == 0 ? buffer : "unknown error";
+#endif
+}
+
 bool text_same_keyword(const char *a, const char *b) {
     for (; text_lower_case(*a) == text_lower_case(*b); a++, b++)
         if (!*a)

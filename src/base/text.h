@@ -34,6 +34,14 @@ const char *text_string(const struct text *text);
 
 char *text_format(struct arena *arena, const char *format, ...) PRINTF_LIKE(2);
 
+/* What an errno means. Unlike strerror() it is safe on any thread. It lasts to the end of the
+ * enclosing block. */
+#define text_error(error) text_error_into((error), (char[TEXT_ERROR_SIZE]){0})
+enum {
+    TEXT_ERROR_SIZE = 256
+};
+const char *text_error_into(int error, char buffer[TEXT_ERROR_SIZE]);
+
 /* The length of `bytes` without a last character that was cut short. */
 size_t text_whole_characters(const char *bytes, size_t length);
 

@@ -17,6 +17,15 @@ static inline struct timespec wall_clock_timespec(double seconds) {
     return (struct timespec){.tv_sec = (time_t)whole, .tv_nsec = (long)(1e9 * (seconds - whole))};
 }
 
+/* For pthread_cond_timedwait(), which on macOS can follow no other clock than the calendar's. */
+static inline struct timespec wall_clock_deadline(double seconds) {
+    struct timespec now = {0};
+    clock_gettime(CLOCK_REALTIME, &now);
+    struct timespec deadline = wall_clock_timespec(1e-9 * (double)now.tv_nsec + seconds);
+    deadline.tv_sec += now.tv_sec;
+    return deadline;
+}
+
 /* A signal may cut it short. */
 static inline void wall_clock_sleep(double seconds) {
     struct timespec length = wall_clock_timespec(seconds);

@@ -25,6 +25,19 @@ static enum option find_option(const char *spelling, struct arena *arena) {
                   near ? text_format(arena, "did you mean --%s?", near) : "see desexp --help");
 }
 
+static _Noreturn void refuse_setting(const struct argument_reading *reading, const char *name) {
+    const char *value = reading->next < reading->end ? *reading->next : "";
+    if (strcmp(value, "=") == 0 && reading->next + 1 < reading->end)
+        value = reading->next[1];
+    value += *value == '=';
+    const char *digits = value + strspn(value, "+-.[");
+    if (text_is_digit(*digits) && !strstr(value, ".json"))
+        failure_raise(reading->arena->failure, STATUS_INPUT,
+                      "--set takes NAME=VALUE as one word; write --set %s=%s", name, value);
+    failure_raise(reading->arena->failure, STATUS_INPUT,
+                  "--set cannot be \"%s\"; write NAME=VALUE, as in --set mu=1.2", name);
+}
+
 static void read_option(struct argument_reading *reading, const char *word) {
     struct arena *arena = reading->arena;
     size_t length = strcspn(word, "=");
@@ -40,6 +53,8 @@ static void read_option(struct argument_reading *reading, const char *word) {
     if (wanted && (!value || !*value))
         failure_raise(arena->failure, STATUS_INPUT, "%s needs a value; write %s %s", spelling,
                       spelling, wanted);
+    if (option == OPTION_SET && !strchr(value, '='))
+        refuse_setting(reading, value);
     reading->arguments->values[option] = wanted ? value : "true";
     if (option == OPTION_SET)
         *ARRAY_PUSH(arena, &reading->arguments->settings) = value;
@@ -72,6 +87,11 @@ static _Noreturn void refuse_second_file(const struct argument_reading *reading)
     if (!reading->arguments->names_command && !strpbrk(first, "./-"))
         failure_raise(failure, STATUS_INPUT, "there is no command \"%s\"; %s", first,
                       names_advice(reading->arena, first, names, COMMAND_COUNT));
+    if (reading->arguments->command == COMMAND_FIT && !reading->arguments->values[OPTION_COLUMN] &&
+        !strchr(second, '.'))
+        failure_raise(failure, STATUS_INPUT,
+                      "a column needs its option; write `desexp fit %s --column %s`", first,
+                      second);
     failure_raise(failure, STATUS_INPUT, "both %s and %s were given; name one file%s", first,
                   second,
                   strchr(second, '=') ? ", and put --set before each NAME=VALUE"

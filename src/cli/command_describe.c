@@ -59,6 +59,9 @@ void command_report(struct invocation *invocation) {
                                    .length = contents.length,
                                    .name = file_display_name(path),
                                    .folder = handles_folder_of(path, &invocation->arena)};
-    report_page_write(&source, output_file_open(&invocation->output), &invocation->arena);
+    const struct report_subject *subject = report_page_read(&source, &invocation->arena);
+    if (subject->runnable)
+        invocation_keep_off_data(invocation, subject->runnable);
+    report_write(subject, output_file_open(&invocation->output), &invocation->arena);
     output_file_finish(&invocation->output);
 }

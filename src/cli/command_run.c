@@ -18,7 +18,8 @@ static void write_page(struct invocation *invocation, const struct result *resul
                                    .length = json.text.length,
                                    .name = "the result",
                                    .folder = invocation->experiment->source.folder};
-    report_page_write(&source, output_file_open(&invocation->html), &invocation->arena);
+    const struct report_subject *subject = report_page_read(&source, &invocation->arena);
+    report_write(subject, output_file_open(&invocation->html), &invocation->arena);
     output_file_finish(&invocation->html);
 }
 
@@ -71,7 +72,6 @@ static bool has_only_failures(const struct result *result) {
 void command_run(struct invocation *invocation) {
     struct arena *arena = &invocation->arena;
     const struct experiment *experiment = invocation_load(invocation);
-    invocation_plan_other_outputs(invocation);
     if (invocation->visits.arena)
         visits_check(invocation, experiment);
     const struct result *result = invocation_run(invocation);

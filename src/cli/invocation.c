@@ -5,6 +5,7 @@
 
 #include "cli/progress_bar.h"
 #include "cli/signals.h"
+#include "experiment/journal/journal_file.h"
 
 void invocation_start(struct invocation *invocation) {
     invocation->arena.failure = &invocation->failure;
@@ -20,9 +21,6 @@ void invocation_require(struct invocation *invocation, desexp_status status) {
 
 static void set_parameter(struct invocation *invocation, const char *setting) {
     const char *equals = strchr(setting, '=');
-    if (!equals)
-        failure_raise(&invocation->failure, STATUS_INPUT,
-                      "--set cannot be \"%s\"; write NAME=VALUE, as in --set mu=1.2", setting);
     const char *name = arena_substring(&invocation->arena, setting, (size_t)(equals - setting));
     invocation_require(invocation, desexp_set_parameter(invocation->experiment, name, equals + 1));
 }
@@ -41,38 +39,75 @@ void invocation_configure(struct invocation *invocation) {
         set_parameter(invocation, arguments->settings.items[i]);
 }
 
-const struct experiment *invocation_load(struct invocation *invocation) {
-    invocation_configure(invocation);
-    invocation_require(invocation,
-                       desexp_load_file(invocation->experiment, invocation->arguments.file));
-    return invocation->experiment->prepared->experiment;
+static bool names_table(const char *path) {
+    static const char *const endings[] = {".csv", ".tsv", ".xlsx", ".xls",
+                                          ".gz",  ".log", ".swf",  ".dat"};
+    const char *ending = strrchr(path, '.');
+    for (size_t i = 0; ending && i < COUNT_OF(endings); i++)
+        if (text_same_keyword(ending, endings[i]))
+            return true;
+    return false;
 }
 
-void invocation_plan_other_outputs(struct invocation *invocation) {
-    const struct arguments *arguments = &invocation->arguments;
-    const struct {
-        enum option option;
-        struct output_file *file;
-    } outputs[] = {{OPTION_OUTPUT, &invocation->output},
-                   {OPTION_CSV, &invocation->csv},
-                   {OPTION_HTML, &invocation->html},
-                   {OPTION_VISITS, &invocation->visits}};
-    for (size_t i = 1; i < COUNT_OF(outputs); i++) {
-        struct output_file *file = outputs[i].file;
-        if (!arguments->values[outputs[i].option])
+const struct experiment *invocation_load(struct invocation *invocation) {
+    const char *path = invocation->arguments.file;
+    invocation_configure(invocation);
+    desexp_status status = desexp_load_file(invocation->experiment, path);
+    if (status == DESEXP_BAD_INPUT && invocation->experiment->source.bytes && names_table(path) &&
+        invocation->experiment->source
+                .bytes[strspn(invocation->experiment->source.bytes, " \t\r\n")] != '{')
+        failure_raise(
+            &invocation->failure, STATUS_INPUT,
+            "%s is a table, not an experiment; fit it with `desexp fit %s --column NAME`, "
+            "or name it as a source's \"log\" in an experiment",
+            path, path);
+    invocation_require(invocation, status);
+    const struct experiment *experiment = invocation->experiment->prepared->experiment;
+    invocation_keep_off_data(invocation, experiment);
+    return experiment;
+}
+
+static void keep_off(const struct invocation *invocation, const char *path, const char *role) {
+    for (size_t i = 0; i < OUTPUT_COUNT; i++)
+        output_file_keep_off(&invocation->outputs[i], path, role);
+}
+
+void invocation_keep_off_data(const struct invocation *invocation,
+                              const struct experiment *experiment) {
+    for (size_t i = 0; i < experiment->data_files.count; i++)
+        keep_off(invocation, experiment->data_files.items[i], "a file that the experiment reads");
+}
+
+/* The journal's folder may not exist yet, and any file of its kind in it would be read. */
+static void keep_off_journal(const struct output_file *file, const char *journal) {
+    output_file_keep_off(file, journal, "the journal");
+    const char *name = file->target ? strrchr(file->target, '/') : NULL;
+    if (name && strrchr(name, '.') && strcmp(strrchr(name, '.'), JOURNAL_FILE_SUFFIX) == 0)
+        output_file_keep_off(file, text_format(file->arena, "%s%s", journal, name),
+                             "a part of the journal");
+}
+
+void invocation_plan_outputs(struct invocation *invocation) {
+    static const enum option options[OUTPUT_COUNT] = {OPTION_OUTPUT, OPTION_CSV, OPTION_HTML,
+                                                      OPTION_VISITS};
+    const char *const *values = invocation->arguments.values;
+    for (size_t i = 0; i < OUTPUT_COUNT; i++) {
+        struct output_file *file = &invocation->outputs[i];
+        if (i > 0 && !values[options[i]])
             continue;
-        output_file_plan(file, arguments->values[outputs[i].option], &invocation->arena);
-        output_file_keep_off(file, arguments->file, "the input");
+        output_file_plan(file, values[options[i]], &invocation->arena);
+        if (values[OPTION_JOURNAL])
+            keep_off_journal(file, values[OPTION_JOURNAL]);
         for (size_t j = 0; j < i; j++) {
-            const struct output_file *other = outputs[j].file;
-            output_file_keep_off(file, other->path, "another output");
+            const struct output_file *other = &invocation->outputs[j];
             if (other->arena && !other->path && !file->path)
                 failure_raise(&invocation->failure, STATUS_INPUT,
                               "two outputs would share standard output; give --%s or --%s a file",
-                              arguments_option_name(outputs[i].option),
-                              arguments_option_name(outputs[j].option));
+                              arguments_option_name(options[i]), arguments_option_name(options[j]));
+            output_file_keep_apart(file, other);
         }
     }
+    keep_off(invocation, invocation->arguments.file, "the input");
 }
 
 bool invocation_is_watched(const struct invocation *invocation) {
@@ -106,10 +141,8 @@ const struct scenario *invocation_bind(struct invocation *invocation,
 }
 
 void invocation_release(struct invocation *invocation) {
-    output_file_abandon(&invocation->output);
-    output_file_abandon(&invocation->csv);
-    output_file_abandon(&invocation->html);
-    output_file_abandon(&invocation->visits);
+    for (size_t i = 0; i < OUTPUT_COUNT; i++)
+        output_file_abandon(&invocation->outputs[i]);
     desexp_result_free(invocation->result);
     desexp_experiment_free(invocation->experiment);
     arena_free(&invocation->replication_arena);

@@ -8,7 +8,8 @@
 #include "cli/program.h"
 
 enum {
-    EXIT_CHECK_FAILED = 1
+    EXIT_CHECK_FAILED = 1,
+    OUTPUT_COUNT = 4,
 };
 
 struct invocation {
@@ -18,7 +19,12 @@ struct invocation {
     struct recruiter *recruiter;
     desexp_experiment *experiment;
     desexp_result *result;
-    struct output_file output, csv, html, visits;
+    union {
+        struct {
+            struct output_file output, csv, html, visits;
+        };
+        struct output_file outputs[OUTPUT_COUNT];
+    };
     int exit_status; /* unless something is raised */
 };
 
@@ -34,8 +40,15 @@ void invocation_configure(struct invocation *invocation);
 /* The same, and reads the file. */
 const struct experiment *invocation_load(struct invocation *invocation);
 
-/* Plans those of --csv, --html and --visits that were given. */
-void invocation_plan_other_outputs(struct invocation *invocation);
+/* Plans the output, and those of --csv, --html and --visits that were given. None may replace the
+ * input, the journal or another. */
+void invocation_plan_outputs(struct invocation *invocation);
+void invocation_keep_off_data(const struct invocation *invocation,
+                              const struct experiment *experiment);
+
+static inline void invocation_plan_other_outputs(struct invocation *invocation) {
+    (void)invocation;
+}
 
 /* Runs what was loaded, and raises unless that leaves a result. */
 const struct result *invocation_run(struct invocation *invocation);

@@ -41,7 +41,8 @@ static void recruit(desexp_experiment *experiment, void *context) {
 
 static void refuse_version(int rank, const char *theirs, const char *own) {
     messages_say("rank %d runs desexp %s, and rank 0 runs %s; install the same version on every "
-                 "machine", rank, theirs, own);
+                 "machine",
+                 rank, theirs, own);
     MPI_Abort(MPI_COMM_WORLD, STATUS_INPUT);
 }
 

@@ -38,7 +38,8 @@ static const char *fix_for(int error) {
 
 static _Noreturn void refuse(const struct output_file *file, int error) {
     failure_raise(file->arena->failure, STATUS_SYSTEM, "cannot write %s: %s; %s",
-                  file->path ? file->path : "to standard output", strerror(error), fix_for(error));
+                  file->path ? file->path : "to standard output", text_error(error),
+                  fix_for(error));
 }
 
 /* Such a name stands for a descriptor that is already open, whatever lies behind it. */
@@ -111,11 +112,45 @@ void output_file_plan(struct output_file *file, const char *path, struct arena *
     output_file_abandon(file);
 }
 
-void output_file_keep_off(const struct output_file *file, const char *path, const char *role) {
-    if (file->target && path && strcmp(path, "-") != 0 &&
-        strcmp(file->target, resolve(file, path)) == 0)
+/* An ordinary file, under any of its names, or one that is yet to be. Devices and pipes are
+ * neither, since writing them replaces nothing. */
+struct file_identity {
+    bool is_file;
+    dev_t device;
+    ino_t inode;
+    const char *future_path;
+};
+
+/* NULL and "-" stand for the open `stream`. */
+static struct file_identity identity_of(const struct output_file *file, const char *path,
+                                        int stream) {
+    struct stat status;
+    bool is_stream = !path || strcmp(path, "-") == 0;
+    bool exists = (is_stream ? fstat(stream, &status) : stat(path, &status)) == 0;
+    if (exists && S_ISREG(status.st_mode))
+        return (struct file_identity){.is_file = true, status.st_dev, status.st_ino};
+    return (struct file_identity){.future_path = exists || is_stream ? NULL : resolve(file, path)};
+}
+
+static void refuse_if_same(const struct output_file *file, struct file_identity other,
+                           const char *name, const char *role) {
+    struct file_identity own = identity_of(file, file->path, STDOUT_FILENO);
+    if ((own.is_file && other.is_file && own.device == other.device && own.inode == other.inode) ||
+        (own.future_path && other.future_path && strcmp(own.future_path, other.future_path) == 0))
         failure_raise(file->arena->failure, STATUS_INPUT,
-                      "writing %s would replace %s; choose another name", file->path, role);
+                      "writing %s would replace %s, %s; choose another name",
+                      file->path ? file->path : "to standard output", role, name);
+}
+
+void output_file_keep_off(const struct output_file *file, const char *path, const char *role) {
+    if (file->arena)
+        refuse_if_same(file, identity_of(file, path, STDIN_FILENO), file_display_name(path), role);
+}
+
+void output_file_keep_apart(const struct output_file *file, const struct output_file *other) {
+    if (other->arena && (file->target || other->target))
+        refuse_if_same(file, identity_of(file, other->path, STDOUT_FILENO),
+                       other->path ? other->path : "standard output", "another output");
 }
 
 static void write_through(struct output_file *file, const char *bytes, size_t length) {
@@ -175,11 +210,16 @@ void output_file_finish(struct output_file *file) {
     if (file->temporary && fsync(file->descriptor) != 0 && errno != EINVAL)
         refuse(file, errno);
     file->is_open = false;
-    if (close(file->descriptor) != 0 ||
-        (file->temporary && rename(file->temporary, file->target) != 0))
+    if (close(file->descriptor) != 0)
         refuse(file, errno);
+    const char *finished = file->temporary;
     file->temporary = NULL;
     signals_remove_on_exit(NULL);
+    /* As over another user's file in a sticky folder, which no earlier check can foresee. */
+    if (finished && rename(finished, file->target) != 0)
+        failure_raise(file->arena->failure, STATUS_SYSTEM,
+                      "cannot replace %s: %s; the finished output is kept as %s, so move it",
+                      file->path, text_error(errno), finished);
 }
 
 void output_file_write_whole(struct output_file *file, const char *text) {

@@ -26,7 +26,9 @@ struct output_file {
  */
 void output_file_plan(struct output_file *file, const char *path, struct arena *arena);
 
-/* Refuses to replace the file at `path` (which may be NULL), described as `role`. */
+/* These refuse to write over a file by any name, link or redirection: that at `path`, described as
+ * `role`, with "-" for standard input; and another output. What is not planned is let by. */
+void output_file_keep_apart(const struct output_file *file, const struct output_file *other);
 void output_file_keep_off(const struct output_file *file, const char *path, const char *role);
 
 struct sink *output_file_open(struct output_file *file);

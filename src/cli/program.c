@@ -34,8 +34,7 @@ static void dispatch(void *context) {
                                            : text_format(arena, "desexp %s\n", desexp_version()));
         return;
     }
-    output_file_plan(&invocation->output, arguments->values[OPTION_OUTPUT], arena);
-    output_file_keep_off(&invocation->output, arguments->file, "the input");
+    invocation_plan_outputs(invocation);
     commands[arguments->command](invocation);
 }
 

@@ -1,5 +1,6 @@
 #include "cli/signals.h"
 
+#include <pthread.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <unistd.h>
@@ -9,16 +10,35 @@
 /* timeout(1) and batch schedulers send one request twice, to the process and to its group. */
 #define SAME_REQUEST_SECONDS 1.0
 
-static atomic_bool is_deferring, interrupted;
+static atomic_bool is_deferring, interrupted, first_was_from_terminal;
 static atomic_int first_signal;
 static _Atomic double first_time;
 static _Atomic(atomic_bool *) other_flag;
 static _Atomic(const char *) unfinished_file;
 
-static void handle(int number) {
+static void die_of(int number) {
+    sigset_t blocked;
+    sigemptyset(&blocked);
+    sigaddset(&blocked, number);
+    signal(number, SIG_DFL);
+    pthread_sigmask(SIG_UNBLOCK, &blocked, NULL);
+    raise(number);
+}
+
+static bool is_from_terminal(const siginfo_t *information) {
+#ifdef SI_KERNEL
+    return information->si_code == SI_KERNEL;
+#else
+    return information->si_pid == 0;
+#endif
+}
+
+static void handle(int number, siginfo_t *information, void *context) {
+    (void)context;
     if (is_deferring && !first_signal) {
         first_time = wall_clock_now();
         first_signal = number;
+        first_was_from_terminal = is_from_terminal(information);
         interrupted = true;
         atomic_bool *flag = other_flag;
         if (flag)
@@ -27,19 +47,20 @@ static void handle(int number) {
         const char *path = unfinished_file;
         if (path)
             unlink(path);
+        if (is_from_terminal(information))
+            die_of(number);
         _exit(SIGNAL_STATUS_BASE + number);
     }
 }
 
 void signals_install(void) {
-    struct sigaction action = {.sa_handler = handle, .sa_flags = SA_RESTART};
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    struct sigaction action = {.sa_sigaction = handle, .sa_flags = SA_RESTART | SA_SIGINFO}, before;
     sigfillset(&action.sa_mask);
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
-    struct sigaction hangup;
-    bool under_nohup = sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler == SIG_IGN;
-    if (!under_nohup)
-        sigaction(SIGHUP, &action, NULL);
+    /* nohup ignores SIGHUP, and a shell SIGINT for what it starts in the background. */
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+        if (sigaction(numbers[i], NULL, &before) != 0 || before.sa_handler != SIG_IGN)
+            sigaction(numbers[i], &action, NULL);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
 }
@@ -61,4 +82,9 @@ void signals_remove_on_exit(const char *path) {
 
 int signals_exit_status(int status) {
     return first_signal ? SIGNAL_STATUS_BASE + first_signal : status;
+}
+
+void signals_raise_again(void) {
+    if (first_was_from_terminal)
+        die_of(first_signal);
 }

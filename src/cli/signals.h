@@ -23,4 +23,8 @@ void signals_remove_on_exit(const char *path);
 /* 128 + the signal if one came; otherwise `status`. */
 int signals_exit_status(int status);
 
+/* The program's last act. If the signal came from the terminal it dies of it, since only that stops
+ * a shell's loop; the shell still shows 128 + the signal. */
+void signals_raise_again(void);
+
 #endif

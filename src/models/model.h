@@ -89,6 +89,9 @@ struct simulation {
     double next_time; /* after HALT_TIME, the next event's time or infinity; the same on every
                          engine */
     uint64_t events;  /* model events run so far */
+    /* Set before the last collect() of a fixed run with no warm-up: a share then counts those whose
+     * fate is still open too, so that its weight over the run is all arrivals. */
+    bool is_last_stretch;
 };
 
 enum halt {
@@ -123,6 +126,9 @@ struct snapshot {
     ARRAY(struct snapshot_event) pending; /* in the order in which they would run */
     bool has_candidates;
     ARRAY(const char *) candidates;
+    bool has_processes;
+    ARRAY(const char *) deeds; /* what the event did, such as "seizes nurse" */
+    ARRAY(const char *) waits; /* who waits for what, a line for each */
 };
 
 struct engine {
@@ -141,6 +147,9 @@ struct engine {
     const char *(*event_name)(const struct simulation *);
     /* Fills a zeroed snapshot from `arena`. */
     void (*inspect)(struct simulation *, struct arena *arena, struct snapshot *);
+    /* After a run that `until` or an empty list ended: why those inside can never leave, as a
+     * clause for the warning `stranded`; otherwise NULL. The function may be NULL. */
+    const char *(*stranded)(struct simulation *);
 };
 
 struct model {

@@ -172,3 +172,14 @@ def test_threads_do_not_change_the_bytes(name):
     runs = [desexp("--threads", count, experiment=STUDIES[name]) for count in (1, 2, 7)]
     assert runs[0].returncode == 0, runs[0].stderr
     assert len({run.stdout for run in runs}) == 1
+
+
+@pytest.mark.parametrize("line, meant", [
+    ("a.json --set load 0.9", "--set load=0.9"), ("--set load = -2 a.json", "--set load=-2"),
+    ("fit log.csv service", "desexp fit log.csv --column service"),
+    ("log.csv", "desexp fit log.csv"), ("validate LOG.CSV", "desexp fit LOG.CSV")])
+def test_a_slip_gets_the_form_that_was_meant(line, meant, tmp_path):
+    for name in ("log.csv", "LOG.CSV"):
+        (tmp_path / name).write_text("service\n1\n2\n")
+    process = desexp(*line.split(), cwd=tmp_path)
+    assert process.returncode == 2 and meant in process.stderr

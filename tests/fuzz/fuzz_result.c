@@ -2,6 +2,6 @@
 #include "harness.h"
 
 void harness_try(struct contents input, struct arena *arena) {
-    report_page_write(&(struct report_source){input.bytes, input.length, "result.json", NULL},
-                      &harness_sink, arena);
+    struct report_source source = {input.bytes, input.length, "result.json", NULL};
+    report_write(report_page_read(&source, arena), &harness_sink, arena);
 }

@@ -70,6 +70,21 @@ def test_a_model_in_c_builds_through_cmake(prefix, tmp_path):
     assert_is_the_buffer_and_machine(run(tmp_path / "build/shop"))
 
 
+def test_as_a_subproject_it_leaves_the_parent_alone(tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(
+        "cmake_minimum_required(VERSION 3.20)\nproject(shop C)\n"
+        f'add_subdirectory("{ROOT}" desexp)\n'
+        f'add_executable(shop "{ROOT}/experiments/buffer_machine.c")\n'
+        "target_link_libraries(shop desexp::desexp)\n")
+    build = tmp_path / "build"
+    run("cmake", "-S", tmp_path, "-B", build, "-DDESEXP_MPI=OFF")
+    cache = (build / "CMakeCache.txt").read_text()
+    assert "CMAKE_BUILD_TYPE:STRING=\n" in cache and "BUILD_TESTING" not in cache
+    assert not [*build.rglob("CPack*"), *build.rglob("CTestTestfile.cmake")]
+    run("cmake", "--install", build, "--prefix", tmp_path / "prefix")
+    assert not (tmp_path / "prefix").exists()
+
+
 def test_the_library_exports_its_headers_and_no_more():
     declared = {name for header in (ROOT / "include/desexp").iterdir() for name in
                 re.findall(r"^DESEXP_API [^(]*?(\w+)\(", header.read_text(), re.M)}

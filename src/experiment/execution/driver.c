@@ -95,7 +95,7 @@ static struct journal_counts work(struct supply *supply, const struct experiment
     if (error)
         failure_raise(failure, STATUS_SYSTEM,
                       "cannot write the journal %s: %s; mend that and run again", options->journal,
-                      strerror(error));
+                      text_error(error));
     return counts;
 }
 

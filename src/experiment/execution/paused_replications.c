@@ -28,7 +28,7 @@ static struct open_replication *unlink_at(struct paused_replications *paused,
     if (!ongoing->newer)
         paused->end = link;
     paused->count--;
-    paused->bytes -= ongoing->bytes;
+    paused->bytes -= ongoing->arena.bytes;
     return ongoing;
 }
 
@@ -74,7 +74,7 @@ void paused_replications_put(struct paused_replications *paused, struct open_rep
     *paused->end = ongoing;
     paused->end = &ongoing->newer;
     paused->count++;
-    paused->bytes += ongoing->bytes;
+    paused->bytes += ongoing->arena.bytes;
     while (paused->oldest && (paused->count > paused->most_count || paused->bytes > MOST_BYTES))
         paused_replications_discard(unlink_at(paused, &paused->oldest));
     pthread_mutex_unlock(&paused->lock);

@@ -17,7 +17,6 @@ struct open_replication {
     struct replication_hooks hooks;
     struct arena arena;
     struct failure failure;
-    size_t bytes;
     struct open_replication *newer;
 };
 

@@ -5,6 +5,9 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/resource.h>
+#ifdef __APPLE__
+#include <xlocale.h>
+#endif
 
 #include "base/wall_clock.h"
 
@@ -226,7 +229,7 @@ static void supervise(struct thread_pool *pool) {
         if (pool->supply->attend)
             call_supply(pool, attend, &attendance);
         end_if_over(pool);
-        struct timespec deadline = wall_clock_timespec(wall_clock_now() + attendance.seconds);
+        struct timespec deadline = wall_clock_deadline(attendance.seconds);
         if (!pool->ended)
             pthread_cond_timedwait(&pool->needs_attention, &pool->lock, &deadline);
     }
@@ -268,13 +271,9 @@ void thread_pool_run(const struct worker_settings *settings, size_t threads, str
         .watched_at = -INFINITY,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .work_changed = PTHREAD_COND_INITIALIZER,
+        .needs_attention = PTHREAD_COND_INITIALIZER,
         .threads = handles,
         .most_started = affordable_threads(threads < MOST_THREADS ? threads : MOST_THREADS)};
-    pthread_condattr_t monotonic;
-    pthread_condattr_init(&monotonic);
-    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
-    pthread_cond_init(&pool.needs_attention, &monotonic);
-    pthread_condattr_destroy(&monotonic);
     paused_replications_open(&pool.paused, pool.most_started);
 
     lock(&pool);

@@ -46,7 +46,7 @@ struct journal {
 static _Noreturn void refuse(const struct journal *journal, struct failure *failure,
                              const char *action, int error) {
     failure_raise(failure, STATUS_SYSTEM, "cannot %s the journal %s: %s; %s", action, journal->path,
-                  strerror(error),
+                  text_error(error),
                   error == ENOSPC || error == EDQUOT || error == EFBIG
                       ? "make room and run again, which continues from what was recorded"
                       : "give --journal a folder that you can read and write");

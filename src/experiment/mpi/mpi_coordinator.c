@@ -166,11 +166,11 @@ static void finish(struct cluster *cluster, struct journal_counts *counts) {
 }
 
 void mpi_coordinator_open(struct coordinator *coordinator, mpi_version_refusal *refuse_version) {
-    *coordinator = (struct coordinator){.cluster = {.join = join, .finish = finish}, .refuse_version = refuse_version};
+    *coordinator = (struct coordinator){.cluster = {.join = join, .finish = finish},
+                                        .refuse_version = refuse_version};
     MPI_Comm_size(MPI_COMM_WORLD, &coordinator->rank_count);
     coordinator->present = coordinator->rank_count - 1;
-    coordinator->remotes =
-        or_abort(calloc((size_t)coordinator->rank_count, sizeof(struct remote)));
+    coordinator->remotes = or_abort(calloc((size_t)coordinator->rank_count, sizeof(struct remote)));
 }
 
 /* Nothing else that another version sends can be understood, so there is no orderly way to part. */

@@ -92,7 +92,8 @@ void mpi_follower_work(struct follower *follower, const struct experiment *exper
     follower->supply = (struct supply){failure, next_task, deliver, is_finished, attend};
     follower->arena.failure = failure;
     follower->filling.arena = follower->sending.arena = &follower->arena;
-    greet(follower, (struct greeting){.threads = options->threads, .model = experiment->model_digest});
+    greet(follower,
+          (struct greeting){.threads = options->threads, .model = experiment->model_digest});
     follower->journal = driver_work(&follower->supply, experiment, options);
 }
 

@@ -11,7 +11,7 @@ struct follower {
     struct supply supply;
     struct arena arena;
     struct text filling, sending;
-    size_t sent; /* of `sending`, with the part under way */
+    size_t sent;         /* of `sending`, with the part under way */
     MPI_Request request; /* while `sent` is not 0 */
     ARRAY(struct task) tasks;
     size_t taken;
