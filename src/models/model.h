@@ -20,7 +20,9 @@
 #include "kernel/accumulator.h"
 #include "lang/formula/formula.h"
 #include "models/diagram.h"
+#include "random/inputs.h"
 #include "random/stream.h"
+#include "theory/level_law.h"
 
 enum metric_kind {
     METRIC_TIME_AVERAGE, /* an area over a time (or over another area, as utilization is) */
@@ -28,6 +30,12 @@ enum metric_kind {
     METRIC_OBSERVED,     /* observations over their number; it may have quantiles and thresholds */
     METRIC_SHARE,        /* a count over a count */
     METRIC_FINAL,        /* the value at the close, with weight 1 */
+};
+
+enum metric_range {
+    RANGE_UNKNOWN,
+    RANGE_NOT_NEGATIVE,
+    RANGE_SHARE, /* 0 to 1 */
 };
 
 struct metric {
@@ -38,6 +46,10 @@ struct metric {
     /* Where the law of an observed metric is known: P(X > x) = tail_weight exp(-tail_rate x) for
      * x >= 0. tail_rate is 0 where it is not. */
     double tail_weight, tail_rate;
+    enum metric_range range;    /* a METRIC_SHARE or METRIC_RATE need not say */
+    bool is_certain;            /* chance cannot move it, as the wait where all have a server */
+    bool is_level;              /* a time average whose engine feeds its observer with spans */
+    struct level_law level_law; /* of a level in the steady state, where it is known */
 };
 
 /* The first is the sum of the others. */
@@ -64,6 +76,7 @@ struct binding {
     bool logs_visits;            /* simulations may be given `visits`; implies event_routines */
     bool antithetic;
     struct warnings *warnings;
+    const struct names *watched; /* the metrics that have quantiles or thresholds; may be NULL */
 };
 
 struct description {
@@ -166,6 +179,7 @@ struct model {
      * journal's older ones are not taken. */
     unsigned revision;
     const char *visit_columns; /* the CSV header of its visits; NULL where it has none */
+    struct inputs inputs;      /* what is random in it; a model that lists nothing is exact */
 };
 
 #endif
