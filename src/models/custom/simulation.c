@@ -1,6 +1,7 @@
 /* One replication of a model in C: the loop over its events, and what its routines call. */
 #include "base/hash.h"
 #include "base/number.h"
+#include "kernel/clock.h"
 #include "kernel/event_list.h"
 #include "lang/machine/machine.h"
 #include "models/custom/custom.h"
@@ -55,7 +56,8 @@ desexp_ticket desexp_schedule(desexp_simulation *simulation, size_t event, doubl
                               size_t subject) {
     check_index(simulation, "event", event, simulation->tables->event_count);
     const desexp_event *kind = &simulation->tables->events[event];
-    double time = simulation->simulation.now + delay;
+    double now = simulation->simulation.now;
+    double time = clock_after(now, clock_delay(now, delay));
     if (!(delay >= 0 && time < INFINITY))
         FAIL(simulation,
              "%s is scheduled with the delay %s; give a finite one that is not negative",
