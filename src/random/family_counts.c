@@ -4,10 +4,6 @@
 #include "random/family.h"
 #include "random/spare.h"
 
-enum {
-    MOST_TRIALS_AT_ONCE = 100000000
-};
-
 /* `scale` is how many values there are. */
 static const char *prepare_discrete_uniform(struct law *law, const struct given *given) {
     const double *x = given->x;
@@ -73,13 +69,12 @@ static const char *prepare_binomial(struct law *law, const struct given *given) 
     return prepare_trials(law, trials, given->x[1]);
 }
 
-/* GSL's sampler has too heavy tails from about 3e8 trials, so more are drawn in parts. */
 static double convert_binomial(const struct law *law, double unused, struct stream *stream) {
     (void)unused;
     unsigned left = (unsigned)law->scale;
     double sum = 0;
-    for (; left > MOST_TRIALS_AT_ONCE; left -= MOST_TRIALS_AT_ONCE)
-        sum += gsl_ran_binomial(SPARE(stream), law->shape, MOST_TRIALS_AT_ONCE);
+    for (; left > BINOMIAL_PART; left -= BINOMIAL_PART)
+        sum += gsl_ran_binomial(SPARE(stream), law->shape, BINOMIAL_PART);
     return sum + gsl_ran_binomial(SPARE(stream), law->shape, left);
 }
 

@@ -6,7 +6,7 @@
 
 #include <stdint.h>
 
-#include "random/law.h"
+#include "random/sketch.h"
 
 /* What the values of an input do in the model. */
 enum input_role {
@@ -23,10 +23,8 @@ struct random_input {
     /* Its streams are those with this key, and those with this law unless that is NULL. */
     uint64_t key;
     const struct law *law;
-    double least_chance; /* of a branch that it chooses; 1 for none */
-    /* The variances of a draw and of its square, over the squares of their means. */
-    double spread, square_spread;
-    double tail_index; /* its moments of this order and above are infinite */
+    double least_chance;  /* of a branch that it chooses; 1 for none */
+    struct sketch sketch; /* empty where its law is mild, or not known */
 };
 
 /* A time for which the model may wait before something happens, whether it is random or not. */
@@ -39,7 +37,14 @@ struct input_delay {
 struct inputs {
     ARRAY(struct random_input) draws;
     ARRAY(struct input_delay) delays;
+    bool has_large_binomial; /* which the first release drew wrongly */
 };
+
+/* Whether a law can give more than one value, by chance. */
+bool inputs_is_random(const struct law *);
+
+/* Whether any run that is long enough for an interval has drawn a fair sample of it. */
+bool inputs_is_mild(const struct law *);
 
 /* A law that is drawn from outside any formula. */
 void inputs_add_law(struct inputs *, const char *path, uint64_t key, const struct law *,

@@ -31,6 +31,11 @@ enum law_family {
     LAW_EMPIRICAL,
 };
 
+enum {
+    /* GSL's sampler has too heavy tails from about 3e8 trials, so more are drawn in parts. */
+    BINOMIAL_PART = 100000000
+};
+
 struct law {
     enum law_family family;
     double mean, second_moment; /* infinite where they diverge; of the list for a trace or cycle */

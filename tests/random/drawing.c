@@ -12,7 +12,7 @@ static void compile(void *context) {
     const struct request *request = context;
     struct drawing *drawing = request->drawing;
     static const struct names none;
-    static const struct parameters parameters = {&none, NULL};
+    static const struct parameters parameters = {.names = &none};
     struct parsing parsing = {.arena = &drawing->arena};
     struct compiler *compiler =
         compiler_create(&parameters, NULL, false, &(struct warnings){0}, &drawing->arena);
