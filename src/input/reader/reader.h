@@ -113,6 +113,9 @@ bool reader_is_keyword(cJSON *value, const char *keyword);
 const struct formula *reader_expression(const struct reader *reader, const cJSON *value,
                                         const char *stream_key);
 
+/* The same for a constant that may also be a list, or a list of lists: see formula_array(). */
+const struct formula *reader_list_expression(const struct reader *reader, const cJSON *value);
+
 /* A string of statements, or a list of such strings, which are joined. */
 const struct formula *reader_statements(const struct reader *reader, const cJSON *value,
                                         const char *stream_key);

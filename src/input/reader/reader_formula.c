@@ -49,6 +49,28 @@ const struct formula *reader_expression(const struct reader *reader, const cJSON
                          cJSON_IsNumber(value) ? value->valuedouble : cJSON_IsTrue(value), &place);
 }
 
+static void add_item(const struct reader *reader, const cJSON *value, struct text *text) {
+    if (!cJSON_IsArray(value)) {
+        /* Parsed by itself first, so that a mistake is shown in its own place. */
+        text_add(text, reader_expression(reader, value, NULL)->text);
+        return;
+    }
+    text_add(text, "[");
+    JSON_EACH (item, value) {
+        add_item(reader, item, text);
+        text_add(text, item->next ? ", " : "");
+    }
+    text_add(text, "]");
+}
+
+const struct formula *reader_list_expression(const struct reader *reader, const cJSON *value) {
+    if (!cJSON_IsArray(value))
+        return reader_expression(reader, value, NULL);
+    struct text text = {.arena = reader->arena};
+    add_item(reader, value, &text);
+    return parse(reader, value, text.bytes, NULL, false);
+}
+
 const struct formula *reader_statements(const struct reader *reader, const cJSON *value,
                                         const char *stream_key) {
     if (!value)

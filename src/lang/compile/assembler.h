@@ -51,7 +51,7 @@ struct compiler {
     struct label *loop_end, *loop_step;
     uint32_t retargetable; /* index + 1 of the last instruction, if its result may be redirected */
     bool is_dead;          /* this code can never run, so its values are not checked */
-    bool reads_state;
+    bool reads_state, writes_state, is_random;
     /* Tracked registers that are known to have been set at this instant. Steps add to them while
      * `notes_fresh` is set, which it must be only for code that is sure to run. */
     ARRAY(uint32_t) fresh;
@@ -102,6 +102,8 @@ struct operand compile_name(struct compiler *, const struct syntax *name);
 bool compile_fold(struct compiler *, const struct syntax *, double *value);
 bool compile_fold_element(struct compiler *, const struct syntax *index, const struct variable *,
                           uint32_t *element);
+/* A list parameter, or a row or an element of one whose indexes are known. */
+bool compile_fold_list(struct compiler *, const struct syntax *, struct constant_array *);
 
 /* compile_expression.c */
 struct operand compile_value(struct compiler *, const struct syntax *);

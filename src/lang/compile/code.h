@@ -82,6 +82,7 @@ struct variable {
     const char *name;
     bool is_list;
     bool is_fixed; /* never assigned, so the compiler may fold it */
+    bool is_parameter;
     uint32_t rank, sizes[2], count;
     uint32_t first;  /* register, or list */
     uint32_t stride; /* TRACKED_SIZE where its elements keep time averages; otherwise 1 */

@@ -19,6 +19,7 @@ static struct reference refer(struct compiler *compiler, const struct syntax *no
         assembler_refuse(compiler, node,
                          "this is a single number, where an array or a list is needed; declare one "
                          "in \"state\", as [0, 0] or {\"list\": []}");
+    compiler->reads_state |= !variable->is_parameter;
     struct reference reference = {.variable = variable,
                                   .number = (uint32_t)(variable - compiler->code->variables.items),
                                   .selector = operand_constant(0)};
@@ -57,6 +58,7 @@ struct slot {
 
 static struct slot find_slot(struct compiler *compiler, const struct syntax *index) {
     const struct variable *variable = compile_find_variable(compiler, index->name);
+    compiler->reads_state |= variable && !variable->is_parameter;
     uint32_t element = 0;
     if (variable && !variable->is_list && index->count == variable->rank + 1 &&
         compile_fold_element(compiler, index, variable, &element))
@@ -92,10 +94,21 @@ struct operand compile_element(struct compiler *compiler, const struct syntax *i
     return load(compiler, index, &slot);
 }
 
+static void note_change(struct compiler *compiler, const struct syntax *target,
+                        const struct variable *variable) {
+    if (variable->is_parameter)
+        assembler_refuse(compiler, target,
+                         "\"%s\" is a parameter, and cannot be changed while the model runs; copy "
+                         "it, as in \"state\": {\"copy\": \"%s\"}",
+                         variable->name, variable->name);
+    compiler->writes_state = true;
+}
+
 void compile_assign_element(struct compiler *compiler, const struct syntax *assignment) {
     const struct syntax *target = assignment->first;
     struct slot slot = find_slot(compiler, target);
     const struct reference *reference = &slot.reference;
+    note_change(compiler, target, reference->variable);
     struct operand value = compile_value(compiler, target->next);
     if (assignment->operation != OPERATION_NONE)
         value = assembler_operate(compiler, assignment, assignment->operation,
@@ -140,6 +153,8 @@ static struct operand compile_collection_call(struct compiler *compiler,
     const struct function *function = call->function;
     struct reference reference = refer(compiler, call->first);
     const struct variable *variable = reference.variable;
+    if (function_acts(function))
+        note_change(compiler, call->first, variable);
     bool is_list = variable->is_list && reference.indexes == variable->rank && !reference.extra;
     bool is_array = !variable->is_list && reference.indexes < variable->rank;
     if (function->kind == FUNCTION_SIZE && reference.indexes < variable->rank)
@@ -192,6 +207,7 @@ struct operand compile_call(struct compiler *compiler, const struct syntax *call
         instruction.c = find_label(compiler, call->first, &compiler->observed,
                                    "a metric with {\"observed\": true}");
         instruction.b = assembler_hold(compiler, compile_value(compiler, call->first->next));
+        compiler->writes_state = true;
         assembler_emit(compiler, call, OP_OBSERVE, instruction);
         return operand_constant(0);
     case FUNCTION_ASSERT:

@@ -18,6 +18,12 @@ static bool fold_argument(struct compiler *compiler, const struct syntax *node,
         argument->count = node->column->count;
         return true;
     }
+    struct constant_array array = {0};
+    if (compile_fold_list(compiler, node, &array) && array.rank) {
+        argument->values = array.values;
+        argument->count = array.count;
+        return true;
+    }
     if (node->kind != SYNTAX_LIST)
         return argument->kind == ARGUMENT_NUMBER && compile_fold(compiler, node, &argument->number);
     double *values = ARENA_NEW(compiler->arena, double, node->count);
@@ -89,6 +95,7 @@ struct operand compile_draw(struct compiler *compiler, const struct syntax *call
     struct argument arguments[MOST_ARGUMENTS_TRIED] = {0};
     size_t count = 0;
     bool is_constant = true;
+    compiler->is_random |= !compiler->is_dead;
     for (const struct syntax *node = call->first; node && count < COUNT_OF(arguments);
          node = node->next) {
         struct argument *argument = &arguments[count++];

@@ -1,6 +1,7 @@
 /* The value of an expression, where it is known before the run. What would be NaN is left for the
  * machine to report, should it ever get there. */
 #include "lang/compile/assembler.h"
+#include "lang/formula/constant_array.h"
 #include "lang/formula/vocabulary.h"
 
 static bool fold_name(struct compiler *compiler, const struct syntax *name, double *value) {
@@ -41,6 +42,32 @@ static bool fold_index(struct compiler *compiler, const struct syntax *index, do
         return false;
     *value = compiler->code->registers.items[variable->first + element * variable->stride];
     return true;
+}
+
+bool compile_fold_list(struct compiler *compiler, const struct syntax *node,
+                       struct constant_array *array) {
+    bool is_index = node->kind == SYNTAX_INDEX;
+    const struct variable *variable =
+        is_index || node->kind == SYNTAX_NAME ? compile_find_variable(compiler, node->name) : NULL;
+    if (!variable || !variable->is_parameter)
+        return false;
+    *array = *constant_array_find(compiler->parameters, node->name);
+    double value = 0;
+    for (const struct syntax *index = is_index ? node->first->next : NULL; index;
+         index = index->next)
+        if (!compile_fold(compiler, index, &value) || !constant_array_narrow(array, value))
+            return false;
+    return true;
+}
+
+static bool fold_query(struct compiler *compiler, const struct syntax *call, double *value) {
+    struct constant_array array = {0};
+    double x = 0;
+    if (!compile_fold_list(compiler, call->first, &array) || !array.rank ||
+        (call->first->next && !compile_fold(compiler, call->first->next, &x)))
+        return false;
+    *value = constant_array_query(&array, call->function, x);
+    return !isnan(*value);
 }
 
 static bool fold_operands(struct compiler *compiler, const struct syntax *node,
@@ -105,8 +132,9 @@ bool compile_fold(struct compiler *compiler, const struct syntax *node, double *
     case SYNTAX_CHAIN:
         return fold_operands(compiler, node, node->operation, value);
     case SYNTAX_CALL:
+        if (constant_array_is_query(node))
+            return fold_query(compiler, node, value);
         return node->function->kind == FUNCTION_ARITHMETIC &&
-               (node->count > 1 || node->function->most_arguments == 1) &&
                fold_operands(compiler, node, node->function->operation, value);
     case SYNTAX_AND:
     case SYNTAX_OR:

@@ -20,7 +20,11 @@ const struct variable *compile_find_variable(const struct compiler *compiler, co
     size_t index = names_find(&compiler->variables, name);
     if (index == NAME_ABSENT || compile_find_local(compiler, name))
         return NULL;
-    return &compiler->code->variables.items[index];
+    const struct variable *variable = &compiler->code->variables.items[index];
+    const struct names *attributes = compiler->scope ? compiler->scope->attributes : NULL;
+    bool is_hidden =
+        variable->is_parameter && attributes && names_find(attributes, name) != NAME_ABSENT;
+    return is_hidden ? NULL : variable;
 }
 
 size_t compile_find_attribute(const struct compiler *compiler, const struct syntax *name) {
@@ -37,7 +41,8 @@ size_t compile_find_attribute(const struct compiler *compiler, const struct synt
 
 void compile_add_local(struct compiler *compiler, const struct syntax *where, const char *name,
                        struct operand operand) {
-    if (compile_find_local(compiler, name) || compile_find_variable(compiler, name))
+    const struct variable *variable = compile_find_variable(compiler, name);
+    if (compile_find_local(compiler, name) || (variable && !variable->is_parameter))
         assembler_refuse(compiler, where, "\"%s\" is already in use here; choose another name",
                          name);
     if (compiler->locals.count == MOST_LOCALS)
@@ -85,8 +90,9 @@ struct operand compile_name(struct compiler *compiler, const struct syntax *name
     const struct variable *variable = compile_find_variable(compiler, name->name);
     if (variable && (variable->rank || variable->is_list))
         assembler_refuse(compiler, name, "\"%s\" is %s, not a number; write %s[i] or size(%s)",
-                         name->name, variable->rank ? "an array" : "a list", name->name,
+                         name->name, variable->rank && !variable->is_parameter ? "an array" : "a list", name->name,
                          name->name);
+    compiler->reads_state |= variable != NULL;
     if (variable)
         return operand_in(variable->first);
     size_t index = compile_find_attribute(compiler, name);

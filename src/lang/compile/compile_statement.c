@@ -14,6 +14,7 @@ static void assign_name(struct compiler *compiler, const struct syntax *assignme
                          "the state, or to a local made with let",
                          target->name);
     struct operand value = compile_value(compiler, target->next);
+    compiler->writes_state |= variable != NULL;
     bool adds = assignment->operation == OPERATION_ADD;
     if (variable && variable->stride > 1 && value.is_constant && isfinite(value.value) &&
         (adds || assignment->operation == OPERATION_SUBTRACT)) {

@@ -1,6 +1,30 @@
 #include "lang/compile/compiler.h"
 
+#include <string.h>
+
 #include "lang/compile/assembler.h"
+
+/* A list parameter is an array that nothing may change. These come before the model's own. */
+static void declare_lists(struct compiler *compiler) {
+    const struct parameters *parameters = compiler->parameters;
+    for (size_t i = 0; parameters->lists && i < parameters->names->count; i++) {
+        const struct constant_array *list = &parameters->lists[i];
+        if (!list->rank)
+            continue;
+        uint32_t first = assembler_registers(compiler, list->count);
+        memcpy(&compiler->code->registers.items[first], list->values, list->count * sizeof(double));
+        names_add(&compiler->variables, compiler->arena, parameters->names->items[i]);
+        *ARRAY_PUSH(compiler->arena, &compiler->code->variables) =
+            (struct variable){.name = parameters->names->items[i],
+                              .is_fixed = true,
+                              .is_parameter = true,
+                              .rank = (uint32_t)list->rank,
+                              .sizes = {(uint32_t)list->sizes[0], (uint32_t)list->sizes[1]},
+                              .count = (uint32_t)list->count,
+                              .first = first,
+                              .stride = 1};
+    }
+}
 
 struct compiler *compiler_create(const struct parameters *parameters, const struct names *texts,
                                  bool antithetic, struct warnings *warnings, struct arena *arena) {
@@ -11,6 +35,7 @@ struct compiler *compiler_create(const struct parameters *parameters, const stru
                                   .warnings = warnings,
                                   .antithetic = antithetic};
     assembler_registers(compiler, REGISTER_NOW + 1);
+    declare_lists(compiler);
     for (size_t i = 0; texts && i < texts->count; i++)
         compile_text(compiler, &(struct syntax){.name = texts->items[i]}, false);
     return compiler;
@@ -20,7 +45,7 @@ static struct routine begin(struct compiler *compiler, const struct formula *for
                             const struct scope *scope) {
     compiler->formula = formula;
     compiler->scope = scope;
-    compiler->reads_state = false;
+    compiler->reads_state = compiler->is_random = compiler->writes_state = false;
     return (struct routine){
         .form = ROUTINE_GENERAL, .entry = assembler_here(compiler), .formula = formula};
 }
@@ -41,6 +66,8 @@ static struct routine end(struct compiler *compiler, struct routine routine, str
     assembler_emit(compiler, NULL, OP_RETURN,
                    (struct instruction){.b = assembler_hold(compiler, value)});
     routine.reads_state = compiler->reads_state;
+    routine.writes_state = compiler->writes_state;
+    routine.is_random = compiler->is_random;
     compiler->scope = NULL;
     compiler->locals.count = 0;
     return routine;

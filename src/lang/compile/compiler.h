@@ -41,7 +41,9 @@ struct routine {
     const struct law *law;
     uint64_t stream_key;
     const struct formula *formula;
-    bool reads_state; /* it reads `now`, an attribute or a host value */
+    bool reads_state;  /* it reads `now`, an attribute, a variable or a host value */
+    bool writes_state; /* it changes a variable, or observes */
+    bool is_random;    /* it calls a distribution */
 };
 
 /* Text such as 'urgent' has a number for its value: its index among `texts` (which may be NULL),

@@ -3,7 +3,7 @@
 #include "lang/formula/calculation.h"
 
 #include "base/text.h"
-#include "lang/formula/function.h"
+#include "lang/formula/constant_array.h"
 #include "lang/formula/vocabulary.h"
 
 struct calculation {
@@ -13,7 +13,11 @@ struct calculation {
     struct arena *arena;
     const struct syntax *tree; /* a name's `count` is the index of its input */
     ARRAY(size_t) used_inputs;
+    unsigned conditions; /* around the node that is being resolved, which may then never run */
 };
+
+static double evaluate(const struct syntax *node, const double *values);
+static struct syntax *resolve(struct calculation *calculation, const struct syntax *node);
 
 static const char *objection_to(const struct syntax *node, struct arena *arena) {
     switch (node->kind) {
@@ -26,15 +30,11 @@ static const char *objection_to(const struct syntax *node, struct arena *arena) 
                "parameters";
     case SYNTAX_NUMBERS:
     case SYNTAX_LIST:
-    case SYNTAX_INDEX:
-        return "there are no arrays or lists here; use single numbers";
+        return "a list is not a number; use single numbers, or make the list a parameter";
     case SYNTAX_CALL:
-        if (node->function->kind != FUNCTION_ARITHMETIC)
+        if (node->function->kind > FUNCTION_SIZE)
             return text_format(arena, "%s needs a running model; use it in the model's metrics",
                                node->function->name);
-        if (node->count == 1 && node->function->most_arguments > 1)
-            return text_format(arena, "%s needs two or more numbers here; write %s(a, b)",
-                               node->function->name, node->function->name);
         return NULL;
     default:
         return NULL;
@@ -56,19 +56,74 @@ static void resolve_name(struct calculation *calculation, struct syntax *name) {
     }
 }
 
+static _Noreturn void refuse(const struct calculation *calculation, const struct syntax *node,
+                             const char *message) {
+    syntax_raise(calculation->arena, STATUS_INPUT, calculation->formula, node->start, message);
+}
+
+static const char *objection_to_list(const struct syntax *call, struct arena *arena) {
+    if (!call)
+        return "this is not a list, so it takes no index; make it a parameter such as [1, 2]";
+    const char *name = call->function->name;
+    if (call->function->kind == FUNCTION_ARITHMETIC)
+        return text_format(arena, "%s needs two or more numbers here; write %s(a, b)", name, name);
+    return text_format(arena,
+                       "%s needs a running model, or a parameter that is a list; use it in the "
+                       "model's metrics",
+                       name);
+}
+
+/* A list parameter with its indexes: all of them, or else fewer, as the argument of `call`. */
+static struct syntax *resolve_list(struct calculation *calculation, const struct syntax *node,
+                                   const struct syntax *call) {
+    struct arena *arena = calculation->arena;
+    bool is_index = node->kind == SYNTAX_INDEX;
+    const struct constant_array *whole = is_index || node->kind == SYNTAX_NAME
+                                             ? constant_array_find(calculation->parameters, node->name)
+                                             : NULL;
+    if (!whole && !call)
+        resolve(calculation, node->first);
+    if (!whole || (call && is_index && node->count > whole->rank))
+        refuse(calculation, call ? call : node, objection_to_list(call, arena));
+    if (!call && node->count <= whole->rank)
+        refuse(calculation, node,
+               text_format(arena, "this is a row of \"%s\", not a number; add an index", node->name));
+    struct syntax *copy = arena_copy(arena, node, 1, sizeof *node), **link = &copy->first;
+    struct constant_array rest = *whole;
+    copy->array = whole;
+    for (const struct syntax *index = is_index ? node->first->next : NULL; index;
+         index = index->next) {
+        size_t inputs = calculation->used_inputs.count;
+        *link = resolve(calculation, index);
+        bool is_known = inputs == calculation->used_inputs.count && !calculation->conditions;
+        double none = 0, value = is_known ? evaluate(*link, &none) : 0;
+        if (!constant_array_narrow(&rest, value))
+            refuse(calculation, index, constant_array_range(&rest, node->name, value, arena));
+        link = &(*link)->next;
+    }
+    return copy;
+}
+
 static struct syntax *resolve(struct calculation *calculation, const struct syntax *node) {
     const char *objection = objection_to(node, calculation->arena);
     if (objection)
-        syntax_raise(calculation->arena, STATUS_INPUT, calculation->formula, node->start,
-                     objection);
+        refuse(calculation, node, objection);
+    if (node->kind == SYNTAX_INDEX)
+        return resolve_list(calculation, node, NULL);
     struct syntax *copy = arena_copy(calculation->arena, node, 1, sizeof *node);
     if (node->kind == SYNTAX_NAME)
         resolve_name(calculation, copy);
     struct syntax **link = &copy->first;
+    bool is_query = node->kind == SYNTAX_CALL && constant_array_is_query(node);
+    bool chooses =
+        node->kind == SYNTAX_AND || node->kind == SYNTAX_OR || node->kind == SYNTAX_CHOICE;
+    calculation->conditions += chooses;
     SYNTAX_EACH (child, node) {
-        *link = resolve(calculation, child);
+        *link = is_query && child == node->first ? resolve_list(calculation, child, node)
+                                                 : resolve(calculation, child);
         link = &(*link)->next;
     }
+    calculation->conditions -= chooses;
     return copy;
 }
 
@@ -82,7 +137,18 @@ struct calculation *calculation_compile(const struct formula *formula,
     return calculation;
 }
 
-static double evaluate(const struct syntax *node, const double *values);
+/* An element of a list, or the value of a call on it. An index out of range gives NaN. */
+static double evaluate_list(const struct syntax *list, const struct syntax *call,
+                            const double *values) {
+    struct constant_array array = *list->array;
+    SYNTAX_EACH (index, list)
+        if (!constant_array_narrow(&array, evaluate(index, values)))
+            return NAN;
+    if (!call)
+        return array.values[0];
+    double x = list->next ? evaluate(list->next, values) : 0;
+    return isnan(x) ? NAN : constant_array_query(&array, call->function, x);
+}
 
 /* NaN spreads through every operation, as it would stop the machine. */
 static double apply(enum operation operation, double x, double y) {
@@ -135,15 +201,24 @@ static double evaluate(const struct syntax *node, const double *values) {
         return evaluate_logic(node, values);
     case SYNTAX_CHOICE:
         return evaluate_choice(node, values);
+    case SYNTAX_INDEX:
+        return evaluate_list(node, NULL, values);
+    case SYNTAX_CALL:
+        return constant_array_is_query(node) ? evaluate_list(node->first, node, values)
+                                             : evaluate_operands(node, values);
     default:
         return evaluate_operands(node, values);
     }
 }
 
-double calculation_run(struct calculation *calculation, const double *values) {
+double calculation_run_extended(struct calculation *calculation, const double *values) {
     for (size_t i = 0; i < calculation->used_inputs.count; i++)
         if (isnan(values[calculation->used_inputs.items[i]]))
             return NAN;
-    double value = evaluate(calculation->tree, values);
+    return evaluate(calculation->tree, values);
+}
+
+double calculation_run(struct calculation *calculation, const double *values) {
+    double value = calculation_run_extended(calculation, values);
     return isfinite(value) ? value : NAN;
 }

@@ -13,4 +13,7 @@ struct calculation *calculation_compile(const struct formula *formula,
  * the formula names is NaN, or the arithmetic has no finite value. */
 double calculation_run(struct calculation *calculation, const double *values);
 
+/* The same, but an infinite answer stands. */
+double calculation_run_extended(struct calculation *calculation, const double *values);
+
 #endif

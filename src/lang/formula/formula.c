@@ -11,15 +11,35 @@ bool formula_is_number(const struct formula *formula, double *value) {
     return true;
 }
 
-double formula_constant(const struct formula *formula, const struct parameters *parameters,
+const struct formula *formula_part(const struct formula *formula, const struct syntax *node,
+                                   struct arena *arena) {
+    struct formula *part = arena_copy(arena, formula, 1, sizeof *formula);
+    part->tree = node;
+    return part;
+}
+
+static _Noreturn void refuse_infinite(const struct formula *formula, struct arena *arena) {
+    syntax_raise(arena, STATUS_INPUT, formula, formula->tree->start,
+                 "this is not a finite number; look for a division by zero, or the root or "
+                 "logarithm of a negative number");
+}
+
+double formula_extended(const struct formula *formula, const struct parameters *parameters,
                         struct arena *arena) {
     double value = 0;
     if (!formula_is_number(formula, &value))
-        value = calculation_run(calculation_compile(formula, parameters, NULL, arena), &value);
-    if (!isfinite(value))
-        syntax_raise(arena, STATUS_INPUT, formula, formula->tree->start,
-                     "this is not a finite number; look for a division by zero, or the root or "
-                     "logarithm of a negative number");
+        value = calculation_run_extended(calculation_compile(formula, parameters, NULL, arena),
+                                         &value);
+    if (!(value > -INFINITY))
+        refuse_infinite(formula, arena);
+    return value;
+}
+
+double formula_constant(const struct formula *formula, const struct parameters *parameters,
+                        struct arena *arena) {
+    double value = formula_extended(formula, parameters, arena);
+    if (isinf(value))
+        refuse_infinite(formula, arena);
     return value;
 }
 

@@ -21,19 +21,45 @@ struct formula {
     const struct syntax *tree;
 };
 
+/* A list of numbers, or a list of such lists, all of one length. */
+struct constant_array {
+    const double *values; /* its rows end to end */
+    size_t count;
+    size_t rank, sizes[2];
+};
+
 /* One scenario's parameters. A NaN marks one that has no value yet, and is refused if used. */
 struct parameters {
     const struct names *names;
     const double *values;
+    /* NULL, or one for each name: of rank 0 where the parameter is a number. */
+    const struct constant_array *lists;
 };
 
 /* The finite value of an expression of numbers and parameters; anything else is refused. */
 double formula_constant(const struct formula *formula, const struct parameters *parameters,
                         struct arena *arena);
 
+/* The same, but it may be infinity, for never or unlimited. */
+double formula_extended(const struct formula *formula, const struct parameters *parameters,
+                        struct arena *arena);
+
 /* The same, refused unless it is a whole number from `least` to `most`. */
 double formula_whole_number(const struct formula *formula, const struct parameters *parameters,
                             double least, double most, struct arena *arena);
+
+/* The value of a list in brackets, of a list parameter or of a row of one; false for any other
+ * formula. */
+bool formula_array(const struct formula *formula, const struct parameters *parameters,
+                   struct arena *arena, struct constant_array *array);
+
+/* The same, refused unless it is a list of numbers. */
+const double *formula_list(const struct formula *formula, const struct parameters *parameters,
+                           struct arena *arena, size_t *count);
+
+/* The formula narrowed to one node of its tree. */
+const struct formula *formula_part(const struct formula *formula, const struct syntax *node,
+                                   struct arena *arena);
 
 /* Adds every name that the formula reads to `found`. */
 void formula_names(const struct formula *formula, struct names *found, struct arena *arena);

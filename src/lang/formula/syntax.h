@@ -45,6 +45,7 @@ struct syntax {
         double number;
         const struct function *function;
         const struct column_values *column;
+        const struct constant_array *array; /* of a name, once a calculation has resolved it */
         uint64_t stream_key;
     };
 };

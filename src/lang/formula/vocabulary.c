@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "lang/formula/constant_array.h"
 #include "lang/formula/lexer.h"
 #include "random/distribution.h"
 
@@ -14,6 +15,10 @@ bool vocabulary_constant(const struct formula *formula, const struct syntax *nam
         *value = text_same_keyword(name->name, "pi") ? M_PI : INFINITY;
         return text_same_keyword(name->name, "pi") || text_same_keyword(name->name, "infinity");
     }
+    if (constant_array_find(parameters, name->name))
+        syntax_raise(arena, STATUS_INPUT, formula, name->start,
+                     text_format(arena, "\"%s\" is a list, not a number; write %s[0] or sum(%s)",
+                                 name->name, name->name, name->name));
     *value = parameters->values[index];
     if (isnan(*value))
         syntax_raise(arena, STATUS_INPUT, formula, name->start,

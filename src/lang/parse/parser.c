@@ -73,13 +73,6 @@ bool parser_is_reserved(const char *name) {
     return false;
 }
 
-static const struct formula *part_of(const struct formula *formula, const struct syntax *node,
-                                     struct arena *arena) {
-    struct formula *part = arena_copy(arena, formula, 1, sizeof *formula);
-    part->tree = node;
-    return part;
-}
-
 bool parser_inequality(const struct formula *formula, struct arena *arena,
                        const struct formula **smaller, const struct formula **larger,
                        bool *is_strict) {
@@ -91,7 +84,7 @@ bool parser_inequality(const struct formula *formula, struct arena *arena,
     if (!rising && right->joint != OPERATION_GREATER && right->joint != OPERATION_AT_LEAST)
         return false;
     *is_strict = right->joint == OPERATION_LESS || right->joint == OPERATION_GREATER;
-    *smaller = part_of(formula, rising ? left : right, arena);
-    *larger = part_of(formula, rising ? right : left, arena);
+    *smaller = formula_part(formula, rising ? left : right, arena);
+    *larger = formula_part(formula, rising ? right : left, arena);
     return true;
 }
