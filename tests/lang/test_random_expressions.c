@@ -109,7 +109,7 @@ static void evaluate(void *context) {
     struct names attributes = {0}, parameter_names = {0};
     for (size_t i = 0; i < 5; i++)
         names_add(i < 3 ? &attributes : &parameter_names, arena, NAMES[i]);
-    struct parameters parameters = {&parameter_names, VALUES + 3};
+    struct parameters parameters = {.names = &parameter_names, .values = VALUES + 3};
     const struct formula *formula =
         parser_expression(&(struct parsing){.arena = arena}, trial->term.text, NULL, NULL);
     struct compiler *compiler =

@@ -3,7 +3,7 @@
 #ifndef INPUT_PROGRAM_PROGRAM_H
 #define INPUT_PROGRAM_PROGRAM_H
 
-#include "input/reader/reader.h"
+#include "input/program/state_reader.h"
 #include "models/programs/description.h"
 
 #define PROGRAM_KEYS "type", "state", "initialize", "start", "metrics"
@@ -13,16 +13,12 @@ struct program_reader {
     struct arena *arena;
     struct program_description *program;
     const char *noun; /* "event" or "activity" */
-    struct names variables;
 };
 
 /* Reads the variables and `initialize` of a checked model, and the names in `table`, which holds
  * its events or its activities. */
 struct program_reader program_open(struct reader *reader, cJSON *model, cJSON *table,
                                    const char *noun);
-
-void program_read_variables(struct program_reader *context, cJSON *section, bool are_queues);
-void program_read_metrics(const struct program_reader *context, cJSON *section);
 
 const struct formula *program_keep(const struct program_reader *context,
                                    const struct formula *formula);
@@ -32,9 +28,6 @@ const struct formula *program_expression(const struct program_reader *context, c
                                          const char *key, const char *owner);
 const struct formula *program_statements(const struct program_reader *context, const cJSON *object,
                                          const char *key, const char *owner);
-
-/* Refuses a new name that cannot be written, or that a parameter or a variable has. */
-void program_check_name(const struct program_reader *context, const cJSON *where, const char *name);
 
 struct ranges program_read_ranges(const struct program_reader *context, cJSON *section,
                                   const char *owner);

@@ -16,8 +16,8 @@ enum {
 
 static const char *name_of_queue(const struct program_reader *context, const cJSON *item,
                                  const char *name) {
-    size_t index = reader_find(context->reader, item, name, &context->variables, "queue");
-    if (!context->program->variables.items[index].is_queue)
+    size_t index = reader_find(context->reader, item, name, &context->program->state.names, "queue");
+    if (!context->program->state.variables.items[index].is_queue)
         reader_refuse(context->reader, item,
                       "\"%s\" is not a queue; move it from \"state\" to \"queues\"", name);
     return name;
@@ -179,6 +179,6 @@ const struct description *acd_read(struct reader *reader, cJSON *model) {
         *ARRAY_PUSH(reader->arena, &program->candidates) = i;
     if (!program->candidates.count)
         reader_refuse(reader, start, "no activity would ever begin; list one, or remove \"start\"");
-    program_read_metrics(&context, json_member(model, "metrics"));
+    state_read_metrics(reader, model, &program->names, "activity", &program->state);
     return &program->base;
 }

@@ -12,22 +12,6 @@ struct graph_reader {
     const struct formula **priorities; /* each event's, for the edges that lead to it */
 };
 
-static void read_argument_names(const struct program_reader *context, cJSON *list,
-                                struct names *arguments) {
-    const struct reader *reader = context->reader;
-    JSON_EACH (item, reader_one_or_more(reader, list)) {
-        const char *name = reader_string(reader, item);
-        program_check_name(context, item, name);
-        if (names_find(arguments, name) != NAME_ABSENT)
-            reader_refuse(reader, item, "\"%s\" is listed twice; rename one of them", name);
-        if (arguments->count == MOST_EVENT_ARGUMENTS)
-            reader_refuse(reader, item,
-                          "an event takes at most %d arguments; pass an index into arrays",
-                          MOST_EVENT_ARGUMENTS);
-        names_add(arguments, context->arena, name);
-    }
-}
-
 /* It is compiled into every edge that leads to the event, so it must mean the same in each. */
 static const struct formula *read_event_priority(const struct program_reader *context,
                                                  const cJSON *value) {
@@ -53,6 +37,14 @@ static void read_passed_arguments(const struct program_reader *context, cJSON *o
     const struct event_description *event = &context->program->events[edge->event];
     const cJSON *with = reader_one_or_more(reader, json_member(object, "with"));
     size_t count = with ? json_count(with) : 0, wanted = event->arguments.count;
+    if (count == 1 && wanted > 1 && reader_names_parameter(reader, with->child)) {
+        edge->argument_list = reader_expression(reader, with->child, NULL);
+        edge->has_arguments = true;
+        for (size_t i = 0; i < wanted; i++)
+            *ARRAY_PUSH(context->arena, &edge->arguments) = reader_expression_text(
+                reader, with, text_format(context->arena, "%s[%zu]", with->child->valuestring, i), NULL);
+        return;
+    }
     if (count != wanted && (with || !edge->cancels))
         reader_refuse(reader, with ? with : object,
                       "\"%s\" takes %zu argument%s, and this edge passes %zu; make \"with\" match "
@@ -117,7 +109,7 @@ static void read_events(struct graph_reader *graph, const cJSON *table) {
         reader_object(context->reader, row, EVENT_KEYS);
         event->name = json_key(row);
         event->place = reader_place(context->reader, row);
-        read_argument_names(context, json_member(row, "args"), &event->arguments);
+        state_read_arguments(context->reader, &context->program->state, json_member(row, "args"), MOST_EVENT_ARGUMENTS, &event->arguments);
         graph->priorities[event - events] =
             read_event_priority(context, json_member(row, "priority"));
         event++;
@@ -149,8 +141,8 @@ const struct description *event_graph_read(struct reader *reader, cJSON *model) 
 
     example = text_format(reader->arena, "{\"throughput\": {\"rate\": \"%s\"}}", first);
     cJSON *metrics = reader_required(reader, model, "metrics", example);
-    program_read_metrics(&graph.common, metrics);
-    if (!program->metrics.count)
+    state_read_metrics(reader, model, &program->names, "event", &program->state);
+    if (!program->state.metrics.count)
         reader_refuse(reader, metrics, "nothing is measured; add a metric, as in %s", example);
     return &program->base;
 }

@@ -32,6 +32,8 @@ struct reader {
     struct parsing *parsing;
     struct names *used_names;   /* by any formula */
     struct digest *data_digest; /* of the tables that were read */
+    struct reader_tables *tables; /* what reader_table.c remembers; NULL at first */
+    struct names *data_files;     /* the paths of all that was read */
     /* The columns that calls have read, so that many calls on one column read it once. */
     struct names column_requests;
     ARRAY(struct column_values) columns;
@@ -115,6 +117,9 @@ const struct formula *reader_expression(const struct reader *reader, const cJSON
 
 /* The same for a constant that may also be a list, or a list of lists: see formula_array(). */
 const struct formula *reader_list_expression(const struct reader *reader, const cJSON *value);
+
+/* Whether the value is a string with just a parameter, or a row of one, which may be a list. */
+bool reader_names_parameter(const struct reader *reader, const cJSON *value);
 
 /* A string of statements, or a list of such strings, which are joined. */
 const struct formula *reader_statements(const struct reader *reader, const cJSON *value,

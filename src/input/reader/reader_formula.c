@@ -1,6 +1,7 @@
 /* Expressions, statements, and the data files that they name. */
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/file.h"
 #include "base/number.h"
@@ -47,6 +48,16 @@ const struct formula *reader_expression(const struct reader *reader, const cJSON
     struct place place = reader_place(reader, value);
     return parser_number(reader->arena,
                          cJSON_IsNumber(value) ? value->valuedouble : cJSON_IsTrue(value), &place);
+}
+
+bool reader_names_parameter(const struct reader *reader, const cJSON *value) {
+    const char *text = cJSON_GetStringValue(value);
+    if (!text)
+        return false;
+    bool quoted = *text == '`';
+    size_t length = strcspn(text + quoted, quoted ? "`" : "[");
+    return names_find(reader->parameters, arena_substring(reader->arena, text + quoted, length)) !=
+           NAME_ABSENT;
 }
 
 static void add_item(const struct reader *reader, const cJSON *value, struct text *text) {

@@ -89,6 +89,10 @@ void assembler_place(struct compiler *, struct label *);
 _Noreturn void assembler_refuse(const struct compiler *, const struct syntax *node,
                                 const char *format, ...) PRINTF_LIKE(3);
 
+/* compiler.c. They bracket the code of a routine. */
+struct routine compile_open_routine(struct compiler *, const struct formula *, const struct scope *);
+struct routine compile_close_routine(struct compiler *, struct routine, struct operand value);
+
 /* compile_name.c */
 const struct local *compile_find_local(const struct compiler *, const char *name);
 const struct variable *compile_find_variable(const struct compiler *, const char *name);
@@ -107,6 +111,7 @@ bool compile_fold_list(struct compiler *, const struct syntax *, struct constant
 
 /* compile_expression.c */
 struct operand compile_value(struct compiler *, const struct syntax *);
+struct operand compile_formula(struct compiler *, const struct formula *);
 /* Jumps if the truth of the node is `when`. */
 void compile_branch(struct compiler *, const struct syntax *, bool when, struct label *);
 void compile_warn_constant_exp(struct compiler *, const struct syntax *delay);

@@ -113,6 +113,11 @@ struct operand compile_value(struct compiler *compiler, const struct syntax *nod
     }
 }
 
+struct operand compile_formula(struct compiler *compiler, const struct formula *formula) {
+    compiler->formula = formula;
+    return compile_value(compiler, formula->tree);
+}
+
 static void branch_on_logic(struct compiler *compiler, const struct syntax *node, bool when,
                             struct label *label) {
     bool decisive = node->kind == SYNTAX_OR;

@@ -41,7 +41,7 @@ struct compiler *compiler_create(const struct parameters *parameters, const stru
     return compiler;
 }
 
-static struct routine begin(struct compiler *compiler, const struct formula *formula,
+struct routine compile_open_routine(struct compiler *compiler, const struct formula *formula,
                             const struct scope *scope) {
     compiler->formula = formula;
     compiler->scope = scope;
@@ -50,7 +50,7 @@ static struct routine begin(struct compiler *compiler, const struct formula *for
         .form = ROUTINE_GENERAL, .entry = assembler_here(compiler), .formula = formula};
 }
 
-static struct routine end(struct compiler *compiler, struct routine routine, struct operand value) {
+struct routine compile_close_routine(struct compiler *compiler, struct routine routine, struct operand value) {
     const struct code *code = compiler->code;
     size_t length = code->instructions.count - routine.entry;
     if (length == 0 && value.is_constant) {
@@ -75,22 +75,22 @@ static struct routine end(struct compiler *compiler, struct routine routine, str
 
 struct routine compiler_expression(struct compiler *compiler, const struct formula *formula,
                                    const struct scope *scope) {
-    struct routine routine = begin(compiler, formula, scope);
-    return end(compiler, routine, compile_value(compiler, formula->tree));
+    struct routine routine = compile_open_routine(compiler, formula, scope);
+    return compile_close_routine(compiler, routine, compile_value(compiler, formula->tree));
 }
 
 struct routine compiler_delay(struct compiler *compiler, const struct formula *formula,
                               const struct scope *scope) {
-    begin(compiler, formula, scope);
+    compile_open_routine(compiler, formula, scope);
     compile_warn_constant_exp(compiler, formula->tree);
     return compiler_expression(compiler, formula, scope);
 }
 
 struct routine compiler_statements(struct compiler *compiler, const struct formula *formula,
                                    const struct scope *scope) {
-    struct routine routine = begin(compiler, formula, scope);
+    struct routine routine = compile_open_routine(compiler, formula, scope);
     compile_statement(compiler, formula->tree);
-    return end(compiler, routine, operand_constant(0));
+    return compile_close_routine(compiler, routine, operand_constant(0));
 }
 
 static void check_texts(struct compiler *compiler) {

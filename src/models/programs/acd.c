@@ -44,7 +44,7 @@ static const struct activity_description *activity_of(const struct activity_cycl
 }
 
 static double bound_of(struct builder *builder, const struct formula *formula) {
-    struct operand bound = builder_value(builder, formula);
+    struct operand bound = compile_formula(builder->compiler, formula);
     if (!bound.is_constant || bound.value != floor(bound.value) || fabs(bound.value) > 1e9)
         assembler_refuse(builder->compiler, formula->tree,
                          "an activity's range must be a whole number that is known before the run; "
@@ -323,18 +323,18 @@ static void add_own_metric(struct builder *builder, const struct names *taken, c
                            const char *what, enum metric_kind kind, uint32_t reg) {
     const char *name = text_format(builder->arena, "%s.%s", subject, what);
     if (names_find(taken, name) == NAME_ABSENT)
-        metrics_add(builder, name, kind, (struct program_gauge){.first = reg, .count = 1});
+        state_add_metric(builder->state, name, kind, (struct state_gauge){.first = reg, .count = 1});
 }
 
 static void add_own_metrics(struct activity_cycles *cycles) {
     struct builder *builder = &cycles->builder;
     const struct program_description *description = builder->description;
     struct names taken = {0};
-    for (size_t i = 0; i < description->metrics.count; i++)
-        names_add(&taken, builder->arena, description->metrics.items[i].name);
-    for (size_t v = 0; v < description->variables.count; v++) {
-        const struct variable *queue = &builder->compiler->code->variables.items[v];
-        for (uint32_t i = 0; description->variables.items[v].is_queue && i < queue->count; i++)
+    for (size_t i = 0; i < description->state.metrics.count; i++)
+        names_add(&taken, builder->arena, description->state.metrics.items[i].name);
+    for (size_t v = 0; v < description->state.variables.count; v++) {
+        const struct variable *queue = &builder->compiler->code->variables.items[builder->state->first_variable + v];
+        for (uint32_t i = 0; description->state.variables.items[v].is_queue && i < queue->count; i++)
             add_own_metric(builder, &taken, state_element_name(queue, i, builder->arena), "length",
                            METRIC_TIME_AVERAGE, queue->first + i * queue->stride);
     }
@@ -359,15 +359,14 @@ static void warn_of_unseen_time(const struct builder *builder) {
 }
 
 const struct model *acd_bind(const struct description *description, const struct binding *binding) {
-    struct activity_cycles cycles = {.builder = builder_open(description, binding)};
+    struct activity_cycles cycles = {.builder = builder_open(description, binding, true)};
     struct builder *builder = &cycles.builder;
     builder->program->is_scanned = true;
-    state_declare(builder, true);
     declare_instances(&cycles);
     metrics_declare(builder, cycles.firsts);
     add_own_metrics(&cycles);
     builder_compile_until(builder);
-    state_initialize(builder);
+    builder_start(builder);
     wake_named(&cycles, &builder->description->candidates);
     metrics_update(builder, NULL);
     assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
@@ -379,5 +378,5 @@ const struct model *acd_bind(const struct description *description, const struct
     warn_of_unseen_time(builder);
     return builder_finish(
         builder, text_format(builder->arena, "%zu activities, %zu queues and variables",
-                             cycles.instances.count, builder->description->variables.count));
+                             cycles.instances.count, builder->description->state.variables.count));
 }

@@ -1,6 +1,6 @@
 #include "models/programs/builder.h"
 
-struct builder builder_open(const struct description *description, const struct binding *binding) {
+struct builder builder_open(const struct description *description, const struct binding *binding, bool folds_fixed) {
     struct builder builder = {
         .description = (const struct program_description *)description,
         .binding = binding,
@@ -12,6 +12,8 @@ struct builder builder_open(const struct description *description, const struct 
     builder.program->is_traced = binding->traced;
     builder.compiler->events = builder.description->names;
     builder.unused = assembler_registers(builder.compiler, 1);
+    builder.program->state = builder.state =
+        state_declare(&builder.description->state, builder.compiler, binding, folds_fixed);
     return builder;
 }
 
@@ -21,11 +23,6 @@ void builder_add_events(struct builder *builder, size_t count) {
     program->events = ARENA_NEW(builder->arena, struct program_event, count);
     program->kinds = ARENA_NEW(builder->arena, struct agenda_kind, count);
     program->counters = assembler_registers(builder->compiler, count);
-}
-
-struct operand builder_value(struct builder *builder, const struct formula *formula) {
-    builder->compiler->formula = formula;
-    return compile_value(builder->compiler, formula->tree);
 }
 
 void builder_statements(struct builder *builder, const struct formula *formula) {
@@ -52,9 +49,9 @@ void builder_schedule(struct builder *builder, size_t kind, bool is_plain, bool 
                       uint32_t arguments) {
     struct compiler *compiler = builder->compiler;
     struct code *code = compiler->code;
-    struct operand rank = priority ? builder_value(builder, priority) : operand_constant(0);
+    struct operand rank = priority ? compile_formula(builder->compiler, priority) : operand_constant(0);
     assembler_here(compiler);
-    struct operand after = delay ? builder_value(builder, delay) : operand_constant(0);
+    struct operand after = delay ? compile_formula(builder->compiler, delay) : operand_constant(0);
     const struct syntax *where = delay ? delay->tree : NULL;
     if (delay)
         compile_warn_constant_exp(compiler, where);
@@ -82,7 +79,7 @@ void builder_compile_until(struct builder *builder) {
         return;
     builder->until = assembler_here(compiler);
     compiler->knows_empty = true;
-    uint32_t holds = assembler_hold(compiler, builder_value(builder, builder->binding->until));
+    uint32_t holds = assembler_hold(compiler, compile_formula(builder->compiler, builder->binding->until));
     compiler->knows_empty = false;
     assembler_emit(compiler, NULL, OP_BACK, (struct instruction){.b = holds});
 }
@@ -94,14 +91,19 @@ void builder_end_event(struct builder *builder, enum opcode opcode, uint32_t a) 
                    (struct instruction){.a = a, .b = builder->unused});
 }
 
+void builder_start(struct builder *builder) {
+    builder->program->start = assembler_here(builder->compiler);
+    state_emit_start(builder->state);
+}
+
 const struct model *builder_finish(struct builder *builder, const char *summary) {
     struct program *program = builder->program;
     program->resume = assembler_here(builder->compiler);
     assembler_emit(builder->compiler, NULL, OP_REST, (struct instruction){.a = builder->unused});
     program->code = compiler_finish(builder->compiler);
     program->model = (struct model){.engine = &program_engine,
-                                    .metrics = program->metrics.items,
-                                    .metric_count = program->metrics.count,
+                                    .metrics = builder->state->metrics.items,
+                                    .metric_count = builder->state->metrics.count,
                                     .event_cost = 1,
                                     .summary = summary};
     return &program->model;

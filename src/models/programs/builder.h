@@ -21,12 +21,6 @@ struct accesses {
     size_t count, capacity;
 };
 
-struct average {
-    const struct formula *formula;
-    uint32_t reg;
-    size_t updated_in;
-};
-
 struct builder {
     const struct program_description *description;
     const struct binding *binding;
@@ -35,15 +29,14 @@ struct builder {
     struct program *program;
     uint32_t until;  /* the entry of its code, where the binding has one */
     uint32_t unused; /* a register that nothing reads */
-    ARRAY(struct average) averages;
+    struct state *state;
     struct indices *averages_of; /* those that read each variable */
-    size_t update_count;
+    size_t *updated_in, update_count; /* so that each average is set once in an event */
 };
 
 /* builder.c. An ACD has more kinds of event than names. */
-struct builder builder_open(const struct description *, const struct binding *);
+struct builder builder_open(const struct description *, const struct binding *, bool folds_fixed);
 void builder_add_events(struct builder *, size_t count);
-struct operand builder_value(struct builder *, const struct formula *);
 /* These two take NULL. */
 void builder_statements(struct builder *, const struct formula *);
 void builder_skip_unless(struct builder *, const struct formula *condition, struct label *);
@@ -55,13 +48,9 @@ void builder_schedule(struct builder *, size_t kind, bool is_plain, bool may_be_
 void builder_end_event(struct builder *, enum opcode, uint32_t a);
 /* After the metrics, before any event. */
 void builder_compile_until(struct builder *);
+/* Opens the code that runs at time 0. */
+void builder_start(struct builder *);
 const struct model *builder_finish(struct builder *, const char *summary);
-
-/* state.c. The second emits the code at the start that sets what is not constant. */
-void state_declare(struct builder *, bool folds_fixed);
-void state_initialize(struct builder *);
-/* Such as Q[2][0]. */
-const char *state_element_name(const struct variable *, uint32_t element, struct arena *);
 
 /* accesses.c. They take NULL, and see the compiler's present locals. */
 void accesses_add_reads(struct builder *, const struct formula *, struct accesses *);
@@ -70,7 +59,6 @@ struct access accesses_pending(const struct builder *, size_t name);
 
 /* metrics.c. The ends of name i are counted in the kinds from ends[i] to ends[i + 1]. */
 void metrics_declare(struct builder *, const size_t *ends);
-void metrics_add(struct builder *, const char *name, enum metric_kind, struct program_gauge);
 /* Emits the updates of the time averages that the writes may change; of all, for NULL. */
 void metrics_update(struct builder *, const struct accesses *writes);
 

@@ -2,16 +2,11 @@
 #ifndef MODELS_PROGRAMS_DESCRIPTION_H
 #define MODELS_PROGRAMS_DESCRIPTION_H
 
-#include "models/model.h"
+#include "models/state/description.h"
 
 enum {
     MOST_EVENT_ARGUMENTS = 16,
     MOST_RANGES = 4,
-};
-
-struct formulas {
-    const struct formula **items;
-    size_t count, capacity;
 };
 
 /* One name of a `for`: from 0 to count - 1, or else from `first` to `last`. */
@@ -25,16 +20,6 @@ struct ranges {
     struct range_description items[MOST_RANGES];
 };
 
-struct variable_description {
-    const char *name;
-    struct place place;
-    bool is_queue, is_list;
-    size_t rank;
-    const struct formula *sizes[2];
-    const struct formula *fill;
-    struct formulas values; /* instead of `fill`: each element's, or what each list starts with */
-};
-
 struct edge_description {
     struct place place;
     bool cancels, has_arguments;
@@ -42,6 +27,7 @@ struct edge_description {
     struct ranges ranges;
     const struct formula *condition, *delay, *priority;
     struct formulas arguments;
+    const struct formula *argument_list; /* where one list parameter gives them all */
 };
 
 struct edges {
@@ -78,21 +64,10 @@ struct activity_description {
     ARRAY(struct arc_description) arcs;
 };
 
-struct metric_description {
-    const char *name;
-    struct place place;
-    enum metric_kind kind;
-    const struct formula *formula; /* of a time average or a final value */
-    size_t event;                  /* of a rate */
-};
-
 struct program_description {
     struct description base;
     struct place place;
-    ARRAY(struct variable_description) variables;
-    const struct formula *initialize;
-    ARRAY(struct metric_description) metrics;
-    struct formulas formulas; /* all of them that can run */
+    struct state_description state;
     struct names names;       /* of the events or the activities */
 
     struct event_description *events; /* NULL in an ACD */

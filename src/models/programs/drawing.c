@@ -127,9 +127,9 @@ static void draw_queue(struct cycle_drawing *diagram, const struct variable_desc
 void acd_draw(const struct description *description, struct diagram *out) {
     const struct program_description *program = (const struct program_description *)description;
     struct cycle_drawing diagram = {.out = out};
-    for (size_t i = 0; i < program->variables.count; i++)
-        if (program->variables.items[i].is_queue)
-            draw_queue(&diagram, &program->variables.items[i]);
+    for (size_t i = 0; i < program->state.variables.count; i++)
+        if (program->state.variables.items[i].is_queue)
+            draw_queue(&diagram, &program->state.variables.items[i]);
     for (size_t i = 0; i < program->names.count; i++) {
         const struct activity_description *activity = &program->activities[i];
         struct text label = {.arena = out->arena};

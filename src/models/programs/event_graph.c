@@ -38,8 +38,8 @@ static void declare_events(struct graph *graph) {
         note_cancelled(graph, &event->edges);
     }
     note_cancelled(graph, &description->start);
-    for (size_t i = 0; i < description->formulas.count; i++)
-        syntax_walk(description->formulas.items[i]->tree, note_counted, graph);
+    for (size_t i = 0; i < description->state.formulas.count; i++)
+        syntax_walk(description->state.formulas.items[i]->tree, note_counted, graph);
     if (builder->binding->until)
         syntax_walk(builder->binding->until->tree, note_counted, graph);
 }
@@ -49,11 +49,18 @@ static void compile_one_edge(struct graph *graph, const struct edge_description 
     struct compiler *compiler = builder->compiler;
     struct label skip = {0};
     builder_skip_unless(builder, edge->condition, &skip);
+    size_t listed = edge->arguments.count;
+    if (edge->argument_list)
+        formula_list(edge->argument_list, &builder->binding->parameters, builder->arena, &listed);
+    if (listed != edge->arguments.count)
+        place_refuse(builder->arena, &edge->place,
+                     "the event takes %zu arguments, and the list has %zu; make them match",
+                     edge->arguments.count, listed);
     uint32_t arguments =
         edge->arguments.count ? assembler_registers(compiler, edge->arguments.count) : 0;
     for (uint32_t i = 0; i < edge->arguments.count; i++)
         assembler_move(compiler, arguments + i, false,
-                       builder_value(builder, edge->arguments.items[i]));
+                       compile_formula(builder->compiler, edge->arguments.items[i]));
     if (edge->cancels)
         assembler_emit(compiler, NULL, OP_CANCEL,
                        (struct instruction){.a = (uint32_t)edge->event, .c = arguments});
@@ -77,8 +84,8 @@ static void compile_edge(struct graph *graph, const struct edge_description *edg
     struct operand index = operand_in(assembler_registers(compiler, 1));
     struct label end = {0};
     assembler_move(compiler, index.reg, false,
-                   range->count ? operand_constant(0) : builder_value(builder, range->first));
-    struct operand limit = builder_value(builder, bound);
+                   range->count ? operand_constant(0) : compile_formula(builder->compiler, range->first));
+    struct operand limit = compile_formula(builder->compiler, bound);
     compile_add_local(compiler, NULL, range->name, index);
     uint32_t top = assembler_here(compiler);
     assembler_jump_if(compiler, range->count ? OPERATION_AT_LEAST : OPERATION_GREATER, index, limit,
@@ -188,10 +195,9 @@ static void warn_of_unreachable(const struct builder *builder) {
 
 const struct model *event_graph_bind(const struct description *description,
                                      const struct binding *binding) {
-    struct graph graph = {.builder = builder_open(description, binding)};
+    struct graph graph = {.builder = builder_open(description, binding, false)};
     struct builder *builder = &graph.builder;
     size_t count = builder->description->names.count;
-    state_declare(builder, false);
     declare_events(&graph);
     size_t *ends = ARENA_NEW(builder->arena, size_t, count + 1);
     for (size_t i = 0; i <= count; i++)
@@ -201,11 +207,11 @@ const struct model *event_graph_bind(const struct description *description,
     for (size_t i = 0; i < count; i++)
         compile_event(&graph, i);
     link_hand_overs(builder);
-    state_initialize(builder);
+    builder_start(builder);
     compile_edges(&graph, &builder->description->start, &(struct accesses){0});
     metrics_update(builder, NULL);
     assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
     warn_of_unreachable(builder);
     return builder_finish(builder, text_format(builder->arena, "%zu events, %zu state variables",
-                                               count, builder->description->variables.count));
+                                               count, builder->description->state.variables.count));
 }

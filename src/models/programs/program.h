@@ -4,8 +4,7 @@
 
 #include "kernel/agenda.h"
 #include "lang/compile/code.h"
-#include "lang/compile/compiler.h"
-#include "models/model.h"
+#include "models/state/state.h"
 
 /* A kind of event. An activity has two: its scan, which begins it, and its end. */
 struct program_event {
@@ -13,12 +12,6 @@ struct program_event {
     const char *candidate; /* of a scan, the activity's name; otherwise NULL */
     uint32_t entry;
     uint32_t arguments; /* their first register */
-};
-
-/* Where a metric's total comes from. */
-struct program_gauge {
-    uint32_t first, count; /* a tracked register; counters; or a tally */
-    struct routine final;
 };
 
 struct program {
@@ -29,10 +22,8 @@ struct program {
     size_t event_count;
     struct program_event *events;
     struct agenda_kind *kinds;
-    ARRAY(struct metric) metrics;
-    ARRAY(struct program_gauge) gauges;
+    const struct state *state;
     uint32_t counters; /* the first of the registers that count each kind */
-    size_t tally_count;
     bool is_traced;
     bool is_scanned; /* an ACD */
 };

@@ -1,0 +1,78 @@
+/* The metrics that a model's file defines, and the routines that keep them. */
+#include "lang/compile/assembler.h"
+#include "models/state/state.h"
+
+void state_add_metric(struct state *state, const char *name, enum metric_kind kind,
+                      struct state_gauge gauge) {
+    *ARRAY_PUSH(state->binding->arena, &state->metrics) =
+        (struct metric){.name = name, .kind = kind, .theory = NAN};
+    *ARRAY_PUSH(state->binding->arena, &state->gauges) = gauge;
+}
+
+struct review {
+    struct compiler *compiler;
+    bool is_average;
+};
+
+static void review_part(const struct syntax *node, void *context) {
+    const struct review *review = context;
+    if (node->kind == SYNTAX_DRAW || (node->kind == SYNTAX_CALL && function_acts(node->function)))
+        assembler_refuse(review->compiler, node,
+                         "a metric only looks at the state; do this in an event, and keep the "
+                         "value in a variable");
+    if (node->kind == SYNTAX_NOW && review->is_average)
+        assembler_refuse(review->compiler, node,
+                         "a time average follows what changes at events, and \"now\" changes all "
+                         "the time; set a variable in an event, and average that");
+}
+
+static uint32_t declare_average(struct state *state, const struct formula *formula) {
+    struct compiler *compiler = state->compiler;
+    const struct variable *variable = formula->tree->kind == SYNTAX_NAME
+                                          ? compile_find_variable(compiler, formula->tree->name)
+                                          : NULL;
+    if (variable && variable->stride > 1 && !variable->rank)
+        return variable->first;
+    uint32_t reg = assembler_registers(compiler, TRACKED_SIZE);
+    *ARRAY_PUSH(compiler->arena, &state->averages) = (struct state_average){formula, reg};
+    return reg;
+}
+
+void state_declare_metrics(struct state *state, const struct scope *scope) {
+    struct compiler *compiler = state->compiler;
+    for (size_t i = 0; i < state->description->metrics.count; i++) {
+        const struct metric_description *metric = &state->description->metrics.items[i];
+        struct state_gauge gauge = {0};
+        compiler->formula = metric->formula;
+        if (metric->formula)
+            syntax_walk(metric->formula->tree, review_part,
+                        &(struct review){compiler, metric->kind == METRIC_TIME_AVERAGE});
+        if (metric->kind == METRIC_TIME_AVERAGE)
+            gauge.first = declare_average(state, metric->formula);
+        else if (metric->kind == METRIC_FINAL)
+            gauge.final = compiler_expression(compiler, metric->formula, scope);
+        else if (metric->kind == METRIC_OBSERVED)
+            gauge.first = (uint32_t)names_add(&compiler->observed, compiler->arena, metric->name);
+        state_add_metric(state, metric->name, metric->kind, gauge);
+    }
+    state->tally_count = compiler->observed.count;
+}
+
+void state_emit_average(const struct state *state, const struct state_average *average) {
+    assembler_move(state->compiler, average->reg, true,
+                   compile_formula(state->compiler, average->formula));
+}
+
+struct state *state_bind(const struct state_description *description, struct compiler *compiler,
+                         const struct scope *scope, const struct binding *binding) {
+    struct state *state = state_declare(description, compiler, binding, false);
+    state_declare_metrics(state, scope);
+    struct routine routine = compile_open_routine(compiler, NULL, scope);
+    state_emit_start(state);
+    state->initialize = compile_close_routine(compiler, routine, operand_constant(0));
+    routine = compile_open_routine(compiler, NULL, scope);
+    for (size_t i = 0; i < state->averages.count; i++)
+        state_emit_average(state, &state->averages.items[i]);
+    state->update = compile_close_routine(compiler, routine, operand_constant(0));
+    return state;
+}
