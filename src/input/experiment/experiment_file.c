@@ -63,6 +63,7 @@ struct experiment *experiment_file_read(const struct experiment_source *source,
                             .warnings = &experiment->warnings,
                             .parsing = &parsing,
                             .data_digest = &experiment->model_digest,
+                            .data_files = &experiment->data_files,
                             .used_names = &used};
     parsing.context = &reader;
     check_top(&reader, root);
