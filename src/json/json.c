@@ -59,6 +59,14 @@ static void add_position(struct json_document *document, cJSON *value,
     *ARRAY_PUSH(document->arena, &document->positions) = position;
 }
 
+static void add_parts(struct json_document *document, cJSON *value) {
+    uint32_t index = 0;
+    JSON_EACH (item, value) {
+        add_position(document, item, (struct json_position){.parent = value, .index = index++});
+        add_parts(document, item);
+    }
+}
+
 cJSON *json_put(struct json_document *document, cJSON *object, const char *key, cJSON *value) {
     const cJSON *old = json_member(object, key);
     uint32_t line = old ? json_position(document, old)->line : 0;
@@ -68,6 +76,7 @@ cJSON *json_put(struct json_document *document, cJSON *object, const char *key, 
         failure_raise(document->arena->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
     }
     add_position(document, value, (struct json_position){.parent = object, .line = line});
+    add_parts(document, value);
     return value;
 }
 
@@ -85,9 +94,11 @@ void json_wrap_in_list(struct json_document *document, cJSON *value) {
     value->valuestring = NULL;
     cJSON_AddItemToArray(value, item);
     struct json_position *position = json_position(document, value);
-    uint32_t line = position->line;
+    struct json_position inner = *position;
+    inner.parent = value;
+    inner.index = 0;
     position->line = 0;
-    add_position(document, item, (struct json_position){.parent = value, .line = line});
+    add_position(document, item, inner);
     JSON_EACH (part, item)
         json_position(document, part)->parent = item;
 }

@@ -84,19 +84,45 @@ static size_t escape_length(const struct json_scan *scan, const char *at) {
     return 12;
 }
 
-static void scan_string(struct json_scan *scan) {
+/* Text may span lines, so a quote that was forgotten shows only in what follows the next one. */
+static bool may_follow_string(const char *at) {
+    if (*at == '"')
+        return false;
+    while (space_length(at))
+        at += space_length(at);
+    return !*at || strchr(",:]}\"#", *at) || (*at == '/' && (at[1] == '/' || at[1] == '*'));
+}
+
+/* Every kind of line break becomes \n, so that a file means the same wherever it was saved. */
+static void copy_lines(struct json_scan *scan, const char *end) {
     const char *start = scan->at;
-    const char *at = start + 1;
-    while (*at != '"') {
-        if (at == scan->end || *at == '\n' || *at == '\r') {
-            scan->at = at;
-            json_mistake_open_string(scan, start);
-        }
-        if ((unsigned char)*at < ' ' && *at != '\t')
+    for (const char *at = start; at < end; at++) {
+        if (*at == '\n' || (*at == '\r' && at[1] != '\n'))
+            text_add(&scan->strict, "\\n");
+        else if (*at != '\r')
+            text_add_bytes(&scan->strict, at, 1);
+    }
+    advance_to(scan, end);
+    scan->last_token = start;
+    scan->last_token_end = end;
+}
+
+/* Returns whether it holds a real line break. */
+static bool scan_string(struct json_scan *scan) {
+    const char *start = scan->at, *at = start + 1, *first_break = NULL;
+    while (*at != '"' && at != scan->end) {
+        if (*at == '\n' || *at == '\r')
+            first_break = first_break ? first_break : at;
+        else if ((unsigned char)*at < ' ' && *at != '\t')
             json_mistake_at(scan, at, "text cannot hold a control character; remove it");
         at += *at == '\\' ? escape_length(scan, at) : 1;
     }
-    copy_token(scan, at + 1);
+    if (at == scan->end || (first_break && !may_follow_string(at + 1))) {
+        scan->at = first_break ? first_break : at;
+        json_mistake_open_string(scan, start);
+    }
+    (first_break ? copy_lines : copy_token)(scan, at + 1);
+    return first_break != NULL;
 }
 
 /* Whether a whole number was written to a precision that its double does not have. */
@@ -204,10 +230,11 @@ static void scan_value(struct json_scan *scan, const struct json_bracket *inside
                                     scan->most_values));
     struct json_position *kept = ARRAY_PUSH(document->arena, &document->positions);
     *kept = position;
+    kept->value_line = scan->line;
     if (*scan->at == '{' || *scan->at == '[')
         scan_members(scan, inside ? inside->depth + 1 : 0);
     else if (*scan->at == '"')
-        scan_string(scan);
+        kept->spans_lines = scan_string(scan);
     else if (!scan_number(scan, kept) && !scan_word(scan, "true") && !scan_word(scan, "false") &&
              !scan_word(scan, "null"))
         json_mistake_unexpected(scan, JSON_EXPECTED_VALUE, inside);

@@ -20,10 +20,30 @@ static void add_stream_key(struct text *key, const struct json_document *documen
         text_add_format(key, "%u", position->index);
 }
 
+struct line_numbers {
+    uint32_t *items;
+    size_t count, capacity;
+};
+
+static void add_lines(const struct reader *reader, const cJSON *string, struct line_numbers *lines) {
+    const struct json_position *position = json_position(reader->document, string);
+    uint32_t line = position->value_line;
+    for (const char *at = string->valuestring; at; line += position->spans_lines) {
+        *ARRAY_PUSH(reader->arena, lines) = line;
+        at = strchr(at, '\n');
+        at = at ? at + 1 : NULL;
+    }
+}
+
 static const struct formula *parse(const struct reader *reader, const cJSON *where,
                                    const char *text, const char *stream_key, bool statements) {
     struct place place = reader_place(reader, where);
     struct text key = {.arena = reader->arena};
+    struct line_numbers lines = {0};
+    if (text == where->valuestring && json_position(reader->document, where)->spans_lines) {
+        add_lines(reader, where, &lines);
+        reader->parsing->lines = lines.items;
+    }
     if (!stream_key)
         add_stream_key(&key, reader->document, where);
     const struct formula *formula = (statements ? parser_statements : parser_expression)(
@@ -91,14 +111,19 @@ const struct formula *reader_statements(const struct reader *reader, const cJSON
     if (!cJSON_IsArray(value))
         reader_refuse_kind(reader, value, "statements in quotes, such as \"x = 1; y++\"");
     struct text joined = {.arena = reader->arena};
+    struct line_numbers lines = {0};
     JSON_EACH (item, value) {
         text_add(&joined, reader_string(reader, item));
+        add_lines(reader, item, &lines);
         size_t end = joined.length;
         while (end && joined.bytes[end - 1] == ' ')
             end--;
         char last = end ? joined.bytes[end - 1] : ';';
         text_add(&joined, last == ';' || last == '{' || last == '}' ? "\n" : ";\n");
     }
+    uint32_t last_line = lines.count ? lines.items[lines.count - 1] : 0;
+    *ARRAY_PUSH(reader->arena, &lines) = last_line;
+    reader->parsing->lines = last_line ? lines.items : NULL;
     return parse(reader, value, text_string(&joined), stream_key, true);
 }
 

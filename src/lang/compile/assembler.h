@@ -29,6 +29,15 @@ struct text_use {
     bool is_given;
 };
 
+/* What the process model adds to the language. */
+struct dialect {
+    /* One of its calls, `return`, or a member such as berths[k].free. */
+    struct operand (*compile)(struct dialect *, const struct syntax *);
+    /* Told just before the code reads or changes a variable. `element` is NULL for the whole. */
+    void (*note_access)(struct dialect *, const struct variable *, const struct operand *element,
+                        bool changes);
+};
+
 struct compiler {
     struct arena *arena;
     struct code *code;
@@ -45,8 +54,12 @@ struct compiler {
     uint64_t instance; /* tells apart the streams of the copies of an activity */
     bool is_repeat;    /* of a formula that has had its warnings */
 
+    struct dialect *dialect; /* or NULL */
+    struct input_notes *input_notes;
+
     const struct formula *formula;
     const struct scope *scope;
+    uint32_t first_temporary; /* the registers before it belong to earlier statements */
     ARRAY(struct local) locals;
     struct label *loop_end, *loop_step;
     uint32_t retargetable; /* index + 1 of the last instruction, if its result may be redirected */
@@ -99,6 +112,9 @@ const struct variable *compile_find_variable(const struct compiler *, const char
 size_t compile_find_attribute(const struct compiler *, const struct syntax *name);
 void compile_add_local(struct compiler *, const struct syntax *where, const char *name,
                        struct operand);
+struct operand compile_in_dialect(struct compiler *, const struct syntax *);
+void compile_note_access(struct compiler *, const struct variable *, const struct operand *element,
+                         bool changes);
 double compile_text(struct compiler *, const struct syntax *text, bool is_compared);
 struct operand compile_name(struct compiler *, const struct syntax *name);
 

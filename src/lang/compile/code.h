@@ -6,6 +6,7 @@
 #include "lang/formula/formula.h"
 #include "lang/formula/function.h"
 #include "random/distribution.h"
+#include "random/inputs.h"
 
 /* Besides these, each operation is an opcode, a = b op c, and each comparison a jump to a if it
  * holds of b and c. A tracked register is followed by two more, as in a struct time_average. */
@@ -45,7 +46,8 @@
     X(AGAIN)           /* counts an event in b, and goes on at a */                                \
     X(HAND_OVER) /* counts it in b, and runs plain kind c at a if that would be next anyway */     \
     X(CALL)      /* `until` at a, on the way to the end of an event */                             \
-    X(BACK)      /* from that; or stops the run if b holds */
+    X(BACK)      /* from that; or stops the run if b holds */ \
+    X(HOST) /* calls the host's routine d, which says where to go on */
 
 enum opcode {
     OP_JUMP_IF = OPERATION_NONE,
@@ -120,6 +122,7 @@ struct code {
     ARRAY(struct action) actions;
     ARRAY(struct draw) draws;
     uint32_t list_count;
+    struct inputs inputs;
 };
 
 /* For each opcode, what an instruction's `handler` must be; the machine supplies it. */

@@ -19,7 +19,6 @@ static struct reference refer(struct compiler *compiler, const struct syntax *no
         assembler_refuse(compiler, node,
                          "this is a single number, where an array or a list is needed; declare one "
                          "in \"state\", as [0, 0] or {\"list\": []}");
-    compiler->reads_state |= !variable->is_parameter;
     struct reference reference = {.variable = variable,
                                   .number = (uint32_t)(variable - compiler->code->variables.items),
                                   .selector = operand_constant(0)};
@@ -58,11 +57,10 @@ struct slot {
 
 static struct slot find_slot(struct compiler *compiler, const struct syntax *index) {
     const struct variable *variable = compile_find_variable(compiler, index->name);
-    compiler->reads_state |= variable && !variable->is_parameter;
     uint32_t element = 0;
     if (variable && !variable->is_list && index->count == variable->rank + 1 &&
         compile_fold_element(compiler, index, variable, &element))
-        return (struct slot){.reference.variable = variable,
+        return (struct slot){.reference = {.variable = variable, .selector = operand_constant(element)},
                              .reg = variable->first + element * variable->stride};
     struct slot slot = {.reference = refer(compiler, index)};
     variable = slot.reference.variable;
@@ -91,25 +89,26 @@ static struct operand load(struct compiler *compiler, const struct syntax *node,
 
 struct operand compile_element(struct compiler *compiler, const struct syntax *index) {
     struct slot slot = find_slot(compiler, index);
+    compile_note_access(compiler, slot.reference.variable, &slot.reference.selector, false);
     return load(compiler, index, &slot);
 }
 
-static void note_change(struct compiler *compiler, const struct syntax *target,
+static void refuse_change_of_parameter(struct compiler *compiler, const struct syntax *target,
                         const struct variable *variable) {
     if (variable->is_parameter)
         assembler_refuse(compiler, target,
                          "\"%s\" is a parameter, and cannot be changed while the model runs; copy "
                          "it, as in \"state\": {\"copy\": \"%s\"}",
                          variable->name, variable->name);
-    compiler->writes_state = true;
 }
 
 void compile_assign_element(struct compiler *compiler, const struct syntax *assignment) {
     const struct syntax *target = assignment->first;
     struct slot slot = find_slot(compiler, target);
     const struct reference *reference = &slot.reference;
-    note_change(compiler, target, reference->variable);
+    refuse_change_of_parameter(compiler, target, reference->variable);
     struct operand value = compile_value(compiler, target->next);
+    compile_note_access(compiler, reference->variable, &reference->selector, true);
     if (assignment->operation != OPERATION_NONE)
         value = assembler_operate(compiler, assignment, assignment->operation,
                                   load(compiler, target, &slot), value);
@@ -140,6 +139,7 @@ bool compile_is_array(const struct compiler *compiler, const struct syntax *node
 uint32_t compile_copy_array(struct compiler *compiler, const struct syntax *array, size_t *count) {
     struct reference reference = refer(compiler, array);
     *count = reference.indexes ? reference.variable->sizes[1] : reference.variable->count;
+    compile_note_access(compiler, reference.variable, NULL, false);
     struct action copy = {
         .kind = ACTION_COPY, .variable = reference.number, .is_row = reference.indexes > 0};
     uint32_t first = compile_act(compiler, array, copy, reference.selector).reg;
@@ -154,7 +154,7 @@ static struct operand compile_collection_call(struct compiler *compiler,
     struct reference reference = refer(compiler, call->first);
     const struct variable *variable = reference.variable;
     if (function_acts(function))
-        note_change(compiler, call->first, variable);
+        refuse_change_of_parameter(compiler, call->first, variable);
     bool is_list = variable->is_list && reference.indexes == variable->rank && !reference.extra;
     bool is_array = !variable->is_list && reference.indexes < variable->rank;
     if (function->kind == FUNCTION_SIZE && reference.indexes < variable->rank)
@@ -170,6 +170,9 @@ static struct operand compile_collection_call(struct compiler *compiler,
         action.x = assembler_hold(compiler, compile_value(compiler, x));
     if (x && x->next)
         action.y = assembler_hold(compiler, compile_value(compiler, x->next));
+    compiler->reads_state |= !variable->is_parameter;
+    compile_note_access(compiler, variable, is_list ? &reference.selector : NULL,
+                        function_acts(function));
     return compile_act(compiler, call, action, reference.selector);
 }
 
@@ -196,6 +199,8 @@ struct operand compile_call(struct compiler *compiler, const struct syntax *call
     const struct function *function = call->function;
     struct instruction instruction = {0};
     struct label holds = {0};
+    if (function_is_of_processes(function))
+        return compile_in_dialect(compiler, call);
     switch (function->kind) {
     case FUNCTION_PENDING:
         instruction.c =

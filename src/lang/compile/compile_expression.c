@@ -92,6 +92,8 @@ struct operand compile_value(struct compiler *compiler, const struct syntax *nod
         return operand_in(REGISTER_NOW);
     case SYNTAX_INDEX:
         return compile_element(compiler, node);
+    case SYNTAX_MEMBER:
+        return compile_in_dialect(compiler, node);
     case SYNTAX_UNARY:
         return assembler_operate(compiler, node, node->operation,
                                  compile_value(compiler, node->first), operand_constant(0));

@@ -51,6 +51,30 @@ void compile_add_local(struct compiler *compiler, const struct syntax *where, co
     *ARRAY_PUSH(compiler->arena, &compiler->locals) = (struct local){name, operand};
 }
 
+struct operand compile_in_dialect(struct compiler *compiler, const struct syntax *node) {
+    if (compiler->dialect)
+        return compiler->dialect->compile(compiler->dialect, node);
+    if (node->kind == SYNTAX_MEMBER)
+        assembler_refuse(compiler, node,
+                         "an element has no \".%s\" here; put a name that holds brackets in "
+                         "`backquotes`",
+                         node->name);
+    assembler_refuse(compiler, node,
+                     "%s works only in a process, and this model has none; write it as a model of "
+                     "\"type\": \"process\"",
+                     node->kind == SYNTAX_RETURN ? "return" : node->function->name);
+}
+
+void compile_note_access(struct compiler *compiler, const struct variable *variable,
+                         const struct operand *element, bool changes) {
+    if (variable->is_parameter)
+        return;
+    *(changes ? &compiler->writes_state : &compiler->reads_state) = true;
+    if (compiler->dialect)
+        compiler->dialect->note_access(compiler->dialect, variable, variable->rank ? element : NULL,
+                                       changes);
+}
+
 double compile_text(struct compiler *compiler, const struct syntax *text, bool is_compared) {
     size_t index = names_add(&compiler->texts, compiler->arena, text->name);
     if (index == compiler->text_uses.count)
@@ -92,9 +116,10 @@ struct operand compile_name(struct compiler *compiler, const struct syntax *name
         assembler_refuse(compiler, name, "\"%s\" is %s, not a number; write %s[i] or size(%s)",
                          name->name, variable->rank && !variable->is_parameter ? "an array" : "a list", name->name,
                          name->name);
-    compiler->reads_state |= variable != NULL;
-    if (variable)
+    if (variable) {
+        compile_note_access(compiler, variable, NULL, false);
         return operand_in(variable->first);
+    }
     size_t index = compile_find_attribute(compiler, name);
     if (index != NAME_ABSENT)
         return read_state(compiler, name, OP_LOAD_ATTRIBUTE, index);

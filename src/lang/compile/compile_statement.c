@@ -14,7 +14,8 @@ static void assign_name(struct compiler *compiler, const struct syntax *assignme
                          "the state, or to a local made with let",
                          target->name);
     struct operand value = compile_value(compiler, target->next);
-    compiler->writes_state |= variable != NULL;
+    if (variable)
+        compile_note_access(compiler, variable, NULL, true);
     bool adds = assignment->operation == OPERATION_ADD;
     if (variable && variable->stride > 1 && value.is_constant && isfinite(value.value) &&
         (adds || assignment->operation == OPERATION_SUBTRACT)) {
@@ -45,6 +46,7 @@ static void compile_if(struct compiler *compiler, const struct syntax *node) {
         struct label otherwise = {0};
         double value = 0;
         bool is_known = compile_fold(compiler, part, &value), is_dead = compiler->is_dead;
+        compiler->first_temporary = (uint32_t)compiler->code->registers.count;
         compile_branch(compiler, part, false, &otherwise);
         compiler->is_dead = is_dead || (is_known && value == 0);
         compile_in_own_scope(compiler, part->next);
@@ -66,6 +68,7 @@ static void compile_loop(struct compiler *compiler, const struct syntax *node) {
     size_t locals = compiler->locals.count;
     compile_statement(compiler, node->first);
     uint32_t top = assembler_here(compiler);
+    compiler->first_temporary = (uint32_t)compiler->code->registers.count;
     compile_branch(compiler, condition, false, &end);
     compiler->loop_end = &end;
     compiler->loop_step = &next;
@@ -81,12 +84,14 @@ static void compile_loop(struct compiler *compiler, const struct syntax *node) {
 
 static void compile_let(struct compiler *compiler, const struct syntax *node) {
     uint32_t reg = assembler_registers(compiler, 1);
+    compiler->first_temporary = reg + 1;
     assembler_move(compiler, reg, false, compile_value(compiler, node->first));
     compile_add_local(compiler, node, node->name, operand_in(reg));
 }
 
 void compile_statement(struct compiler *compiler, const struct syntax *node) {
     size_t locals = compiler->locals.count;
+    compiler->first_temporary = (uint32_t)compiler->code->registers.count;
     switch (node->kind) {
     case SYNTAX_ASSIGN:
         (node->first->kind == SYNTAX_INDEX ? compile_assign_element : assign_name)(compiler, node);
@@ -111,6 +116,9 @@ void compile_statement(struct compiler *compiler, const struct syntax *node) {
     case SYNTAX_CONTINUE:
         assembler_jump(compiler,
                        node->kind == SYNTAX_BREAK ? compiler->loop_end : compiler->loop_step);
+        break;
+    case SYNTAX_RETURN:
+        compile_in_dialect(compiler, node);
         break;
     default:
         compile_call(compiler, node);

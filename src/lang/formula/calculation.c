@@ -104,7 +104,27 @@ static struct syntax *resolve_list(struct calculation *calculation, const struct
     return copy;
 }
 
+/* Such as berths[0].wait, which is the name of one input. */
+static struct syntax *resolve_member(struct calculation *calculation, const struct syntax *node) {
+    struct text name = {.arena = calculation->arena};
+    text_add(&name, node->first->name);
+    for (const struct syntax *index = node->first->first->next; index; index = index->next) {
+        text_add(&name, "[");
+        text_add_number(&name, formula_constant(formula_part(calculation->formula, index, name.arena),
+                                                calculation->parameters, name.arena));
+        text_add(&name, "]");
+    }
+    text_add_format(&name, ".%s", node->name);
+    struct syntax whole = *node;
+    whole.kind = SYNTAX_NAME;
+    whole.name = name.bytes;
+    whole.first = NULL;
+    return resolve(calculation, &whole);
+}
+
 static struct syntax *resolve(struct calculation *calculation, const struct syntax *node) {
+    if (node->kind == SYNTAX_MEMBER)
+        return resolve_member(calculation, node);
     const char *objection = objection_to(node, calculation->arena);
     if (objection)
         refuse(calculation, node, objection);

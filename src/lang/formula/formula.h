@@ -19,6 +19,8 @@ struct formula {
      * distribution calls derive from this. */
     const char *stream_key;
     const struct syntax *tree;
+    const uint32_t *lines; /* in the file, of each line of its text; NULL if all are the place's */
+    bool names_line;       /* in a failure while it runs */
 };
 
 /* A list of numbers, or a list of such lists, all of one length. */

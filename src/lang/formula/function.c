@@ -33,6 +33,13 @@ static const struct function FUNCTIONS[] = {
     {"fill", FUNCTION_FILL, OPERATION_NONE, 2, 2, "fill(array, value)"},
     {"observe", FUNCTION_OBSERVE, OPERATION_NONE, 2, 2, "observe(metric, value)"},
     {"assert", FUNCTION_ASSERT, OPERATION_NONE, 1, 1, "assert(condition)"},
+    {"hold", FUNCTION_HOLD, OPERATION_NONE, 1, 1, "hold(time)"},
+    {"seize", FUNCTION_SEIZE, OPERATION_NONE, 1, UINT_MAX, "seize(resource)"},
+    {"release", FUNCTION_RELEASE, OPERATION_NONE, 1, UINT_MAX, "release(resource)"},
+    {"wait_until", FUNCTION_WAIT_UNTIL, OPERATION_NONE, 1, UINT_MAX, "wait_until(condition)"},
+    {"spawn", FUNCTION_SPAWN, OPERATION_NONE, 1, UINT_MAX, "spawn(Process, ...)"},
+    {"interrupt", FUNCTION_INTERRUPT, OPERATION_NONE, 1, 1, "interrupt(id)"},
+    {"alive", FUNCTION_ALIVE, OPERATION_NONE, 1, 1, "alive(id)"},
 };
 
 /* What other tools call things, where the spelling alone would not lead to ours. */
@@ -55,6 +62,13 @@ static const struct {
     {"gauss", "normal(mean, sd)"},
     {"gaussian", "normal(mean, sd)"},
     {"tria", "triangular(min, mode, max)"},
+    {"timeout", "hold(time), in a process"},
+    {"delay", "hold(time), in a process"},
+    {"sleep", "hold(time), in a process"},
+    {"wait", "hold(time) or wait_until(condition), in a process"},
+    {"request", "seize(resource), in a process"},
+    {"acquire", "seize(resource), in a process"},
+    {"passivate", "hold(infinity), which interrupt(id) ends"},
     {"constant", "the number alone"},
     {"deterministic", "the number alone"},
 };

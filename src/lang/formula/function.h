@@ -13,7 +13,12 @@ enum function_kind {
     FUNCTION_FIND,
     FUNCTION_SIZE,
     FUNCTION_PENDING,
+    FUNCTION_ALIVE,
     /* From here on they change the state or act, so they may stand as statements. */
+    FUNCTION_HOLD,
+    FUNCTION_SEIZE,
+    FUNCTION_WAIT_UNTIL,
+    FUNCTION_SPAWN,
     FUNCTION_POP,
     FUNCTION_REMOVE,
     /* From here on they have no value. */
@@ -21,6 +26,8 @@ enum function_kind {
     FUNCTION_INSERT,
     FUNCTION_CLEAR,
     FUNCTION_FILL,
+    FUNCTION_RELEASE,
+    FUNCTION_INTERRUPT,
     FUNCTION_OBSERVE,
     FUNCTION_ASSERT,
 };
@@ -40,7 +47,17 @@ const struct function *function_find(const char *name);
 const char *function_advice(const char *unknown, struct arena *arena);
 
 static inline bool function_acts(const struct function *function) {
-    return function->kind >= FUNCTION_POP;
+    return function->kind >= FUNCTION_HOLD;
+}
+
+static inline bool function_pauses(const struct function *function) {
+    return function->kind >= FUNCTION_HOLD && function->kind <= FUNCTION_WAIT_UNTIL;
+}
+
+/* Whether only the process model has it. */
+static inline bool function_is_of_processes(const struct function *function) {
+    return (function->kind >= FUNCTION_ALIVE && function->kind <= FUNCTION_SPAWN) ||
+           function->kind == FUNCTION_RELEASE || function->kind == FUNCTION_INTERRUPT;
 }
 
 static inline bool function_has_value(const struct function *function) {

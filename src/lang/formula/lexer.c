@@ -193,7 +193,8 @@ static size_t read_symbol(const struct lexer *lexer, struct token *token) {
     if (mistake)
         lexer_refuse(lexer, token->start, "%s", mistake->message);
     token->kind = TOKEN_SYMBOL;
-    token->text = first_match(text, SYMBOLS, COUNT_OF(SYMBOLS));
+    bool is_member = *text == '.' && token->start && text[-1] == ']' && is_letter(text + 1);
+    token->text = is_member ? "." : first_match(text, SYMBOLS, COUNT_OF(SYMBOLS));
     if (!token->text && (*text == '&' || *text == '|'))
         lexer_refuse(lexer, token->start, "there is no single %c; write %c%c", *text, *text, *text);
     if (!token->text)
@@ -209,6 +210,8 @@ struct token lexer_peek(const struct lexer *lexer) {
     struct token token = {.start = (uint32_t)skip_spaces(lexer, lexer->token.end), .text = ""};
     const char *text = lexer->formula->text + token.start;
     size_t length = 0;
+    token.starts_line = memchr(lexer->formula->text + lexer->token.end, '\n',
+                               token.start - lexer->token.end) != NULL;
     if (text_is_digit(*text) || (*text == '.' && text_is_digit(text[1])))
         length = read_number(lexer, &token);
     else if (*text == '\'')

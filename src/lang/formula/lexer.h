@@ -18,6 +18,7 @@ struct token {
     double number;
     const char *text; /* a name or a text without its quotes, or a symbol */
     bool quoted;      /* a name in backquotes, which is never a keyword */
+    bool starts_line;
 };
 
 struct lexer {

@@ -32,10 +32,20 @@ const char *syntax_text(const struct formula *formula, const struct syntax *node
     return text_format(arena, "%.*s...", (int)text_whole_characters(start, CONTEXT_BYTES), start);
 }
 
+size_t syntax_line(const struct formula *formula, size_t offset) {
+    size_t breaks = 0;
+    for (size_t i = 0; formula->lines && i < offset; i++)
+        breaks += formula->text[i] == '\n';
+    return formula->lines ? formula->lines[breaks] : formula->place.line;
+}
+
 void syntax_raise(struct arena *arena, enum status status, const struct formula *formula,
                   size_t offset, const char *message) {
     struct text out = {.arena = arena};
     struct place place = formula->place;
+    place.line = syntax_line(formula, offset);
+    if (status == STATUS_MODEL && formula->names_line && place.line)
+        place.path = text_format(arena, "%s, line %zu", place.path, place.line);
     if (status == STATUS_MODEL)
         place.file = NULL; /* such a message may go into a result, which names no file */
     text_add(&out, place_prefix(arena, &place));

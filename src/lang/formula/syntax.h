@@ -16,6 +16,7 @@ enum syntax_kind {
     SYNTAX_NUMBERS,  /* a list that is all numbers, or a file's column */
     SYNTAX_LIST,     /* the items */
     SYNTAX_INDEX,    /* a name, then one or two indexes */
+    SYNTAX_MEMBER,   /* an index, which is followed by a dot and `name` */
     SYNTAX_UNARY,    /* the operand of `operation` */
     SYNTAX_CHAIN,    /* operands from left to right, each but the first with its `joint` */
     SYNTAX_AND,      /* operands */
@@ -31,6 +32,7 @@ enum syntax_kind {
     SYNTAX_LOOP,     /* the start, the condition, the step and the body */
     SYNTAX_BREAK,
     SYNTAX_CONTINUE,
+    SYNTAX_RETURN,
 };
 
 struct syntax {
@@ -65,6 +67,9 @@ bool syntax_holds(const struct syntax *node, enum syntax_kind kind);
 /* The node as it was written, shortened if it is long. */
 const char *syntax_text(const struct formula *formula, const struct syntax *node,
                         struct arena *arena);
+
+/* The line of the file on which a byte of the formula stands. */
+size_t syntax_line(const struct formula *formula, size_t offset);
 
 /* Raises with the formula's place, the message, and the text with a caret under byte `offset`. */
 _Noreturn void syntax_raise(struct arena *arena, enum status status, const struct formula *formula,

@@ -103,6 +103,10 @@ void machine_refuel(struct machine *machine, const struct instruction *at) {
     machine->refuelled_in = machine->events;
     machine->refuelled += 1 + (uint64_t)(-machine->fuel / FUEL);
     machine->fuel = FUEL;
+    if (machine->refuelled > MOST_REFUELS && machine->host_calls)
+        machine_fail(machine, at,
+                     "this loop has taken a billion steps and never pauses; put a hold in it, or "
+                     "use wait_until to wait for what another process changes");
     if (machine->refuelled > MOST_REFUELS)
         machine_fail(machine, at,
                      "this loop has taken a billion steps in one event and seems never to end; "

@@ -232,6 +232,8 @@ BACK:
         machine->event_limit = machine->events + left;
     }
     GO(machine->caller + 1);
+HOST:
+    GO(machine->host_calls[pc->d](machine->setup.context, pc));
 pause:
     event_hand_put_down(&hand, list);
     COUNT_EVENTS();

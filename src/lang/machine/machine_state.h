@@ -14,6 +14,8 @@ struct list {
     size_t first, count, capacity;
 };
 
+typedef const struct instruction *host_call(void *context, const struct instruction *at);
+
 struct machine {
     const struct code *code;
     struct arena *arena;
@@ -40,6 +42,8 @@ struct machine {
     const struct instruction *resume; /* where an activity that was paused goes on; or NULL */
     const struct instruction *caller;
     bool has_stopped; /* by `until` */
+
+    host_call *const *host_calls; /* of a process model */
 };
 
 /* Runs from `start` to OP_RETURN, or until OP_END_EVENT or the like meets a limit. */

@@ -40,11 +40,18 @@ static struct syntax *parse_label(struct parser *parser, const struct function *
 
 static struct syntax *parse_function_argument(struct parser *parser, const struct syntax *call) {
     enum function_kind kind = call->function->kind;
-    if (call->count == 0 && (kind == FUNCTION_OBSERVE || kind == FUNCTION_PENDING))
+    if (call->count == 0 &&
+        (kind == FUNCTION_OBSERVE || kind == FUNCTION_PENDING || kind == FUNCTION_SPAWN))
         return parse_label(parser, call->function);
-    if (call->count == 1 && !function_has_value(call->function))
+    if (function_is_of_processes(call->function))
+        parser->target = call->count && call->first->name
+                             ? text_format(parser->lexer.arena, "%s %s", call->function->name,
+                                           call->first->name)
+                             : call->function->name;
+    else if (call->count == 1 && !function_has_value(call->function))
         parser->target = call->first->name;
-    return parse_expression(parser);
+    bool has_options = kind == FUNCTION_SEIZE || kind == FUNCTION_WAIT_UNTIL;
+    return has_options ? parse_argument(parser) : parse_expression(parser);
 }
 
 static void parse_arguments(struct parser *parser, struct if_branch *call) {
@@ -94,7 +101,7 @@ static void refuse_repeated_names(const struct parser *parser, const struct synt
         if (count == MOST_NAMED_ARGUMENTS)
             lexer_refuse(&parser->lexer, argument->start,
                          "%s has too many arguments; remove those that it does not take",
-                         call->name);
+                         call->name ? call->name : call->function->name);
         seen[count++] = argument->argument_name;
     }
 }
@@ -181,7 +188,6 @@ static void read_file(const struct parser *parser, struct syntax *call) {
 }
 
 static void finish_draw(const struct parser *parser, struct syntax *call) {
-    refuse_repeated_names(parser, call);
     const struct syntax *stream = take_argument(call, "stream");
     call->stream_key =
         stream ? claim_named_stream(parser, stream) : claim_placed_stream(parser, call);
@@ -218,6 +224,7 @@ struct syntax *parse_call(struct parser *parser, bool as_statement) {
     lexer_advance(lexer);
     parse_arguments(parser, &call);
     parser->target = target;
+    refuse_repeated_names(parser, call.node);
     if (function)
         check_function(parser, call.node, as_statement);
     else

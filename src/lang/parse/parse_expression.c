@@ -101,6 +101,18 @@ struct syntax *parse_reference(struct parser *parser) {
     return grammar_close(parser, &index);
 }
 
+/* member = reference ("." name)? */
+static struct syntax *parse_member(struct parser *parser) {
+    struct syntax *reference = parse_reference(parser);
+    if (!lexer_accept(&parser->lexer, "."))
+        return reference;
+    struct if_branch member = grammar_open(parser, SYNTAX_MEMBER, reference->start);
+    member.node->name = parser->lexer.token.text;
+    grammar_add(&member, reference);
+    lexer_advance(&parser->lexer);
+    return grammar_close(parser, &member);
+}
+
 static struct syntax *parse_word(struct parser *parser) {
     struct lexer *lexer = &parser->lexer;
     struct token word = lexer->token, after = lexer_peek(lexer);
@@ -113,7 +125,7 @@ static struct syntax *parse_word(struct parser *parser) {
     if (token_is(&word, "if"))
         lexer_refuse(lexer, word.start,
                      "if is a statement and has no value; write condition ? a : b");
-    return token_is(&after, "(") ? parse_call(parser, false) : parse_reference(parser);
+    return token_is(&after, "(") ? parse_call(parser, false) : parse_member(parser);
 }
 
 /* primary = number | text | list | word | "(" expression ")" */

@@ -141,22 +141,35 @@ static bool ends_statement(const struct token *token) {
            token_is(token, "else");
 }
 
-/* break and continue are keywords only by themselves, so that a model may have a `Break`. */
+/* Whether it carries on an assignment to the name before it. */
+static bool assigns(const struct token *token) {
+    for (size_t i = 0; i < COUNT_OF(ASSIGNMENTS); i++)
+        if (token_is(token, ASSIGNMENTS[i].symbol))
+            return true;
+    return token_is(token, "[");
+}
+
+/* These are keywords only by themselves, so that a model may have a `Break`. */
 static struct syntax *parse_jump_or_simple(struct parser *parser) {
     struct lexer *lexer = &parser->lexer;
     struct token word = lexer->token, after = lexer_peek(lexer);
-    if (!ends_statement(&after) ||
-        !(lexer_accept(lexer, "break") || lexer_accept(lexer, "continue")))
+    enum syntax_kind kind = token_is(&word, "break")      ? SYNTAX_BREAK
+                            : token_is(&word, "continue") ? SYNTAX_CONTINUE
+                                                          : SYNTAX_RETURN;
+    bool stands_alone = ends_statement(&after) || (after.starts_line && !assigns(&after));
+    if (token_is(&word, "return") && !stands_alone && after.kind != TOKEN_SYMBOL)
+        lexer_refuse(lexer, after.start, "return gives no value; keep the value in the state");
+    if (!stands_alone || (kind == SYNTAX_RETURN && !token_is(&word, "return")))
         return parse_simple(parser);
-    if (!parser->loop_depth)
+    if (kind != SYNTAX_RETURN && !parser->loop_depth)
         lexer_refuse(lexer, word.start, "%s is outside any loop; use if to skip statements",
                      word.text);
-    struct if_branch jump =
-        grammar_open(parser, token_is(&word, "break") ? SYNTAX_BREAK : SYNTAX_CONTINUE, word.start);
+    lexer_advance(lexer);
+    struct if_branch jump = grammar_open(parser, kind, word.start);
     return grammar_close(parser, &jump);
 }
 
-/* statement = "{" statements "}" ";"? | if | loop | (jump | simple)? ";" */
+/* statement = "{" statements "}" ";"? | if | loop | (jump | simple)? (";" | line break) */
 static struct syntax *parse_statement(struct parser *parser) {
     struct lexer *lexer = &parser->lexer;
     struct syntax *statement = NULL;
@@ -173,7 +186,7 @@ static struct syntax *parse_statement(struct parser *parser) {
         statement = token_is(&lexer->token, ";")
                         ? grammar_open(parser, SYNTAX_SEQUENCE, lexer->token.start).node
                         : parse_jump_or_simple(parser);
-        if (!ends_statement(&lexer->token))
+        if (!ends_statement(&lexer->token) && !lexer->token.starts_line)
             grammar_refuse(parser, "\";\" between statements");
         lexer_accept(lexer, ";");
     }

@@ -38,6 +38,21 @@ static uint32_t declare_average(struct state *state, const struct formula *formu
     return reg;
 }
 
+static bool is_truth(const struct syntax *node) {
+    if (node->kind == SYNTAX_CHAIN)
+        return operation_is_comparison(node->first->next->joint);
+    return node->kind == SYNTAX_AND || node->kind == SYNTAX_OR ||
+           (node->kind == SYNTAX_UNARY && node->operation == OPERATION_NOT);
+}
+
+static void describe(struct compiler *compiler, const struct formula *formula,
+                     struct metric *metric) {
+    double value = 0;
+    compiler->formula = formula;
+    metric->range = is_truth(formula->tree) ? RANGE_SHARE : RANGE_UNKNOWN;
+    metric->is_certain = compile_fold(compiler, formula->tree, &value);
+}
+
 void state_declare_metrics(struct state *state, const struct scope *scope) {
     struct compiler *compiler = state->compiler;
     for (size_t i = 0; i < state->description->metrics.count; i++) {
@@ -54,6 +69,8 @@ void state_declare_metrics(struct state *state, const struct scope *scope) {
         else if (metric->kind == METRIC_OBSERVED)
             gauge.first = (uint32_t)names_add(&compiler->observed, compiler->arena, metric->name);
         state_add_metric(state, metric->name, metric->kind, gauge);
+        if (metric->formula)
+            describe(compiler, metric->formula, &state->metrics.items[i]);
     }
     state->tally_count = compiler->observed.count;
 }
