@@ -1,9 +1,9 @@
 /* JSON as people write it, read into cJSON's tree, with a table of where each value stood.
  *
- * Comments, trailing commas, line breaks in strings and numbers such as .5 are accepted. Anything else that is not JSON is
- * refused with its line, its column, a caret and the likely cause, and so are repeated keys,
- * numbers too large for a double, and text that holds \u0000. Every string in a tree is valid UTF-8
- * and every number is finite. A tree is freed with its arena.
+ * Comments, trailing commas, line breaks in strings and numbers such as .5 are accepted. Anything
+ * else that is not JSON is refused with its line, its column, a caret and the likely cause, and so
+ * are repeated keys, numbers too large for a double, and text that holds \u0000. Every string in a
+ * tree is valid UTF-8 and every number is finite. A tree is freed with its arena.
  *
  * Read it with cJSON's functions. Change it only through those here, which keep the table. */
 #ifndef JSON_JSON_H
@@ -25,8 +25,8 @@ enum {
 
 struct json_position {
     const cJSON *parent;
-    uint32_t line;  /* from 1; 0 for a value that the program added */
-    uint32_t index; /* in its list, from 0 */
+    uint32_t line;       /* from 1; 0 for a value that the program added */
+    uint32_t index;      /* in its list, from 0 */
     uint32_t value_line; /* where the value starts, which may be below its key */
     bool is_number;
     bool spans_lines; /* a string with real line breaks */

@@ -65,8 +65,7 @@ static void check_curly_quotes(const struct json_scan *scan, const char *start, 
 
 void json_mistake_open_string(const struct json_scan *scan, const char *start) {
     check_curly_quotes(scan, start, scan->at);
-    json_mistake_at(scan, start,
-                    "this text has no closing quote; add one");
+    json_mistake_at(scan, start, "this text has no closing quote; add one");
 }
 
 static const char *opening_of(const struct json_scan *scan, const struct json_bracket *inside) {

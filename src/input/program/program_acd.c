@@ -16,7 +16,8 @@ enum {
 
 static const char *name_of_queue(const struct program_reader *context, const cJSON *item,
                                  const char *name) {
-    size_t index = reader_find(context->reader, item, name, &context->program->state.names, "queue");
+    size_t index =
+        reader_find(context->reader, item, name, &context->program->state.names, "queue");
     if (!context->program->state.variables.items[index].is_queue)
         reader_refuse(context->reader, item,
                       "\"%s\" is not a queue; move it from \"state\" to \"queues\"", name);

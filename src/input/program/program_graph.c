@@ -42,7 +42,8 @@ static void read_passed_arguments(const struct program_reader *context, cJSON *o
         edge->has_arguments = true;
         for (size_t i = 0; i < wanted; i++)
             *ARRAY_PUSH(context->arena, &edge->arguments) = reader_expression_text(
-                reader, with, text_format(context->arena, "%s[%zu]", with->child->valuestring, i), NULL);
+                reader, with, text_format(context->arena, "%s[%zu]", with->child->valuestring, i),
+                NULL);
         return;
     }
     if (count != wanted && (with || !edge->cancels))
@@ -109,7 +110,8 @@ static void read_events(struct graph_reader *graph, const cJSON *table) {
         reader_object(context->reader, row, EVENT_KEYS);
         event->name = json_key(row);
         event->place = reader_place(context->reader, row);
-        state_read_arguments(context->reader, &context->program->state, json_member(row, "args"), MOST_EVENT_ARGUMENTS, &event->arguments);
+        state_read_arguments(context->reader, &context->program->state, json_member(row, "args"),
+                             MOST_EVENT_ARGUMENTS, &event->arguments);
         graph->priorities[event - events] =
             read_event_priority(context, json_member(row, "priority"));
         event++;

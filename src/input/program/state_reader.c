@@ -35,7 +35,8 @@ void state_read_arguments(const struct reader *reader, const struct state_descri
         if (names_find(arguments, name) != NAME_ABSENT)
             reader_refuse(reader, item, "\"%s\" is listed twice; rename one of them", name);
         if (arguments->count == most)
-            reader_refuse(reader, item, "there can be at most %zu arguments; pass an index into arrays", most);
+            reader_refuse(reader, item,
+                          "there can be at most %zu arguments; pass an index into arrays", most);
         names_add(arguments, reader->arena, name);
     }
 }
@@ -45,7 +46,8 @@ static void add_values(const struct state_reader *context, const cJSON *list,
     const char *key = text_format(context->arena, "state/%s", variable->name);
     JSON_EACH (item, list) {
         const struct formula *value = reader_expression(context->reader, item, key);
-        *ARRAY_PUSH(context->arena, &variable->values) = state_keep(context->reader, context->state, value);
+        *ARRAY_PUSH(context->arena, &variable->values) =
+            state_keep(context->reader, context->state, value);
     }
 }
 
@@ -109,7 +111,8 @@ static void read_shape(const struct state_reader *context, cJSON *object,
     if (cJSON_IsString(list))
         *ARRAY_PUSH(context->arena, &variable->values) = reader_expression(reader, list, NULL);
     if (!list)
-        variable->fill = state_keep(context->reader, context->state,
+        variable->fill = state_keep(
+            context->reader, context->state,
             reader_expression(reader, reader_default_number(reader, object, "fill", 0), NULL));
 }
 
@@ -121,13 +124,14 @@ static void read_section(const struct state_reader *context, cJSON *section, boo
         struct variable_description variable = {.name = json_key(member),
                                                 .place = reader_place(reader, member),
                                                 .is_queue = are_queues,
-.takes_shape = !cJSON_IsObject(member)};
+                                                .takes_shape = !cJSON_IsObject(member)};
         if (cJSON_IsArray(member))
             read_written_array(context, member, &variable);
         else if (cJSON_IsObject(member))
             read_shape(context, member, &variable);
         else
-            variable.fill = state_keep(context->reader, context->state, reader_expression(reader, member, NULL));
+            variable.fill = state_keep(context->reader, context->state,
+                                       reader_expression(reader, member, NULL));
         *ARRAY_PUSH(context->arena, &context->state->variables) = variable;
     }
 }
@@ -139,11 +143,12 @@ void state_read_variables(const struct reader *reader, cJSON *model,
         if (are_queues || !strcmp(json_key(section), "state"))
             read_section(&(struct state_reader){reader, reader->arena, state}, section, are_queues);
     }
-    state->initialize =
-        state_keep(reader, state, reader_statements(reader, json_member(model, "initialize"), NULL));
+    state->initialize = state_keep(
+        reader, state, reader_statements(reader, json_member(model, "initialize"), NULL));
 }
 
-static struct metric_description read_metric(const struct state_reader *context, cJSON *object, const struct names *counted, const char *noun) {
+static struct metric_description read_metric(const struct state_reader *context, cJSON *object,
+                                             const struct names *counted, const char *noun) {
     const struct reader *reader = context->reader;
     if (!cJSON_IsObject(object))
         reader_refuse_kind(reader, object, "a kind of metric, as in {\"time_average\": \"Q\"}");
@@ -157,7 +162,9 @@ static struct metric_description read_metric(const struct state_reader *context,
     if (!strcmp(json_key(value), "rate")) {
         metric.kind = METRIC_RATE;
         if (!counted)
-            reader_refuse(reader, value, "this model has no named events to count; use a station's throughput, or count in a variable and measure its \"final\" value");
+            reader_refuse(reader, value,
+                          "this model has no named events to count; use a station's throughput, or "
+                          "count in a variable and measure its \"final\" value");
         metric.event = reader_reference(reader, value, counted, noun);
     } else if (!strcmp(json_key(value), "observed")) {
         metric.kind = METRIC_OBSERVED;
@@ -173,8 +180,8 @@ static struct metric_description read_metric(const struct state_reader *context,
 void state_read_metrics(const struct reader *reader, cJSON *model, const struct names *counted,
                         const char *noun, struct state_description *state) {
     JSON_EACH (member, reader_named(reader, json_member(model, "metrics"), NULL)) {
-        struct metric_description metric =
-            read_metric(&(struct state_reader){reader, reader->arena, state}, member, counted, noun);
+        struct metric_description metric = read_metric(
+            &(struct state_reader){reader, reader->arena, state}, member, counted, noun);
         *ARRAY_PUSH(reader->arena, &state->metrics) = metric;
     }
 }

@@ -30,8 +30,8 @@ struct reader {
     const struct names *parameters; /* complete before the model is read */
     struct warnings *warnings;
     struct parsing *parsing;
-    struct names *used_names;   /* by any formula */
-    struct digest *data_digest; /* of the tables that were read */
+    struct names *used_names;     /* by any formula */
+    struct digest *data_digest;   /* of the tables that were read */
     struct reader_tables *tables; /* what reader_table.c remembers; NULL at first */
     struct names *data_files;     /* the paths of all that was read */
     /* The columns that calls have read, so that many calls on one column read it once. */

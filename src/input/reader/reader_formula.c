@@ -25,7 +25,8 @@ struct line_numbers {
     size_t count, capacity;
 };
 
-static void add_lines(const struct reader *reader, const cJSON *string, struct line_numbers *lines) {
+static void add_lines(const struct reader *reader, const cJSON *string,
+                      struct line_numbers *lines) {
     const struct json_position *position = json_position(reader->document, string);
     uint32_t line = position->value_line;
     for (const char *at = string->valuestring; at; line += position->spans_lines) {

@@ -103,7 +103,8 @@ _Noreturn void assembler_refuse(const struct compiler *, const struct syntax *no
                                 const char *format, ...) PRINTF_LIKE(3);
 
 /* compiler.c. They bracket the code of a routine. */
-struct routine compile_open_routine(struct compiler *, const struct formula *, const struct scope *);
+struct routine compile_open_routine(struct compiler *, const struct formula *,
+                                    const struct scope *);
 struct routine compile_close_routine(struct compiler *, struct routine, struct operand value);
 
 /* compile_name.c */

@@ -32,6 +32,7 @@
     X(STORE_ELEMENT)   /* element b of variable d = c */                                           \
     X(ACT)             /* a = action c on the list or row b */                                     \
     X(OBSERVE)         /* b for metric c */                                                        \
+    X(SPAN)            /* shows metric c how long the tracked a has had its value */               \
     X(PENDING)         /* a = the number of events of kind c */                                    \
     X(EMPTY)           /* a = whether there are none at all */                                     \
     X(SCHEDULE_NOW)    /* kind a, which is plain */                                                \
@@ -46,8 +47,8 @@
     X(AGAIN)           /* counts an event in b, and goes on at a */                                \
     X(HAND_OVER) /* counts it in b, and runs plain kind c at a if that would be next anyway */     \
     X(CALL)      /* `until` at a, on the way to the end of an event */                             \
-    X(BACK)      /* from that; or stops the run if b holds */ \
-    X(HOST) /* calls the host's routine d, which says where to go on */
+    X(BACK)      /* from that; or stops the run if b holds */                                      \
+    X(HOST)      /* calls the host's routine d, which says where to go on */
 
 enum opcode {
     OP_JUMP_IF = OPERATION_NONE,

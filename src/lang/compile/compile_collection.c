@@ -60,8 +60,9 @@ static struct slot find_slot(struct compiler *compiler, const struct syntax *ind
     uint32_t element = 0;
     if (variable && !variable->is_list && index->count == variable->rank + 1 &&
         compile_fold_element(compiler, index, variable, &element))
-        return (struct slot){.reference = {.variable = variable, .selector = operand_constant(element)},
-                             .reg = variable->first + element * variable->stride};
+        return (struct slot){
+            .reference = {.variable = variable, .selector = operand_constant(element)},
+            .reg = variable->first + element * variable->stride};
     struct slot slot = {.reference = refer(compiler, index)};
     variable = slot.reference.variable;
     if (variable->is_list ? !slot.reference.extra : slot.reference.indexes < variable->rank)
@@ -94,7 +95,7 @@ struct operand compile_element(struct compiler *compiler, const struct syntax *i
 }
 
 static void refuse_change_of_parameter(struct compiler *compiler, const struct syntax *target,
-                        const struct variable *variable) {
+                                       const struct variable *variable) {
     if (variable->is_parameter)
         assembler_refuse(compiler, target,
                          "\"%s\" is a parameter, and cannot be changed while the model runs; copy "

@@ -114,8 +114,9 @@ struct operand compile_name(struct compiler *compiler, const struct syntax *name
     const struct variable *variable = compile_find_variable(compiler, name->name);
     if (variable && (variable->rank || variable->is_list))
         assembler_refuse(compiler, name, "\"%s\" is %s, not a number; write %s[i] or size(%s)",
-                         name->name, variable->rank && !variable->is_parameter ? "an array" : "a list", name->name,
-                         name->name);
+                         name->name,
+                         variable->rank && !variable->is_parameter ? "an array" : "a list",
+                         name->name, name->name);
     if (variable) {
         compile_note_access(compiler, variable, NULL, false);
         return operand_in(variable->first);

@@ -42,7 +42,7 @@ struct compiler *compiler_create(const struct parameters *parameters, const stru
 }
 
 struct routine compile_open_routine(struct compiler *compiler, const struct formula *formula,
-                            const struct scope *scope) {
+                                    const struct scope *scope) {
     compiler->formula = formula;
     compiler->scope = scope;
     compiler->reads_state = compiler->is_random = compiler->writes_state = false;
@@ -50,7 +50,8 @@ struct routine compile_open_routine(struct compiler *compiler, const struct form
         .form = ROUTINE_GENERAL, .entry = assembler_here(compiler), .formula = formula};
 }
 
-struct routine compile_close_routine(struct compiler *compiler, struct routine routine, struct operand value) {
+struct routine compile_close_routine(struct compiler *compiler, struct routine routine,
+                                     struct operand value) {
     const struct code *code = compiler->code;
     size_t length = code->instructions.count - routine.entry;
     if (length == 0 && value.is_constant) {

@@ -78,16 +78,18 @@ static struct syntax *resolve_list(struct calculation *calculation, const struct
                                    const struct syntax *call) {
     struct arena *arena = calculation->arena;
     bool is_index = node->kind == SYNTAX_INDEX;
-    const struct constant_array *whole = is_index || node->kind == SYNTAX_NAME
-                                             ? constant_array_find(calculation->parameters, node->name)
-                                             : NULL;
+    const struct constant_array *whole =
+        is_index || node->kind == SYNTAX_NAME
+            ? constant_array_find(calculation->parameters, node->name)
+            : NULL;
     if (!whole && !call)
         resolve(calculation, node->first);
     if (!whole || (call && is_index && node->count > whole->rank))
         refuse(calculation, call ? call : node, objection_to_list(call, arena));
     if (!call && node->count <= whole->rank)
-        refuse(calculation, node,
-               text_format(arena, "this is a row of \"%s\", not a number; add an index", node->name));
+        refuse(
+            calculation, node,
+            text_format(arena, "this is a row of \"%s\", not a number; add an index", node->name));
     struct syntax *copy = arena_copy(arena, node, 1, sizeof *node), **link = &copy->first;
     struct constant_array rest = *whole;
     copy->array = whole;
@@ -110,8 +112,9 @@ static struct syntax *resolve_member(struct calculation *calculation, const stru
     text_add(&name, node->first->name);
     for (const struct syntax *index = node->first->first->next; index; index = index->next) {
         text_add(&name, "[");
-        text_add_number(&name, formula_constant(formula_part(calculation->formula, index, name.arena),
-                                                calculation->parameters, name.arena));
+        text_add_number(&name,
+                        formula_constant(formula_part(calculation->formula, index, name.arena),
+                                         calculation->parameters, name.arena));
         text_add(&name, "]");
     }
     text_add_format(&name, ".%s", node->name);

@@ -28,8 +28,8 @@ double formula_extended(const struct formula *formula, const struct parameters *
                         struct arena *arena) {
     double value = 0;
     if (!formula_is_number(formula, &value))
-        value = calculation_run_extended(calculation_compile(formula, parameters, NULL, arena),
-                                         &value);
+        value =
+            calculation_run_extended(calculation_compile(formula, parameters, NULL, arena), &value);
     if (!(value > -INFINITY))
         refuse_infinite(formula, arena);
     return value;

@@ -172,6 +172,9 @@ OBSERVE:
         machine_fail(machine, pc, "the observation is infinite; look for a division by zero");
     tally_add(&machine->tallies[pc->c], r[pc->b]);
     NEXT();
+SPAN:
+    machine_show_span(machine, pc->a, pc->c, r[REGISTER_NOW]);
+    NEXT();
 PENDING:
     r[pc->a] = (double)machine->agenda.pending[pc->c];
     NEXT();

@@ -75,6 +75,15 @@ static inline struct time_average *machine_tracked(double *reg) {
     return (struct time_average *)reg;
 }
 
+/* An infinite level is left for the close of the batch to refuse. */
+static inline void machine_show_span(struct machine *machine, uint32_t reg, uint32_t tally,
+                                     double now) {
+    const struct time_average *level = machine_tracked(&machine->registers[reg]);
+    struct observer *observer = machine->tallies[tally].observer;
+    if (observer && isfinite(level->value))
+        observer_add_span(observer, level->value, now - level->since);
+}
+
 static inline double *list_item(const struct list *list, size_t index) {
     return &list->items[(list->first + index) & (list->capacity - 1)];
 }

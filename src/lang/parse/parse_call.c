@@ -44,10 +44,10 @@ static struct syntax *parse_function_argument(struct parser *parser, const struc
         (kind == FUNCTION_OBSERVE || kind == FUNCTION_PENDING || kind == FUNCTION_SPAWN))
         return parse_label(parser, call->function);
     if (function_is_of_processes(call->function))
-        parser->target = call->count && call->first->name
-                             ? text_format(parser->lexer.arena, "%s %s", call->function->name,
-                                           call->first->name)
-                             : call->function->name;
+        parser->target =
+            call->count && call->first->name
+                ? text_format(parser->lexer.arena, "%s %s", call->function->name, call->first->name)
+                : call->function->name;
     else if (call->count == 1 && !function_has_value(call->function))
         parser->target = call->first->name;
     bool has_options = kind == FUNCTION_SEIZE || kind == FUNCTION_WAIT_UNTIL;

@@ -322,8 +322,13 @@ static void compile_end(struct activity_cycles *cycles, size_t index) {
 static void add_own_metric(struct builder *builder, const struct names *taken, const char *subject,
                            const char *what, enum metric_kind kind, uint32_t reg) {
     const char *name = text_format(builder->arena, "%s.%s", subject, what);
-    if (names_find(taken, name) == NAME_ABSENT)
-        state_add_metric(builder->state, name, kind, (struct state_gauge){.first = reg, .count = 1});
+    if (names_find(taken, name) != NAME_ABSENT)
+        return;
+    if (kind == METRIC_RATE)
+        state_add_metric(builder->state, name, kind,
+                         (struct state_gauge){.first = reg, .count = 1});
+    else
+        state_add_level(builder->state, name, reg);
 }
 
 static void add_own_metrics(struct activity_cycles *cycles) {
@@ -333,8 +338,10 @@ static void add_own_metrics(struct activity_cycles *cycles) {
     for (size_t i = 0; i < description->state.metrics.count; i++)
         names_add(&taken, builder->arena, description->state.metrics.items[i].name);
     for (size_t v = 0; v < description->state.variables.count; v++) {
-        const struct variable *queue = &builder->compiler->code->variables.items[builder->state->first_variable + v];
-        for (uint32_t i = 0; description->state.variables.items[v].is_queue && i < queue->count; i++)
+        const struct variable *queue =
+            &builder->compiler->code->variables.items[builder->state->first_variable + v];
+        for (uint32_t i = 0; description->state.variables.items[v].is_queue && i < queue->count;
+             i++)
             add_own_metric(builder, &taken, state_element_name(queue, i, builder->arena), "length",
                            METRIC_TIME_AVERAGE, queue->first + i * queue->stride);
     }
@@ -365,6 +372,7 @@ const struct model *acd_bind(const struct description *description, const struct
     declare_instances(&cycles);
     metrics_declare(builder, cycles.firsts);
     add_own_metrics(&cycles);
+    metrics_find_readers(builder);
     builder_compile_until(builder);
     builder_start(builder);
     wake_named(&cycles, &builder->description->candidates);

@@ -1,6 +1,7 @@
 #include "models/programs/builder.h"
 
-struct builder builder_open(const struct description *description, const struct binding *binding, bool folds_fixed) {
+struct builder builder_open(const struct description *description, const struct binding *binding,
+                            bool folds_fixed) {
     struct builder builder = {
         .description = (const struct program_description *)description,
         .binding = binding,
@@ -49,7 +50,8 @@ void builder_schedule(struct builder *builder, size_t kind, bool is_plain, bool 
                       uint32_t arguments) {
     struct compiler *compiler = builder->compiler;
     struct code *code = compiler->code;
-    struct operand rank = priority ? compile_formula(builder->compiler, priority) : operand_constant(0);
+    struct operand rank =
+        priority ? compile_formula(builder->compiler, priority) : operand_constant(0);
     assembler_here(compiler);
     struct operand after = delay ? compile_formula(builder->compiler, delay) : operand_constant(0);
     const struct syntax *where = delay ? delay->tree : NULL;
@@ -79,7 +81,8 @@ void builder_compile_until(struct builder *builder) {
         return;
     builder->until = assembler_here(compiler);
     compiler->knows_empty = true;
-    uint32_t holds = assembler_hold(compiler, compile_formula(builder->compiler, builder->binding->until));
+    uint32_t holds =
+        assembler_hold(compiler, compile_formula(builder->compiler, builder->binding->until));
     compiler->knows_empty = false;
     assembler_emit(compiler, NULL, OP_BACK, (struct instruction){.b = holds});
 }
@@ -105,7 +108,7 @@ const struct model *builder_finish(struct builder *builder, const char *summary)
                                     .metrics = builder->state->metrics.items,
                                     .metric_count = builder->state->metrics.count,
                                     .event_cost = 1,
-.inputs = program->code->inputs,
+                                    .inputs = program->code->inputs,
                                     .summary = summary};
     return &program->model;
 }

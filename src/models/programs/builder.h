@@ -30,7 +30,7 @@ struct builder {
     uint32_t until;  /* the entry of its code, where the binding has one */
     uint32_t unused; /* a register that nothing reads */
     struct state *state;
-    struct indices *averages_of; /* those that read each variable */
+    struct indices *averages_of;      /* those that read each variable */
     size_t *updated_in, update_count; /* so that each average is set once in an event */
 };
 
@@ -59,6 +59,8 @@ struct access accesses_pending(const struct builder *, size_t name);
 
 /* metrics.c. The ends of name i are counted in the kinds from ends[i] to ends[i + 1]. */
 void metrics_declare(struct builder *, const size_t *ends);
+/* Once all the metrics are there. */
+void metrics_find_readers(struct builder *);
 /* Emits the updates of the time averages that the writes may change; of all, for NULL. */
 void metrics_update(struct builder *, const struct accesses *writes);
 

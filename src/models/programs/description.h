@@ -68,7 +68,7 @@ struct program_description {
     struct description base;
     struct place place;
     struct state_description state;
-    struct names names;       /* of the events or the activities */
+    struct names names; /* of the events or the activities */
 
     struct event_description *events; /* NULL in an ACD */
     struct edges start;

@@ -84,7 +84,8 @@ static void compile_edge(struct graph *graph, const struct edge_description *edg
     struct operand index = operand_in(assembler_registers(compiler, 1));
     struct label end = {0};
     assembler_move(compiler, index.reg, false,
-                   range->count ? operand_constant(0) : compile_formula(builder->compiler, range->first));
+                   range->count ? operand_constant(0)
+                                : compile_formula(builder->compiler, range->first));
     struct operand limit = compile_formula(builder->compiler, bound);
     compile_add_local(compiler, NULL, range->name, index);
     uint32_t top = assembler_here(compiler);
@@ -203,6 +204,7 @@ const struct model *event_graph_bind(const struct description *description,
     for (size_t i = 0; i <= count; i++)
         ends[i] = i;
     metrics_declare(builder, ends);
+    metrics_find_readers(builder);
     builder_compile_until(builder);
     for (size_t i = 0; i < count; i++)
         compile_event(&graph, i);

@@ -11,6 +11,11 @@ void metrics_declare(struct builder *builder, const size_t *ends) {
                 .first = builder->program->counters + (uint32_t)ends[metric->event],
                 .count = (uint32_t)(ends[metric->event + 1] - ends[metric->event])};
     }
+}
+
+/* One with no formula is an ACD's own, with an observer. It is set after every event. */
+void metrics_find_readers(struct builder *builder) {
+    const struct state *state = builder->state;
     builder->updated_in = ARENA_NEW(builder->arena, size_t, state->averages.count);
     builder->averages_of =
         ARENA_NEW(builder->arena, struct indices,
@@ -34,8 +39,9 @@ void metrics_update(struct builder *builder, const struct accesses *writes) {
     size_t locals = builder->compiler->locals.count;
     builder->compiler->locals.count = 0; /* an event's arguments must not hide a parameter */
     builder->update_count++;
-    for (size_t i = 0; !writes && i < builder->state->averages.count; i++)
-        update(builder, i);
+    for (size_t i = 0; i < builder->state->averages.count; i++)
+        if (!writes || !builder->state->averages.items[i].formula)
+            update(builder, i);
     for (size_t i = 0; writes && i < writes->count; i++) {
         const struct indices *readers = &builder->averages_of[writes->items[i].variable];
         for (size_t j = 0; j < readers->count; j++)

@@ -4,8 +4,8 @@
 
 void state_add_metric(struct state *state, const char *name, enum metric_kind kind,
                       struct state_gauge gauge) {
-    *ARRAY_PUSH(state->binding->arena, &state->metrics) =
-        (struct metric){.name = name, .kind = kind, .theory = NAN};
+    *ARRAY_PUSH(state->binding->arena, &state->metrics) = (struct metric){
+        .name = name, .kind = kind, .theory = NAN, .is_level = kind == METRIC_TIME_AVERAGE};
     *ARRAY_PUSH(state->binding->arena, &state->gauges) = gauge;
 }
 
@@ -26,16 +26,31 @@ static void review_part(const struct syntax *node, void *context) {
                          "the time; set a variable in an event, and average that");
 }
 
-static uint32_t declare_average(struct state *state, const struct formula *formula) {
-    struct compiler *compiler = state->compiler;
-    const struct variable *variable = formula->tree->kind == SYNTAX_NAME
-                                          ? compile_find_variable(compiler, formula->tree->name)
-                                          : NULL;
-    if (variable && variable->stride > 1 && !variable->rank)
-        return variable->first;
-    uint32_t reg = assembler_registers(compiler, TRACKED_SIZE);
-    *ARRAY_PUSH(compiler->arena, &state->averages) = (struct state_average){formula, reg};
-    return reg;
+static struct state_gauge follow(struct state *state, const char *name,
+                                 const struct formula *formula, uint32_t reg) {
+    const struct names *watched = state->binding->watched;
+    bool is_watched = watched && names_find(watched, name) != NAME_ABSENT;
+    if (reg && !is_watched)
+        return (struct state_gauge){.first = reg};
+    struct state_average average = {.formula = formula,
+                                    .source = reg,
+                                    .reg = assembler_registers(state->compiler, TRACKED_SIZE),
+                                    .tally = is_watched ? (uint32_t)++state->tally_count : 0};
+    *ARRAY_PUSH(state->binding->arena, &state->averages) = average;
+    return (struct state_gauge){.first = average.reg, .tally = average.tally};
+}
+
+void state_add_level(struct state *state, const char *name, uint32_t reg) {
+    state_add_metric(state, name, METRIC_TIME_AVERAGE, follow(state, name, NULL, reg));
+}
+
+static struct state_gauge declare_average(struct state *state,
+                                          const struct metric_description *metric) {
+    const struct syntax *tree = metric->formula->tree;
+    const struct variable *variable =
+        tree->kind == SYNTAX_NAME ? compile_find_variable(state->compiler, tree->name) : NULL;
+    bool is_tracked = variable && variable->stride > 1 && !variable->rank;
+    return follow(state, metric->name, metric->formula, is_tracked ? variable->first : 0);
 }
 
 static bool is_truth(const struct syntax *node) {
@@ -55,6 +70,8 @@ static void describe(struct compiler *compiler, const struct formula *formula,
 
 void state_declare_metrics(struct state *state, const struct scope *scope) {
     struct compiler *compiler = state->compiler;
+    for (size_t i = 0; i < state->description->metrics.count; i++)
+        state->tally_count += state->description->metrics.items[i].kind == METRIC_OBSERVED;
     for (size_t i = 0; i < state->description->metrics.count; i++) {
         const struct metric_description *metric = &state->description->metrics.items[i];
         struct state_gauge gauge = {0};
@@ -63,21 +80,26 @@ void state_declare_metrics(struct state *state, const struct scope *scope) {
             syntax_walk(metric->formula->tree, review_part,
                         &(struct review){compiler, metric->kind == METRIC_TIME_AVERAGE});
         if (metric->kind == METRIC_TIME_AVERAGE)
-            gauge.first = declare_average(state, metric->formula);
+            gauge = declare_average(state, metric);
         else if (metric->kind == METRIC_FINAL)
             gauge.final = compiler_expression(compiler, metric->formula, scope);
         else if (metric->kind == METRIC_OBSERVED)
-            gauge.first = (uint32_t)names_add(&compiler->observed, compiler->arena, metric->name);
+            gauge.tally =
+                1 + (uint32_t)names_add(&compiler->observed, compiler->arena, metric->name);
         state_add_metric(state, metric->name, metric->kind, gauge);
         if (metric->formula)
             describe(compiler, metric->formula, &state->metrics.items[i]);
     }
-    state->tally_count = compiler->observed.count;
 }
 
 void state_emit_average(const struct state *state, const struct state_average *average) {
-    assembler_move(state->compiler, average->reg, true,
-                   compile_formula(state->compiler, average->formula));
+    struct compiler *compiler = state->compiler;
+    if (average->tally)
+        assembler_emit(compiler, NULL, OP_SPAN,
+                       (struct instruction){.a = average->reg, .c = average->tally - 1});
+    assembler_move(compiler, average->reg, true,
+                   average->formula ? compile_formula(compiler, average->formula)
+                                    : operand_in(average->source));
 }
 
 struct state *state_bind(const struct state_description *description, struct compiler *compiler,

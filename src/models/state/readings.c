@@ -6,8 +6,8 @@ void state_attach(const struct state *state, struct machine *machine,
                   struct observer *const *observers) {
     machine->tallies = ARENA_NEW(machine->arena, struct tally, state->tally_count);
     for (size_t m = 0; m < state->metrics.count; m++)
-        if (state->metrics.items[m].kind == METRIC_OBSERVED)
-            machine->tallies[state->gauges.items[m].first].observer = observers[m];
+        if (state->gauges.items[m].tally)
+            machine->tallies[state->gauges.items[m].tally - 1].observer = observers[m];
 }
 
 void state_start(const struct state *state, struct machine *machine,
@@ -26,10 +26,12 @@ static struct total close_gauge(struct machine *machine, enum metric_kind kind,
     double *first = &machine->registers[gauge->first];
     struct total total = {0, length};
     if (kind == METRIC_OBSERVED)
-        return tally_close(&machine->tallies[gauge->first]);
+        return tally_close(&machine->tallies[gauge->tally - 1]);
     if (kind == METRIC_FINAL)
         return (struct total){machine_run(machine, &gauge->final, now, NULL), 1};
     if (kind == METRIC_TIME_AVERAGE) {
+        if (gauge->tally)
+            machine_show_span(machine, gauge->first, gauge->tally - 1, now);
         time_average_set(machine_tracked(first), now, *first);
         total.sum = machine_tracked(first)->area;
     }

@@ -16,21 +16,23 @@ struct variable;
 
 /* Where a metric's total comes from. */
 struct state_gauge {
-    uint32_t first, count; /* a tracked register; registers that count; or a tally */
+    uint32_t first, count; /* a tracked register, or registers that count */
+    uint32_t tally;        /* of observations, or that holds a level's observer; + 1, or 0 */
     struct routine final;
 };
 
-/* A time average of anything but one variable. */
+/* A time average of anything but one variable, or one that has quantiles or thresholds. */
 struct state_average {
     const struct formula *formula;
-    uint32_t reg;
+    uint32_t source;     /* the register that it follows where it has no formula */
+    uint32_t reg, tally; /* as in its gauge */
 };
 
 struct state {
     const struct state_description *description;
     const struct binding *binding;
     struct compiler *compiler;
-    size_t first_variable;                   /* in the code, where list parameters come before */
+    size_t first_variable;                  /* in the code, where list parameters come before */
     struct variable_description *variables; /* with the shapes that list parameters give them */
     ARRAY(struct metric) metrics;
     ARRAY(struct state_gauge) gauges;
@@ -40,8 +42,8 @@ struct state {
 };
 
 /* All the steps below, with `initialize` and `update` as routines. The scope may be NULL. */
-struct state *state_bind(const struct state_description *, struct compiler *,
-                         const struct scope *, const struct binding *);
+struct state *state_bind(const struct state_description *, struct compiler *, const struct scope *,
+                         const struct binding *);
 
 /* For a model that compiles whole events. With `folds_fixed`, variables that none of the
  * description's formulas assigns are constants. */
@@ -51,6 +53,9 @@ struct state *state_declare(const struct state_description *, struct compiler *,
 /* The caller fills in the gauges of rates, which are its metrics of the same numbers. */
 void state_declare_metrics(struct state *, const struct scope *);
 void state_add_metric(struct state *, const char *name, enum metric_kind, struct state_gauge);
+
+/* A time average that the host keeps in a tracked register. */
+void state_add_level(struct state *, const char *name, uint32_t reg);
 
 /* These emit code: what sets the variables that are not constant and runs `initialize`; and what
  * brings one average up to date. */

@@ -78,7 +78,8 @@ static void note_changed(const struct syntax *node, void *context) {
 static bool is_known_array(const struct state *state, const struct formula *formula,
                            struct constant_array *array) {
     const struct syntax *tree = formula->tree;
-    if (tree->kind == SYNTAX_INDEX && names_find(&state->description->names, tree->name) != NAME_ABSENT)
+    if (tree->kind == SYNTAX_INDEX &&
+        names_find(&state->description->names, tree->name) != NAME_ABSENT)
         return false;
     return formula_array(formula, &state->binding->parameters, state->binding->arena, array);
 }
@@ -92,7 +93,8 @@ static struct variable_description with_lists(const struct state *state,
     if (!variable.takes_shape && variable.rank == 1 &&
         is_known_array(state, variable.sizes[0], &array) && array.rank == 1 && array.count <= 2)
         for (variable.rank = 0; variable.rank < array.count; variable.rank++)
-            variable.sizes[variable.rank] = parser_number(arena, array.values[variable.rank], place);
+            variable.sizes[variable.rank] =
+                parser_number(arena, array.values[variable.rank], place);
     const struct formula *first = variable.values.count ? variable.values.items[0] : variable.fill;
     if (!first || !(variable.takes_shape || variable.is_list) ||
         !is_known_array(state, first, &array))
@@ -103,10 +105,12 @@ static struct variable_description with_lists(const struct state *state,
         variable.sizes[variable.rank++] = parser_number(arena, (double)array.sizes[i], place);
     struct formulas values = {0};
     for (size_t i = 0, length = array.count; !i || i < variable.values.count; i++) {
-        if (i && (!is_known_array(state, variable.values.items[i], &array) || array.count != length))
-            place_refuse(arena, &variable.values.items[i]->place,
-                         "this is not a list of %zu, as the first is; give all rows the same length",
-                         length);
+        if (i &&
+            (!is_known_array(state, variable.values.items[i], &array) || array.count != length))
+            place_refuse(
+                arena, &variable.values.items[i]->place,
+                "this is not a list of %zu, as the first is; give all rows the same length",
+                length);
         for (size_t j = 0; j < length; j++)
             *ARRAY_PUSH(arena, &values) = parser_number(arena, array.values[j], place);
     }
