@@ -4,7 +4,7 @@
 #ifndef KERNEL_OBSERVER_H
 #define KERNEL_OBSERVER_H
 
-#include "kernel/histogram.h"
+#include "stats/histogram.h"
 
 enum {
     OBSERVER_BUFFER_SIZE = 256

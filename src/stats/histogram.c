@@ -1,4 +1,4 @@
-#include "kernel/histogram.h"
+#include "stats/histogram.h"
 
 #include <float.h>
 #include <math.h>
