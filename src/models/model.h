@@ -75,6 +75,8 @@ struct binding {
     bool traced;                 /* inspect() will be called; implies event_routines */
     bool logs_visits;            /* simulations may be given `visits`; implies event_routines */
     bool antithetic;
+    bool is_one_stretch; /* a terminating run with no warm-up and no batches */
+    bool is_open_ended;  /* only `until`, or running out of events, ends it */
     struct warnings *warnings;
     const struct names *watched; /* the metrics that have quantiles or thresholds; may be NULL */
 };
