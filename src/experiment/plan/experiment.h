@@ -11,6 +11,7 @@ enum {
     DEFAULT_BATCHES = 20,
     DEFAULT_REPLICATIONS = 10,
     MOST_SCENARIOS = 1000000,
+    MOST_VARIABLES = 100,
 };
 #define DEFAULT_CONFIDENCE 0.95
 #define DEFAULT_PRECISION 0.01
@@ -41,6 +42,11 @@ struct run_section {
     uint64_t seed;
     const struct formula *seed_formula; /* where the seed is an expression; it replaces `seed` */
     bool antithetic;
+    enum {
+        AVERAGE_DEFAULT,
+        AVERAGE_POOLED,
+        AVERAGE_REPLICATIONS
+    } average;
     struct precision_section precision;
 };
 
@@ -69,6 +75,7 @@ struct sweep_axis {
     size_t parameter;
     size_t count;
     const double *values;
+    const struct constant_array *lists; /* as in struct parameters */
 };
 
 struct assignment {
@@ -92,6 +99,33 @@ struct constraint {
     const char *text;
     const struct formula *smaller, *larger; /* it holds when smaller <= larger */
     bool is_strict;                         /* or only when smaller < larger */
+    bool is_equality;                       /* or only when they are equal */
+    bool in_each_period;
+};
+
+struct constraints {
+    struct constraint *items;
+    size_t count, capacity;
+};
+
+/* One number that a search chooses: a parameter, or an element of a list. */
+struct variable {
+    const char *name; /* "mu", "staff[3]" */
+    double from, to;
+    double step;           /* 0 for a continuous range, and for choices */
+    size_t count;          /* of its values; 0 for a continuous range */
+    const double *choices; /* in rising order; NULL for a range */
+};
+
+/* A value for each variable. Plain data. */
+struct point {
+    double values[MOST_VARIABLES];
+};
+
+struct varied_parameter {
+    size_t parameter, first_variable;
+    struct constant_array shape;        /* it has a variable for each element */
+    const struct constant_array *lists; /* or else one, which is an index among these */
 };
 
 struct select_section {
@@ -99,7 +133,12 @@ struct select_section {
     struct place place;
     bool maximize;
     const struct formula *objective, *indifference;
-    ARRAY(struct constraint) constraints;
+    struct constraints constraints;
+    /* The rest is for `vary`. Its constraints on parameters alone are not among the others. */
+    ARRAY(struct varied_parameter) varied;
+    ARRAY(struct variable) variables;
+    struct constraints exact;
+    uint64_t budget; /* 0 for none */
 };
 
 struct experiment {
@@ -107,6 +146,7 @@ struct experiment {
     struct names parameter_names;
     size_t declared_count;                   /* the first of them, which stand under `parameters` */
     const struct formula **parameter_values; /* they may refer to each other, in any order */
+    struct names read_by_parameters;         /* and by scenarios and sweeps */
     const struct description *model;
     struct digest model_digest; /* of the `model` section and the contents of its data files */
     struct names data_files;    /* the paths of the tables that it reads */
@@ -116,6 +156,7 @@ struct experiment {
     ARRAY(struct expectation) expectations;
     ARRAY(struct sweep_axis) sweep;
     ARRAY(struct named_scenario) scenarios;
+    ARRAY(struct point) points; /* a search's start; in its result, the finalists */
     struct compare_section compare;
     struct select_section select;
     struct warnings warnings; /* from reading; every scenario's result repeats them */

@@ -1,9 +1,6 @@
-/* Which scenario is which. Named scenarios change slowest, and the sweep's last key fastest. */
 #include "experiment/plan/parameters.h"
 
 #include <math.h>
-
-#include "experiment/plan/scenario.h"
 
 enum {
     DEEPEST_CHAIN = 200
@@ -17,12 +14,68 @@ size_t scenario_grid_size(const struct experiment *experiment) {
 }
 
 size_t scenario_count(const struct experiment *experiment) {
+    if (experiment->points.count)
+        return experiment->points.count;
     return scenario_grid_size(experiment) *
            (experiment->scenarios.count ? experiment->scenarios.count : 1);
 }
 
+const struct point *scenario_point(const struct experiment *experiment, size_t index) {
+    return experiment->points.count ? &experiment->points.items[index] : NULL;
+}
+
+struct constant_array parameters_value(const double *values, const struct constant_array *lists,
+                                       size_t index) {
+    return lists && lists[index].rank
+               ? lists[index]
+               : (struct constant_array){.values = &values[index], .count = 1};
+}
+
+static void add_value(struct text *text, struct constant_array value) {
+    size_t width = value.rank == 2 ? value.sizes[1] : value.count;
+    text_add_bytes(text, "[[", value.rank);
+    for (size_t i = 0; i < value.count; i++) {
+        text_add(text, i == 0 ? "" : i % width ? ", " : "], [");
+        text_add_number(text, value.values[i]);
+    }
+    text_add_bytes(text, "]]", value.rank);
+}
+
+const char *parameters_text(struct constant_array value, struct arena *arena) {
+    struct text text = {.arena = arena};
+    add_value(&text, value);
+    return text_string(&text);
+}
+
+static void add_setting(struct text *name, const struct experiment *experiment, size_t parameter,
+                        struct constant_array value) {
+    text_add(name, name->length ? ", " : "");
+    text_add(name, experiment->parameter_names.items[parameter]);
+    text_add(name, "=");
+    add_value(name, value);
+}
+
+static struct constant_array varied_value(const struct varied_parameter *varied,
+                                          const struct point *point) {
+    struct constant_array value = varied->shape;
+    value.values = &point->values[varied->first_variable];
+    return varied->lists ? varied->lists[(size_t)value.values[0]] : value;
+}
+
+const char *point_name(const struct experiment *experiment, const struct point *point,
+                       struct arena *arena) {
+    struct text name = {.arena = arena};
+    for (size_t i = 0; i < experiment->select.varied.count; i++) {
+        const struct varied_parameter *varied = &experiment->select.varied.items[i];
+        add_setting(&name, experiment, varied->parameter, varied_value(varied, point));
+    }
+    return name.bytes;
+}
+
 const char *scenario_name(const struct experiment *experiment, size_t index, struct arena *arena) {
     size_t stride = scenario_grid_size(experiment);
+    if (experiment->points.count)
+        return point_name(experiment, scenario_point(experiment, index), arena);
     if (!experiment->sweep.count)
         return experiment->scenarios.count ? experiment->scenarios.items[index].name : "base";
     struct text name = {.arena = arena};
@@ -31,10 +84,8 @@ const char *scenario_name(const struct experiment *experiment, size_t index, str
     for (const struct sweep_axis *axis = experiment->sweep.items;
          axis < experiment->sweep.items + experiment->sweep.count; axis++) {
         stride /= axis->count;
-        text_add(&name, name.length ? ", " : "");
-        text_add(&name, experiment->parameter_names.items[axis->parameter]);
-        text_add(&name, "=");
-        text_add_number(&name, axis->values[index / stride % axis->count]);
+        add_setting(&name, experiment, axis->parameter,
+                    parameters_value(axis->values, axis->lists, index / stride % axis->count));
     }
     return name.bytes;
 }
@@ -43,51 +94,17 @@ struct resolution {
     const struct experiment *experiment;
     struct arena *arena;
     double *values;
+    struct constant_array *lists;
     const struct formula **assigned;
     bool *is_open;
 };
 
-static void resolve(const struct resolution *resolution, size_t index, int depth);
-
-/* In a scenario's "mu": "1.2 * mu", the name stands for its value outside the scenario. */
-static void evaluate(const struct resolution *resolution, size_t index,
-                     const struct formula *formula, int depth) {
-    const struct names *known = &resolution->experiment->parameter_names;
-    const struct formula *base = resolution->experiment->parameter_values[index];
-    if (formula_is_number(formula, &resolution->values[index]))
-        return;
-    struct names read = {0};
-    formula_names(formula, &read, resolution->arena);
-    for (size_t i = 0; i < read.count; i++) {
-        size_t other = names_find(known, read.items[i]);
-        if (other == index && base && formula != base)
-            evaluate(resolution, index, base, depth + 1);
-        else if (other != NAME_ABSENT && (resolution->is_open[other] || depth > DEEPEST_CHAIN))
-            place_refuse(resolution->arena, &formula->place,
-                         "\"%s\" is defined in a circle through \"%s\", or by a chain of over %d "
-                         "others; give one of them a number",
-                         known->items[index], read.items[i], DEEPEST_CHAIN);
-        else if (other != NAME_ABSENT)
-            resolve(resolution, other, depth + 1);
-    }
-    struct parameters so_far = {.names = known, .values = resolution->values};
-    resolution->values[index] = formula_constant(formula, &so_far, resolution->arena);
-}
-
-static void resolve(const struct resolution *resolution, size_t index, int depth) {
-    const struct formula *formula = resolution->assigned[index]
-                                        ? resolution->assigned[index]
-                                        : resolution->experiment->parameter_values[index];
-    if (!formula || !isnan(resolution->values[index]))
-        return;
-    resolution->is_open[index] = true;
-    evaluate(resolution, index, formula, depth);
-    resolution->is_open[index] = false;
-}
-
 static struct resolution open_resolution(const struct experiment *experiment, struct arena *arena) {
     size_t count = experiment->parameter_names.count;
-    struct resolution resolution = {experiment, arena, ARENA_NEW(arena, double, count),
+    struct resolution resolution = {experiment,
+                                    arena,
+                                    ARENA_NEW(arena, double, count),
+                                    ARENA_NEW(arena, struct constant_array, count),
                                     ARENA_NEW(arena, const struct formula *, count),
                                     ARENA_NEW(arena, bool, count)};
     for (size_t i = 0; i < count; i++)
@@ -95,23 +112,100 @@ static struct resolution open_resolution(const struct experiment *experiment, st
     return resolution;
 }
 
-static double *resolve_all(const struct resolution *resolution) {
-    for (size_t i = 0; i < resolution->experiment->parameter_names.count; i++)
-        resolve(resolution, i, 0);
-    return resolution->values;
+static struct parameters known_so_far(const struct resolution *resolution) {
+    return (struct parameters){&resolution->experiment->parameter_names, resolution->values,
+                               resolution->lists};
 }
 
-double *parameters_base(const struct experiment *experiment, struct arena *arena) {
+static void assign(const struct resolution *resolution, size_t index, struct constant_array value) {
+    resolution->values[index] = value.rank ? NAN : value.values[0];
+    resolution->lists[index] = value;
+}
+
+static void resolve(const struct resolution *resolution, size_t index, int depth);
+
+/* `index` is the parameter that the formula defines, if any. In a scenario's "mu": "1.2 * mu", the
+ * name stands for its value outside the scenario. */
+static struct constant_array evaluate(const struct resolution *resolution, size_t index,
+                                      const struct formula *formula, int depth) {
+    const struct names *known = &resolution->experiment->parameter_names;
+    double *number = ARENA_NEW(resolution->arena, double, 1);
+    struct constant_array value = {.values = number, .count = 1};
+    if (formula_is_number(formula, number))
+        return value;
+    struct names read = {0};
+    formula_names(formula, &read, resolution->arena);
+    for (size_t i = 0; i < read.count; i++) {
+        size_t other = names_find(known, read.items[i]);
+        if (other == NAME_ABSENT)
+            continue;
+        const struct formula *base = resolution->experiment->parameter_values[other];
+        if (other == index && base && formula != base)
+            assign(resolution, index, evaluate(resolution, index, base, depth + 1));
+        else if (resolution->is_open[other] || depth > DEEPEST_CHAIN)
+            place_refuse(resolution->arena, &formula->place,
+                         "\"%s\" is defined in a circle through \"%s\", or by a chain of over %d "
+                         "others; give one of them a number",
+                         known->items[index], read.items[i], DEEPEST_CHAIN);
+        else
+            resolve(resolution, other, depth + 1);
+    }
+    struct parameters parameters = known_so_far(resolution);
+    struct constant_array list;
+    if (formula_array(formula, &parameters, resolution->arena, &list))
+        return list;
+    *number = formula_constant(formula, &parameters, resolution->arena);
+    return value;
+}
+
+static void resolve(const struct resolution *resolution, size_t index, int depth) {
+    const struct formula *formula = resolution->assigned[index]
+                                        ? resolution->assigned[index]
+                                        : resolution->experiment->parameter_values[index];
+    if (!formula || resolution->lists[index].count)
+        return;
+    resolution->is_open[index] = true;
+    assign(resolution, index, evaluate(resolution, index, formula, depth));
+    resolution->is_open[index] = false;
+}
+
+static struct parameters resolve_all(const struct resolution *resolution) {
+    struct parameters parameters = known_so_far(resolution);
+    bool has_lists = false;
+    for (size_t i = 0; i < parameters.names->count; i++) {
+        resolve(resolution, i, 0);
+        has_lists |= resolution->lists[i].rank > 0;
+    }
+    parameters.lists = has_lists ? parameters.lists : NULL;
+    return parameters;
+}
+
+struct constant_array parameters_evaluate(const struct experiment *experiment,
+                                          const struct formula *formula, struct arena *arena) {
     struct resolution resolution = open_resolution(experiment, arena);
+    return evaluate(&resolution, NAME_ABSENT, formula, -1);
+}
+
+struct parameters parameters_at(const struct experiment *experiment, const struct point *point,
+                                struct arena *arena) {
+    struct resolution resolution = open_resolution(experiment, arena);
+    point = arena_copy(arena, point, 1, sizeof *point);
+    for (size_t i = 0; i < experiment->select.varied.count; i++) {
+        const struct varied_parameter *varied = &experiment->select.varied.items[i];
+        assign(&resolution, varied->parameter, varied_value(varied, point));
+    }
     return resolve_all(&resolution);
 }
 
-double *scenario_parameters(const struct experiment *experiment, size_t index,
-                            struct arena *arena) {
+struct parameters parameters_of(const struct experiment *experiment, size_t index,
+                                struct arena *arena) {
+    if (experiment->points.count)
+        return parameters_at(experiment, scenario_point(experiment, index), arena);
     struct resolution resolution = open_resolution(experiment, arena);
     for (size_t i = experiment->sweep.count; i-- > 0;) {
         const struct sweep_axis *axis = &experiment->sweep.items[i];
-        resolution.values[axis->parameter] = axis->values[index % axis->count];
+        assign(&resolution, axis->parameter,
+               parameters_value(axis->values, axis->lists, index % axis->count));
         index /= axis->count;
     }
     const struct named_scenario *named =
@@ -120,4 +214,9 @@ double *scenario_parameters(const struct experiment *experiment, size_t index,
         resolution.assigned[named->assignments.items[i].parameter] =
             named->assignments.items[i].value;
     return resolve_all(&resolution);
+}
+
+double *scenario_parameters(const struct experiment *experiment, size_t index,
+                            struct arena *arena) {
+    return (double *)parameters_of(experiment, index, arena).values;
 }

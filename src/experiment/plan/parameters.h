@@ -1,9 +1,37 @@
-/* The parameters' values before any scenario changes them; NaN for one that has none. */
+/* Which scenario is which, and the values of its parameters. Named scenarios change slowest, and
+ * the sweep's last key fastest. A search has one scenario, its starting point, until it has
+ * finalists. */
 #ifndef EXPERIMENT_PLAN_PARAMETERS_H
 #define EXPERIMENT_PLAN_PARAMETERS_H
 
 #include "experiment/plan/experiment.h"
 
-double *parameters_base(const struct experiment *experiment, struct arena *arena);
+size_t scenario_grid_size(const struct experiment *experiment);
+size_t scenario_count(const struct experiment *experiment);
+const char *scenario_name(const struct experiment *experiment, size_t index, struct arena *arena);
+const char *point_name(const struct experiment *experiment, const struct point *point,
+                       struct arena *arena);
+
+/* NULL unless the experiment is a search. */
+const struct point *scenario_point(const struct experiment *experiment, size_t index);
+
+/* The value of a list is NaN, and `lists` is NULL where there is none. */
+struct parameters parameters_of(const struct experiment *experiment, size_t index,
+                                struct arena *arena);
+struct parameters parameters_at(const struct experiment *experiment, const struct point *point,
+                                struct arena *arena);
+double *scenario_parameters(const struct experiment *experiment, size_t index, struct arena *arena);
+
+/* A number or a list, by the parameters' values before any scenario changes them. A number has
+ * rank 0 and count 1. */
+struct constant_array parameters_evaluate(const struct experiment *experiment,
+                                          const struct formula *formula, struct arena *arena);
+
+/* One parameter in that form. `values` and `lists` are as in struct parameters. */
+struct constant_array parameters_value(const double *values, const struct constant_array *lists,
+                                       size_t index);
+
+/* As `--set` takes it: 0.5, [2, 5, 3] or [[1, 0], [0, 1]]. */
+const char *parameters_text(struct constant_array value, struct arena *arena);
 
 #endif

@@ -4,7 +4,8 @@
 #include <math.h>
 
 #include "base/number.h"
-#include "experiment/plan/measures.h"
+#include "experiment/plan/criteria.h"
+#include "lang/formula/syntax.h"
 
 enum {
     MOST_BATCHES = 1000000,
@@ -56,6 +57,22 @@ static void plan_time(struct scenario *scenario, const struct run_section *run,
                      "lengthen them");
 }
 
+static void check_until(struct scenario *scenario, struct arena *arena) {
+    const struct formula *until = scenario->plan.until;
+    struct names read = {0};
+    if (!until || syntax_holds(until->tree, SYNTAX_NOW) || syntax_holds(until->tree, SYNTAX_DRAW) ||
+        syntax_holds(until->tree, SYNTAX_CALL))
+        return;
+    formula_names(until, &read, arena);
+    for (size_t i = 0; i < read.count; i++)
+        if (names_find(scenario->parameters.names, read.items[i]) == NAME_ABSENT)
+            return;
+    warnings_add(&scenario->warnings, arena, "constant_until",
+                 "\"until\" is a condition, and %s never changes, so the run stops at its first "
+                 "event or never; for a length of time, use \"horizon\" in its place",
+                 until->text);
+}
+
 static void plan_replications(struct scenario *scenario, const struct run_section *run,
                               struct arena *arena) {
     struct plan *plan = &scenario->plan;
@@ -105,9 +122,16 @@ static struct digest fingerprint_of(const struct experiment *experiment,
     digest_add_string(&digest, scenario->model->engine->name);
     if (scenario->model->revision)
         digest_add_word(&digest, scenario->model->revision);
+    if (scenario->measures->revision)
+        digest_add_word(&digest, scenario->measures->revision);
     for (size_t i = 0; i < experiment->parameter_names.count; i++) {
         digest_add_string(&digest, experiment->parameter_names.items[i]);
-        digest_add_number(&digest, scenario->parameters.values[i]);
+        struct constant_array value =
+            parameters_value(scenario->parameters.values, scenario->parameters.lists, i);
+        for (size_t r = 0; r < value.rank; r++)
+            digest_add_word(&digest, value.sizes[r]);
+        for (size_t e = 0; e < value.count; e++)
+            digest_add_number(&digest, value.values[e]);
     }
     const double settings[] = {plan->kind,    (double)plan->batches, plan->batch_length,
                                plan->horizon, plan->antithetic,      (double)plan->max_events};
@@ -127,28 +151,43 @@ static struct digest fingerprint_of(const struct experiment *experiment,
 
 struct scenario *scenario_bind(const struct experiment *experiment, size_t index,
                                struct scenario_options options, struct arena *arena) {
+    return scenario_bind_point(experiment, index, scenario_point(experiment, index), 0, options,
+                               arena);
+}
+
+struct scenario *scenario_bind_point(const struct experiment *experiment, size_t index,
+                                     const struct point *point, uint64_t seed_set,
+                                     struct scenario_options options, struct arena *arena) {
     struct scenario *scenario = ARENA_NEW(arena, struct scenario, 1);
     const struct plan *plan = &scenario->plan;
     scenario->index = index;
-    scenario->name = scenario_name(experiment, index, arena);
-    scenario->is_one_of_many = scenario_count(experiment) > 1;
+    scenario->name =
+        point ? point_name(experiment, point, arena) : scenario_name(experiment, index, arena);
+    scenario->is_one_of_many = point || scenario_count(experiment) > 1;
     scenario->parameters =
-        (struct parameters){.names = &experiment->parameter_names,
-                            .values = scenario_parameters(experiment, index, arena)};
+        point ? parameters_at(experiment, point, arena) : parameters_of(experiment, index, arena);
     for (size_t i = 0; i < experiment->warnings.count; i++)
         *ARRAY_PUSH(arena, &scenario->warnings) = experiment->warnings.items[i];
     plan_time(scenario, &experiment->run, arena);
+    check_until(scenario, arena);
     plan_replications(scenario, &experiment->run, arena);
+    if (seed_set)
+        scenario->plan.seed = hash_mix(hash_mix(plan->seed) + seed_set);
     struct binding *binding = ARENA_NEW(arena, struct binding, 1);
     *binding = (struct binding){.arena = arena,
                                 .parameters = scenario->parameters,
                                 .until = plan->until,
+                                .watched = measures_watched(experiment, arena),
                                 .steady_state = plan->kind != RUN_TERMINATING,
                                 .event_routines = options.event_routines || options.traced ||
                                                   options.logs_visits || plan->max_events,
                                 .traced = options.traced,
                                 .logs_visits = options.logs_visits,
                                 .antithetic = plan->antithetic,
+                                .is_one_stretch = plan->kind == RUN_TERMINATING && !plan->batches &&
+                                                  plan->warmup == 0 && !plan->automatic_warmup,
+                                .is_open_ended = plan->kind == RUN_TERMINATING &&
+                                                 isinf(plan->horizon) && !plan->max_events,
                                 .warnings = &scenario->warnings};
     scenario->model = experiment->model->bind(experiment->model, binding);
     scenario->measures =
@@ -160,6 +199,9 @@ struct scenario *scenario_bind(const struct experiment *experiment, size_t index
     read_between(scenario, experiment->select.indifference, 1, 0, INFINITY,
                  "give the least difference that matters, above 0", arena);
     fit_to_period(scenario, arena);
+    measures_fit_to_run(scenario, experiment, arena);
+    scenario->criteria =
+        criteria_bind(experiment, scenario->measures, &scenario->parameters, arena);
     scenario->fingerprint = fingerprint_of(experiment, scenario);
     return scenario;
 }

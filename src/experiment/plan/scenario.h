@@ -2,7 +2,7 @@
 #ifndef EXPERIMENT_PLAN_SCENARIO_H
 #define EXPERIMENT_PLAN_SCENARIO_H
 
-#include "experiment/plan/experiment.h"
+#include "experiment/plan/parameters.h"
 
 enum run_kind {
     RUN_STEADY_STATE,
@@ -33,8 +33,9 @@ static inline uint64_t plan_unit_size(const struct plan *plan) {
 }
 
 static inline struct stream_origin plan_origin(const struct plan *plan, uint64_t replication) {
-    return (struct stream_origin){plan->seed, replication / plan_unit_size(plan),
-                                  replication % plan_unit_size(plan)};
+    return (struct stream_origin){.seed = plan->seed,
+                                  .index = replication / plan_unit_size(plan),
+                                  .mirrored = replication % plan_unit_size(plan)};
 }
 
 /* How the model is to be run, which never changes what it means. */
@@ -49,20 +50,21 @@ struct scenario {
     struct parameters parameters;
     struct plan plan;
     const struct model *model;
-    struct measures *measures; /* the model's metrics and those that `measure` adds */
+    struct measures *measures;       /* the model's metrics and those that `measure` adds */
+    const struct criteria *criteria; /* NULL without `select` */
     struct warnings warnings;
     /* Of all that a replication's record depends on besides its task. The name, the number of
      * replications and the other scenarios are not in it. */
     struct digest fingerprint;
 };
 
-size_t scenario_grid_size(const struct experiment *experiment);
-size_t scenario_count(const struct experiment *experiment);
-const char *scenario_name(const struct experiment *experiment, size_t index, struct arena *arena);
-double *scenario_parameters(const struct experiment *experiment, size_t index, struct arena *arena);
-
 /* Raises STATUS_INPUT where the values make no sense. It may be called from any thread. */
 struct scenario *scenario_bind(const struct experiment *experiment, size_t index,
                                struct scenario_options options, struct arena *arena);
+
+/* The same for any point of a search. Each `seed_set` above 0 has random numbers of its own. */
+struct scenario *scenario_bind_point(const struct experiment *experiment, size_t index,
+                                     const struct point *point, uint64_t seed_set,
+                                     struct scenario_options options, struct arena *arena);
 
 #endif

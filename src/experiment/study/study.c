@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "experiment/search/selection.h"
 #include "experiment/study/questions.h"
 
 #define TASK_WORK 1e5 /* events times their cost: about a millisecond */
@@ -21,8 +22,7 @@ struct study {
     struct analysis analysis;
     struct result result;
     struct job **jobs; /* NULL until it is opened, and once it has gone to be used again */
-    ARRAY(struct job *) active;
-    ARRAY(struct job *) spare;
+    struct job_list active, spare;
     size_t opened, finished;
     uint64_t replications_done;
     double last_work, last_bytes;  /* of a replication, in any scenario */
@@ -99,7 +99,7 @@ static void start(void *context) {
     compare_check_baseline(experiment, &study->scratch);
     if (experiment->select.present && study->options.shard_count <= 1 &&
         !study->options.only_scenario)
-        study->state = selection_create(experiment, count, &study->arena);
+        study->state = selection_create(experiment, count, NULL, &study->arena);
     move_on(study);
     for (size_t i = 0; i < count; i++)
         if (!study->result.scenarios[i].error &&
@@ -159,8 +159,11 @@ bool study_next_task(struct study *study, struct task *task) {
         struct job *job = study->active.items[i++];
         if (job->next == job->end || job->tasks_out >= TASKS_AHEAD * study->options.workers)
             continue;
-        *task = (struct task){job->scenario->index, job->next, task_size(study, job), job->limits,
-                              job->stage == JOB_LENGTHENING};
+        *task = (struct task){.scenario = job->scenario->index,
+                              .first = job->next,
+                              .count = task_size(study, job),
+                              .limits = job->limits,
+                              .may_extend = job->stage == JOB_LENGTHENING};
         job->next += task->count;
         job->tasks_out++;
         return true;
@@ -194,9 +197,10 @@ struct study_progress study_progress(const struct study *study) {
                     ? job->automatic->progress
                     : (double)(job->taken - job->start) / (double)(job->end - job->start);
     }
-    return (struct study_progress){study->finished, study->result.scenario_count,
-                                   study->replications_done,
-                                   done / (double)study->result.scenario_count};
+    return (struct study_progress){.scenarios_done = study->finished,
+                                   .scenario_count = study->result.scenario_count,
+                                   .replications_done = study->replications_done,
+                                   .fraction = done / (double)study->result.scenario_count};
 }
 
 struct describing {
@@ -208,9 +212,9 @@ static void find_parameters(void *context) {
     const struct describing *describing = context;
     struct study *study = describing->study;
     arena_reset(&study->scratch);
-    study->result.scenarios[describing->index].parameters = arena_copy(
-        &study->arena, scenario_parameters(study->experiment, describing->index, &study->scratch),
-        study->experiment->parameter_names.count, sizeof(double));
+    struct parameters parameters =
+        parameters_of(study->experiment, describing->index, &study->scratch);
+    job_keep_parameters(&study->result.scenarios[describing->index], &parameters, &study->arena);
 }
 
 const struct result *study_result(struct study *study) {

@@ -7,12 +7,16 @@
 #ifndef EXPERIMENT_STUDY_STUDY_H
 #define EXPERIMENT_STUDY_STUDY_H
 
-#include "experiment/study/task.h"
+#include "experiment/job/task.h"
 
 struct study_progress {
     size_t scenarios_done, scenario_count;
     uint64_t replications_done;
     double fraction; /* a guess where the length of the run is not yet known */
+    /* Of a search; otherwise the objective is NULL. The best is NaN until a point is feasible. */
+    const char *objective;
+    double best;
+    uint64_t points;
 };
 
 /* Raises STATUS_INPUT if no scenario can run. */

@@ -1,7 +1,7 @@
-#include <math.h>
 #include <string.h>
 
 #include "experiment/plan/parameters.h"
+#include "experiment/plan/variable.h"
 #include "input/experiment/sections.h"
 
 static const char *const RANGE_KEYS[] = {"from", "to", "step", NULL};
@@ -9,27 +9,6 @@ static const char *const RANGE_KEYS[] = {"from", "to", "step", NULL};
 enum {
     MOST_PARAMETERS = 10000
 };
-
-/* What the command line gave is read like the file, but fails under its own name. */
-static void apply_setting(const struct reader *reader, cJSON *root, const char *setting) {
-    struct arena *arena = reader->arena;
-    const char *sign = strchr(setting, '=');
-    if (!sign || sign == setting)
-        failure_raise(arena->failure, STATUS_INPUT,
-                      "--set %s: write NAME=VALUE, as in --set lambda=0.8", setting);
-    const char *name = arena_substring(arena, setting, (size_t)(sign - setting));
-    struct place place = {.path = text_format(arena, "--set %s", name)};
-    const struct formula *formula =
-        parser_expression(&(struct parsing){.arena = arena}, sign + 1, &place, NULL);
-    double number = 0;
-    cJSON *parameters = reader_default_object(reader, root, "parameters");
-    json_put(reader->document, parameters, name,
-             formula_is_number(formula, &number) ? cJSON_CreateNumber(number)
-                                                 : cJSON_CreateString(formula->text));
-    cJSON_DeleteItemFromObjectCaseSensitive(json_member(root, "sweep"), name);
-    JSON_EACH (scenario, json_member(root, "scenarios"))
-        cJSON_DeleteItemFromObjectCaseSensitive(scenario, name);
-}
 
 static void name_parameters(const struct reader *reader, cJSON *object,
                             struct experiment *experiment) {
@@ -53,79 +32,78 @@ static void read_scenarios(const struct reader *reader, const cJSON *root,
                 reader_refuse(reader, member,
                               "\"%s\" is also swept, which would undo this; remove one",
                               json_key(member));
-            const struct formula *value = reader_expression(reader, member, NULL);
+            const struct formula *value = reader_list_expression(reader, member);
             *ARRAY_PUSH(reader->arena, &scenario->assignments) = (struct assignment){
                 names_find(&experiment->parameter_names, json_key(member)), value};
         }
     }
 }
 
-struct sweep_grid {
-    const struct reader *reader;
-    const struct experiment *experiment;
-    struct parameters base; /* found when first needed */
-};
-
-static double value_of(struct sweep_grid *grid, const cJSON *value) {
+struct constant_array section_value(const struct reader *reader, const cJSON *value,
+                                    const struct experiment *experiment) {
     if (cJSON_IsNumber(value))
-        return value->valuedouble;
-    if (!grid->base.values)
-        grid->base =
-            (struct parameters){.names = &grid->experiment->parameter_names,
-                                .values = parameters_base(grid->experiment, grid->reader->arena)};
-    return formula_constant(reader_expression(grid->reader, value, NULL), &grid->base,
-                            grid->reader->arena);
+        return (struct constant_array){.values = &value->valuedouble, .count = 1};
+    return parameters_evaluate(experiment, reader_list_expression(reader, value), reader->arena);
 }
 
-struct range {
-    double from, to, step, count;
-};
+double section_number(const struct reader *reader, const cJSON *value,
+                      const struct experiment *experiment) {
+    struct constant_array found = section_value(reader, value, experiment);
+    if (found.rank)
+        reader_refuse(reader, value, "this is a list, where one number is needed; give a number");
+    return found.values[0];
+}
 
-static struct range read_range(struct sweep_grid *grid, cJSON *object) {
-    const struct reader *reader = grid->reader;
+static struct variable read_range(const struct reader *reader, cJSON *object,
+                                  const struct experiment *experiment, double *count) {
     reader_object(reader, object, RANGE_KEYS);
-    struct range range = {.from = value_of(grid, reader_required(reader, object, "from", "1")),
-                          .to = value_of(grid, reader_required(reader, object, "to", "4"))};
-    range.step = value_of(
-        grid, reader_default_number(reader, object, "step", range.to < range.from ? -1 : 1));
-    double steps = (range.to - range.from) / range.step;
-    if (!(steps >= 0) || range.step == 0)
+    struct variable range = {0};
+    range.from = section_number(reader, reader_required(reader, object, "from", "1"), experiment);
+    range.to = section_number(reader, reader_required(reader, object, "to", "4"), experiment);
+    range.step = section_number(
+        reader, reader_default_number(reader, object, "step", range.to < range.from ? -1 : 1),
+        experiment);
+    if (!((range.to - range.from) / range.step >= 0) || range.step == 0)
         reader_refuse(reader, object,
                       "this \"step\" never leads from \"from\" to \"to\"; give one %s 0",
                       range.to < range.from ? "below" : "above");
-    range.count = floor(steps * (1 + 1e-12) + 1e-9) + 1;
+    *count = variable_range_count(&range);
     return range;
 }
 
-/* Rounded to 14 digits of the larger end, which undoes the error of binary fractions. */
-static double range_value(const struct range *range, size_t index) {
-    double value = range->from + (double)index * range->step;
-    double places = 13 - floor(log10(fmax(fabs(range->from), fabs(range->to))));
-    return index && places >= 0 && places <= 22
-               ? round(value * pow(10, places)) / pow(10, places) + 0
-               : value;
-}
-
-static void read_axis(struct sweep_grid *grid, cJSON *member, struct sweep_axis *axis) {
-    struct range range = cJSON_IsObject(member) ? read_range(grid, member) : (struct range){0};
-    axis->count = cJSON_IsObject(member) ? (size_t)range.count : json_count(member);
-    double *values = ARENA_NEW(grid->reader->arena, double, axis->count);
+static void read_axis(const struct reader *reader, cJSON *member,
+                      const struct experiment *experiment, struct sweep_axis *axis) {
+    double count = json_count(member);
+    struct variable range = cJSON_IsObject(member) ? read_range(reader, member, experiment, &count)
+                                                   : (struct variable){0};
+    axis->count = (size_t)count;
+    double *values = ARENA_NEW(reader->arena, double, axis->count);
     axis->values = values;
-    for (size_t i = 0; cJSON_IsObject(member) && i < axis->count; i++)
-        values[i] = range_value(&range, i);
-    if (cJSON_IsArray(member))
-        JSON_EACH (item, member)
-            *values++ = value_of(grid, item);
+    if (cJSON_IsObject(member)) {
+        for (size_t i = 0; i < axis->count; i++)
+            values[i] = variable_value(&range, (double)i);
+        return;
+    }
+    struct constant_array *lists = ARENA_NEW(reader->arena, struct constant_array, axis->count);
+    axis->lists = lists;
+    JSON_EACH (item, member) {
+        *lists = section_value(reader, item, experiment);
+        *values++ = lists++->values[0];
+    }
 }
 
 static void read_sweep(const struct reader *reader, cJSON *sweep, struct experiment *experiment) {
-    struct sweep_grid grid = {reader, experiment, {0}};
     double size = experiment->scenarios.count ? (double)experiment->scenarios.count : 1;
     JSON_EACH (member, sweep) {
-        if (!cJSON_IsObject(member) && !json_count(reader_one_or_more(reader, member)))
+        double count = 0;
+        if (cJSON_IsObject(member))
+            read_range(reader, member, experiment, &count);
+        else
+            count = json_count(reader_one_or_more(reader, member));
+        if (count == 0)
             reader_refuse(reader, member,
                           "there are no values to try; list some, or remove the key");
-        size *= cJSON_IsObject(member) ? read_range(&grid, member).count : json_count(member);
+        size *= count;
     }
     if (size > MOST_SCENARIOS)
         reader_refuse(reader, sweep,
@@ -135,7 +113,7 @@ static void read_sweep(const struct reader *reader, cJSON *sweep, struct experim
     JSON_EACH (member, sweep) {
         struct sweep_axis axis = {.parameter =
                                       names_find(&experiment->parameter_names, json_key(member))};
-        read_axis(&grid, member, &axis);
+        read_axis(reader, member, experiment, &axis);
         *ARRAY_PUSH(reader->arena, &experiment->sweep) = axis;
     }
 }
@@ -150,18 +128,23 @@ void section_parameters(struct reader *reader, cJSON *root, const struct experim
     JSON_EACH (scenario, scenarios)
         name_parameters(reader, reader_named(reader, scenario, NULL), experiment);
     name_parameters(reader, sweep, experiment);
+    name_parameters(reader, reader_named(reader, section_vary_object(root), NULL), experiment);
+    /* A search must tell what the model reads from what other parameters do. */
+    struct names *used_names = reader->used_names;
+    reader->used_names = &experiment->read_by_parameters;
     for (size_t i = 0; i < source->setting_count; i++)
-        apply_setting(reader, root, source->settings[i]);
+        settings_apply(reader, root, source->settings[i]);
     cJSON *parameters = json_member(root, "parameters");
     name_parameters(reader, parameters, experiment);
     experiment->parameter_values =
         ARENA_NEW(reader->arena, const struct formula *, experiment->parameter_names.count);
     JSON_EACH (member, parameters)
         experiment->parameter_values[names_find(&experiment->parameter_names, json_key(member))] =
-            reader_expression(reader, member, NULL);
+            reader_list_expression(reader, member);
     reader->parameters = &experiment->parameter_names;
     read_scenarios(reader, root, experiment);
     read_sweep(reader, sweep, experiment);
+    reader->used_names = used_names;
 }
 
 static bool is_unknown(const struct reader *reader, const struct experiment *experiment,
@@ -188,9 +171,11 @@ static void check_varied(const struct reader *reader, const cJSON *object,
 void section_check_used(const struct reader *reader, const cJSON *root,
                         const struct experiment_source *source,
                         const struct experiment *experiment) {
+    for (size_t i = 0; i < experiment->read_by_parameters.count; i++)
+        names_add(reader->used_names, reader->arena, experiment->read_by_parameters.items[i]);
     for (size_t i = 0; i < source->setting_count; i++) {
         const char *setting = source->settings[i];
-        const char *name = arena_substring(reader->arena, setting, strcspn(setting, "="));
+        const char *name = arena_substring(reader->arena, setting, strcspn(setting, "[="));
         if (!source->model && is_unknown(reader, experiment, name))
             failure_raise(reader->arena->failure, STATUS_INPUT,
                           "--set %s: unknown parameter \"%s\"; %s", setting, name,

@@ -3,8 +3,6 @@
 static const char *const MEASURE_KEYS[] = {"quantiles", "thresholds", "derived", NULL};
 static const char *const EXPECT_KEYS[] = {"value", "tolerance", NULL};
 static const char *const COMPARE_KEYS[] = {"baseline", "metrics", NULL};
-static const char *const SELECT_KEYS[] = {"minimize", "maximize", "subject_to", "indifference",
-                                          NULL};
 
 enum {
     MOST_MEASURES = 10000
@@ -78,34 +76,9 @@ static void read_compare(const struct reader *reader, cJSON *compare,
     section->metrics = section_metric_list(reader, json_member(compare, "metrics"));
 }
 
-static void read_select(const struct reader *reader, cJSON *select,
-                        struct select_section *section) {
-    if (!reader_object(reader, select, SELECT_KEYS))
-        return;
-    reader_exclude(reader, select, "minimize", "maximize", NULL);
-    section->present = true;
-    section->place = reader_place(reader, select);
-    section->maximize = json_member(select, "maximize") != NULL;
-    section->objective = reader_expression(
-        reader,
-        reader_required(reader, select, section->maximize ? "maximize" : "minimize", "\"wait\""),
-        NULL);
-    section->indifference = reader_expression(reader, json_member(select, "indifference"), NULL);
-    JSON_EACH (item, reader_one_or_more(reader, json_member(select, "subject_to"))) {
-        struct constraint constraint = {.text = reader_string(reader, item)};
-        limit_count(reader, item, section->constraints.count);
-        if (!parser_inequality(reader_expression(reader, item, NULL), reader->arena,
-                               &constraint.smaller, &constraint.larger, &constraint.is_strict))
-            reader_refuse(reader, item,
-                          "a constraint is one inequality; write it like \"wait <= 2\", and list "
-                          "each by itself");
-        *ARRAY_PUSH(reader->arena, &section->constraints) = constraint;
-    }
-}
-
 void section_questions(const struct reader *reader, cJSON *root, struct experiment *experiment) {
+    section_select(reader, root, experiment); /* first, as it asks which names the model reads */
     read_measure(reader, json_member(root, "measure"), experiment);
     read_expect(reader, json_member(root, "expect"), experiment);
     read_compare(reader, json_member(root, "compare"), &experiment->compare);
-    read_select(reader, json_member(root, "select"), &experiment->select);
 }

@@ -7,7 +7,12 @@
 
 const struct metric_result *report_metric(const struct scenario_result *scenario,
                                           const char *name) {
-    static const struct metric_result absent = {.interval = {NAN, NAN, NAN, NAN, NAN, NAN},
+    static const struct metric_result absent = {.interval = {.mean = NAN,
+                                                             .lower = NAN,
+                                                             .upper = NAN,
+                                                             .half_width = NAN,
+                                                             .std_error = NAN,
+                                                             .dof = NAN},
                                                 .theory = NAN,
                                                 .expected = NAN,
                                                 .tolerance = NAN};

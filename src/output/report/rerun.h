@@ -7,8 +7,8 @@
 #define OUTPUT_REPORT_RERUN_H
 
 #include "experiment/plan/scenario.h"
-#include "kernel/histogram.h"
 #include "output/html/chart.h"
+#include "stats/histogram.h"
 
 struct rerun {
     const struct scenario *scenario; /* bound as `traced` for rerun_follow() */

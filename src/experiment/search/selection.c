@@ -1,10 +1,8 @@
-/* Kim and Nelson's procedure, looked at after each wave. Beside it, each constraint is decided by
- * repeated t intervals that share out their level, and only a scenario that is known to be feasible
- * can put another out. */
+#include "experiment/search/selection.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-#include "experiment/study/questions.h"
 #include "stats/kim_nelson.h"
 
 enum {
@@ -12,6 +10,7 @@ enum {
     MOST_UNITS_FOR_FEASIBILITY = 5000,
 };
 #define MOST_WORK 4e9
+#define LEAST_INDIFFERENCE 1e-300
 
 enum standing {
     STANDING_IN,
@@ -25,12 +24,13 @@ struct candidate {
     size_t index;
     enum standing standing;
     bool is_feasible, is_needed;
-    struct kept_values kept;
+    const struct score_table *scores;
     double cost; /* the mean objective, with its sign turned where it is to be large */
 };
 
 struct selection_state {
     const struct select_section *section;
+    struct selection_limits limits;
     struct candidate *candidates, **order;
     size_t count, first_stage;
     uint64_t units;
@@ -38,48 +38,49 @@ struct selection_state {
 };
 
 struct selection_state *selection_create(const struct experiment *experiment, size_t count,
+                                         const struct selection_limits *limits,
                                          struct arena *arena) {
     struct selection_state *state = ARENA_NEW(arena, struct selection_state, 1);
-    *state = (struct selection_state){.section = &experiment->select,
-                                      .count = count,
-                                      .candidates = ARENA_NEW(arena, struct candidate, count),
-                                      .order = ARENA_NEW(arena, struct candidate *, count)};
+    *state = (struct selection_state){
+        .section = &experiment->select,
+        .limits =
+            limits ? *limits
+                   : (struct selection_limits){.units_for_feasibility = MOST_UNITS_FOR_FEASIBILITY,
+                                               .work = MOST_WORK,
+                                               .units = INFINITY},
+        .count = count,
+        .candidates = ARENA_NEW(arena, struct candidate, count),
+        .order = ARENA_NEW(arena, struct candidate *, count)};
     for (size_t i = 0; i < count; i++)
         state->candidates[i] = (struct candidate){
             .index = i, .is_feasible = !experiment->select.constraints.count, .cost = NAN};
     return state;
 }
 
-/* Column 0 is the objective. */
-static double value_at(const struct candidate *candidate, size_t unit, size_t column) {
-    return candidate->kept
-        .values[unit * candidate->kept.width + candidate->kept.compared_count + column];
-}
-
 static struct moments differences(const struct candidate *a, const struct candidate *b,
                                   size_t units) {
-    struct moments moments = {0};
-    for (size_t unit = 0; unit < units && unit < a->kept.count && unit < b->kept.count; unit++)
-        moments_add(&moments, value_at(a, unit, 0) - value_at(b, unit, 0));
-    return moments;
+    return scores_differences(a->scores, b->scores, 0, units);
 }
 
+/* To call it feasible wrongly, one column must err; to call it infeasible, any may. */
 static void judge_feasibility(const struct selection_state *state, struct candidate *candidate,
                               struct t_table *table) {
-    size_t count = state->section->constraints.count;
-    double level =
-        state->alpha / (double)(state->count * count) / (state->looks * (state->looks + 1));
+    const struct score_table *scores = candidate->scores;
+    double level = state->alpha / (double)state->count / (state->looks * (state->looks + 1));
+    double for_all = level / (double)state->section->constraints.count,
+           for_any = level / (double)(scores->width - 1);
     candidate->is_feasible = true;
-    for (size_t c = 0; c < count; c++) {
-        struct moments slack = {0};
-        for (size_t unit = 0; unit < candidate->kept.count; unit++)
-            moments_add(&slack, value_at(candidate, unit, 2 + 2 * c) -
-                                    value_at(candidate, unit, 1 + 2 * c));
-        double reach = t_critical(table, level, slack.count - 1) * moments_std_error(&slack);
-        bool is_strict = state->section->constraints.items[c].is_strict;
-        if (slack.mean + reach < 0 || (is_strict && slack.mean + reach == 0))
+    for (const struct score_column *column = scores->columns + 1;
+         column < scores->columns + scores->width; column++) {
+        const struct moments *slack = &column->moments;
+        double error = moments_std_error(slack);
+        double most = slack->mean + t_critical(table, for_any, slack->count - 1) * error +
+                      column->hope * log(1 / for_any) / 3,
+               least = slack->mean - t_critical(table, for_all, slack->count - 1) * error -
+                       column->doubt * log(1 / for_all) / 3;
+        if (most < 0 || (column->constraint->is_strict && most == 0))
             candidate->standing = STANDING_INFEASIBLE;
-        candidate->is_feasible &= slack.mean - reach >= 0 && candidate->standing == STANDING_IN;
+        candidate->is_feasible &= least >= 0 && candidate->standing == STANDING_IN;
     }
 }
 
@@ -98,17 +99,16 @@ static size_t take_stock(struct selection_state *state, struct job *const *jobs,
         const struct scenario_result *scenario = &result->scenarios[candidate->index];
         if (candidate->standing != STANDING_IN)
             continue;
-        const struct job *job = jobs[candidate->index];
+        struct job *job = jobs[candidate->index];
         if (!job || job->stage == JOB_FINISHED || job_is_unstable(job)) {
             candidate->standing = scenario->error ? STANDING_FAILED : STANDING_UNSTABLE;
             continue;
         }
-        candidate->kept = job_kept(job);
-        struct moments objective = {0};
-        for (size_t unit = 0;
-             unit < candidate->kept.count && (!state->units || unit < state->units); unit++)
-            moments_add(&objective, value_at(candidate, unit, 0));
-        candidate->cost = (state->section->maximize ? -1 : 1) * moments_mean(&objective);
+        candidate->scores = job_scores(job);
+        struct moments cost = {0};
+        for (size_t unit = 0; unit < candidate->scores->units && unit < state->units; unit++)
+            moments_add(&cost, scores_at(candidate->scores, unit, 0));
+        candidate->cost = moments_mean(&cost);
         if (isnan(candidate->cost))
             candidate->standing = STANDING_FAILED;
         else if (!candidate->is_feasible)
@@ -135,7 +135,7 @@ static void begin(struct selection_state *state, struct job *const *jobs,
         state->indifference =
             indifference
                 ? formula_constant(indifference, &job->scenario->parameters, analysis->scratch)
-                : 0;
+                : state->limits.indifference;
     }
     state->first_stage = state->units;
     state->alpha = (1 - confidence) / (state->section->constraints.count ? 2 : 1);
@@ -143,12 +143,28 @@ static void begin(struct selection_state *state, struct job *const *jobs,
                                             (double)state->first_stage, state->alpha);
 }
 
-static double allowance(const struct selection_state *state, const struct candidate *a,
-                        const struct candidate *b) {
-    struct moments first = differences(a, b, state->first_stage);
-    double variance = first.count > 1 ? moments_variance(&first) : 0;
-    return kim_nelson_allowance(state->h_squared, variance, state->indifference,
-                                (double)state->units);
+/* A first stage that saw no difference says nothing of its variance. Nor do events that the better
+ * one has not seen, which could make it worse than it looks. */
+static double allowance(const struct selection_state *state, const struct candidate *candidate,
+                        const struct candidate *better) {
+    struct moments spread = differences(candidate, better, state->first_stage);
+    if (spread.squares == 0)
+        spread = differences(candidate, better, state->units);
+    double variance = spread.count > 1 ? moments_variance(&spread) : 0;
+    double doubt = better->scores->columns->doubt + candidate->scores->columns->hope;
+    return fmax(variance > 0 ? kim_nelson_allowance(state->h_squared, variance, state->indifference,
+                                                    (double)state->units)
+                             : 0,
+                doubt - state->indifference);
+}
+
+static bool has_seen_nothing(const struct candidate *candidate) {
+    const struct score_column *cost = candidate->scores->columns;
+    return cost->moments.squares == 0 && (cost->doubt > 0 || cost->hope > 0);
+}
+
+static bool has_exact_cost(const struct candidate *candidate) {
+    return candidate->scores->columns->moments.squares == 0 && !has_seen_nothing(candidate);
 }
 
 /* Marks those that need more replications, and returns how many do. */
@@ -167,14 +183,17 @@ static size_t eliminate(struct selection_state *state, size_t count) {
         }
         if (candidate->standing != STANDING_IN)
             continue;
-        bool is_rival = leader != NULL;
-        candidate->is_needed =
-            candidate->is_feasible ? is_rival : state->units < MOST_UNITS_FOR_FEASIBILITY;
+        bool has_time = state->units < state->limits.units_for_feasibility;
+        bool is_rival = leader && (has_time || !has_seen_nothing(candidate));
+        candidate->is_needed = candidate->is_feasible ? is_rival : has_time;
         leader = leader || !candidate->is_feasible ? leader : candidate;
         needed += candidate->is_needed;
     }
     for (size_t i = 0; needed && i < count; i++)
-        state->order[i]->is_needed = state->order[i]->standing == STANDING_IN;
+        state->order[i]->is_needed =
+            state->order[i]->standing == STANDING_IN &&
+            !(state->limits.spares_the_settled && state->order[i]->is_feasible &&
+              has_exact_cost(state->order[i]));
     return needed;
 }
 
@@ -219,6 +238,11 @@ static void word_answer(const struct selection_state *state, const struct candid
         text_add_format(&message,
                         " \"%s\" is too near the limit of a constraint to be ruled in or out.",
                         result->scenarios[rival->index].name);
+    else if (rival && has_seen_nothing(rival) && has_seen_nothing(best))
+        text_add_format(&message,
+                        " The call is too close: \"%s\" saw none of the events that would tell "
+                        "them apart either; lengthen the run, or give an \"indifference\".",
+                        result->scenarios[rival->index].name);
     else if (rival)
         text_add_format(&message, " The call is too close: \"%s\" %s the indifference of %.3g.",
                         result->scenarios[rival->index].name,
@@ -259,24 +283,30 @@ bool selection_step(struct selection_state *state, struct job *const *jobs, stru
     if (state->looks++ == 0)
         begin(state, jobs, analysis);
     size_t count = take_stock(state, jobs, result, analysis->table);
-    if (state->indifference == 0 && count)
+    if (state->indifference <= LEAST_INDIFFERENCE && count)
         state->indifference = fmax(
             0.01 * fmax(fabs(state->order[0]->cost), 0.01 * fabs(state->order[count - 1]->cost)),
-            1e-300);
+            LEAST_INDIFFERENCE);
     bool goes_on = eliminate(state, count) > 0 && state->units < MOST_UNITS;
-    double work = 0;
-    for (size_t i = 0; i < count; i++)
-        work += state->order[i]->is_needed
-                    ? jobs[state->order[i]->index]->work * (double)state->units
-                    : 0;
-    goes_on = goes_on && work < MOST_WORK;
-    state->units += state->units / 4 + 1;
+    uint64_t next = state->units + state->units / 4 + 1;
+    double work = 0, units = 0;
+    for (size_t i = 0; i < state->count; i++) {
+        const struct candidate *candidate = &state->candidates[i];
+        bool is_needed = candidate->standing == STANDING_IN && candidate->is_needed;
+        work += is_needed ? jobs[i]->work * (double)state->units : 0;
+        units += (double)(is_needed           ? next
+                          : candidate->scores ? candidate->scores->units
+                                              : state->first_stage);
+    }
+    goes_on = goes_on && work < state->limits.work && units <= state->limits.units;
+    state->units = next;
     for (size_t i = 0; i < state->count; i++) {
         bool is_needed = goes_on && state->candidates[i].standing == STANDING_IN &&
                          state->candidates[i].is_needed;
-        if (jobs[i] && !is_needed)
+        bool is_in = goes_on && state->candidates[i].standing == STANDING_IN;
+        if (jobs[i] && !is_in)
             job_finish(jobs[i], false);
-        else if (jobs[i] && jobs[i]->tabulation->units < state->units)
+        else if (is_needed && jobs[i]->tabulation->units < state->units)
             job_extend(jobs[i], state->units);
     }
     if (!goes_on)

@@ -1,4 +1,4 @@
-#include "experiment/study/job.h"
+#include "experiment/job/job.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -10,6 +10,7 @@
 enum {
     SELECTION_FIRST_STAGE = 10
 };
+#define PILOT_PRECISION 0.1
 
 static uint64_t per_unit(const struct job *job) {
     return plan_unit_size(&job->scenario->plan);
@@ -19,6 +20,14 @@ static uint64_t per_unit(const struct job *job) {
 static bool has_share(const struct job *job) {
     return job->options->shard_count > 1 &&
            !task_deals_whole_scenarios(job->experiment, job->options);
+}
+
+static bool is_for_selection(const struct job *job) {
+    return job->order ? job->order->waits : job->experiment->select.present;
+}
+
+static bool has_given_limits(const struct job *job) {
+    return job->order && job->order->limits;
 }
 
 static void start_wave(struct job *job, uint64_t start, uint64_t end) {
@@ -31,8 +40,10 @@ static void end_wave(struct job *job);
 
 static void start_replicating(struct job *job, struct run_limits limits, uint64_t count) {
     uint64_t units = count / per_unit(job), first = 0;
-    if (job->experiment->select.present && units < SELECTION_FIRST_STAGE)
-        units = SELECTION_FIRST_STAGE;
+    uint64_t least = job->order                        ? job->order->units
+                     : job->experiment->select.present ? SELECTION_FIRST_STAGE
+                                                       : 0;
+    units = units < least ? least : units;
     if (has_share(job)) {
         uint64_t shards = job->options->shard_count,
                  own = (job->options->shard_index + job->scenario->index) % shards;
@@ -45,9 +56,23 @@ static void start_replicating(struct job *job, struct run_limits limits, uint64_
         tabulation_create(job->scenario, limits, true, job->result, job->analysis, &job->arena);
     job->tabulation->may_grow =
         job->experiment->run.precision.present || job->experiment->select.present;
+    if (is_for_selection(job))
+        job->scores = scores_create(&job->experiment->select, job->tabulation);
     start_wave(job, first * per_unit(job), units * per_unit(job));
     if (first == units)
         end_wave(job);
+}
+
+void job_keep_parameters(struct scenario_result *result, const struct parameters *parameters,
+                         struct arena *arena) {
+    size_t count = parameters->names->count;
+    result->parameters = arena_copy(arena, parameters->values, count, sizeof(double));
+    if (!parameters->lists)
+        return;
+    struct constant_array *lists = arena_copy(arena, parameters->lists, count, sizeof *lists);
+    for (size_t i = 0; i < count; i++)
+        lists[i].values = arena_copy(arena, lists[i].values, lists[i].count, sizeof(double));
+    result->lists = lists;
 }
 
 struct opening {
@@ -58,8 +83,36 @@ struct opening {
 static void bind_scenario(void *context) {
     const struct opening *opening = context;
     struct job *job = opening->job;
+    const struct job_order *order = job->order;
     job->scenario =
-        scenario_bind(job->experiment, opening->index, job->options->scenario, &job->arena);
+        order ? scenario_bind_point(job->experiment, opening->index, &order->point, order->seed_set,
+                                    job->options->scenario, &job->arena)
+              : scenario_bind(job->experiment, opening->index, job->options->scenario, &job->arena);
+}
+
+static void start(struct job *job) {
+    struct plan *plan = &job->scenario->plan;
+    if (plan->kind != RUN_AUTOMATIC && !plan->automatic_warmup) {
+        job->has_precision = has_given_limits(job);
+        start_replicating(job, (struct run_limits){.warmup = plan->warmup},
+                          has_given_limits(job) ? 0 : plan->replications);
+        return;
+    }
+    if (has_given_limits(job)) {
+        job->has_precision = true;
+        start_replicating(job, *job->order->limits, 0);
+        return;
+    }
+    double budget = precision_budget(job->experiment);
+    if (job->order && job->order->pilot_work > 0) {
+        budget = job->order->pilot_work;
+        plan->relative = PILOT_PRECISION;
+        plan->replications = 0;
+    }
+    job->stage = JOB_LENGTHENING;
+    job->automatic = run_length_create(job->scenario, budget, job->analysis, &job->arena);
+    job->limits = job->automatic->limits;
+    start_wave(job, 0, job->automatic->count);
 }
 
 void job_open(struct job *job, size_t index, struct failure *failure) {
@@ -67,7 +120,8 @@ void job_open(struct job *job, size_t index, struct failure *failure) {
     struct arena *arena = job->analysis->result_arena;
     job->arena.failure = failure;
     job->stage = JOB_FINISHED;
-    result->name = scenario_name(job->experiment, index, arena);
+    result->name = job->order ? point_name(job->experiment, &job->order->point, arena)
+                              : scenario_name(job->experiment, index, arena);
     if (!failure_guard(failure, bind_scenario, &(struct opening){job, index})) {
         if (failure->status != STATUS_INPUT)
             failure_pass_on(failure);
@@ -78,24 +132,14 @@ void job_open(struct job *job, size_t index, struct failure *failure) {
         return;
     }
     const struct scenario *scenario = job->scenario;
-    result->parameters = arena_copy(arena, scenario->parameters.values,
-                                    scenario->parameters.names->count, sizeof(double));
+    job_keep_parameters(result, &scenario->parameters, arena);
     result->engine = scenario->model->engine->name;
     result->theory_name = scenario->model->theory_name;
     result->confidence = scenario->plan.confidence;
     for (size_t i = 0; i < scenario->warnings.count; i++)
         warnings_add(&result->warnings, arena, scenario->warnings.items[i].code, "%s",
                      scenario->warnings.items[i].message);
-    if (scenario->plan.kind != RUN_AUTOMATIC && !scenario->plan.automatic_warmup) {
-        start_replicating(job, (struct run_limits){.warmup = scenario->plan.warmup},
-                          scenario->plan.replications);
-        return;
-    }
-    job->stage = JOB_LENGTHENING;
-    job->automatic =
-        run_length_create(scenario, precision_budget(job->experiment), job->analysis, &job->arena);
-    job->limits = job->automatic->limits;
-    start_wave(job, 0, job->automatic->count);
+    start(job);
 }
 
 /* A warm-up that is found for a run with a horizon must leave it some time. */
@@ -130,7 +174,7 @@ static void end_round(struct job *job) {
             "the model runs out of events, so each replication was run to its end and none of it "
             "was left out as a warm-up; say so with \"run\": {\"until\": \"empty\"}");
     bool is_complete = outcome == RUN_LENGTH_DONE && automatic->seeks_precision;
-    if (is_complete && (!job->experiment->select.present || automatic->has_growth)) {
+    if (is_complete && (!is_for_selection(job) || automatic->has_growth)) {
         job_finish(job, false);
         return;
     }
@@ -145,6 +189,11 @@ static void end_round(struct job *job) {
     uint64_t count = is_complete ? 2 * automatic->count : job->scenario->plan.replications;
     run_length_free(automatic);
     job->automatic = NULL;
+    if (job->order && job->order->pilot_work > 0) {
+        job->stage = JOB_WAITING;
+        job->limits = found;
+        return;
+    }
     start_replicating(job, found, count ? count : DEFAULT_REPLICATIONS);
 }
 
@@ -162,7 +211,7 @@ static void end_wave(struct job *job) {
         }
         job->has_precision = true;
     }
-    if (job->experiment->select.present && job->options->shard_count <= 1)
+    if (is_for_selection(job) && job->options->shard_count <= 1)
         job->stage = JOB_WAITING;
     else
         job_finish(job, !is_whole);
@@ -207,11 +256,14 @@ static void take(struct job *job, const char *records, size_t size) {
         job->work = (double)record->events * job->scenario->model->event_cost + 1;
         job->bytes = (double)record->size;
         arena_reset(job->analysis->scratch);
-        if (job->automatic)
+        if (job->automatic) {
             run_length_add(job->automatic, record);
-        else
-            tabulation_add(job->tabulation, record, record_batches(record, job->analysis->scratch),
-                           record->batch_count);
+            continue;
+        }
+        const struct totals *batches = record_batches(record, job->analysis->scratch);
+        tabulation_add(job->tabulation, record, batches, record->batch_count);
+        if (job->scores)
+            scores_add(job->scores, record, batches);
     }
 }
 
@@ -257,7 +309,7 @@ static void finish_tabulation(struct job *job, bool is_partial) {
     const struct plan *plan = &job->scenario->plan;
     const struct interval *intervals = tabulation_intervals(job->tabulation);
     tabulation_finish(job->tabulation, intervals, NULL);
-    if (!job->experiment->run.precision.present || is_partial)
+    if (!job->experiment->run.precision.present || is_partial || has_given_limits(job))
         return;
     precision_warn(job->scenario, intervals, &result->warnings, job->analysis->result_arena);
     if (!result->choice.present)
@@ -269,6 +321,19 @@ static void finish_tabulation(struct job *job, bool is_partial) {
                         "%s%sReplications were added until every interval within reach of the "
                         "precision had met it with a margin.",
                         result->choice.reason, *result->choice.reason ? " " : "");
+}
+
+static struct kept_values kept_of(const struct job *job) {
+    const struct measures *measures = job->scenario->measures;
+    size_t *metrics = arena_copy(job->analysis->result_arena, measures->kept.items,
+                                 measures->compared_count, sizeof *metrics);
+    size_t width = measures->kept.count;
+    return (struct kept_values){job->tabulation->rows.items,
+                                width ? job->tabulation->rows.count / width : 0,
+                                width,
+                                metrics,
+                                measures->compared_count,
+                                job->tabulation->units == 1};
 }
 
 void job_finish(struct job *job, bool is_partial) {
@@ -289,7 +354,7 @@ void job_finish(struct job *job, bool is_partial) {
     if (job->tabulation && job->tabulation->units == 1 && job->experiment->compare.present)
         tabulation_keep_batches(job->tabulation);
     if (job->tabulation)
-        job->result->kept = job_kept(job);
+        job->result->kept = kept_of(job);
     job_free(job);
 }
 
@@ -301,17 +366,9 @@ bool job_is_unstable(const struct job *job) {
     return warnings_have(&signs, "unstable") || warnings_have(&job->result->warnings, "unstable");
 }
 
-struct kept_values job_kept(const struct job *job) {
-    const struct measures *measures = job->scenario->measures;
-    size_t *metrics = arena_copy(job->analysis->result_arena, measures->kept.items,
-                                 measures->compared_count, sizeof *metrics);
-    size_t width = measures->kept.count;
-    return (struct kept_values){job->tabulation->rows.items,
-                                width ? job->tabulation->rows.count / width : 0,
-                                width,
-                                metrics,
-                                measures->compared_count,
-                                job->tabulation->units == 1};
+const struct score_table *job_scores(struct job *job) {
+    arena_reset(job->analysis->scratch);
+    return scores_table(job->scores);
 }
 
 void job_free(struct job *job) {

@@ -1,10 +1,11 @@
 /* The running of one scenario, in waves: replications `next` to `end` go out with `limits`, their
  * records are taken in order, and then the job decides on another wave or finishes. */
-#ifndef EXPERIMENT_STUDY_JOB_H
-#define EXPERIMENT_STUDY_JOB_H
+#ifndef EXPERIMENT_JOB_JOB_H
+#define EXPERIMENT_JOB_JOB_H
 
 #include "experiment/automatic/run_length.h"
-#include "experiment/study/task.h"
+#include "experiment/job/scores.h"
+#include "experiment/job/task.h"
 
 enum job_stage {
     JOB_LENGTHENING, /* to find the warm-up, and perhaps the length */
@@ -20,10 +21,26 @@ struct parcel {
     uint64_t records[];
 };
 
+/* What a search asks of a job, in place of what the experiment would. */
+struct job_order {
+    struct point point;
+    uint64_t seed_set;
+    uint64_t units;                  /* the least to begin with */
+    const struct run_limits *limits; /* NULL for those that the plan gives or finds */
+    double pilot_work; /* if above 0, it finds limits within this much work, and then waits */
+    bool waits;        /* for more to be asked of it, and does not finish by itself */
+};
+
+struct job_list {
+    struct job **items;
+    size_t count, capacity;
+};
+
 struct job {
     const struct experiment *experiment;
     const struct study_options *options;
     const struct analysis *analysis;
+    const struct job_order *order; /* NULL outside a search */
     struct arena arena;
     struct scenario *scenario;
     struct scenario_result *result;
@@ -35,10 +52,11 @@ struct job {
     double work, bytes; /* of a replication so far; 0 until one is known */
     struct run_length *automatic;
     struct tabulation *tabulation;
-    bool has_precision; /* or has given up on it */
+    struct scores *scores; /* NULL unless it waits */
+    bool has_precision;    /* or has given up on it */
 };
 
-/* Binds the scenario, whose mistakes go into the result. Set that and the first three members. */
+/* Binds the scenario, whose mistakes go into the result. Set that and the first four members. */
 void job_open(struct job *job, size_t index, struct failure *failure);
 void job_deliver(struct job *job, const struct task *task, const void *records, size_t size);
 
@@ -49,8 +67,11 @@ void job_extend(struct job *job, uint64_t units);
 void job_finish(struct job *job, bool is_partial);
 void job_free(struct job *job);
 
-/* Of a waiting job. The values move when it is extended, and outlast it. */
-struct kept_values job_kept(const struct job *job);
+/* Copies them into the result's arena. */
+void job_keep_parameters(struct scenario_result *, const struct parameters *, struct arena *);
+
+/* Of a waiting job. The table changes when the job is extended, and outlasts it. */
+const struct score_table *job_scores(struct job *job);
 bool job_is_unstable(const struct job *job);
 
 #endif

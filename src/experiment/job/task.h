@@ -1,6 +1,6 @@
 /* The unit of work that a study hands out, and the options that decide who gets which. */
-#ifndef EXPERIMENT_STUDY_TASK_H
-#define EXPERIMENT_STUDY_TASK_H
+#ifndef EXPERIMENT_JOB_TASK_H
+#define EXPERIMENT_JOB_TASK_H
 
 #include "experiment/estimate/result.h"
 #include "experiment/replication/replication.h"
@@ -11,7 +11,18 @@ struct task {
     uint64_t first, count;
     struct run_limits limits;
     uint64_t may_extend; /* nonzero if a later task may take the same replication further */
+    /* Of a search, whose `scenario` only tells one job from another. */
+    struct point point;
+    uint64_t seed_set;
 };
+
+static inline struct scenario *task_bind(const struct task *task,
+                                         const struct experiment *experiment,
+                                         struct scenario_options options, struct arena *arena) {
+    return scenario_bind_point(experiment, task->scenario,
+                               experiment->points.count ? &task->point : NULL, task->seed_set,
+                               options, arena);
+}
 
 struct study_options {
     struct scenario_options scenario;

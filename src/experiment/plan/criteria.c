@@ -1,0 +1,83 @@
+#include "experiment/plan/criteria.h"
+
+#include <math.h>
+
+#include "lang/formula/calculation.h"
+
+#define ROUNDING 1e-12
+
+struct criteria_binding {
+    const struct measures *measures;
+    const struct parameters *parameters;
+    struct arena *arena;
+    struct names names; /* of the statistics */
+    bool *is_read;
+    struct criteria *criteria;
+};
+
+static void add_term(struct criteria_binding *binding, const struct formula *formula) {
+    struct criterion term = {
+        calculation_compile(formula, binding->parameters, &binding->names, binding->arena), true,
+        binding->measures->pools_ratios};
+    struct names read = {0};
+    formula_names(formula, &read, binding->arena);
+    for (size_t i = 0; i < read.count; i++) {
+        size_t s = names_find(&binding->names, read.items[i]);
+        if (s == NAME_ABSENT)
+            continue;
+        binding->is_read[s] = true;
+        term.is_constant = false;
+        term.is_pooled |= binding->measures->statistics.items[s].is_pooled;
+    }
+    *ARRAY_PUSH(binding->arena, &binding->criteria->terms) = term;
+}
+
+static void list_inputs(const struct criteria_binding *binding) {
+    const struct measures *measures = binding->measures;
+    struct criteria *criteria = binding->criteria;
+    for (size_t s = measures->reported; s-- > 0;)
+        for (size_t i = 0; binding->is_read[s] && i < measures->statistics.items[s].inputs.count;
+             i++)
+            binding->is_read[measures->statistics.items[s].inputs.items[i]] = true;
+    for (size_t s = 0; s < measures->reported; s++) {
+        enum statistic_kind kind = measures->statistics.items[s].kind;
+        if (!binding->is_read[s])
+            continue;
+        if (kind == STATISTIC_DERIVED)
+            *ARRAY_PUSH(binding->arena, &criteria->derived) = s;
+        else
+            *ARRAY_PUSH(binding->arena, &criteria->inputs) = s;
+        criteria->has_quantiles |= kind == STATISTIC_QUANTILE;
+    }
+}
+
+const struct criteria *criteria_bind(const struct experiment *experiment,
+                                     const struct measures *measures,
+                                     const struct parameters *parameters, struct arena *arena) {
+    const struct select_section *select = &experiment->select;
+    if (!select->present)
+        return NULL;
+    struct criteria_binding *binding = ARENA_NEW(arena, struct criteria_binding, 1);
+    *binding = (struct criteria_binding){.measures = measures,
+                                         .parameters = parameters,
+                                         .arena = arena,
+                                         .is_read = ARENA_NEW(arena, bool, measures->reported),
+                                         .criteria = ARENA_NEW(arena, struct criteria, 1)};
+    for (size_t s = 0; s < measures->reported; s++)
+        names_add(&binding->names, arena, measures->statistics.items[s].name);
+    add_term(binding, select->objective);
+    for (size_t c = 0; c < select->constraints.count; c++) {
+        add_term(binding, select->constraints.items[c].smaller);
+        add_term(binding, select->constraints.items[c].larger);
+        binding->criteria->has_periods |= select->constraints.items[c].in_each_period;
+    }
+    list_inputs(binding);
+    return binding->criteria;
+}
+
+double criteria_slack(const struct constraint *constraint, double smaller, double larger) {
+    double slack = larger - smaller;
+    if (fabs(slack) <= ROUNDING * fmax(fabs(smaller), fabs(larger)))
+        return 0;
+    return constraint->is_equality ? -fabs(slack) : slack;
+}
