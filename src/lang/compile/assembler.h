@@ -54,6 +54,12 @@ struct compiler {
     uint64_t instance; /* tells apart the streams of the copies of an activity */
     bool is_repeat;    /* of a formula that has had its warnings */
 
+    struct names times; /* the names that hold one */
+    struct {
+        bool has_all_delays; /* the model has no times but those that are compiled */
+        bool may_tie, is_decimal; /* some delay */
+        bool computes;            /* some time, from other numbers */
+    } timing;
     struct dialect *dialect; /* or NULL */
     struct input_notes *input_notes;
 
@@ -128,10 +134,26 @@ bool compile_fold_list(struct compiler *, const struct syntax *, struct constant
 
 /* compile_expression.c */
 struct operand compile_value(struct compiler *, const struct syntax *);
+/* What `x += value` or the like gives, where x is `old`. */
+struct operand compile_combine(struct compiler *, const struct syntax *assignment,
+                               struct operand old, struct operand value);
 struct operand compile_formula(struct compiler *, const struct formula *);
 /* Jumps if the truth of the node is `when`. */
 void compile_branch(struct compiler *, const struct syntax *, bool when, struct label *);
-void compile_warn_constant_exp(struct compiler *, const struct syntax *delay);
+
+/* compile_time.c. The first two learn which names hold times, before their uses are compiled. */
+void compile_find_times(struct compiler *, const struct formula *const *, size_t count);
+void compile_pass_time(struct compiler *, const struct syntax *value, const char *name);
+bool compile_is_time(const struct compiler *, const struct syntax *);
+/* Like assembler_operate(), where an operand is a time. */
+struct operand compile_time_operation(struct compiler *, const struct syntax *node, enum operation,
+                                      struct operand x, struct operand y, bool starts_with_time);
+/* The value of a node, made fit to be compared with a time. */
+struct operand compile_against_time(struct compiler *, const struct syntax *, struct operand);
+struct operand compile_delay(struct compiler *, const struct syntax *delay);
+/* The draw, if the last instruction is the OP_DRAW that gives the value; otherwise NULL. */
+const struct draw *compile_last_draw(const struct compiler *, struct operand);
+void compile_settle_times(struct compiler *);
 
 /* compile_collection.c */
 struct operand compile_element(struct compiler *, const struct syntax *index);

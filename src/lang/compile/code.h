@@ -18,6 +18,11 @@
     X(TRACK_STEP)  /* a += c, which is a finite constant */                                        \
     X(TRACK_STEPS) /* the same, where the next instruction is one too */                           \
     X(STEP_PAIR)   /* a += c and b += d, for two whose areas are up to date */                     \
+    X(TIME_ADD) /* the five operations of these names, where b or c is a time */ \
+    X(TIME_SUBTRACT) \
+    X(TIME_MULTIPLY) \
+    X(TIME_DIVIDE) \
+    X(TIME_REMAINDER) \
     X(JUMP)        /* to a */                                                                      \
     X(LOOP)        /* back to a, counting the steps */                                             \
     X(RETURN)      /* b to the host */                                                             \
@@ -38,6 +43,8 @@
     X(SCHEDULE_NOW)    /* kind a, which is plain */                                                \
     X(SCHEDULE_AFTER)  /* the same after delay b */                                                \
     X(SCHEDULE_DRAW)   /* the same after the next of stream c */                                   \
+    X(SCHEDULE_EXACT) /* the same two for a delay that may be decimal */ \
+    X(SCHEDULE_EXACT_DRAW) \
     X(SCHEDULE)        /* any kind a, after b (0 for at once), with arguments c and priority d */  \
     X(CANCEL)          /* kind a, with arguments c unless that is 0 */                             \
     X(OPEN)            /* the arguments of the event that was taken, to a */                       \
@@ -124,6 +131,7 @@ struct code {
     ARRAY(struct draw) draws;
     uint32_t list_count;
     struct inputs inputs;
+    bool has_decimal_times; /* plain arithmetic on its delays and times might be inexact */
 };
 
 /* For each opcode, what an instruction's `handler` must be; the machine supplies it. */

@@ -3,9 +3,14 @@
 
 static struct operand chain_operand(struct compiler *compiler, const struct syntax *chain,
                                     const struct syntax *operand) {
-    if (operand->kind != SYNTAX_TEXT)
-        return compile_value(compiler, operand);
     enum operation joint = chain->first->next->joint;
+    if (operand->kind != SYNTAX_TEXT) {
+        struct operand value = compile_value(compiler, operand);
+        const struct syntax *other = operand == chain->first ? operand->next : chain->first;
+        return operation_is_comparison(joint) && compile_is_time(compiler, other)
+                   ? compile_against_time(compiler, operand, value)
+                   : value;
+    }
     if (joint != OPERATION_EQUAL && joint != OPERATION_UNEQUAL)
         assembler_refuse(compiler, operand, "text has no size; compare it with == or !=");
     return operand_constant(compile_text(compiler, operand, true));
@@ -15,10 +20,23 @@ static struct operand chain_operand(struct compiler *compiler, const struct synt
 static struct operand compile_chain(struct compiler *compiler, const struct syntax *chain,
                                     const struct syntax *end) {
     struct operand value = chain_operand(compiler, chain, chain->first);
-    for (const struct syntax *next = chain->first->next; next != end; next = next->next)
-        value = assembler_operate(compiler, next, next->joint, value,
-                                  chain_operand(compiler, chain, next));
+    bool is_time = compile_is_time(compiler, chain->first);
+    for (const struct syntax *next = chain->first->next; next != end; next = next->next) {
+        struct operand operand = chain_operand(compiler, chain, next);
+        bool was_time = is_time;
+        is_time = is_time || compile_is_time(compiler, next);
+        value = is_time
+                    ? compile_time_operation(compiler, next, next->joint, value, operand, was_time)
+                    : assembler_operate(compiler, next, next->joint, value, operand);
+    }
     return value;
+}
+
+struct operand compile_combine(struct compiler *compiler, const struct syntax *assignment,
+                               struct operand old, struct operand value) {
+    if (!compile_is_time(compiler, assignment->first))
+        return assembler_operate(compiler, assignment, assignment->operation, old, value);
+    return compile_time_operation(compiler, assignment, assignment->operation, old, value, true);
 }
 
 /* Checks the names of an expression that is never evaluated. */
@@ -149,16 +167,4 @@ void compile_branch(struct compiler *compiler, const struct syntax *node, bool w
         assembler_jump_if(compiler, when ? OPERATION_UNEQUAL : OPERATION_EQUAL,
                           compile_value(compiler, node), operand_constant(0), label);
     }
-}
-
-void compile_warn_constant_exp(struct compiler *compiler, const struct syntax *delay) {
-    double value = 0;
-    if (delay->kind != SYNTAX_CALL || delay->function->operation != OPERATION_EXP ||
-        compiler->is_repeat || !compile_fold(compiler, delay, &value))
-        return;
-    const char *argument = syntax_text(compiler->formula, delay->first, compiler->arena);
-    warnings_add(compiler->warnings, compiler->arena, "constant_exp",
-                 "%s: exp(%s) is e to that power, the constant %.6g; for the distribution write "
-                 "exponential(mean=%s) or exponential(rate=%s)",
-                 compiler->formula->place.path, argument, value, argument, argument);
 }

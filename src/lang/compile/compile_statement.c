@@ -23,7 +23,7 @@ static void assign_name(struct compiler *compiler, const struct syntax *assignme
         return;
     }
     if (assignment->operation != OPERATION_NONE)
-        value = assembler_operate(compiler, assignment, assignment->operation, old, value);
+        value = compile_combine(compiler, assignment, old, value);
     if (attribute == NAME_ABSENT)
         assembler_move(compiler, old.reg, variable && variable->stride > 1, value);
     else

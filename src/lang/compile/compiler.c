@@ -82,14 +82,14 @@ struct routine compiler_expression(struct compiler *compiler, const struct formu
 
 struct routine compiler_delay(struct compiler *compiler, const struct formula *formula,
                               const struct scope *scope) {
-    compile_open_routine(compiler, formula, scope);
-    compile_warn_constant_exp(compiler, formula->tree);
-    return compiler_expression(compiler, formula, scope);
+    struct routine routine = compile_open_routine(compiler, formula, scope);
+    return compile_close_routine(compiler, routine, compile_delay(compiler, formula->tree));
 }
 
 struct routine compiler_statements(struct compiler *compiler, const struct formula *formula,
                                    const struct scope *scope) {
     struct routine routine = compile_open_routine(compiler, formula, scope);
+    compile_find_times(compiler, &formula, 1);
     compile_statement(compiler, formula->tree);
     return compile_close_routine(compiler, routine, operand_constant(0));
 }
@@ -112,6 +112,7 @@ static void check_texts(struct compiler *compiler) {
 
 const struct code *compiler_finish(struct compiler *compiler) {
     check_texts(compiler);
+    compile_settle_times(compiler);
     struct code *code = compiler->code;
     const void *const *handlers = machine_handlers();
     for (size_t i = 0; i < code->instructions.count; i++)

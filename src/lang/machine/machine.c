@@ -2,6 +2,7 @@
 
 #include "base/number.h"
 #include "base/text.h"
+#include "kernel/clock.h"
 #include "lang/formula/syntax.h"
 #include "lang/machine/machine_state.h"
 
@@ -140,7 +141,10 @@ double machine_draw_varying(struct machine *machine, const struct instruction *a
 void machine_schedule(struct machine *machine, const struct instruction *at) {
     const double *registers = machine->registers;
     double delay = at->b ? registers[at->b] : 0, priority = registers[at->d];
-    double time = registers[REGISTER_NOW] + delay;
+    double time = machine->code->has_decimal_times ? clock_after(registers[REGISTER_NOW], delay)
+                                                   : registers[REGISTER_NOW] + delay;
+    if (delay == INFINITY)
+        return;
     if (!(delay >= 0 && time < INFINITY))
         machine_fail_delay_at(machine, at, delay < 0 ? delay : time);
     if (!(fabs(priority) <= EVENT_MOST_PRIORITY) || priority != (int)priority)

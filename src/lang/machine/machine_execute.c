@@ -1,6 +1,7 @@
 /* The interpreter. Each instruction holds the address of its handler and each handler ends with a
  * jump of its own, so the processor learns the model's paths much as it would compiled code. */
 #include "base/number.h"
+#include "kernel/clock.h"
 #include "kernel/event_hand.h"
 #include "lang/machine/machine_state.h"
 
@@ -30,13 +31,22 @@
     time_average_set(machine_tracked(&r[pc->a]), r[REGISTER_NOW], x);                              \
     NEXT()
 
-#define SCHEDULE_AFTER(delay)                                                                      \
-    x = (delay);                                                                                   \
-    y = r[REGISTER_NOW] + x;                                                                       \
-    if (UNLIKELY(!event_is_delay(x) || event_time_key(y) >= event_time_key(INFINITY)))             \
-        machine_fail_delay_at(machine, pc, x < 0 ? x : y);                                         \
-    event_hand_put_down(&hand, list);                                                              \
-    event_hand_hold(&hand, list, y, 0, pc->a);                                                     \
+#define COMPUTE(value) \
+    x = r[pc->b]; \
+    y = r[pc->c]; \
+    x = (value); \
+    if (UNLIKELY(isnan(x))) \
+        machine_fail_arithmetic(machine, pc); \
+    r[pc->a] = x; \
+    NEXT()
+
+#define SCHEDULE_AFTER(delay, time) \
+    x = (delay); \
+    y = (time); \
+    if (UNLIKELY(!event_is_delay(x) || event_time_key(y) >= event_time_key(INFINITY))) \
+        goto never; \
+    event_hand_put_down(&hand, list); \
+    event_hand_hold(&hand, list, y, 0, pc->a); \
     NEXT()
 
 static inline double *element(struct machine *machine, const struct instruction *at) {
@@ -82,14 +92,7 @@ interpret(struct machine *machine, const struct instruction *pc, const void *con
     uint64_t payload = 0, left = machine->event_limit - machine->events;
     goto * pc->handler;
 
-#define OPERATE(name, value)                                                                       \
-    operate_##name : x = r[pc->b];                                                                 \
-    y = r[pc->c];                                                                                  \
-    x = (value);                                                                                   \
-    if (UNLIKELY(isnan(x)))                                                                        \
-        machine_fail_arithmetic(machine, pc);                                                      \
-    r[pc->a] = x;                                                                                  \
-    NEXT();
+#define OPERATE(name, value) operate_##name : COMPUTE(value);
     COMPARISONS(OPERATE)
     ARITHMETIC_OPERATIONS(OPERATE)
 
@@ -120,6 +123,16 @@ STEP_PAIR:
     r[pc->a] += r[pc->c];
     r[pc->b] += r[pc->d];
     NEXT();
+TIME_ADD:
+    COMPUTE(y < 0 ? clock_between(-y, x) : clock_after(x, y));
+TIME_SUBTRACT:
+    COMPUTE(clock_between(y, x));
+TIME_MULTIPLY:
+    COMPUTE(clock_round(x * y));
+TIME_DIVIDE:
+    COMPUTE(clock_round(x / y));
+TIME_REMAINDER:
+    COMPUTE(clock_phase(x, y));
 JUMP:
     GO(start + pc->a);
 LOOP:
@@ -185,9 +198,17 @@ SCHEDULE_NOW:
     event_list_add_immediate(list, r[REGISTER_NOW], pc->a);
     NEXT();
 SCHEDULE_AFTER:
-    SCHEDULE_AFTER(r[pc->b]);
+    SCHEDULE_AFTER(r[pc->b], r[REGISTER_NOW] + x);
 SCHEDULE_DRAW:
-    SCHEDULE_AFTER(stream_draw(&machine->streams[pc->c]));
+    SCHEDULE_AFTER(stream_draw(&machine->streams[pc->c]), r[REGISTER_NOW] + x);
+SCHEDULE_EXACT:
+    SCHEDULE_AFTER(r[pc->b], clock_after(r[REGISTER_NOW], x));
+SCHEDULE_EXACT_DRAW:
+    SCHEDULE_AFTER(stream_draw(&machine->streams[pc->c]), clock_after(r[REGISTER_NOW], x));
+never:
+    if (x != INFINITY)
+        machine_fail_delay_at(machine, pc, x < 0 ? x : y);
+    NEXT();
 SCHEDULE:
     machine_schedule(machine, pc);
     NEXT();

@@ -1,5 +1,7 @@
 #include "models/programs/builder.h"
 
+#include "kernel/clock.h"
+
 struct builder builder_open(const struct description *description, const struct binding *binding,
                             bool folds_fixed) {
     struct builder builder = {
@@ -11,6 +13,7 @@ struct builder builder_open(const struct description *description, const struct 
         .program = ARENA_NEW(binding->arena, struct program, 1),
     };
     builder.program->is_traced = binding->traced;
+    builder.compiler->timing.has_all_delays = true;
     builder.compiler->events = builder.description->names;
     builder.unused = assembler_registers(builder.compiler, 1);
     builder.program->state = builder.state =
@@ -53,15 +56,16 @@ void builder_schedule(struct builder *builder, size_t kind, bool is_plain, bool 
     struct operand rank =
         priority ? compile_formula(builder->compiler, priority) : operand_constant(0);
     assembler_here(compiler);
-    struct operand after = delay ? compile_formula(builder->compiler, delay) : operand_constant(0);
     const struct syntax *where = delay ? delay->tree : NULL;
-    if (delay)
-        compile_warn_constant_exp(compiler, where);
+    compiler->formula = delay ? delay : compiler->formula;
+    struct operand after = delay ? compile_delay(compiler, where) : operand_constant(0);
     bool is_immediate = may_be_immediate && after.is_constant && after.value == 0;
     is_plain = is_plain && rank.is_constant && rank.value == 0;
     size_t last = compiler->retargetable;
-    if (is_plain && last && !after.is_constant && code->origins.items[last - 1].opcode == OP_DRAW) {
-        code->origins.items[last - 1].opcode = OP_SCHEDULE_DRAW;
+    const struct draw *draw = compile_last_draw(compiler, after);
+    if (is_plain && draw) {
+        code->origins.items[last - 1].opcode =
+            clock_law_is_continuous(draw->law) ? OP_SCHEDULE_DRAW : OP_SCHEDULE_EXACT_DRAW;
         code->instructions.items[last - 1].a = (uint32_t)kind;
         assembler_here(compiler);
         return;
@@ -71,7 +75,7 @@ void builder_schedule(struct builder *builder, size_t kind, bool is_plain, bool 
         after = assembler_operate(compiler, where, OPERATION_ADD, after, operand_constant(0));
     instruction.b = is_immediate ? 0 : assembler_hold(compiler, after);
     instruction.d = is_plain ? 0 : assembler_hold(compiler, rank);
-    enum opcode plain = is_immediate ? OP_SCHEDULE_NOW : OP_SCHEDULE_AFTER;
+    enum opcode plain = is_immediate ? OP_SCHEDULE_NOW : OP_SCHEDULE_EXACT;
     assembler_emit(compiler, where, is_plain ? plain : OP_SCHEDULE, instruction);
 }
 
@@ -108,6 +112,7 @@ const struct model *builder_finish(struct builder *builder, const char *summary)
                                     .metrics = builder->state->metrics.items,
                                     .metric_count = builder->state->metrics.count,
                                     .event_cost = 1,
+.revision = program->code->has_decimal_times,
                                     .inputs = program->code->inputs,
                                     .summary = summary};
     return &program->model;

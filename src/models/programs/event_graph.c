@@ -25,6 +25,15 @@ static void note_cancelled(struct graph *graph, const struct edges *edges) {
     }
 }
 
+static void note_times(const struct builder *builder, const struct edges *edges) {
+    for (size_t i = 0; i < edges->count; i++) {
+        const struct edge_description *edge = &edges->items[i];
+        for (size_t j = 0; j < edge->arguments.count; j++)
+            compile_pass_time(builder->compiler, edge->arguments.items[j]->tree,
+                              builder->description->events[edge->event].arguments.items[j]);
+    }
+}
+
 static void declare_events(struct graph *graph) {
     struct builder *builder = &graph->builder;
     const struct program_description *description = builder->description;
@@ -36,8 +45,11 @@ static void declare_events(struct graph *graph) {
         builder->program->kinds[i].argument_count = event->arguments.count;
         graph->is_recorded[i] |= event->arguments.count > 0;
         note_cancelled(graph, &event->edges);
+        note_times(builder, &event->edges);
     }
     note_cancelled(graph, &description->start);
+    compile_find_times(builder->compiler, description->state.formulas.items,
+                       description->state.formulas.count);
     for (size_t i = 0; i < description->state.formulas.count; i++)
         syntax_walk(description->state.formulas.items[i]->tree, note_counted, graph);
     if (builder->binding->until)

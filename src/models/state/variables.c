@@ -133,6 +133,7 @@ struct state *state_declare(const struct state_description *description, struct 
                             .compiler = compiler,
                             .first_variable = compiler->variables.count,
                             .variables = ARENA_NEW(arena, struct variable_description, count)};
+    compile_find_times(compiler, description->formulas.items, description->formulas.count);
     struct names averaged = {0};
     for (size_t i = 0; i < description->metrics.count; i++) {
         const struct metric_description *metric = &description->metrics.items[i];
