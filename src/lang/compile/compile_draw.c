@@ -1,6 +1,6 @@
 /* A distribution call: a law that is drawn ahead where its arguments are constant. */
 #include "base/hash.h"
-#include "lang/compile/assembler.h"
+#include "lang/compile/compile_input.h"
 
 enum {
     MOST_ARGUMENTS_TRIED = 8
@@ -120,6 +120,7 @@ struct operand compile_draw(struct compiler *compiler, const struct syntax *call
         compile_varying(compiler, call, &draw);
     struct instruction instruction = {.c = (uint32_t)compiler->code->draws.count};
     draw.stream = compiler->copied_draw ? compiler->copied_draw++ - 1 : instruction.c;
+    compile_note_draw(compiler, call, &draw);
     *ARRAY_PUSH(compiler->arena, &compiler->code->draws) = draw;
     instruction.c = is_constant ? draw.stream : instruction.c;
     return assembler_result(compiler, call, is_constant ? OP_DRAW : OP_DRAW_VARYING, instruction);

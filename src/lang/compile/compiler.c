@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "lang/compile/assembler.h"
+#include "lang/compile/compile_input.h"
 
 /* A list parameter is an array that nothing may change. These come before the model's own. */
 static void declare_lists(struct compiler *compiler) {
@@ -83,6 +83,7 @@ struct routine compiler_expression(struct compiler *compiler, const struct formu
 struct routine compiler_delay(struct compiler *compiler, const struct formula *formula,
                               const struct scope *scope) {
     struct routine routine = compile_open_routine(compiler, formula, scope);
+    compile_note_delay(compiler, formula->tree);
     return compile_close_routine(compiler, routine, compile_delay(compiler, formula->tree));
 }
 
@@ -111,6 +112,7 @@ static void check_texts(struct compiler *compiler) {
 }
 
 const struct code *compiler_finish(struct compiler *compiler) {
+    compile_note_branches(compiler);
     check_texts(compiler);
     compile_settle_times(compiler);
     struct code *code = compiler->code;

@@ -1,6 +1,7 @@
 #include "models/programs/builder.h"
 
 #include "kernel/clock.h"
+#include "lang/compile/compile_input.h"
 
 struct builder builder_open(const struct description *description, const struct binding *binding,
                             bool folds_fixed) {
@@ -58,6 +59,8 @@ void builder_schedule(struct builder *builder, size_t kind, bool is_plain, bool 
     assembler_here(compiler);
     const struct syntax *where = delay ? delay->tree : NULL;
     compiler->formula = delay ? delay : compiler->formula;
+    if (delay)
+        compile_note_delay(compiler, where);
     struct operand after = delay ? compile_delay(compiler, where) : operand_constant(0);
     bool is_immediate = may_be_immediate && after.is_constant && after.value == 0;
     is_plain = is_plain && rank.is_constant && rank.value == 0;
