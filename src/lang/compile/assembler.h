@@ -56,7 +56,7 @@ struct compiler {
 
     struct names times; /* the names that hold one */
     struct {
-        bool has_all_delays; /* the model has no times but those that are compiled */
+        bool has_all_delays;      /* the model has no times but those that are compiled */
         bool may_tie, is_decimal; /* some delay */
         bool computes;            /* some time, from other numbers */
     } timing;

@@ -18,14 +18,14 @@
     X(TRACK_STEP)  /* a += c, which is a finite constant */                                        \
     X(TRACK_STEPS) /* the same, where the next instruction is one too */                           \
     X(STEP_PAIR)   /* a += c and b += d, for two whose areas are up to date */                     \
-    X(TIME_ADD) /* the five operations of these names, where b or c is a time */ \
-    X(TIME_SUBTRACT) \
-    X(TIME_MULTIPLY) \
-    X(TIME_DIVIDE) \
-    X(TIME_REMAINDER) \
-    X(JUMP)        /* to a */                                                                      \
-    X(LOOP)        /* back to a, counting the steps */                                             \
-    X(RETURN)      /* b to the host */                                                             \
+    X(TIME_ADD)    /* the five operations of these names, where b or c is a time */                \
+    X(TIME_SUBTRACT)                                                                               \
+    X(TIME_MULTIPLY)                                                                               \
+    X(TIME_DIVIDE)                                                                                 \
+    X(TIME_REMAINDER)                                                                              \
+    X(JUMP)   /* to a */                                                                           \
+    X(LOOP)   /* back to a, counting the steps */                                                  \
+    X(RETURN) /* b to the host */                                                                  \
     X(FAIL_ASSERTION)                                                                              \
     X(DRAW) /* a = the next of stream c */                                                         \
     X(DRAW_VARYING)                                                                                \
@@ -43,15 +43,15 @@
     X(SCHEDULE_NOW)    /* kind a, which is plain */                                                \
     X(SCHEDULE_AFTER)  /* the same after delay b */                                                \
     X(SCHEDULE_DRAW)   /* the same after the next of stream c */                                   \
-    X(SCHEDULE_EXACT) /* the same two for a delay that may be decimal */ \
-    X(SCHEDULE_EXACT_DRAW) \
-    X(SCHEDULE)        /* any kind a, after b (0 for at once), with arguments c and priority d */  \
-    X(CANCEL)          /* kind a, with arguments c unless that is 0 */                             \
-    X(OPEN)            /* the arguments of the event that was taken, to a */                       \
-    X(WAKE)            /* makes kind a a candidate, unless flag b says that it is one */           \
-    X(END_EVENT)       /* counts it in a, and takes the next */                                    \
-    X(REST)            /* clears flag a, and takes the next event */                               \
-    X(AGAIN)           /* counts an event in b, and goes on at a */                                \
+    X(SCHEDULE_EXACT)  /* the same two for a delay that may be decimal */                          \
+    X(SCHEDULE_EXACT_DRAW)                                                                         \
+    X(SCHEDULE)  /* any kind a, after b (0 for at once), with arguments c and priority d */        \
+    X(CANCEL)    /* kind a, with arguments c unless that is 0 */                                   \
+    X(OPEN)      /* the arguments of the event that was taken, to a */                             \
+    X(WAKE)      /* makes kind a a candidate, unless flag b says that it is one */                 \
+    X(END_EVENT) /* counts it in a, and takes the next */                                          \
+    X(REST)      /* clears flag a, and takes the next event */                                     \
+    X(AGAIN)     /* counts an event in b, and goes on at a */                                      \
     X(HAND_OVER) /* counts it in b, and runs plain kind c at a if that would be next anyway */     \
     X(CALL)      /* `until` at a, on the way to the end of an event */                             \
     X(BACK)      /* from that; or stops the run if b holds */                                      \

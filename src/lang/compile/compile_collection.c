@@ -111,8 +111,7 @@ void compile_assign_element(struct compiler *compiler, const struct syntax *assi
     struct operand value = compile_value(compiler, target->next);
     compile_note_access(compiler, reference->variable, &reference->selector, true);
     if (assignment->operation != OPERATION_NONE)
-        value = compile_combine(compiler, assignment,
-                                  load(compiler, target, &slot), value);
+        value = compile_combine(compiler, assignment, load(compiler, target, &slot), value);
     if (slot.reg) {
         assembler_move(compiler, slot.reg, reference->variable->stride > 1, value);
         return;

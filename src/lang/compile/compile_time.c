@@ -114,7 +114,7 @@ struct operand compile_time_operation(struct compiler *compiler, const struct sy
 
 static bool draws_continuously(const struct compiler *compiler, const struct syntax *call,
                                size_t first_draw) {
-    static const char *const COUNTS[] = {"bernoulli", "binomial", "discrete", "discrete_uniform",
+    static const char *const COUNTS[] = {"bernoulli", "binomial",  "discrete", "discrete_uniform",
                                          "empirical", "geometric", "poisson"};
     const struct code *code = compiler->code;
     for (size_t i = first_draw; i < code->draws.count; i++)

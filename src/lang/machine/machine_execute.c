@@ -31,22 +31,22 @@
     time_average_set(machine_tracked(&r[pc->a]), r[REGISTER_NOW], x);                              \
     NEXT()
 
-#define COMPUTE(value) \
-    x = r[pc->b]; \
-    y = r[pc->c]; \
-    x = (value); \
-    if (UNLIKELY(isnan(x))) \
-        machine_fail_arithmetic(machine, pc); \
-    r[pc->a] = x; \
+#define COMPUTE(value)                                                                             \
+    x = r[pc->b];                                                                                  \
+    y = r[pc->c];                                                                                  \
+    x = (value);                                                                                   \
+    if (UNLIKELY(isnan(x)))                                                                        \
+        machine_fail_arithmetic(machine, pc);                                                      \
+    r[pc->a] = x;                                                                                  \
     NEXT()
 
-#define SCHEDULE_AFTER(delay, time) \
-    x = (delay); \
-    y = (time); \
-    if (UNLIKELY(!event_is_delay(x) || event_time_key(y) >= event_time_key(INFINITY))) \
-        goto never; \
-    event_hand_put_down(&hand, list); \
-    event_hand_hold(&hand, list, y, 0, pc->a); \
+#define SCHEDULE_AFTER(delay, time)                                                                \
+    x = (delay);                                                                                   \
+    y = (time);                                                                                    \
+    if (UNLIKELY(!event_is_delay(x) || event_time_key(y) >= event_time_key(INFINITY)))             \
+        goto never;                                                                                \
+    event_hand_put_down(&hand, list);                                                              \
+    event_hand_hold(&hand, list, y, 0, pc->a);                                                     \
     NEXT()
 
 static inline double *element(struct machine *machine, const struct instruction *at) {

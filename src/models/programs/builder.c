@@ -115,7 +115,7 @@ const struct model *builder_finish(struct builder *builder, const char *summary)
                                     .metrics = builder->state->metrics.items,
                                     .metric_count = builder->state->metrics.count,
                                     .event_cost = 1,
-.revision = program->code->has_decimal_times,
+                                    .revision = program->code->has_decimal_times,
                                     .inputs = program->code->inputs,
                                     .summary = summary};
     return &program->model;
