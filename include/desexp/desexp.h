@@ -77,6 +77,10 @@ typedef struct desexp_progress {
     double fraction; /* from 0 to 1; a guess while an automatic run looks for its length */
     size_t scenarios_done, scenario_count;
     unsigned long long replications_done, events;
+    /* Of a search: the points tried, and the best objective so far. That is NaN until some point is
+     * feasible, and in any other run. */
+    unsigned long long points;
+    double best;
 } desexp_progress;
 
 /* A return other than 0 cancels the run. */
@@ -115,6 +119,9 @@ DESEXP_API const char *desexp_scenario_name(const desexp_result *result, size_t 
 /* NULL unless the scenario failed. */
 DESEXP_API const char *desexp_scenario_error(const desexp_result *result, size_t scenario);
 DESEXP_API double desexp_parameter(const desexp_result *result, size_t scenario, const char *name);
+/* Of a list, for which that is NaN: its values, with the rows end to end. Sets *count. */
+DESEXP_API const double *desexp_parameter_list(const desexp_result *result, size_t scenario,
+                                               const char *name, size_t *count);
 
 typedef enum desexp_statistic {
     DESEXP_MEAN = 0,

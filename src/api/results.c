@@ -6,6 +6,7 @@
 #include "api/c_environment.h"
 #include "api/handles.h"
 #include "base/text_sink.h"
+#include "experiment/plan/parameters.h"
 #include "output/result/result_json.h"
 
 int desexp_is_partial(const desexp_result *result) {
@@ -38,11 +39,27 @@ const char *desexp_scenario_error(const desexp_result *result, size_t scenario) 
     return scenario_at(result, scenario)->error;
 }
 
+static struct constant_array parameter_at(const desexp_result *result, size_t scenario,
+                                          const char *name) {
+    const struct scenario_result *found = scenario_at(result, scenario);
+    size_t index = found->parameters && name
+                       ? names_find(&result->experiment->parameter_names, name)
+                       : NAME_ABSENT;
+    return index == NAME_ABSENT ? (struct constant_array){0}
+                                : parameters_value(found->parameters, found->lists, index);
+}
+
 double desexp_parameter(const desexp_result *result, size_t scenario, const char *name) {
-    const double *values = scenario_at(result, scenario)->parameters;
-    size_t index =
-        values && name ? names_find(&result->experiment->parameter_names, name) : NAME_ABSENT;
-    return index == NAME_ABSENT ? NAN : values[index];
+    struct constant_array value = parameter_at(result, scenario, name);
+    return value.values && !value.rank ? *value.values : NAN;
+}
+
+const double *desexp_parameter_list(const desexp_result *result, size_t scenario, const char *name,
+                                    size_t *count) {
+    struct constant_array value = parameter_at(result, scenario, name);
+    if (count)
+        *count = value.rank ? value.count : 0;
+    return value.rank ? value.values : NULL;
 }
 
 size_t desexp_metric_count(const desexp_result *result, size_t scenario) {

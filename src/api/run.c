@@ -1,4 +1,6 @@
 /* The public functions that run an experiment. */
+#include <math.h>
+
 #include "api/handles.h"
 
 void desexp_on_progress(desexp_experiment *experiment, desexp_progress_function *function,
@@ -20,7 +22,9 @@ static void show_progress(void *context, const struct driver_progress *progress)
                              .scenarios_done = progress->study.scenarios_done,
                              .scenario_count = progress->study.scenario_count,
                              .replications_done = progress->study.replications_done,
-                             .events = progress->events};
+                             .events = progress->events,
+                             .points = progress->study.points,
+                             .best = progress->study.objective ? progress->study.best : NAN};
     if (experiment->progress(&shown, experiment->progress_context) != 0)
         desexp_cancel(experiment);
 }

@@ -4,6 +4,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "experiment/plan/parameters.h"
+
 enum {
     MOST_OF_ONE_KIND = 5,
     MESSAGE_SIZE = 4 * FAILURE_MESSAGE_SIZE,
@@ -77,9 +79,19 @@ static const char *trace_command(const struct result *result,
     text_add(&command, "desexp trace");
     add_shell_word(&command, arguments->file);
     text_add_format(&command, " --replication %" PRIu64, scenario->failed_replication);
-    add_option(&command, OPTION_SCENARIO, result->scenario_count > 1 ? scenario->name : NULL);
+    const struct select_section *select = &result->experiment->select;
+    if (result->scenario_count > 1 && !select->varied.count)
+        add_option(&command, OPTION_SCENARIO, scenario->name);
     for (size_t i = 0; i < arguments->settings.count; i++)
         add_option(&command, OPTION_SET, arguments->settings.items[i]);
+    for (size_t i = 0; scenario->parameters && i < select->varied.count; i++) {
+        size_t index = select->varied.items[i].parameter;
+        struct constant_array value =
+            parameters_value(scenario->parameters, scenario->lists, index);
+        add_option(&command, OPTION_SET,
+                   text_format(arena, "%s=%s", result->experiment->parameter_names.items[index],
+                               parameters_text(value, arena)));
+    }
     add_option(&command, OPTION_SEED, arguments->values[OPTION_SEED]);
     add_option(&command, OPTION_REPLICATIONS, arguments->values[OPTION_REPLICATIONS]);
     return text_string(&command);

@@ -43,7 +43,11 @@ int progress_bar_show(const desexp_progress *progress, void *bar) {
     char left[PART_SIZE] = "", done[PART_SIZE], line[4 * PART_SIZE];
     if (fraction > 0 && fraction < 1)
         describe_time_left(elapsed * (1 - fraction) / fraction, left);
-    if (progress->scenario_count > 1)
+    if (progress->points && isnan(progress->best))
+        snprintf(done, sizeof done, "%llu points, none feasible yet", progress->points);
+    else if (progress->points)
+        snprintf(done, sizeof done, "%llu points, best %.6g", progress->points, progress->best);
+    else if (progress->scenario_count > 1)
         snprintf(done, sizeof done, "%zu of %zu scenarios", progress->scenarios_done,
                  progress->scenario_count);
     else

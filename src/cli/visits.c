@@ -11,10 +11,11 @@ void visits_check(struct invocation *invocation, const struct experiment *experi
         failure_raise(&invocation->failure, STATUS_INPUT,
                       "--visits needs the whole study; give it to the run that joins the shards");
     if (!experiment->model->has_visits)
-        failure_raise(&invocation->failure, STATUS_INPUT,
-                      "--visits needs a queue or a network, and this model's type is %s; "
-                      "`desexp trace --format jsonl` lists its events",
-                      experiment->model->type);
+        failure_raise(
+            &invocation->failure, STATUS_INPUT,
+            "--visits needs a queue, a network or processes, and this model's type is %s; "
+            "`desexp trace --format jsonl` lists its events",
+            experiment->model->type);
 }
 
 static void replay(struct invocation *invocation, const struct scenario *scenario,

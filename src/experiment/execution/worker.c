@@ -27,8 +27,8 @@ static const struct scenario *bound_scenario(struct worker *worker) {
     if (!worker->scenario || worker->scenario->index != worker->task->scenario) {
         worker->scenario = NULL;
         arena_reset(&worker->scenario_arena);
-        worker->scenario = scenario_bind(worker->settings->experiment, worker->task->scenario,
-                                         worker->settings->options, &worker->scenario_arena);
+        worker->scenario = task_bind(worker->task, worker->settings->experiment,
+                                     worker->settings->options, &worker->scenario_arena);
     }
     return worker->scenario;
 }
@@ -51,9 +51,8 @@ static void extend(void *context) {
     const struct worker *worker = extension->worker;
     struct open_replication *ongoing = worker->ongoing;
     if (!ongoing->replication) {
-        const struct scenario *scenario =
-            scenario_bind(worker->settings->experiment, ongoing->scenario,
-                          worker->settings->options, &ongoing->arena);
+        const struct scenario *scenario = task_bind(worker->task, worker->settings->experiment,
+                                                    worker->settings->options, &ongoing->arena);
         ongoing->hooks = worker->hooks;
         ongoing->replication =
             replication_create(scenario, ongoing->index, &ongoing->hooks, &ongoing->arena);
