@@ -1,5 +1,6 @@
 """Runs the jobs of a benchmark row in pairs, checks their answers, and takes medians."""
 import json
+import math
 import os
 import shutil
 import statistics
@@ -12,12 +13,6 @@ from typing import Any, Callable, Optional
 
 Json = dict[str, Any]
 
-# Keeps Open MPI to shared memory and loopback, and lets it run in a container.
-LOCAL_MPI = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader", "OMPI_MCA_osc": "sm",
-             "OMPI_MCA_oob_tcp_if_include": "lo", "HWLOC_COMPONENTS": "-gl",
-             "OMPI_MCA_btl_vader_single_copy_mechanism": "none",
-             "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-
 
 class BenchError(Exception):
     pass
@@ -27,7 +22,8 @@ class BenchError(Exception):
 class Job:
     """A command that prints a desexp result or a JSON object of metrics. Each metric in `truth`
     that it prints must be right within the relative tolerance, and it must print at least one. A
-    name with * stands for the average of the metrics that match."""
+    name with * stands for the average of the metrics that match. A truth that is NaN is not known,
+    and there the two jobs of a row must agree."""
     command: list[str]
     units: float
     truth: dict[str, float]
@@ -44,6 +40,7 @@ class Usage:
     seconds: float
     peak_bytes: float
     units: float
+    answers: dict[str, float] = field(default_factory=dict)
 
     @property
     def cost(self) -> float:
@@ -67,12 +64,11 @@ class Row:
     against: str
     reference: Optional[Job]
     figure: Callable[[Outcome], str]
-    target: str = ""
     most_pairs: int = 99
     missing: str = ""  # what this machine lacks for it
 
 
-def check_answer(job: Job, output: bytes) -> None:
+def read_answers(job: Job, output: bytes) -> dict[str, float]:
     try:
         found = json.loads(output)
         if "scenarios" in found:
@@ -83,10 +79,15 @@ def check_answer(job: Job, output: bytes) -> None:
         raise BenchError(f"{job.command[0]} printed no metrics: {output[:200]!r}") from error
     if not any(answers.values()):
         raise BenchError(f"{job.command[0]} printed none of: {', '.join(job.truth)}")
-    for name, values in answers.items():
-        if values and not abs(statistics.fmean(values) / job.truth[name] - 1) <= job.tolerance:
-            raise BenchError(f"{job.command[0]} got {name} = {statistics.fmean(values):g}, not "
-                             f"{job.truth[name]:g} within {job.tolerance:.2%}")
+    return {name: statistics.fmean(values) for name, values in answers.items() if values}
+
+
+def check(job: Job, answers: dict[str, float], truth: dict[str, float]) -> None:
+    for name, value in answers.items():
+        known = truth.get(name, math.nan)
+        if not math.isnan(known) and not abs(value / known - 1) <= job.tolerance:
+            raise BenchError(f"{job.command[0]} got {name} = {value:g}, not {known:g} within "
+                             f"{job.tolerance:.2%}")
 
 
 def run(job: Job, build: Path) -> Usage:
@@ -102,9 +103,10 @@ def run(job: Job, build: Path) -> Usage:
                 preexec_fn=lambda: os.sched_setaffinity(0, cores))
         if process.returncode != 0:
             raise BenchError(f"{' '.join(command)} failed: {process.stderr.decode()[-1000:]}")
-        check_answer(job, (folder / "output").read_bytes())
+        answers = read_answers(job, (folder / "output").read_bytes())
+        check(job, answers, job.truth)
         wall, processor, kilobytes = map(float, (folder / "usage").read_text().split())
-    usage = Usage(wall if job.wall_clock else processor, kilobytes * 1024, job.units)
+    usage = Usage(wall if job.wall_clock else processor, kilobytes * 1024, job.units, answers)
     if job.start_up:
         idle = run(job.start_up, build)
         usage.seconds = max(usage.seconds - idle.seconds, 1e-6)
@@ -122,6 +124,11 @@ def measure(row: Row, pairs: int, build: Path) -> Outcome:
     for _ in range(min(pairs, row.most_pairs)):
         subjects.append(run(row.subject, build))
         references.append(run(row.reference, build) if row.reference else subjects[-1])
+    if row.reference:
+        unknown = {name: value for name, value in references[0].answers.items()
+                   if math.isnan(row.subject.truth.get(name, 0))}
+        check(max(row.subject, row.reference, key=lambda job: job.tolerance), subjects[0].answers,
+              unknown)
     speeds = [theirs.cost / ours.cost for ours, theirs in zip(subjects, references)]
     return Outcome(median(subjects), median(references), statistics.median(speeds))
 

@@ -1,5 +1,6 @@
 """The models that the benchmark runs, and their true values."""
 import math
+from dataclasses import dataclass
 
 from harness import Json
 
@@ -120,3 +121,87 @@ def crowd(rule: str, size: int) -> Json:
     else:
         desk.update(discipline="processor_sharing", to="desk")
     return model
+
+
+@dataclass
+class Case:
+    """A model that has a baseline of its own. A truth that is NaN is not known."""
+    what: str
+    model: Json
+    rate: float
+    truth: dict[str, float]
+    visits: int = 1
+
+
+def erlang_a_line(servers: int, rate: float, patience: float) -> float:
+    """The mean number waiting, with a mean service time of 1."""
+    weights = [1.0]
+    for count in range(1, 500):
+        leaving = min(count, servers) + max(count - servers, 0) / patience
+        weights.append(weights[-1] * rate / leaving)
+    return sum(max(i - servers, 0) * weight for i, weight in enumerate(weights)) / sum(weights)
+
+
+def breakdown_crowd(rate: float, uptime: float, repair: float) -> float:
+    """The mean number in M/M/1 with exponential breakdowns and a mean service time of 1."""
+    available, changes = uptime / (uptime + repair), 1 / uptime + 1 / repair
+    return rate * (1 + 1 / uptime / changes ** 2) / (available - rate)
+
+
+def blocking_line() -> Json:
+    model = line(10)
+    model["sources"]["door"]["interarrival"] = "exponential(rate=0.7)"
+    for station in model["stations"].values():
+        station.update(waiting_room=5, when_full="block")
+    return model
+
+
+FEATURED = {
+    "patience": Case("ten servers, patience",
+                     {**queue(servers=10), "interarrival": "exponential(rate=9)",
+                      "patience": "exponential(mean=2)"},
+                     9, {"queue_length": erlang_a_line(10, 9, 2), "wait": math.nan}),
+    "blocking": Case("ten stations, blocking", blocking_line(), 0.7,
+                     {"system.in_system": math.nan, "s*.wait": math.nan}, visits=10),
+    "priority": Case("two priority classes",
+                     {**queue(), "classes": {"urgent": {"priority": 0}, "routine": {"priority": 1}},
+                      "class": {"urgent": 0.5, "routine": 0.5}, "discipline": "priority"},
+                     LOAD, {"queue_length": single_server_truth()["queue_length"],
+                            "urgent.wait": LOAD / (1 - LOAD / 2)}),
+    "failures": Case("a server that fails",
+                     {**queue(), "interarrival": "exponential(rate=0.81)",
+                      "failures": {"uptime": "exponential(mean=45)",
+                                   "repair": "exponential(mean=5)"}},
+                     0.81, {"in_system": breakdown_crowd(0.81, 45, 5), "wait": math.nan}),
+}
+
+HOURLY_RATES = [0.5, 0.7, 0.9, 1.1, 1.0, 0.8, 0.7, 0.7]
+EVERYDAY = {
+    "shifted": Case("shifted service", queue("0.5 + exponential(mean=0.5)"), LOAD,
+                    single_server_truth(1, 1.25)),
+    "steps": Case("a stepwise rate",
+                  {"type": "queue", "service": UNIT_EXPONENTIAL,
+                   "rate": {"times": list(range(0, 480, 60)), "values": HOURLY_RATES,
+                            "period": 480}},
+                  0.8, {"queue_length": math.nan, "wait": math.nan}),
+    "patience": FEATURED["patience"],
+}
+
+# The machine shop of SimPy's examples. A machine works until its part is done or it breaks, and
+# the one repairer leaves other chores for it.
+MACHINE_SHOP: Json = {
+    "type": "network",
+    "classes": {"machine": {"priority": 0,
+                            "set": "part = normal(10, 2, min=0); life = exponential(mean=300)"},
+                "chore": {"priority": 1}},
+    "stations": {
+        "floor": {"servers": "infinite", "initial_customers": {"machine": 10},
+                  "service": "min(part, life)",
+                  "to": [{"station": "floor", "if": "part <= life",
+                          "set": "life -= part; part = normal(10, 2, min=0)"},
+                         {"station": "repairer",
+                          "set": "part -= life; life = exponential(mean=300)"}]},
+        "repairer": {"initial_customers": {"chore": 1}, "service": 30, "discipline": "priority",
+                     "preempt": "resume",
+                     "to": [{"station": "floor", "if": "class == 'machine'"},
+                            {"station": "repairer"}]}}}

@@ -1,130 +1,55 @@
 """The rows of the benchmark. Sizes are set so that a job takes about a third of a second."""
+import importlib
 import math
 import os
-import shlex
-import subprocess
-import sys
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Iterator, Optional
+from typing import Iterator
 
 import models
-from harness import LOCAL_MPI, Job, Json, Outcome, Row, lacks_program, run
+import rows_features
+from harness import Job, Row, lacks_program, run
+from jobs import MM1, Bench, added, cost, lacks_vectors, memory, share_simulating, speed
+from local_mpi import LOCAL_MPI, MPIRUN, launcher
 from models import LOAD
-
-MM1 = models.single_server_truth()
-PYTHON = "/usr/bin/python3" if os.path.exists("/usr/bin/python3") else sys.executable
-VECTORS = {"avx512": ("avx512dq", "15x"), "avx2": ("avx2", "8x"), "portable": ("", "")}
-
-
-def queue_tolerance(customers: float) -> float:
-    """Six standard errors: that of the M/M/1 wait at load 0.9 is 21 / sqrt(customers) of it."""
-    return 6 * 22 / math.sqrt(customers)
-
-
-def speed(outcome: Outcome) -> str:
-    return f"{outcome.speed:{',.0f' if outcome.speed >= 100 else '.3g'}}x as fast"
-
-
-def cost(outcome: Outcome) -> str:
-    return f"{1 / outcome.speed:.3g}x the time"
-
-
-def added(outcome: Outcome) -> str:
-    return f"{1 / outcome.speed - 1:+.1%} time"
-
-
-def memory(outcome: Outcome) -> str:
-    return f"{outcome.subject.peak_bytes / 1e6:.1f} MB"
-
-
-def share_simulating(outcome: Outcome) -> str:
-    return f"{outcome.speed:.0%} simulating, {memory(outcome)}"
-
-
-@dataclass
-class Bench:
-    build: Path
-    scale: float
-
-    def desexp(self, experiment: Json, units: float, truth: dict[str, float], tolerance: float,
-               *options: str) -> Job:
-        command = [str(self.build / "desexp"), "-", "--threads", "1", "--detail", "summary"]
-        return Job([*command, *options], units, truth, tolerance, experiment)
-
-    def steady(self, model: Json, customers: float, *options: str,
-               truth: Optional[dict[str, float]] = None, replications: int = 1) -> Job:
-        """A model whose customers arrive at the rate LOAD."""
-        customers *= self.scale
-        length = customers / replications / LOAD / 20
-        experiment = {"model": model, "run": {"batch_length": length, "replications": replications}}
-        return self.desexp(experiment, customers, truth or MM1, queue_tolerance(customers),
-                           *options)
-
-    def until(self, model: Json, horizon: float, units: float, truth: dict[str, float],
-              tolerance: float) -> Job:
-        experiment = {"model": model, "run": {"horizon": horizon, "replications": 1}}
-        return self.desexp(experiment, units, truth, tolerance)
-
-    def program(self, name: str) -> str:
-        return str(self.build / "tests/bench" / f"bench_{name}")
-
-    def peer(self, command: list[str], customers: float) -> Job:
-        count = round(customers * self.scale)
-        return Job([*command, str(count)], count, MM1, queue_tolerance(count))
-
-    def baseline(self, name: str = "queue") -> Job:
-        return self.peer([self.program(name)], 4e6)
-
-    def recursion(self) -> Job:
-        return self.steady(models.queue(), 2e8)
-
-    def variates(self, job: Job, offered_load: float) -> Job:
-        """The draws of a job's customers, and nothing else."""
-        return replace(job, command=[self.program("variates"), str(round(job.units))],
-                       truth={"offered_load": offered_load})
-
-    def loop(self) -> Job:
-        return replace(self.peer([self.program("loop")], 2e7), experiment={"model": models.queue()})
-
-    def events(self) -> Job:
-        return self.steady(models.queue(), 1e7, "--engine", "events")
 
 
 def limit_of(row: Row, against: str, limit: Job) -> Row:
     return replace(row, name=f"limit-{row.name}", against=against, reference=limit, figure=cost,
-                   target="", most_pairs=3)
+                   most_pairs=3)
 
 
 def vector_rows(bench: Bench) -> Iterator[Row]:
-    flags = Path("/proc/cpuinfo").read_text().split()
-    for name, (flag, target) in VECTORS.items():
-        lacking = flag if flag not in flags else ""
+    for name, customers in [("avx512", 2e8), ("avx2", 1e8), ("portable", 5e7)]:
+        lacking = lacks_vectors(name)
         environment = {"DESEXP_VECTOR": name}
-        customers = {"avx512": 2e8, "avx2": 1e8, "portable": 5e7}[name]
         job = replace(bench.steady(models.queue(), customers), environment=environment)
         yield Row(f"recursion-{name}", f"M/M/1, recursion, {name}", "customer", job, "baseline",
-                  bench.baseline(), speed, target, missing=lacking)
+                  bench.baseline(), speed, missing=lacking)
         yield Row(f"limit-{name}", f"M/M/1, recursion, {name}", "customer", job,
                   "its variates alone", bench.variates(job, LOAD), cost, missing=lacking)
 
 
 def engine_rows(bench: Bench) -> Iterator[Row]:
     truth = {"s*.wait": MM1["wait"], "system.response_time": 10 * MM1["response_time"]}
-    ours = bench.steady(models.line(10), 1e6, truth=truth)
+    ours = bench.steady(models.line(10), 1e6, "--engine", "events", truth=truth)
     theirs = replace(bench.peer([bench.program("line")], 4e5), truth=truth)
     rows = [
         Row("events", "M/M/1, event routines", "customer", bench.events(), "baseline",
-            bench.baseline(), speed, "2x"),
+            bench.baseline(), speed),
         Row("event-graph", "M/M/1, event graph", "customer", bench.steady(models.EVENT_GRAPH, 1e7),
-            "baseline without waits", bench.baseline("counts"), speed, "2x"),
+            "baseline without waits", bench.baseline("counts"), speed),
         Row("acd", "M/M/1, activity cycle diagram", "customer", bench.steady(models.ACD, 8e6),
-            "baseline without waits", bench.baseline("counts"), speed, "1.5x"),
-        Row("line", "ten stations in a line", "visit", replace(ours, units=10 * ours.units),
-            "baseline", replace(theirs, units=10 * theirs.units), speed, "1.2x")]
+            "baseline without waits", bench.baseline("counts"), speed),
+        Row("line", "ten stations in a line, event routines", "visit",
+            replace(ours, units=10 * ours.units), "baseline",
+            replace(theirs, units=10 * theirs.units), speed)]
     for row in rows:
         yield row
         yield limit_of(row, "a two-event loop", bench.loop())
+    yield bench.on_avx2("recursion-line", "ten stations in a line", "visit",
+                        replace(bench.steady(models.line(10), 8e6, truth=truth),
+                                units=8e7 * bench.scale), replace(theirs, units=10 * theirs.units))
 
 
 def timers(bench: Bench, count: int, events: float, cancels: bool = False) -> Job:
@@ -139,10 +64,10 @@ def pending_rows(bench: Bench) -> Iterator[Row]:
                  ours.tolerance)
     yield Row("pending", f"{count:,} pending events", "event", ours, "baseline", theirs,
               lambda outcome: f"{speed(outcome)}, {outcome.subject.peak_bytes / count:.0f} bytes "
-              "each", "1.5x, 100 bytes", most_pairs=3)
+              "each", most_pairs=3)
     yield Row("cancel", f"cancelling among {count // 10:,} events", "event",
               timers(bench, count // 10, count, cancels=True), "among 100",
-              timers(bench, 100, count, cancels=True), cost, "logarithmic", most_pairs=3)
+              timers(bench, 100, count, cancels=True), cost, most_pairs=3)
 
 
 def law_rows(bench: Bench) -> Iterator[Row]:
@@ -155,7 +80,7 @@ def law_rows(bench: Bench) -> Iterator[Row]:
                            truth={"response_time": models.erlang_c_wait(servers) + servers}))
              for servers in (4, 32)]
     for name, what, offered_load, job in jobs:
-        row = Row(name, what, "customer", job, "M/M/1", bench.recursion(), cost, "3x")
+        row = Row(name, what, "customer", job, "M/M/1", bench.recursion(), cost)
         yield row
         yield limit_of(row, "its variates alone", bench.variates(job, offered_load))
 
@@ -165,14 +90,14 @@ def statistics_rows(bench: Bench) -> Iterator[Row]:
     measured = {**(job.experiment or {}), "measure": {"quantiles": {"wait": [0.5, 0.9, 0.99]}}}
     truth = {"wait.p90": math.log(LOAD / 0.1) / (1 - LOAD)}
     yield Row("quantiles", "M/M/1 with three quantiles", "customer",
-              replace(job, experiment=measured, truth=truth), "without", job, added, "+60%")
+              replace(job, experiment=measured, truth=truth), "without", job, added)
     automatic = {"model": models.queue(),
                  "run": {"precision": {"metrics": ["wait"], "relative": 0.01}}}
     yield Row("automatic", "M/M/1 to 1%, automatic", "run", bench.desexp(automatic, 1, MM1, 0.03),
-              "", None, lambda outcome: f"{outcome.subject.seconds:.2g} s", "0.5 s")
+              "", None, lambda outcome: f"{outcome.subject.seconds:.2g} s")
     job = bench.steady(models.queue(), 1e9)
     yield Row("billion", f"M/M/1, {job.units:,.0f} customers", "customer", job, "", None, memory,
-              "20 MB", most_pairs=1)
+              most_pairs=1)
 
 
 def scaling_rows(bench: Bench) -> Iterator[Row]:
@@ -197,13 +122,13 @@ def scaling_rows(bench: Bench) -> Iterator[Row]:
                              ("shortest-queue", "stations, shortest queue", lanes),
                              ("servers", "servers, event routines", servers)]:
         yield Row(f"scale-{name}", f"1,000 {what}", "visit", make(1000), "10", make(10), cost,
-                  "logarithmic", most_pairs=3)
+                  most_pairs=3)
     size = round(1e5 * bench.scale)
     for rule in ("priority", "impatience", "sharing"):
         large, small = (bench.until(models.crowd(rule, count), visits, visits,
                                     {"desk.throughput": 1}, tolerance) for count in (size, 100))
         yield Row(f"scale-{rule}", f"{size:,} waiting, {rule}", "service", large, "100", small,
-                  cost, "logarithmic", most_pairs=3)
+                  cost, most_pairs=3)
 
 
 def short_runs(bench: Bench, scenarios: int, replications: int, horizon: float) -> Job:
@@ -224,7 +149,7 @@ def study_rows(bench: Bench) -> Iterator[Row]:
         count = round(job.units / (1000 * LOAD))
         engine = replace(job, command=[bench.program("engine"), str(count)])
         yield Row(name, f"{what} replications of 900 customers", "customer", job,
-                  "its engine alone", engine, share_simulating, "50%, 200 MB", most_pairs=3)
+                  "its engine alone", engine, share_simulating, most_pairs=3)
 
 
 def reading_rows(bench: Bench) -> Iterator[Row]:
@@ -239,13 +164,13 @@ def reading_rows(bench: Bench) -> Iterator[Row]:
     for name, make, size in [("stations", stations, 2e3), ("values", values, 3e5)]:
         count = max(2, round(size * bench.scale))
         yield Row(f"read-{name}", f"a file of {10 * count:,} {name}", name[:-1], make(10 * count),
-                  f"{count:,}", make(count), cost, "linear", most_pairs=3)
+                  f"{count:,}", make(count), cost, most_pairs=3)
 
 
 def on_ranks(bench: Bench, job: Job, ranks: int) -> Job:
     """Net of mpirun's start-up, which a long study does not feel."""
     def launched(plain: Job) -> Job:
-        command = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks),
+        command = [*(launcher() if not lacks_program(MPIRUN) else []), "-n", str(ranks),
                    str(bench.build / "desexp-mpi"), *plain.command[1:]]
         return replace(plain, command=command, cores=ranks, wall_clock=True, environment=LOCAL_MPI)
     return replace(launched(job), start_up=launched(short_runs(bench, 1, 1, 10)))
@@ -263,13 +188,13 @@ def parallel_rows(bench: Bench) -> Iterator[Row]:
     one_core = "a second core" if len(os.sched_getaffinity(0)) < 2 else ""
     yield Row("threads", "two threads", "replication",
               replace(one, command=[*one.command, "--threads", "2"], cores=2), "one", one, speed,
-              "1.8x", missing=one_core)
+              missing=one_core)
     yield Row("journal", "with a journal", "replication",
               replace(one, command=[*one.command, "--journal", "{scratch}/journal"]), "without",
-              one, added, "+5%")
-    no_mpi = one_core or lacks_program("mpirun") or lacks_program(str(bench.build / "desexp-mpi"))
+              one, added)
+    no_mpi = one_core or lacks_program(MPIRUN) or lacks_program(str(bench.build / "desexp-mpi"))
     yield Row("mpi-ranks", "two MPI ranks, after start-up", "replication",
-              on_ranks(bench, study(200), 2), "one", on_ranks(bench, study(200), 1), speed, "1.8x",
+              on_ranks(bench, study(200), 2), "one", on_ranks(bench, study(200), 1), speed,
               most_pairs=3, missing=no_mpi)
     # Each scenario is a task that simulates next to nothing, so its time bounds the coordinator's.
     tasks = round(2e4 * bench.scale)
@@ -279,29 +204,22 @@ def parallel_rows(bench: Bench) -> Iterator[Row]:
               most_pairs=3, missing=no_mpi)
 
 
-def peer_rows(bench: Bench, name: str, command: list[str], missing: str = "") -> Iterator[Row]:
-    """A peer's start-up is taken off its time, though desexp's is not."""
-    unscaled = Bench(bench.build, 1)
-    start_up = unscaled.peer(command, 10)
-    customers = 1e5
-    if not missing:
-        pilot = run(replace(unscaled.peer(command, customers), start_up=start_up), bench.build)
-        customers = max(customers, min(0.4 / pilot.cost, 1e7))
-    job = replace(bench.peer(command, customers), start_up=start_up)
-    yield Row(f"{name}-recursion", "M/M/1, recursion", "customer", bench.recursion(), name, job,
-              speed, missing=missing)
-    yield Row(f"{name}-events", "M/M/1, event routines", "customer", bench.events(), name, job,
-              speed, missing=missing)
+def peer_rows(bench: Bench) -> Iterator[Row]:
+    for name, job, missing in bench.queue_peers():
+        yield Row(f"{name}-recursion", "M/M/1, recursion", "customer", bench.recursion(), name, job,
+                  speed, missing=missing)
+        yield Row(f"{name}-events", "M/M/1, event routines", "customer", bench.events(), name, job,
+                  speed, missing=missing)
 
 
-def all_rows(bench: Bench, peers: dict[str, str]) -> Iterator[Row]:
-    yield from vector_rows(bench)
-    yield from engine_rows(bench)
-    no_simpy = subprocess.run([PYTHON, "-c", "import simpy"], capture_output=True).returncode
-    yield from peer_rows(bench, "SimPy", [PYTHON, str(Path(__file__).with_name("simpy_queue.py"))],
-                         "python3-simpy3" if no_simpy else "")
-    for name, command in peers.items():
-        yield from peer_rows(bench, name, shlex.split(command))
+def all_rows(bench: Bench) -> Iterator[Row]:
+    yield from rows_features.rows(bench)
+    for group in (vector_rows, engine_rows, peer_rows):
+        yield from group(bench)
+    for path in sorted(Path(__file__).parent.glob("*.py")):
+        if path.name.startswith(("process", "search")):
+            module = importlib.import_module(path.stem)
+            yield from module.rows(bench) if hasattr(module, "rows") else []
     for group in (pending_rows, law_rows, statistics_rows, scaling_rows, study_rows, reading_rows,
                   parallel_rows):
         yield from group(bench)

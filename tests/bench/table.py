@@ -1,23 +1,29 @@
 """Measures desexp against baselines and peers in paired runs, and prints medians as a Markdown
-table. Every run's answer is checked against theory."""
+table. Every run's answer is checked against theory, or else against that of its pair."""
 import argparse
 import os
 import platform
+import shlex
 import sys
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from harness import BenchError, Row, measure
-from rows import Bench, all_rows
+sys.path.append(str(Path(__file__).parent.parent))
+from harness import BenchError, Row, measure  # noqa: E402
+from jobs import Bench  # noqa: E402
+from models import FEATURED  # noqa: E402
+from rows import all_rows  # noqa: E402
 
-HEADINGS = ["Row", "What", "Time", "Against", "Its time", "Result", "Target"]
+HEADINGS = ["Row", "What", "Time", "Against", "Its time", "Result"]
 
 
-def peer(text: str) -> tuple[str, str]:
-    name, _, command = text.partition("=")
-    if not name or not command:
-        raise argparse.ArgumentTypeError("write NAME=COMMAND")
-    return name, command
+def peer(text: str) -> tuple[tuple[str, str], list[str]]:
+    label, _, command = text.partition("=")
+    name, _, model = label.partition(":")
+    if not name or not command or model not in ["", *FEATURED]:
+        raise argparse.ArgumentTypeError(
+            f"write NAME=COMMAND, or NAME:MODEL=COMMAND with one of {', '.join(FEATURED)}")
+    return (name, model or "queue"), shlex.split(command)
 
 
 def read_arguments() -> argparse.Namespace:
@@ -27,10 +33,14 @@ def read_arguments() -> argparse.Namespace:
     parser.add_argument("--list", action="store_true", help="name the rows and stop")
     parser.add_argument("--pairs", type=int, default=5, help="paired runs for a row (default 5)")
     parser.add_argument("--scale", type=float, default=1, help="multiplies every job's size")
-    parser.add_argument("--peer", type=peer, action="append", default=[], metavar="NAME=COMMAND",
-                        help="another simulator of M/M/1 with rates 0.9 and 1. It is given the "
-                        "number of customers as its last argument, and prints a JSON object with "
-                        "wait, response_time or queue_length")
+    parser.add_argument("--peer", type=peer, action="append", default=[],
+                        metavar="NAME[:MODEL]=COMMAND",
+                        help="another simulator of M/M/1 with rates 0.9 and 1, or of the MODEL in "
+                        f"tests/bench/models.py: {', '.join(FEATURED)}. It is given the number of "
+                        "customers as its last argument, and prints a JSON object with metrics "
+                        "under desexp's names, such as wait or queue_length")
+    parser.add_argument("--against", type=Path, metavar="PROGRAM",
+                        help="another build of desexp, for the rows of shipped experiments")
     parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.pairs < 1 or arguments.scale < 0.001:
@@ -65,7 +75,8 @@ def measured_cells(row: Row, pairs: int, build: Path) -> list[str]:
 
 def main() -> int:
     arguments = read_arguments()
-    rows = list(all_rows(Bench(arguments.build, arguments.scale), dict(arguments.peer)))
+    rows = list(all_rows(Bench(arguments.build, arguments.scale, dict(arguments.peer),
+                               arguments.against)))
     for pattern in arguments.rows:
         if not any(fnmatchcase(row.name, pattern) for row in rows):
             raise BenchError(f"no row is named {pattern}; --list names them")
@@ -84,7 +95,7 @@ def main() -> int:
         except BenchError as error:
             print(f"bench: {row.name}: {error}", file=sys.stderr)
             cells, status = ["", row.against, "", "failed"], 1
-        print_cells([row.name, row.what, *cells, row.target])
+        print_cells([row.name, row.what, *cells])
     return status
 
 

@@ -1,0 +1,78 @@
+"""The rows for models with the features that real ones have."""
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Iterator
+
+import models
+from harness import Job, Json, Row
+from jobs import Bench, lacks_simpy, speed
+
+EXPERIMENTS = Path(__file__).parents[2] / "experiments"
+FOUR_WEEKS = 4 * 7 * 24 * 60
+
+
+def ours(bench: Bench, case: models.Case, visits: float, *options: str) -> Job:
+    job = bench.steady(case.model, visits / case.visits, *options, truth=case.truth, rate=case.rate)
+    return replace(job, units=job.units * case.visits)
+
+
+def baseline(bench: Bench, name: str, case: models.Case) -> Job:
+    job = bench.peer([bench.program(name)], 4e6 / case.visits)
+    return replace(job, truth=case.truth, units=job.units * case.visits)
+
+
+def featured_rows(bench: Bench) -> Iterator[Row]:
+    for name, case in models.FEATURED.items():
+        job = ours(bench, case, 6e6, "--engine", "events")
+        what, unit = f"{case.what}, event routines", "visit" if case.visits > 1 else "customer"
+        yield Row(f"events-{name}", what, unit, job, "baseline", baseline(bench, name, case), speed)
+        for peer, theirs in bench.peers_of(name, case.truth):
+            yield Row(f"{peer}-{name}", what, unit, job, peer,
+                      replace(theirs, units=theirs.units * case.visits), speed)
+    for name, case in models.EVERYDAY.items():
+        yield bench.on_avx2(f"recursion-{name}", case.what, "customer", ours(bench, case, 4e7),
+                            baseline(bench, name, case))
+
+
+def replicated(bench: Bench, experiment: Json, replications: float, *metrics: str) -> Job:
+    count = max(2, round(replications * bench.scale))
+    experiment = {**experiment, "run": {**experiment["run"], "replications": count}}
+    return bench.desexp(experiment, count, dict.fromkeys(metrics, math.nan), 1e-9)
+
+
+def shipped(name: str) -> Json:
+    experiment: Json = json.loads((EXPERIMENTS / f"{name}.json").read_text())
+    return experiment
+
+
+def shipped_rows(bench: Bench) -> Iterator[Row]:
+    """Whole runs, with set-up and statistics. Both builds draw the same numbers."""
+    for name, replications in [("call_centre", 3000), ("supermarket", 60), ("clinic", 10000)]:
+        job = replicated(bench, shipped(name), replications, "system.response_time")
+        yield Row(f"shipped-{name}", f"experiments/{name}.json", "replication", job,
+                  "another build", replace(job, command=[str(bench.other), *job.command[1:]]),
+                  speed, missing="" if bench.other else "--against")
+
+
+def simpy_rows(bench: Bench) -> Iterator[Row]:
+    shop = {"model": models.MACHINE_SHOP, "run": {"horizon": FOUR_WEEKS}, "measure": {
+        "derived": {"parts": "floor.throughput - repairer.machine.throughput"}}}
+    for name, what, unit, job, size, spread in [
+            ("call_centre", "the call centre", "day",
+             replicated(bench, shipped("call_centre"), 6000, "system.response_time",
+                        "system.throughput"), 60, 0.1),
+            ("machine_shop", "the machine shop", "month",
+             replicated(bench, shop, 80, "parts", "repairer.machine.throughput"), 5, 0.03)]:
+        theirs = bench.simpy(f"simpy_{name}.py", max(size, 1 / bench.scale), job.truth)
+        assert theirs.start_up
+        # Six standard errors, from the spread of one replication.
+        theirs = replace(theirs, tolerance=6 * spread * math.sqrt(1 / theirs.units + 1 / job.units),
+                         start_up=replace(theirs.start_up, command=[*theirs.command[:-1], "0"]))
+        yield Row(f"SimPy-{name}", what, unit, job, "SimPy", theirs, speed, missing=lacks_simpy())
+
+
+def rows(bench: Bench) -> Iterator[Row]:
+    for group in (featured_rows, shipped_rows, simpy_rows):
+        yield from group(bench)
