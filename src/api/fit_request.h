@@ -12,7 +12,11 @@ struct fit_option {
 
 struct fit_request {
     const char *path;   /* "-" is standard input */
-    const char *column; /* a header, or a number from 1; NULL where the file has only one */
+    const char *column; /* a header, a number or an expression; NULL where the file has only one */
+    /* Further columns, each NULL for none. */
+    const char *by;       /* --by: the rows of each value are also fitted by themselves */
+    const char *censored; /* --censored: where it holds, the value is only a lower bound */
+    const char *counts;   /* --counts: arrivals in the interval that begins at `column` */
     const struct fit_option *options;
     size_t option_count;
     /* --arrivals: the column holds times of arrival, so their gaps are fitted and a stepwise rate

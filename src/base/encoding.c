@@ -1,10 +1,15 @@
 #include "base/encoding.h"
 
+#include <errno.h>
+#include <iconv.h>
 #include <stdint.h>
 #include <string.h>
 
+#include "base/text.h"
+
 enum {
     SAMPLE_SIZE = 4096,
+    LONGEST_NAME = 40,
     HIGH_SURROGATE = 0xD800,
     LOW_SURROGATE = 0xDC00,
     AFTER_SURROGATES = 0xE000,
@@ -70,12 +75,24 @@ static bool starts_with(struct contents raw, const char *start, size_t length) {
 
 static void refuse_known_binary(struct contents raw, const char *name, struct arena *arena) {
     const struct place place = {.file = name};
-    if (starts_with(raw, "PK\3\4", 4) || starts_with(raw, "\xD0\xCF\x11\xE0", 4))
+    if (starts_with(raw, "\xD0\xCF\x11\xE0", 4))
+        place_refuse(arena, &place,
+                     "this is an .xls workbook or one with a password, not text; save the sheet as "
+                     "CSV, or as .xlsx with no password");
+    if (starts_with(raw, "PK\3\4", 4))
         place_refuse(arena, &place,
                      "this is a workbook or an archive, not text; save the sheet as CSV, or "
                      "unpack it");
     if (starts_with(raw, "\x1F\x8B", 2))
         place_refuse(arena, &place, "this is compressed with gzip, not text; unpack it first");
+    if (starts_with(raw,
+                    "\xFD"
+                    "7zXZ",
+                    5) ||
+        starts_with(raw, "\x28\xB5\x2F\xFD", 4) || starts_with(raw, "7z\xBC\xAF", 4) ||
+        (starts_with(raw, "BZh", 3) && raw.length > 9 && memcmp(raw.bytes + 4, "1AY&SY", 6) == 0))
+        place_refuse(arena, &place,
+                     "this is compressed with xz, zstd, 7-Zip or bzip2, not text; unpack it first");
 }
 
 /* Without a mark, wide text shows itself by the zero bytes of its digits and punctuation. */
@@ -142,7 +159,7 @@ static size_t write_character(uint32_t code, char *bytes) {
 }
 
 static struct contents convert(struct contents raw, struct layout layout, const char *name,
-                               struct arena *arena) {
+                               const char *fault, struct arena *arena) {
     size_t capacity = raw.length / layout.width + SAMPLE_SIZE;
     struct contents text = {arena_resize(arena, NULL, 0, capacity, 1), 0};
     for (size_t position = 0; position < raw.length;) {
@@ -152,17 +169,22 @@ static struct contents convert(struct contents raw, struct layout layout, const 
         }
         uint32_t code = read_character(raw, &position, layout);
         if (!code)
-            refuse(text, name,
-                   layout.width == 1 ? "this is not text in UTF-8, UTF-16 or Windows-1252"
-                                     : "this UTF-16 or UTF-32 text is damaged or cut short",
-                   arena);
+            refuse(text, name, fault, arena);
         text.length += write_character(code, text.bytes + text.length);
     }
     text.bytes[text.length] = '\0';
     return text;
 }
 
-static struct contents narrow_to_utf8(struct contents raw, const char *name, struct arena *arena) {
+static const char *with_option(const char *fault, const struct code_page *page,
+                               struct arena *arena) {
+    return page->option
+               ? text_format(arena, "%s, and no code page is named, as in %s", fault, page->option)
+               : fault;
+}
+
+static struct contents narrow_to_utf8(struct contents raw, const char *name, struct code_page *page,
+                                      struct arena *arena) {
     const char *zero = memchr(raw.bytes, 0, raw.length);
     if (zero)
         refuse((struct contents){raw.bytes, (size_t)(zero - raw.bytes)}, name,
@@ -177,16 +199,92 @@ static struct contents narrow_to_utf8(struct contents raw, const char *name, str
             wide += (unsigned char)raw.bytes[i] >= 0xC0;
         if (wide && (i == valid || i == raw.length) && wide >= stray)
             refuse((struct contents){raw.bytes, valid}, name,
-                   "the text is UTF-8, but damaged or in another encoding here", arena);
+                   with_option("the text is UTF-8, but damaged or in another encoding here", page,
+                               arena),
+                   arena);
     }
-    return convert(raw, (struct layout){1, false}, name, arena);
+    page->is_guessed = true;
+    return convert(raw, (struct layout){1, false}, name,
+                   with_option("this is not text in UTF-8, UTF-16 or Windows-1252", page, arena),
+                   arena);
+}
+
+/* NULL if there is none. Names that Python and Windows use are understood too. */
+static iconv_t open_code_page(const char *name) {
+    static const char *const aliases[][2] = {
+        {"utf8sig", "UTF-8"},  {"utf8bom", "UTF-8"}, {"macroman", "MACINTOSH"}, {"ansi", "CP1252"},
+        {"shiftjis", "CP932"}, {"sjis", "CP932"},    {"gb2312", "GB18030"}};
+    char plain[LONGEST_NAME + 3] = "CP", *end = plain + 2;
+    if (!*name || strlen(name) > LONGEST_NAME || strchr(name, '/'))
+        return NULL;
+    for (const char *next = name; *next; next++)
+        if (!strchr("-_ ", *next))
+            *end++ = *next;
+    const char *spellings[] = {NULL, name, plain[2] ? plain + 2 : NULL, plain};
+    for (size_t i = 0; i < COUNT_OF(aliases); i++)
+        if (text_same_keyword(plain + 2, aliases[i][0]))
+            spellings[0] = aliases[i][1];
+    for (size_t i = 0; i < COUNT_OF(spellings); i++) {
+        iconv_t converter = spellings[i] ? iconv_open("UTF-8", spellings[i]) : NULL;
+        if (converter && (intptr_t)converter != -1)
+            return converter;
+    }
+    return NULL;
+}
+
+static void close_code_page(void *converter) {
+    iconv_close(converter);
+}
+
+bool encoding_is_known(const char *name) {
+    iconv_t converter = open_code_page(name);
+    if (converter)
+        iconv_close(converter);
+    return converter != NULL;
+}
+
+static struct contents from_code_page(struct contents raw, const char *name, const char *page,
+                                      struct arena *arena) {
+    iconv_t converter = open_code_page(page);
+    if (!converter)
+        failure_raise(arena->failure, STATUS_SYSTEM, "cannot load the code page %s", page);
+    arena_on_free(arena, close_code_page, converter);
+    struct text text = {.arena = arena};
+    text_add(&text, "");
+    /* A last call with no input gives up a letter that was waiting for its accent. */
+    for (bool is_done = false; !is_done;) {
+        char chunk[SAMPLE_SIZE], *out = chunk;
+        size_t room = sizeof chunk;
+        is_done = !raw.length;
+        bool failed =
+            iconv(converter, is_done ? NULL : &raw.bytes, &raw.length, &out, &room) == (size_t)-1 &&
+            errno != E2BIG;
+        size_t length = (size_t)(out - chunk),
+               sound = strnlen(chunk, encoding_valid_length(chunk, length));
+        text_add_bytes(&text, chunk, sound);
+        if (failed || sound < length)
+            refuse((struct contents){text.bytes, text.length}, name,
+                   text_format(arena, "this is not text in the stated encoding, %s", page), arena);
+    }
+    return (struct contents){text.bytes, text.length};
 }
 
 struct contents encoding_to_utf8(struct contents raw, const char *name, struct arena *arena) {
+    return encoding_decode(raw, name, &(struct code_page){0}, arena);
+}
+
+struct contents encoding_decode(struct contents raw, const char *name, struct code_page *page,
+                                struct arena *arena) {
     refuse_known_binary(raw, name, arena);
     struct layout layout = find_layout(raw);
-    struct contents text =
-        layout.width == 1 ? narrow_to_utf8(raw, name, arena) : convert(raw, layout, name, arena);
+    struct contents text;
+    if (layout.width > 1)
+        text =
+            convert(raw, layout, name, "this UTF-16 or UTF-32 text is damaged or cut short", arena);
+    else if (page->name && !starts_with(raw, utf8_mark, sizeof utf8_mark - 1))
+        text = from_code_page(raw, name, page->name, arena);
+    else
+        text = narrow_to_utf8(raw, name, page, arena);
     while (starts_with(text, utf8_mark, sizeof utf8_mark - 1)) {
         text.bytes += sizeof utf8_mark - 1;
         text.length -= sizeof utf8_mark - 1;

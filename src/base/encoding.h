@@ -10,6 +10,20 @@
  * damaged text are refused with STATUS_INPUT, naming the file `name` and the line. */
 struct contents encoding_to_utf8(struct contents raw, const char *name, struct arena *arena);
 
+/* For a file that may be in another code page. */
+struct code_page {
+    const char *name;   /* as the user stated it, or NULL */
+    const char *option; /* how to state one, for messages; NULL where there is no way */
+    bool is_guessed;    /* set where the text was taken for Windows-1252 */
+};
+
+/* As encoding_to_utf8(), but in the stated code page unless a byte-order mark says otherwise. */
+struct contents encoding_decode(struct contents raw, const char *name, struct code_page *page,
+                                struct arena *arena);
+
+/* Whether iconv() has a code page of that name. */
+bool encoding_is_known(const char *name);
+
 /* How many of the bytes, from the start, are whole and valid UTF-8 characters. */
 size_t encoding_valid_length(const char *bytes, size_t length);
 

@@ -9,6 +9,9 @@ void command_fit(struct invocation *invocation) {
     struct fit_option options[OPTION_ORIGIN - OPTION_UNIT + 1];
     struct fit_request request = {.path = invocation->arguments.file,
                                   .column = values[OPTION_COLUMN],
+                                  .by = values[OPTION_BY],
+                                  .censored = values[OPTION_CENSORED],
+                                  .counts = values[OPTION_COUNTS],
                                   .options = options,
                                   .arrivals = values[OPTION_ARRIVALS],
                                   .period = values[OPTION_PERIOD],
@@ -17,7 +20,6 @@ void command_fit(struct invocation *invocation) {
         if (values[option])
             options[request.option_count++] =
                 (struct fit_option){arguments_option_name(option), values[option]};
-    invocation_plan_other_outputs(invocation);
     struct text_sink json = text_sink_in(arena), html = text_sink_in(arena);
     struct fit_answer answer =
         fit_request_run(&request, &json.sink, values[OPTION_HTML] ? &html.sink : NULL, arena);

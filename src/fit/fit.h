@@ -1,17 +1,16 @@
-/* Fits every family that suits a sample, ranks the fits and tests them. See docs/data.md. */
+/* Fits every law that suits a sample, ranks the fits and tests them. See docs/data.md. */
 #ifndef FIT_FIT_H
 #define FIT_FIT_H
 
-#include "fit/fit_family.h"
+#include "fit/fit_law.h"
 
 enum {
-    FIT_FEWEST_VALUES = 5
+    FIT_FEWEST_VALUES = 5 /* that are not censored; fewer are given only the exponential law */
 };
 
 struct fit {
-    const struct fit_family *family;
-    size_t parameter_count;
-    double parameters[FIT_MOST_PARAMETERS];
+    struct fit_law law;
+    struct fit_moments moments; /* of the law as it is pasted */
     double log_likelihood, aic, bic;
     double ks, anderson_darling; /* the second is not finite where a value lies on the law's end */
     double p_value;              /* of `ks`, allowing for the estimated parameters */
@@ -26,7 +25,20 @@ struct fits {
 /* The result depends on the sample alone. It is empty where the values do not differ. */
 struct fits fit_all(const struct fit_sample *sample, struct arena *arena);
 
-/* The value below which this share of the fitted law lies. */
-double fit_quantile(const struct fit *fit, const struct fit_sample *sample, double share);
+/* The first that is acceptable, or NULL. */
+const struct fit *fit_best(const struct fits *fits);
+
+/* The mean wait at one server, 80% busy on the data, with the fit for its service times or its gaps
+ * between arrivals, over that with the data. NaN where the sample cannot say. */
+double fit_wait_ratio(const struct fit *fit, const struct fit_sample *sample, bool are_gaps);
+
+static inline bool fit_misleads(double wait_ratio) {
+    return wait_ratio > 1.5 || wait_ratio < 1 / 1.5;
+}
+
+/* The steps of fit_all(): the likelihood and the criteria, and then the test. */
+void fit_score(struct fit *fit, const struct fit_sample *sample);
+struct fit_resampler *fit_score_resampler(const struct fit_sample *sample, struct arena *arena);
+void fit_score_test(struct fit *fit, const struct fit_resampler *resampler);
 
 #endif

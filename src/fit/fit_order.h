@@ -3,7 +3,7 @@
 #ifndef FIT_FIT_ORDER_H
 #define FIT_FIT_ORDER_H
 
-#include "fit/fit_sample.h"
+#include "fit/family/fit_sample.h"
 
 struct fit_order {
     double autocorrelation; /* of the ranks, at lag 1; NaN where the values are all one */

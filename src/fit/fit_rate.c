@@ -41,31 +41,62 @@ static size_t bin_of(const struct fit_rate *rate, double time) {
     double nudged = time + 1e-9 * rate->step;
     double phase =
         rate->period > 0 ? fmod(nudged, rate->period) : nudged - rate->bins.items[0].start;
-    size_t bin = fmin(fmax(0, phase / rate->step), rate->bins.count - 1);
-    while (bin > 0 && !(rate->bins.items[bin].exposure > 1e-9 * rate->step))
-        bin--;
-    return bin;
-}
-
-static void fill_bins(struct fit_rate *rate, const struct fit_sample *times, struct arena *arena) {
-    double watched_from = start_of_watch(times, rate->step);
-    double first = rate->period > 0 ? 0 : watched_from;
-    rate->end = rate->period > 0 ? rate->period : times->greatest;
-    size_t count = fmax(1, ceil((rate->end - first) / rate->step - 1e-9));
-    for (size_t i = 0; i < count; i++) {
-        double start = first + i * rate->step, length = fmin(rate->step, rate->end - start);
-        *ARRAY_PUSH(arena, &rate->bins) =
-            (struct fit_rate_step){start, 0,
-                                   time_in_bin(times->greatest, start, length, rate->period) -
-                                       time_in_bin(watched_from, start, length, rate->period)};
-    }
-    for (size_t i = 0; i < times->count; i++)
-        rate->bins.items[bin_of(rate, times->sorted[i])].arrivals++;
+    return fmin(fmax(0, phase / rate->step), rate->bins.count - 1);
 }
 
 static void absorb(struct fit_rate_step *step, struct fit_rate_step bin) {
     step->arrivals += bin.arrivals;
     step->exposure += bin.exposure;
+}
+
+static void lay_bins(struct fit_rate *rate, double from, double to, struct arena *arena) {
+    double first = rate->period > 0 ? 0 : from;
+    rate->end = rate->period > 0 ? rate->period : to;
+    size_t count = fmax(1, ceil((rate->end - first) / rate->step - 1e-9));
+    for (size_t i = 0; i < count; i++)
+        *ARRAY_PUSH(arena, &rate->bins) = (struct fit_rate_step){.start = first + i * rate->step};
+}
+
+static double exposure_of(const struct fit_rate *rate, size_t bin, double from, double to) {
+    double start = rate->bins.items[bin].start, length = fmin(rate->step, rate->end - start);
+    return time_in_bin(to, start, length, rate->period) -
+           time_in_bin(from, start, length, rate->period);
+}
+
+static void bin_times(struct fit_rate *rate, const struct fit_sample *times,
+                      const struct fit_sample *log, struct arena *arena) {
+    double from = start_of_watch(log, rate->step);
+    lay_bins(rate, from, log->greatest, arena);
+    for (size_t i = 0; i < rate->bins.count; i++)
+        rate->bins.items[i].exposure = exposure_of(rate, i, from, log->greatest);
+    for (size_t i = 0; i < times->count; i++) {
+        size_t bin = bin_of(rate, times->sorted[i]);
+        while (bin > 0 && !(rate->bins.items[bin].exposure > 1e-9 * rate->step))
+            bin--;
+        rate->bins.items[bin].arrivals++;
+    }
+}
+
+static double end_of(struct fit_arrivals arrivals) {
+    return arrivals.times->greatest +
+           (arrivals.lengths ? arrivals.lengths[arrivals.times->count - 1] : 0);
+}
+
+/* An interval's count is spread evenly over it, and only intervals were watched. */
+static void bin_counts(struct fit_rate *rate, struct fit_arrivals arrivals, struct arena *arena) {
+    const struct fit_sample *times = arrivals.times;
+    lay_bins(rate, floor(times->least / rate->step + 1e-9) * rate->step, end_of(arrivals), arena);
+    for (size_t i = 0; i < times->count; i++) {
+        double from = times->sorted[i], length = arrivals.lengths[i];
+        size_t first = bin_of(rate, from), reach = fmin(rate->bins.count, length / rate->step + 3);
+        for (size_t j = 0; j < reach; j++) {
+            size_t bin = (first + j) % rate->bins.count;
+            double exposure = exposure_of(rate, bin, from, from + length);
+            if (exposure > 1e-6 * fmin(length, rate->step))
+                absorb(&rate->bins.items[bin],
+                       (struct fit_rate_step){0, arrivals.counts[i] * exposure / length, exposure});
+        }
+    }
 }
 
 /* Scargle's Bayesian blocks: the partition with the highest log-likelihood less a price for each
@@ -127,18 +158,63 @@ static void measure_dispersion(struct fit_rate *rate, const struct fit_sample *t
     rate->is_poisson = fabs(rate->dispersion - 1) <= fmax(0.2, 8 / sqrt(gaps));
 }
 
-static double length_of(const struct fit_sample *times, double period) {
-    return period > 0 ? period : times->greatest - times->least;
+/* Pearson's statistic over its degrees of freedom. */
+static void measure_count_dispersion(struct fit_rate *rate, struct fit_arrivals arrivals) {
+    double sum = 0, freedom = 0;
+    for (size_t i = 0; i < arrivals.times->count; i++) {
+        double expected = arrivals.lengths[i] *
+                          fit_rate_value(rate->bins.items[bin_of(rate, arrivals.times->sorted[i])]);
+        sum += expected > 0 ? pow(arrivals.counts[i] - expected, 2) / expected : 0;
+        freedom += expected > 0;
+    }
+    for (size_t i = 0; i < rate->bins.count; i++)
+        freedom -= rate->bins.items[i].arrivals > 0;
+    rate->dispersion = freedom > 0 ? sum / freedom : NAN;
+    rate->is_poisson = !(fabs(rate->dispersion - 1) > fmax(0.2, 6 * sqrt(2 / freedom)));
 }
 
-static double try_period(struct fit_rate *rate, const struct fit_sample *times,
+static double length_of(struct fit_arrivals arrivals, struct fit_rate_request request) {
+    const struct fit_sample *log = request.whole_log;
+    return request.period > 0 ? request.period
+           : log              ? log->greatest - log->least
+                              : end_of(arrivals) - arrivals.times->least;
+}
+
+/* The longest step that cuts no interval, unless there would be too many of those. */
+static double step_of_counts(struct fit_arrivals arrivals, struct fit_rate_request request) {
+    size_t count = arrivals.times->count;
+    double tolerance = 1e-4 * arrivals.lengths[0], length = length_of(arrivals, request);
+    double step = fit_sample_common_step(arrivals.lengths, count, request.period, tolerance);
+    step = fit_sample_common_step(arrivals.times->sorted, count, step, tolerance);
+    return length / step < FIT_RATE_MOST_BINS ? step
+                                              : choose_step(arrivals.times, length, request.day);
+}
+
+static double try_period(struct fit_rate *rate, struct fit_arrivals arrivals,
                          struct fit_rate_request request, struct arena *arena) {
-    double length = length_of(times, request.period);
-    *rate = (struct fit_rate){.period = request.period,
-                              .step = isnan(request.step) ? choose_step(times, length, request.day)
-                                                          : request.step};
-    fill_bins(rate, times, arena);
+    const struct fit_sample *log = request.whole_log ? request.whole_log : arrivals.times;
+    *rate = (struct fit_rate){.period = request.period, .step = request.step};
+    if (isnan(request.step))
+        rate->step = arrivals.counts ? step_of_counts(arrivals, request)
+                                     : choose_step(log, length_of(arrivals, request), request.day);
+    if (arrivals.counts)
+        bin_counts(rate, arrivals, arena);
+    else
+        bin_times(rate, arrivals.times, log, arena);
     return join_bins(rate, arena);
+}
+
+/* Counts come in the steps that their keeper chose, so only those that are equal are joined. */
+static void join_equal_bins(struct fit_rate *rate, struct arena *arena) {
+    rate->steps = (struct fit_rate_steps){0};
+    for (size_t i = 0; i < rate->bins.count; i++) {
+        struct fit_rate_step bin = rate->bins.items[i];
+        struct fit_rate_step *last = i ? &rate->steps.items[rate->steps.count - 1] : NULL;
+        if (last && fabs(fit_rate_value(*last) - fit_rate_value(bin)) <= 1e-9 * fit_rate_value(bin))
+            absorb(last, bin);
+        else
+            *ARRAY_PUSH(arena, &rate->steps) = bin;
+    }
 }
 
 static void begin_at_zero(struct fit_rate *rate, struct arena *arena) {
@@ -151,14 +227,15 @@ static void begin_at_zero(struct fit_rate *rate, struct arena *arena) {
 }
 
 /* A day or a week is taken for the period where it scores better than none. */
-static double choose_period(const struct fit_sample *times, double day, struct arena *arena) {
+static double choose_period(struct fit_arrivals arrivals, double day, struct arena *arena) {
+    const struct fit_sample *times = arrivals.times;
     const double periods[] = {0, day, 7 * day};
     double best = -INFINITY, chosen = 0;
     for (size_t i = 0; i < COUNT_OF(periods) && times->greatest - times->least > 1.25 * periods[i];
          i++) {
         struct fit_rate rate;
-        double score =
-            try_period(&rate, times, (struct fit_rate_request){periods[i], NAN, day}, arena);
+        double score = try_period(&rate, arrivals,
+                                  (struct fit_rate_request){periods[i], NAN, day, NULL}, arena);
         if (score > best && (i == 0 || rate.steps.count > 1)) {
             best = score;
             chosen = periods[i];
@@ -167,17 +244,22 @@ static double choose_period(const struct fit_sample *times, double day, struct a
     return chosen;
 }
 
-bool fit_rate_estimate(const struct fit_sample *times, struct fit_rate_request request,
+bool fit_rate_estimate(struct fit_arrivals arrivals, struct fit_rate_request request,
                        struct fit_rate *rate, struct arena *arena) {
     if (isnan(request.period))
-        request.period = request.day > 0 ? choose_period(times, request.day, arena) : 0;
-    if (length_of(times, request.period) / request.step > FIT_RATE_MOST_BINS)
+        request.period = request.day > 0 ? choose_period(arrivals, request.day, arena) : 0;
+    if (length_of(arrivals, request) / request.step > FIT_RATE_MOST_BINS)
         return false;
-    try_period(rate, times, request, arena);
+    try_period(rate, arrivals, request, arena);
     rate->varies = rate->steps.count > 1;
     if (!isnan(request.step))
         rate->steps = rate->bins;
+    else if (arrivals.counts)
+        join_equal_bins(rate, arena);
     begin_at_zero(rate, arena);
-    measure_dispersion(rate, times, arena);
+    if (arrivals.counts)
+        measure_count_dispersion(rate, arrivals);
+    else
+        measure_dispersion(rate, arrivals.times, arena);
     return true;
 }

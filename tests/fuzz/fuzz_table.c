@@ -10,7 +10,7 @@ static const char *const settings[][2] = {
     {"origin", "first"}, {"origin", "8:00"},     {"origin", "2025-03-31"}};
 
 static const struct table_choice choices[] = {
-    {0}, {.name = "time"}, {.number = 2, .as_text = true}, {.name = "3"}};
+    {0}, {.name = "time"}, {.number = 2, .role = TABLE_TEXT}, {.name = "3"}};
 
 void harness_try(struct contents input, struct arena *arena) {
     if (input.length < 2)

@@ -4,15 +4,18 @@
 #include <stdlib.h>
 
 #include "base/number.h"
-#include "input/network/network.h"
-#include "input/table/table.h"
+#include "input/network/network_log.h"
+#include "input/reader/reader_table.h"
+#include "kernel/clock.h"
 
-#define TABLE_KEYS                                                                                 \
-    "file", "class", "attributes", "unit", "delimiter", "decimal", "dates", "clock", "header",     \
-        "origin"
+#define TABLE_KEYS "file", "class", "attributes", TABLE_OPTION_KEYS
 
 static const char *const LOG_KEYS[] = {"time", "gap", "sort", TABLE_KEYS, NULL};
 static const char *const BACKLOG_KEYS[] = {"waited", TABLE_KEYS, NULL};
+
+enum {
+    MOST_UNDECLARED_CLASSES = 1000
+};
 
 /* The columns are the times, then the attributes, then the class if there is one. */
 struct rows {
@@ -20,6 +23,7 @@ struct rows {
     const cJSON *file;
     ARRAY(cJSON *) wanted; /* the value that chooses or holds each column */
     bool has_class;
+    struct table_choice *choices; /* where there is a file */
     struct table *table;
     struct customer_table *customers;
 };
@@ -36,44 +40,6 @@ static _Noreturn void refuse_cell(const struct rows *rows, size_t row, size_t co
 
 static bool is_class_column(const struct rows *rows, size_t column) {
     return rows->has_class && column + 1 == rows->wanted.count;
-}
-
-static struct table_options read_options(const struct reader *reader, const cJSON *object) {
-    struct table_options options = {.spelling = TABLE_AS_KEY};
-    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++) {
-        const cJSON *value = json_member(object, table_option_names[i]);
-        if (!value)
-            continue;
-        char digits[NUMBER_TEXT_SIZE];
-        const char *text = cJSON_IsNumber(value) ? number_text(value->valuedouble, digits)
-                           : cJSON_IsBool(value) ? (cJSON_IsTrue(value) ? "true" : "false")
-                                                 : reader_string(reader, value);
-        struct place place = reader_place(reader, value);
-        table_set_option(&options, json_key(value), arena_string(reader->arena, text), &place,
-                         reader->arena);
-    }
-    return options;
-}
-
-static struct table_choice read_choice(const struct reader *reader, const cJSON *value) {
-    if (cJSON_IsString(value))
-        return (struct table_choice){.name = value->valuestring};
-    double number = cJSON_GetNumberValue(value);
-    if (!(number >= 1 && number <= UINT32_MAX && number == floor(number)))
-        reader_refuse_kind(reader, value, "a column's header, or its number from 1");
-    return (struct table_choice){.number = (size_t)number};
-}
-
-static struct table *table_from_file(const struct rows *rows, const cJSON *object) {
-    const struct reader *reader = rows->context->reader;
-    struct table_choice *choices =
-        ARENA_NEW(reader->arena, struct table_choice, rows->wanted.count);
-    for (size_t i = 0; i < rows->wanted.count; i++) {
-        choices[i] = read_choice(reader, rows->wanted.items[i]);
-        choices[i].as_text = is_class_column(rows, i);
-    }
-    struct table_options options = read_options(reader, object);
-    return reader_table(reader, rows->file, choices, rows->wanted.count, &options);
 }
 
 static struct table_column column_from_list(const struct reader *reader, const cJSON *list,
@@ -159,24 +125,86 @@ static const uint32_t *resolve_classes(const struct rows *rows) {
     return column->codes;
 }
 
-static struct rows read_rows(const struct network_reader *context, const cJSON *object,
-                             cJSON *times) {
-    struct customer_table *customers = ARENA_NEW(context->arena, struct customer_table, 1);
-    cJSON *class_column = json_member(object, "class");
+/* Checks the object, and finds which columns it wants. */
+static struct rows want_rows(const struct network_reader *context, cJSON *object, bool is_log) {
+    const struct reader *reader = context->reader;
+    if (!cJSON_IsObject(object))
+        reader_refuse_kind(reader, object,
+                           is_log ? "an object such as {\"file\": \"log.csv\", \"time\": 1}"
+                                  : "an object such as {\"waited\": [12, 5]}");
+    reader_object(reader, object, is_log ? LOG_KEYS : BACKLOG_KEYS);
+    reader_exclude(reader, object, "time", "gap", NULL);
+    reader_exclude(reader, object, "sort", "gap", "only times can be sorted, so remove \"sort\"");
+    cJSON *class_column = json_member(object, "class"), *gaps = json_member(object, "gap");
     struct rows rows = {.context = context,
                         .file = json_member(object, "file"),
                         .has_class = class_column != NULL,
-                        .customers = customers};
+                        .customers = ARENA_NEW(context->arena, struct customer_table, 1)};
+    cJSON *times = gaps ? gaps : reader_required(reader, object, is_log ? "time" : "waited", "1");
     *ARRAY_PUSH(context->arena, &rows.wanted) = times;
     want_attributes(&rows, json_member(object, "attributes"));
     if (class_column)
         *ARRAY_PUSH(context->arena, &rows.wanted) = class_column;
-    rows.table = rows.file ? table_from_file(&rows, object) : table_from_lists(&rows, object);
+    rows.choices = ARENA_NEW(context->arena, struct table_choice, rows.wanted.count);
+    enum table_role first = is_log && !gaps ? TABLE_MOMENTS : TABLE_NUMBERS;
+    for (size_t i = 0; rows.file && i < rows.wanted.count; i++)
+        rows.choices[i] = reader_table_choice(reader, rows.wanted.items[i],
+                                              i == 0                      ? first
+                                              : is_class_column(&rows, i) ? TABLE_TEXT
+                                                                          : TABLE_AMOUNTS);
+    return rows;
+}
 
+/* A near miss of a declared class is left out, to be refused with its row. */
+static void name_classes_of(struct network_reader *context, cJSON *object, bool is_log,
+                            size_t declared) {
+    if (!reader_peek(object, "class"))
+        return;
+    struct rows rows = want_rows(context, object, is_log);
+    const struct table *table =
+        rows.file ? reader_table_peek(context->reader, object, rows.choices, rows.wanted.count)
+                  : table_from_lists(&rows, object);
+    const struct names *labels = &table->columns[rows.wanted.count - 1].labels;
+    for (size_t i = 0; i < labels->count; i++) {
+        const char *label = labels->items[i];
+        if (*label && names_find(&context->classes, label) == NAME_ABSENT &&
+            !names_nearest(label, context->classes.items, declared))
+            names_add(&context->classes, context->arena, label);
+        if (context->classes.count > declared + MOST_UNDECLARED_CLASSES)
+            reader_refuse(context->reader, json_member(object, "class"),
+                          "this column has %zu different values, too many to be classes; choose "
+                          "another, or read it as one of the \"attributes\"",
+                          labels->count);
+    }
+}
+
+void network_log_name_classes(struct network_reader *context, cJSON *model) {
+    if (cJSON_IsArray(reader_peek(model, "classes")))
+        return;
+    size_t declared = context->classes.count;
+    name_classes_of(context, reader_peek(model, "log"), true, declared);
+    name_classes_of(context, reader_peek(model, "backlog"), false, declared);
+    JSON_EACH (source, reader_peek(model, "sources")) {
+        name_classes_of(context, reader_peek(source, "log"), true, declared);
+    }
+    JSON_EACH (station, reader_peek(model, "stations")) {
+        name_classes_of(context, reader_peek(station, "backlog"), false, declared);
+    }
+}
+
+static struct rows read_rows(const struct network_reader *context, cJSON *object, bool is_log) {
+    struct rows rows = want_rows(context, object, is_log);
+    struct customer_table *customers = rows.customers;
+    rows.table = rows.file
+                     ? reader_table_read(context->reader, object, rows.choices, rows.wanted.count)
+                     : table_from_lists(&rows, object);
+    for (double *time = rows.table->columns[0].values;
+         time < rows.table->columns[0].values + rows.table->row_count; time++)
+        *time = clock_round(*time);
     customers->place = reader_place(context->reader, object);
     customers->row_count = rows.table->row_count;
     customers->times = rows.table->columns[0].values;
-    customers->classes = class_column ? resolve_classes(&rows) : NULL;
+    customers->classes = rows.has_class ? resolve_classes(&rows) : NULL;
     customers->attribute_columns =
         ARENA_NEW(context->arena, const double *, customers->attribute_count);
     for (size_t i = 0; i < customers->attribute_count; i++)
@@ -198,7 +226,7 @@ static void refuse_dates(const struct rows *rows) {
 static void add_up_gaps(const struct rows *rows) {
     double *times = rows->table->columns[0].values;
     for (size_t row = 1; row < rows->customers->row_count; row++) {
-        times[row] += times[row - 1];
+        times[row] = clock_after(times[row - 1], times[row]);
         if (!isfinite(times[row]))
             refuse_cell(rows, row, 0, "the gaps add up to too large a time; use a longer unit");
     }
@@ -245,6 +273,16 @@ static void put_in_order(const struct rows *rows, bool may_sort) {
         row++;
     if (row == rows->customers->row_count)
         return;
+    const char *folded = table_warning(rows->table, "folded_days");
+    if (!may_sort && folded)
+        refuse_cell(rows, row, 0,
+                    text_format(rows->context->arena,
+                                "this arrival is earlier than the one before it; in %s", folded));
+    if (!may_sort && rows->table->columns[0].has_times)
+        refuse_cell(
+            rows, row, 0,
+            "this arrival is earlier than the one before it; if the rows are from several days add "
+            "their dates, as in \"Date + Time\", and if they are from one add \"sort\": true");
     if (!may_sort)
         refuse_cell(rows, row, 0,
                     "this arrival is earlier than the one before it; add \"sort\": true to put the "
@@ -256,16 +294,9 @@ const struct customer_table *network_read_log(const struct network_reader *conte
     const struct reader *reader = context->reader;
     if (!value)
         return NULL;
-    if (!cJSON_IsObject(value))
-        reader_refuse_kind(reader, value, "an object such as {\"file\": \"log.csv\", \"time\": 1}");
-    reader_object(reader, value, LOG_KEYS);
-    reader_exclude(reader, value, "time", "gap", NULL);
-    reader_exclude(reader, value, "sort", "gap", "only times can be sorted, so remove \"sort\"");
+    struct rows rows = read_rows(context, value, true);
     bool may_sort = reader_boolean(reader, json_member(value, "sort"), false);
-    cJSON *gaps = json_member(value, "gap");
-    struct rows rows =
-        read_rows(context, value, gaps ? gaps : reader_required(reader, value, "time", "1"));
-    if (gaps) {
+    if (json_member(value, "gap")) {
         refuse_dates(&rows);
         refuse_negative_times(&rows, "this gap is negative; correct it or remove its row");
         add_up_gaps(&rows);
@@ -282,12 +313,9 @@ const struct customer_table *network_read_backlog(const struct network_reader *c
     const struct reader *reader = context->reader;
     if (!value)
         return NULL;
-    if (!cJSON_IsObject(value))
-        reader_refuse_kind(reader, value, "an object such as {\"waited\": [12, 5]}");
-    reader_object(reader, value, BACKLOG_KEYS);
+    struct rows rows = read_rows(context, value, false);
     if (context->classes.count > 1)
         reader_required(reader, value, "class", "\"type\"");
-    struct rows rows = read_rows(context, value, reader_required(reader, value, "waited", "1"));
     refuse_dates(&rows);
     refuse_negative_times(&rows, "this wait is negative; correct it or remove its row");
     return rows.customers;

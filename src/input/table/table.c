@@ -1,8 +1,12 @@
 #include "input/table/table.h"
 
+#include <string.h>
+
 #include "base/encoding.h"
 #include "base/text.h"
 #include "input/table/table_reading.h"
+#include "input/table/unpack/unpack.h"
+#include "kernel/clock.h"
 
 /* The text comes from `path`, or where that is NULL from `bytes`. */
 struct table_loading {
@@ -11,6 +15,14 @@ struct table_loading {
     size_t length;
 };
 
+const char *table_column_title(const struct table_column *column, struct arena *arena) {
+    if (!column->name)
+        return text_format(arena, "column %zu", column->number);
+    const char *name = cell_excerpt(cell_from_string(column->name), arena);
+    return column->number ? text_format(arena, "column %zu (%s)", column->number, name)
+                          : text_format(arena, "column \"%s\"", name);
+}
+
 static _Noreturn void refuse(const struct table *table, size_t file_row,
                              const struct table_column *column, const struct text *message) {
     struct text where = {.arena = message->arena};
@@ -18,10 +30,7 @@ static _Noreturn void refuse(const struct table *table, size_t file_row,
     if (file_row)
         text_add_format(&where, ", row %zu", file_row);
     if (column)
-        text_add_format(&where, ", column %zu", column->number);
-    if (column && column->name)
-        text_add_format(&where, " (%s)",
-                        cell_excerpt(cell_from_string(column->name), message->arena));
+        text_add_format(&where, ", %s", table_column_title(column, message->arena));
     place_refuse(message->arena, &table->place, "%s: %s", where.bytes, message->bytes);
 }
 
@@ -58,6 +67,25 @@ static void take_digest(struct table *table) {
     }
 }
 
+static void decode(struct table_reading *reading, struct contents raw) {
+    const struct table *table = reading->table;
+    const struct table_options *options = reading->options;
+    struct unpacked unpacked =
+        unpack(raw, &(struct unpack_request){table->file, &table->place, options->sheet,
+                                             TABLE_MOST_BYTES, reading->scratch});
+    if (options->sheet && !unpacked.is_sheet)
+        table_refuse(table, 0, NULL, reading->scratch, "this is not a workbook; remove %s",
+                     TABLE_OPTION(reading, "sheet", options->sheet));
+    reading->is_sheet = unpacked.is_sheet;
+    reading->counts_from_1904 = unpacked.counts_from_1904;
+    struct code_page page = {.name = options->encoding,
+                             .option = TABLE_OPTION(reading, "encoding", "windows-1251")};
+    reading->text = unpacked.is_sheet
+                        ? unpacked.contents
+                        : encoding_decode(unpacked.contents, table->file, &page, reading->scratch);
+    reading->is_encoding_guessed = page.is_guessed;
+}
+
 static void read_table(void *context) {
     struct table_loading *job = context;
     struct table_reading *reading = &job->reading;
@@ -65,9 +93,14 @@ static void read_table(void *context) {
         job->path ? file_read(job->path, TABLE_MOST_BYTES, &reading->table->place, reading->scratch)
                   : (struct contents){arena_substring(reading->scratch, job->bytes, job->length),
                                       job->length};
-    reading->text = encoding_to_utf8(raw, reading->table->file, reading->scratch);
+    decode(reading, raw);
+    table_terms_parse(reading);
     table_layout_find(reading);
+    table_terms_resolve(reading);
+    table_survey_fields(reading);
     table_columns_fill(reading);
+    table_origin_apply(reading);
+    table_doubts_raise(reading);
     take_digest(reading->table);
 }
 
@@ -107,16 +140,23 @@ struct table *table_parse(const char *name, const char *bytes, size_t length,
     return run_job(job, name, choice_count, place);
 }
 
+const char *table_warning(const struct table *table, const char *code) {
+    for (size_t i = 0; i < table->warnings.count; i++)
+        if (strcmp(table->warnings.items[i].code, code) == 0)
+            return table->warnings.items[i].message;
+    return NULL;
+}
+
 void table_take_gaps(struct table *table, size_t column, struct arena *arena) {
     double *values = table->columns[column].values, last = 0;
     for (size_t row = 0; row < table->row_count; row++) {
         double time = values[row];
         if (time < last)
             table_refuse_cell(table, row, column, arena, "this time is earlier than %s",
-                              row ? "the one before it; sort the rows by time, and add the dates "
-                                    "if they pass midnight"
+                              row ? "the one before it; if the rows pass midnight add their dates, "
+                                    "as in Date + Time, and otherwise sort them by time"
                                   : "0; remove its row, or move the origin back");
-        values[row] = time - last;
+        values[row] = clock_between(last, time);
         last = time;
     }
     table->columns[column].has_dates = false;

@@ -1,6 +1,6 @@
 /* Columns of a table file, read as people save them: see docs/data.md.
  *
- * A row that is not empty gives one value to every column that was asked for, so rows stay
+ * A row that is kept gives one value to every column that was asked for, so rows stay
  * together. Whatever is wrong or ambiguous is refused with STATUS_INPUT, by row and column and with
  * the option that settles it. A table has at least one row and never changes once it is shared. */
 #ifndef INPUT_TABLE_TABLE_H
@@ -9,6 +9,7 @@
 #include "base/hash.h"
 #include "base/names.h"
 #include "base/place.h"
+#include "base/warnings.h"
 
 enum {
     TABLE_MOST_BYTES = 1 << 30,
@@ -33,11 +34,17 @@ struct table_options {
     bool header_known;  /* `header` was stated */
     size_t header;      /* the header's row, from 1; 0 for none */
     const char *origin; /* the date or time that is time 0, or "first"; NULL for midnight */
+    char day_count;     /* dates are numbers: 's' for serial, 'u' for unix, or 0 */
+    char zone_rule;     /* 'l' for each date's own clock, 'o' for `zone`, 0 for the first date's */
+    double zone;        /* seconds east of Greenwich */
+    const char *where, *missing, *sheet, *encoding; /* as the user gave them, or NULL */
 };
 
-/* "unit", "delimiter", "decimal", "dates", "clock", "header" and "origin". */
+#define TABLE_OPTION_KEYS                                                                          \
+    "unit", "delimiter", "decimal", "dates", "clock", "header", "origin", "zone", "where",         \
+        "missing", "sheet", "encoding"
 enum {
-    TABLE_OPTION_COUNT = 7
+    TABLE_OPTION_COUNT = 12
 };
 extern const char *const table_option_names[TABLE_OPTION_COUNT];
 
@@ -46,18 +53,34 @@ extern const char *const table_option_names[TABLE_OPTION_COUNT];
 bool table_set_option(struct table_options *options, const char *name, const char *value,
                       const struct place *place, struct arena *arena);
 
-/* A column that is wanted. With neither name nor number, the file must have only one. */
+/* unit='hours', "unit": "hours" or --unit hours. */
+const char *table_options_spell(const struct table_options *options, const char *name,
+                                const char *value, struct arena *arena);
+
+/* What a column is wanted for, which decides what is suspect in it. */
+enum table_role {
+    TABLE_AMOUNTS,   /* such as service times, where a 0 or a -1 may stand for nothing */
+    TABLE_NUMBERS,   /* in which a 0 is usual */
+    TABLE_MOMENTS,   /* times of arrival */
+    TABLE_INTERVALS, /* the times at which they begin, or stretches of the day such as 8AM-9AM */
+    TABLE_CONDITION,
+    TABLE_TEXT,
+};
+
+/* A column that is wanted. With neither name nor number, the file must have only one. Only the
+ * first choice may be of moments or intervals. */
 struct table_choice {
-    const char *name; /* a header; if there is no such header, digits count as a number */
+    const char *name; /* a header; failing that, a number or an expression of columns */
     size_t number;    /* from 1; used where `name` is NULL */
-    bool as_text;
+    enum table_role role;
 };
 
 struct table_column {
-    const char *name;    /* its header; NULL where the file has none */
-    size_t number;       /* from 1 */
+    const char *name;    /* its header or its expression; NULL where the file has no header */
+    size_t number;       /* from 1; 0 for an expression */
     double *values;      /* finite, with times in the stated unit; NULL for text */
     bool has_dates;      /* the values are times since the origin, from dates */
+    bool has_times;      /* they are from times of day or durations, not plain numbers */
     uint32_t *codes;     /* of text: indexes into `labels` */
     struct names labels; /* the distinct texts, trimmed, in order of first appearance */
 };
@@ -67,8 +90,14 @@ struct table {
     struct place place;
     size_t row_count, column_count;
     struct table_column *columns; /* in the order of the choices */
-    struct digest digest;         /* of the values and texts that were read */
-    ARRAY(struct table_run) runs; /* where the rows stand in the file */
+    /* The first column by the local clock, where that is put forward or back; otherwise NULL. */
+    double *clock_times;
+    double *lengths;    /* of the intervals in the first column where it gives them, or NULL */
+    const char *origin; /* of dates, as in "Thursday 2025-03-06 00:00"; otherwise NULL */
+    size_t filtered_count, skipped_count; /* rows left out by `where`, and by `missing` */
+    struct warnings warnings;             /* of what may have been misread */
+    struct digest digest;                 /* of the values and texts that were read */
+    ARRAY(struct table_run) runs;         /* where the rows stand in the file */
 };
 
 /* `path` is ready to open (see file_beside()), and `place` is where the user named it, or NULL.
@@ -85,6 +114,12 @@ struct table *table_parse(const char *name, const char *bytes, size_t length,
 
 /* Turns a column of times since 0 into the gaps between them; a time that goes back is refused. */
 void table_take_gaps(struct table *table, size_t column, struct arena *arena);
+
+/* The message of its warning with that code, or NULL. */
+const char *table_warning(const struct table *table, const char *code);
+
+/* For a message: column 2 (service). */
+const char *table_column_title(const struct table_column *column, struct arena *arena);
 
 /* Refuses a value that the caller cannot use, naming its row and column as the file has them. Both
  * count from 0, and `column` is among the choices. */

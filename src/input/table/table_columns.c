@@ -1,8 +1,7 @@
-/* Turns the cells of the chosen columns into values, and times into the model's unit. */
+/* Goes through the rows, and keeps the chosen values of those that are wanted. */
 #include <math.h>
 #include <string.h>
 
-#include "base/text.h"
 #include "input/table/table_reading.h"
 
 enum {
@@ -10,312 +9,236 @@ enum {
     LONGEST_LABEL = 1000
 };
 
-static const struct question {
-    const char *option, *doubt;
-    const char *letters; /* the answers, which the option spells as `values` */
-    const char *values[3];
-} questions[CONVENTION_COUNT] = {
-    {"decimal", "may have a decimal mark or a mark for thousands", ".,", {"point", "comma"}},
-    {"dates", "may begin with the day or the month", "dmy", {"dmy", "mdy", "ymd"}},
-    {"clock", "may be hours and minutes, or minutes and seconds", "hm", {"h:m", "m:s"}},
-};
-
-struct column_reading {
-    struct table_column *column;
-    const struct table_choice *choice;
-    enum value_kind kind; /* VALUE_BAD until a cell has shown it */
-    char answers[CONVENTION_COUNT];
-};
-
-/* Dates are kept as seconds since the first one's midnight, which leaves room for fractions. */
 struct column_filling {
     struct table_reading *reading;
-    struct column_reading *columns;
-    struct cell_value first_date;
     size_t capacity;
+    struct cell *texts; /* of the present row, for each choice of text */
+    float clock_shift;  /* of its first choice */
+    size_t last_row;    /* that was kept, in the file */
+    struct cell last_first, last_date;
 };
 
-#define REFUSE(reading, column_reading, ...)                                                       \
-    table_refuse((reading)->table, (reading)->cursor.row, (column_reading)->column,                \
-                 (reading)->scratch, __VA_ARGS__)
-
-static bool next_data_row(struct table_cursor *cursor) {
-    while (table_rows_next(cursor))
-        if (!table_rows_at_comment(cursor))
-            return true;
-    return false;
-}
-
-static char answer_from_below(const struct table_reading *reading, size_t index,
-                              enum convention convention) {
-    struct table_cursor ahead = table_rows_fork(&reading->cursor);
-    while (next_data_row(&ahead) && !ahead.fault) {
-        struct cell_value value =
-            table_value_read(table_rows_cell(&ahead, index), (char[CONVENTION_COUNT]){0});
-        if (value.kind != VALUE_BAD && value.convention == convention && value.shown)
-            return value.shown;
-    }
-    return 0;
-}
-
-/* A point is a decimal point, except between semicolons, where a comma is. */
-static char customary_decimal(struct cell cell, char delimiter) {
-    char customary = delimiter == ';' ? ',' : '.';
-    return memchr(cell.start, customary, cell.end - cell.start) ? customary : 0;
-}
-
-static char find_answer(const struct column_filling *filling, const struct column_reading *column,
-                        struct cell cell, enum convention convention) {
-    const struct table_reading *reading = filling->reading;
-    char answer = answer_from_below(reading, column->column->number - 1, convention);
-    for (size_t i = 0; i < reading->table->column_count && !answer; i++)
-        answer = filling->columns[i].answers[convention];
-    if (!answer && convention == CONVENTION_DECIMAL)
-        answer = customary_decimal(cell, reading->cursor.delimiter);
-    const struct question *question = &questions[convention];
-    if (!answer)
-        REFUSE(reading, column, "\"%s\" %s; say which with %s or %s",
-               cell_excerpt(cell, reading->scratch), question->doubt,
-               TABLE_OPTION(reading, question->option, question->values[0]),
-               TABLE_OPTION(reading, question->option, question->values[1]));
-    return answer;
-}
-
-static void hold_to_answer(const struct table_reading *reading, struct column_reading *column,
-                           struct cell cell, struct cell_value value) {
-    char *answer = &column->answers[value.convention];
-    const struct question *question = &questions[value.convention];
-    if (*answer)
-        REFUSE(
-            reading, column,
-            "\"%s\" does not go with %s, as this column is read; write all its cells alike",
-            cell_excerpt(cell, reading->scratch),
-            TABLE_OPTION(reading, question->option,
-                         question->values[strchr(question->letters, *answer) - question->letters]));
-    *answer = value.shown;
-}
-
 /* A spreadsheet's last line would pass for one more observation. */
-static void refuse_total(const struct table_reading *reading, struct cell first, size_t row) {
+void table_refuse_total(const struct table_reading *reading, struct cell first, size_t row) {
     static const char *const words[] = {"total", "total:",  "totals", "grand total",
                                         "sum",   "average", "mean",   NULL};
     if (cell_is_one_of(first, words))
-        table_refuse(reading->table, row, NULL, reading->scratch,
-                     "this row, \"%s\", sums up the others; remove it",
-                     cell_excerpt(first, reading->scratch));
+        table_refuse(
+            reading->table, row, NULL, reading->scratch,
+            "this row, \"%s\", sums up the others; remove it, or leave it out with a where",
+            cell_excerpt(first, reading->scratch));
 }
 
-static _Noreturn void refuse_bad_cell(const struct table_reading *reading,
-                                      const struct column_reading *column, struct cell cell) {
-    refuse_total(reading, reading->cursor.cells[0], reading->cursor.row);
-    if (cell.start == cell.end)
-        REFUSE(reading, column, "this cell is empty; fill it in, or remove its row");
-    const char *excerpt = cell_excerpt(cell, reading->scratch);
-    if (reading->table->row_count)
-        REFUSE(reading, column,
-               "\"%s\" is not a number, a time or a date; correct it, or remove its row", excerpt);
-    REFUSE(
-        reading, column,
-        "\"%s\" is not a number, a time or a date; correct it, choose another column, or if this "
-        "row is the header say so with %s",
-        excerpt,
-        TABLE_OPTION(reading, "header", text_format(reading->scratch, "%zu", reading->cursor.row)));
+double table_unit(const struct table_reading *reading, const struct table_column *column) {
+    if (!reading->options->unit)
+        TABLE_REFUSE_HERE(reading, column,
+                          "this is a time or a date; give the model's unit of time, as in %s",
+                          TABLE_OPTION(reading, "unit", "minutes"));
+    return reading->options->unit;
 }
 
-static void hold_to_kind(const struct table_reading *reading, struct column_reading *column,
-                         struct cell cell, enum value_kind kind) {
-    static const char *const kinds[] = {NULL, "plain number", "time", "date"};
-    const char *excerpt = cell_excerpt(cell, reading->scratch);
-    if (column->kind != VALUE_BAD)
-        REFUSE(reading, column, "\"%s\" is a %s below a %s; write all the column's cells alike",
-               excerpt, kinds[kind], kinds[column->kind]);
-    if (kind != VALUE_NUMBER && !reading->options->unit)
-        REFUSE(reading, column, "\"%s\" is a %s; give the model's unit of time, as in %s", excerpt,
-               kinds[kind], TABLE_OPTION(reading, "unit", "minutes"));
-    column->kind = kind;
-}
-
-/* A date without a zone is in that of the first. */
-static double seconds_of_date(const struct column_filling *filling, struct cell_value date) {
-    const struct cell_value *first = &filling->first_date;
-    return (date.day - first->day) * SECONDS_IN_DAY -
-           (date.has_zone ? date.zone - first->zone : 0) + date.number;
-}
-
-static double read_value(struct column_filling *filling, struct column_reading *column,
-                         struct cell cell) {
-    const struct table_reading *reading = filling->reading;
-
-    struct cell_value value = table_value_read(cell, column->answers);
-    if (value.kind != VALUE_BAD && value.kind != column->kind)
-        hold_to_kind(reading, column, cell, value.kind);
-    if (value.kind != VALUE_BAD && value.open) {
-        column->answers[value.convention] = find_answer(filling, column, cell, value.convention);
-        value = table_value_read(cell, column->answers);
-    }
-    if (value.kind == VALUE_BAD || value.open)
-        refuse_bad_cell(reading, column, cell);
-    if (value.shown && value.shown != column->answers[value.convention])
-        hold_to_answer(reading, column, cell, value);
-    if (!isfinite(value.number))
-        REFUSE(reading, column, "\"%s\" is too large; keep numbers below 1e308",
-               cell_excerpt(cell, reading->scratch));
-    if (value.kind != VALUE_DATE)
-        return value.number;
-    if (filling->first_date.kind != VALUE_DATE)
-        filling->first_date = value;
-    return seconds_of_date(filling, value);
-}
-
-static uint32_t read_label(const struct table_reading *reading, const struct column_reading *column,
-                           struct cell cell) {
+static uint32_t code_of(struct table_reading *reading, struct table_column *column,
+                        struct cell cell) {
     char label[LONGEST_LABEL + 1];
-    if (cell.start == cell.end)
-        refuse_bad_cell(reading, column, cell);
     if (cell.end - cell.start > LONGEST_LABEL)
-        REFUSE(reading, column,
-               "this cell is longer than %d bytes; shorten it, or look for a stray quote",
-               LONGEST_LABEL);
+        TABLE_REFUSE_HERE(
+            reading, column,
+            "this cell is longer than %d bytes; shorten it, or look for a stray quote",
+            LONGEST_LABEL);
     cell_copy(cell, label);
-    struct names *labels = &column->column->labels;
-    size_t code = names_find(labels, label);
-    return code != NAME_ABSENT
-               ? code
-               : names_add(labels, reading->arena, arena_string(reading->arena, label));
+    size_t code = names_find(&column->labels, label);
+    if (code != NAME_ABSENT)
+        return (uint32_t)code;
+    table_field_use_text(reading, cell);
+    return (uint32_t)names_add(&column->labels, reading->arena,
+                               arena_string(reading->arena, label));
 }
 
 static void resize_columns(struct column_filling *filling, size_t capacity) {
     const struct table_reading *reading = filling->reading;
-    for (size_t i = 0; i < reading->table->column_count; i++) {
-        struct table_column *column = &reading->table->columns[i];
-        if (reading->choices[i].as_text)
+    struct table *table = reading->table;
+    for (size_t i = 0; i < table->column_count; i++) {
+        struct table_column *column = &table->columns[i];
+        if (reading->choices[i].role == TABLE_TEXT)
             column->codes = arena_resize(reading->arena, column->codes, filling->capacity, capacity,
                                          sizeof *column->codes);
         else
             column->values = arena_resize(reading->arena, column->values, filling->capacity,
                                           capacity, sizeof *column->values);
     }
+    if (reading->choices[0].role == TABLE_INTERVALS)
+        table->lengths = arena_resize(reading->arena, table->lengths, filling->capacity, capacity,
+                                      sizeof *table->lengths);
     filling->capacity = capacity;
+}
+
+/* Between spaces an empty cell cannot be seen, so those after it would slip to the left. Only a
+ * cell that slipped into the place of a date would show itself. */
+static bool may_have_slipped(const struct table_reading *reading) {
+    for (size_t i = 0; i < reading->width; i++) {
+        struct cell cell = table_rows_cell(&reading->cursor, i);
+        if (reading->fields[i] &&
+            (reading->headers.count || table_value_time(cell, "\0\0").kind == VALUE_BAD))
+            return true;
+    }
+    return false;
 }
 
 static void check_row(const struct table_reading *reading) {
     const struct table_cursor *cursor = &reading->cursor;
     if (cursor->fault)
-        table_refuse(reading->table, cursor->row, NULL, reading->scratch, "%s", cursor->fault);
-    /* Between spaces an empty cell cannot be seen, so those after it would slip to the left. */
-    if (cursor->filled > reading->width ||
-        (cursor->delimiter == ' ' && cursor->count != reading->width))
-        table_refuse(reading->table, cursor->row, NULL, reading->scratch,
-                     "this row has %zu cells and the table has %zu; give each row as many, and put "
-                     "quotes around a cell that holds \"%c\"",
-                     cursor->filled, reading->width, cursor->delimiter);
-    if (reading->table->row_count == TABLE_MOST_ROWS)
-        table_refuse(reading->table, cursor->row, NULL, reading->scratch,
-                     "there are more than %d rows; cut the file down", TABLE_MOST_ROWS);
+        TABLE_REFUSE_HERE(reading, NULL, "%s", cursor->fault);
+    if (cursor->delimiter == ' ' ? cursor->count != reading->width && may_have_slipped(reading)
+                                 : cursor->filled > reading->width && !reading->is_sheet)
+        TABLE_REFUSE_HERE(
+            reading, NULL,
+            "this row has %zu cells and the table has %zu; give each row as many, and put "
+            "quotes around a cell that holds \"%c\"",
+            cursor->filled, reading->width, cursor->delimiter);
 }
 
-static void read_rows(struct column_filling *filling) {
+/* In a wider table, a lone cell that begins with # needs no space after it to be a comment. */
+static bool is_remark(const struct table_reading *reading) {
+    const struct table_cursor *cursor = &reading->cursor;
+    return cursor->count == 1 && reading->width > 1 && !cursor->cells[0].quoted &&
+           *cursor->cells[0].start == '#' && !cursor->fault;
+}
+
+/* An expression may give a time in one row and a number in the next, as `late ? end - due : 0`. */
+static double in_kind_of_column(struct table_reading *reading, size_t index,
+                                struct table_operand value) {
+    const struct table_column *column = &reading->table->columns[index];
+    enum value_kind *kind = &reading->requests[index].kind;
+    if (*kind == VALUE_BAD && value.kind == VALUE_NUMBER) {
+        *kind = value.kind;
+        return value.number;
+    }
+    double unit = table_unit(reading, column);
+    *kind = *kind == VALUE_BAD ? value.kind : *kind;
+    if (*kind == value.kind)
+        return value.number;
+    if (*kind == VALUE_DATE || value.kind == VALUE_DATE)
+        TABLE_REFUSE_HERE(reading, column,
+                          "this is a date in some rows only; leave the others out with a where");
+    return *kind == VALUE_TIME ? value.number * unit : value.number / unit;
+}
+
+/* Puts the values in the table's next row; false if one is missing. */
+static bool read_choices(struct column_filling *filling) {
     struct table_reading *reading = filling->reading;
     struct table *table = reading->table;
-    struct cell last_first = {0};
-    size_t last_row = 0;
-    while (next_data_row(&reading->cursor)) {
-        check_row(reading);
-        if (table->row_count == filling->capacity)
-            resize_columns(filling, filling->capacity + filling->capacity / 2 + FIRST_CAPACITY);
-        if (!last_row || reading->cursor.row != last_row + 1)
-            *ARRAY_PUSH(reading->arena, &table->runs) =
-                (struct table_run){table->row_count, reading->cursor.row};
-        for (size_t i = 0; i < table->column_count; i++) {
-            struct column_reading *column = &filling->columns[i];
-            struct cell cell = table_rows_cell(&reading->cursor, column->column->number - 1);
-            if (column->choice->as_text)
-                column->column->codes[table->row_count] = read_label(reading, column, cell);
-            else
-                column->column->values[table->row_count] = read_value(filling, column, cell);
+    for (size_t i = 0; i < table->column_count; i++) {
+        struct table_request *request = &reading->requests[i];
+        if (reading->choices[i].role == TABLE_TEXT) {
+            filling->texts[i] = table_term_text(reading, request->term);
+            if (!filling->texts[i].start)
+                return false;
+            continue;
         }
-        table->row_count++;
-        last_row = reading->cursor.row;
-        last_first = reading->cursor.cells[0];
+        struct table_operand value = table_term_value(reading, request->term);
+        if (value.kind == VALUE_BAD)
+            return false;
+        if (value.kind != request->kind)
+            value.number = in_kind_of_column(reading, i, value);
+        if (!isfinite(value.number) ||
+            (value.kind == VALUE_DATE && fabs(value.number) > TABLE_FARTHEST_DATE))
+            TABLE_REFUSE_HERE(
+                reading, &table->columns[i],
+                "this is too large, as after a division by 0; leave such rows out with a where");
+        table->columns[i].values[table->row_count] = value.number;
+        filling->clock_shift = i ? filling->clock_shift : value.clock_shift;
     }
-    if (!table->row_count)
+    return true;
+}
+
+static void watch_dates(struct column_filling *filling) {
+    struct table_reading *reading = filling->reading;
+    const double *time = &reading->table->columns[0].values[reading->table->row_count];
+    struct cell date = table_rows_cell(&reading->cursor, reading->date_column - 1);
+    if (date.start == date.end) /* it may stand only beside a day's first row */
+        return;
+    if (filling->last_date.start && !cell_equals(date, filling->last_date)) {
+        reading->date_changes++;
+        reading->falls_at_new_date += time[0] < time[-1];
+    }
+    filling->last_date = date;
+}
+
+static void keep_row(struct column_filling *filling) {
+    struct table_reading *reading = filling->reading;
+    struct table *table = reading->table;
+    size_t row = table->row_count, changes = reading->clock_changes.count;
+    if (row == TABLE_MOST_ROWS)
+        TABLE_REFUSE_HERE(reading, NULL, "there are more than %d rows; cut the file down",
+                          TABLE_MOST_ROWS);
+    for (size_t i = 0; i < table->column_count; i++)
+        if (table->columns[i].codes)
+            table->columns[i].codes[row] = code_of(reading, &table->columns[i], filling->texts[i]);
+    if (table->lengths)
+        table->lengths[row] = reading->interval_length;
+    if (!changes || reading->clock_changes.items[changes - 1].shift != filling->clock_shift)
+        *ARRAY_PUSH(reading->scratch, &reading->clock_changes) =
+            (struct table_clock_change){row, filling->clock_shift};
+    if (reading->date_column)
+        watch_dates(filling);
+    if (!row || reading->cursor.row != filling->last_row + 1)
+        *ARRAY_PUSH(reading->arena, &table->runs) =
+            (struct table_run){(uint32_t)row, (uint32_t)reading->cursor.row};
+    filling->last_row = reading->cursor.row;
+    filling->last_first = reading->cursor.cells[0];
+    table->row_count++;
+}
+
+static void take_row(struct column_filling *filling) {
+    struct table_reading *reading = filling->reading;
+    struct table *table = reading->table;
+    struct table_term *where = reading->requests[table->column_count].term;
+    reading->interval_length = 0;
+    struct table_operand wanted = {1, 0, VALUE_NUMBER};
+    reading->is_row_wanted = false;
+    if (where)
+        wanted = table_term_value(reading, where);
+    reading->is_row_wanted = true;
+    if (wanted.kind == VALUE_DATE)
+        TABLE_REFUSE_HERE(reading, NULL,
+                          "%s is a date, not a condition; compare it, as in >= '2025-03-31'",
+                          TABLE_OPTION(reading, "where", reading->options->where));
+    if (table->row_count == filling->capacity)
+        resize_columns(filling, filling->capacity + filling->capacity / 2 + FIRST_CAPACITY);
+    if (wanted.kind != VALUE_BAD && wanted.number == 0)
+        table->filtered_count++;
+    else if (wanted.kind == VALUE_BAD || !read_choices(filling))
+        table->skipped_count++;
+    else
+        keep_row(filling);
+}
+
+static _Noreturn void refuse_empty(const struct table_reading *reading) {
+    const struct table *table = reading->table;
+    if (table->skipped_count)
+        table_refuse(table, 0, NULL, reading->scratch,
+                     "no row is left, as a chosen cell is missing in all %zu; choose other columns",
+                     table->skipped_count);
+    if (!table->filtered_count)
         table_refuse(table, 0, NULL, reading->scratch,
                      "there are no values below the header; add them, one on each row");
-    refuse_total(reading, last_first, last_row);
-    resize_columns(filling, table->row_count);
-}
-
-/* Dates count from the origin. Where there are none the first column does, as the rest are lengths.
- */
-static bool counts_from_origin(const struct column_filling *filling, size_t index) {
-    if (filling->first_date.kind == VALUE_DATE)
-        return filling->columns[index].kind == VALUE_DATE;
-    return index == 0 && filling->columns[0].kind != VALUE_BAD;
-}
-
-static double earliest(const struct column_filling *filling) {
-    const struct table *table = filling->reading->table;
-    double least = INFINITY;
-    for (size_t i = 0; i < table->column_count; i++)
-        for (size_t row = 0; counts_from_origin(filling, i) && row < table->row_count; row++)
-            least = table->columns[i].values[row] < least ? table->columns[i].values[row] : least;
-    return least;
-}
-
-static double find_origin(const struct column_filling *filling) {
-    const struct table_reading *reading = filling->reading;
-    const char *stated = reading->options->origin;
-    bool has_dates = filling->first_date.kind == VALUE_DATE;
-    if (stated && text_same_keyword(stated, "first"))
-        return earliest(filling);
-    double midnight = has_dates ? floor(earliest(filling) / SECONDS_IN_DAY) * SECONDS_IN_DAY : 0;
-    if (!stated)
-        return midnight;
-    const char *answers = filling->columns[0].answers;
-    struct cell_value origin = table_value_read(
-        cell_from_string(stated),
-        (char[]){'.', answers[CONVENTION_DATES], answers[CONVENTION_CLOCK] == 'm' ? 'm' : 'h'});
-    enum value_kind kind = has_dates ? VALUE_DATE : filling->columns[0].kind;
-    if (origin.open || (origin.kind != kind && !(has_dates && origin.kind == VALUE_TIME)))
-        table_refuse(reading->table, 0, NULL, reading->scratch,
-                     "%s does not suit the column; write it as in %s",
-                     TABLE_OPTION(reading, "origin", stated),
-                     TABLE_OPTION(reading, "origin",
-                                  has_dates            ? "2025-03-31T08:00"
-                                  : kind == VALUE_TIME ? "8:00:00"
-                                                       : "480"));
-    return origin.kind == VALUE_DATE ? seconds_of_date(filling, origin) : midnight + origin.number;
-}
-
-static void convert_times(const struct column_filling *filling) {
-    const struct table_reading *reading = filling->reading;
-    double origin = find_origin(filling);
-    for (size_t i = 0; i < reading->table->column_count; i++) {
-        const struct column_reading *column = &filling->columns[i];
-        double zero = counts_from_origin(filling, i) ? origin : 0;
-        double unit = column->kind > VALUE_NUMBER ? reading->options->unit : 1;
-        double *values = column->column->values;
-        column->column->has_dates = column->kind == VALUE_DATE;
-        for (size_t row = 0; (zero != 0 || unit != 1) && row < reading->table->row_count; row++) {
-            values[row] = (values[row] - zero) / unit;
-            if (isinf(values[row]))
-                table_refuse_cell(reading->table, row, i, reading->scratch,
-                                  "this is too far from the origin; correct it");
-        }
-    }
+    const char *unmatched = table_doubts_unmatched_text(reading);
+    table_refuse(table, 0, NULL, reading->scratch, "none of the %zu rows passes the where; %s",
+                 table->filtered_count, unmatched ? unmatched : "check the condition");
 }
 
 void table_columns_fill(struct table_reading *reading) {
-    const struct table_options *options = reading->options;
-    size_t count = reading->table->column_count;
+    struct table *table = reading->table;
     struct column_filling filling = {
-        .reading = reading, .columns = ARENA_NEW(reading->scratch, struct column_reading, count)};
-    for (size_t i = 0; i < count; i++)
-        filling.columns[i] =
-            (struct column_reading){&reading->table->columns[i],
-                                    &reading->choices[i],
-                                    VALUE_BAD,
-                                    {options->decimal, options->dates, options->clock}};
-    read_rows(&filling);
-    convert_times(&filling);
+        .reading = reading, .texts = ARENA_NEW(reading->scratch, struct cell, table->column_count)};
+    while (table_rows_next_data(&reading->cursor)) {
+        if (is_remark(reading))
+            continue;
+        check_row(reading);
+        take_row(&filling);
+    }
+    if (!table->row_count)
+        refuse_empty(reading);
+    table_refuse_total(reading, filling.last_first, filling.last_row);
+    resize_columns(&filling, table->row_count);
 }

@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+enum {
+    VALUES_OF_A_ROW = 3
+};
+
 static const char candidates[] = "\t;|, ";
 
 /* How the first rows look when they are cut at one delimiter. */
@@ -9,7 +13,9 @@ struct trial {
     char delimiter;
     size_t rows, cut_rows; /* from the first that holds a value */
     size_t values, others; /* cells */
-    bool cuts_last_row;
+    size_t flawed_rows;    /* with a cell that shows a wrong cut */
+    size_t width;          /* of the first of the rows */
+    bool cuts_last_row, has_header;
 };
 
 static enum value_kind kind_of(struct cell cell) {
@@ -24,10 +30,30 @@ static size_t count_values(const struct table_cursor *cursor) {
 }
 
 static bool next_sampled(struct table_cursor *cursor, size_t *seen) {
-    while ((*seen)++ < TABLE_SAMPLE_ROWS && table_rows_next(cursor))
-        if (!table_rows_at_comment(cursor))
+    return (*seen)++ < TABLE_SAMPLE_ROWS && table_rows_next_data(cursor);
+}
+
+/* A cut in the wrong place parts brackets or quotes, or leaves several values in one cell. */
+static bool shows_wrong_cut(struct cell cell) {
+    if (cell.quoted || kind_of(cell) != VALUE_BAD)
+        return false;
+    int depth = 0, quotes = 0;
+    for (const char *next = cell.start; next < cell.end; next++) {
+        depth += (strchr("([{", *next) != NULL) - (strchr(")]}", *next) != NULL);
+        quotes += *next == '"';
+    }
+    bool is_enclosed = cell.start < cell.end && strchr("([{", *cell.start);
+    for (const char *mark = candidates; *mark && !is_enclosed; mark++) {
+        size_t values = 0;
+        for (const char *start = cell.start, *end = start; start < cell.end; start = end + 1) {
+            end = memchr(start, *mark, (size_t)(cell.end - start));
+            end = end ? end : cell.end;
+            values += kind_of((struct cell){start, end, false}) != VALUE_BAD;
+        }
+        if (values >= VALUES_OF_A_ROW && *mark != ',')
             return true;
-    return false;
+    }
+    return depth || quotes % 2;
 }
 
 static struct trial try_delimiter(const struct table_reading *reading, char delimiter) {
@@ -36,8 +62,16 @@ static struct trial try_delimiter(const struct table_reading *reading, char deli
     for (size_t seen = 0; next_sampled(&cursor, &seen);) {
         size_t values = count_values(&cursor);
         trial.cuts_last_row = cursor.count > 1;
+        if (!trial.rows) {
+            trial.has_header = cursor.count == trial.width;
+            trial.width = cursor.count;
+        }
         if (!values && !trial.rows)
             continue;
+        bool is_flawed = false;
+        for (size_t i = 0; i < cursor.filled && !is_flawed; i++)
+            is_flawed = shows_wrong_cut(cursor.cells[i]);
+        trial.flawed_rows += is_flawed;
         trial.rows++;
         trial.cut_rows += cursor.count > 1;
         trial.values += values;
@@ -51,8 +85,16 @@ static bool is_plausible(struct trial trial) {
                       : trial.cuts_last_row && trial.delimiter != ' ';
 }
 
+static bool is_sound(struct trial trial) {
+    return trial.rows && 2 * trial.flawed_rows < trial.rows;
+}
+
 /* Spaces cut up dates and sentences too, so they must leave less text to beat another delimiter. */
 static bool is_better(struct trial trial, struct trial best) {
+    struct trial sound = is_sound(trial) ? trial : best, other = is_sound(trial) ? best : trial;
+    if (is_sound(sound) && !is_sound(other) &&
+        (sound.has_header || !(other.rows && other.has_header)))
+        return is_sound(trial);
     if (trial.delimiter == ' ')
         return trial.rows > best.rows ? trial.others <= best.others
                                       : best.delimiter == ',' && trial.values >= best.values &&
@@ -115,6 +157,8 @@ bool table_delimiter_is_declared(struct contents text) {
 }
 
 char table_delimiter_find(const struct table_reading *reading) {
+    if (reading->is_sheet)
+        return ',';
     if (reading->options->delimiter)
         return reading->options->delimiter;
     if (table_delimiter_is_declared(reading->text))

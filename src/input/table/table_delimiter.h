@@ -4,10 +4,6 @@
 
 #include "input/table/table_reading.h"
 
-enum {
-    TABLE_SAMPLE_ROWS = 200
-};
-
 /* TABLE_NO_DELIMITER where the file has one column. */
 char table_delimiter_find(const struct table_reading *reading);
 

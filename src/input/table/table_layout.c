@@ -1,14 +1,12 @@
-/* Tells the title from the header and the header from the data, and finds the chosen columns. */
-#include <stdlib.h>
+/* Tells the title from the header and the header from the data, and passes over a row of units. */
 #include <string.h>
 
 #include "base/text.h"
 #include "input/table/table_delimiter.h"
 
 enum {
-    LONGEST_HEADER = 1000,
     LETTERS_OF_A_WORD = 3,
-    LONGEST_COLUMN_NUMBER = 9,
+    COMMENTS_KEPT = 50,
 };
 
 /* The first rows, each as the cursor that has just read it. */
@@ -17,64 +15,6 @@ struct layout_sample {
     ARRAY(struct table_cursor) rows;
     size_t width; /* that most of them have */
 };
-
-/* Lets go of letter case in ASCII, Latin-1, Greek and Cyrillic, and of the spacing of words. */
-static const char *folded(const char *name, struct arena *arena) {
-    unsigned char *text = (unsigned char *)arena_string(arena, name), *out = text;
-    for (const unsigned char *next = text + (name[0] == '#' && name[1] == ' '); *next; next++) {
-        unsigned code = *next;
-        if ((code & 0xE0) == 0xC0 && next[1])
-            code = (code & 0x1F) << 6 | (*++next & 0x3F);
-        else if (code >= 0x80) {
-            *out++ = *next;
-            continue;
-        }
-        if ((code >= 'A' && code <= 'Z') || (code >= 0xC0 && code <= 0xDE && code != 0xD7) ||
-            (code >= 0x391 && code <= 0x3A9) || (code >= 0x410 && code <= 0x42F))
-            code += 0x20;
-        if (code <= ' ' || code == '_' || code == 0xA0)
-            continue;
-        if (code >= 0x80)
-            *out++ = 0xC0 | code >> 6;
-        *out++ = code >= 0x80 ? 0x80 | (code & 0x3F) : code;
-    }
-    *out = '\0';
-    return (const char *)text;
-}
-
-static const char **headers_of(const struct table_cursor *row, struct arena *arena) {
-    const char **headers = ARENA_NEW(arena, const char *, row->count);
-    for (size_t i = 0; i < row->count; i++) {
-        struct cell cell = row->cells[i];
-        if (cell.end - cell.start > LONGEST_HEADER)
-            cell = cell_from_string(cell_excerpt(cell, arena));
-        char *text = ARENA_NEW(arena, char, cell.end - cell.start + 1);
-        cell_copy(cell, text);
-        headers[i] = text;
-    }
-    return headers;
-}
-
-/* The column's number from 1, or 0; `twin` gets that of another with the same header. An exact
- * match comes before a loose one. */
-static size_t find_header(const char *const *headers, size_t count, const char *name, size_t *twin,
-                          struct arena *arena) {
-    const char *loose = folded(name, arena);
-    size_t found = 0;
-    for (int pass = 0; pass < 2 && !found; pass++) {
-        for (size_t i = 0; i < count; i++) {
-            if (strcmp(pass ? folded(headers[i], arena) : headers[i], pass ? loose : name) != 0)
-                continue;
-            *twin = found;
-            found = i + 1;
-        }
-    }
-    return found;
-}
-
-static bool is_column_number(const char *name) {
-    return text_is_digits(name) && strlen(name) <= LONGEST_COLUMN_NUMBER;
-}
 
 /* A mistyped or missing value counts too, or it would be passed over as a header. */
 static bool looks_like_data(struct cell cell) {
@@ -96,7 +36,8 @@ static size_t usual_width(const struct layout_sample *sample) {
     for (size_t i = 0; i < sample->rows.count; i++) {
         size_t alike = 0;
         for (size_t j = 0; j < sample->rows.count; j++)
-            alike += sample->rows.items[j].filled == sample->rows.items[i].filled;
+            alike += !sample->rows.items[j].at_comment &&
+                     sample->rows.items[j].filled == sample->rows.items[i].filled;
         if (alike >= most) {
             most = alike;
             width = sample->rows.items[i].filled;
@@ -105,9 +46,13 @@ static size_t usual_width(const struct layout_sample *sample) {
     return width;
 }
 
-/* NumPy writes its header as "# a b", where the mark is not a column. */
+/* NumPy writes its header as "# a b" and web servers as "#Fields: a b", where the mark is not a
+ * column. */
 static void drop_comment_mark(struct table_cursor *row) {
-    if (row->delimiter != ' ' || row->filled < 2 || !table_rows_at_comment(row))
+    if (row->delimiter != ' ' || row->filled < 2 || !row->at_comment)
+        return;
+    struct cell first = row->cells[0];
+    if (first.end[-1] != ':' && first.end[-1] != *first.start)
         return;
     row->cells++;
     row->count--;
@@ -120,7 +65,11 @@ static struct layout_sample take_sample(const struct table_reading *reading) {
     if (table_delimiter_is_declared(reading->text))
         table_rows_next(&sample.top);
     struct table_cursor cursor = table_rows_fork(&sample.top);
+    size_t comments = 0; /* in a row */
     while (sample.rows.count < TABLE_SAMPLE_ROWS && table_rows_next(&cursor)) {
+        comments = cursor.at_comment ? comments + 1 : 0;
+        if (comments > COMMENTS_KEPT) /* so that they cannot fill the sample */
+            sample.rows.count--;
         *ARRAY_PUSH(reading->scratch, &sample.rows) = cursor;
         cursor = table_rows_fork(&cursor);
     }
@@ -133,16 +82,7 @@ static struct layout_sample take_sample(const struct table_reading *reading) {
 
 static bool has_wanted_names(const struct table_reading *reading, struct table_cursor row) {
     drop_comment_mark(&row);
-    const char **headers = NULL;
-    for (size_t i = 0, twin = 0; i < reading->table->column_count; i++) {
-        const char *name = reading->choices[i].name;
-        if (!name || is_column_number(name))
-            continue;
-        headers = headers ? headers : headers_of(&row, reading->scratch);
-        if (!find_header(headers, row.count, name, &twin, reading->scratch))
-            return false;
-    }
-    return headers != NULL;
+    return table_terms_match(reading, table_headers_of(&row, reading->scratch));
 }
 
 /* A title may be the name of a column too, so a row as wide as the table comes first. */
@@ -160,11 +100,17 @@ static const struct table_cursor *header_by_names(const struct table_reading *re
     return narrow;
 }
 
+/* Judged by the later rows, as the first may be titles. */
 static bool column_holds_data(const struct layout_sample *sample, size_t column) {
-    size_t first = sample->rows.count / 2, count = 0;
-    for (size_t i = first; i < sample->rows.count; i++)
-        count += looks_like_data(table_rows_cell(&sample->rows.items[i], column));
-    return count && 2 * count >= sample->rows.count - first;
+    size_t count = 0, values = 0;
+    for (size_t i = sample->rows.count / 2; i < sample->rows.count; i++) {
+        struct cell cell = table_rows_cell(&sample->rows.items[i], column);
+        if (sample->rows.items[i].at_comment)
+            continue;
+        count++;
+        values += looks_like_data(cell);
+    }
+    return values && 2 * values >= count;
 }
 
 /* The index of the first row with a value in a column of values; the count if there is none. */
@@ -175,7 +121,7 @@ static size_t first_data_row(const struct layout_sample *sample) {
             continue;
         for (size_t i = 0; i < first; i++) {
             const struct table_cursor *row = &sample->rows.items[i];
-            if (looks_like_data(table_rows_cell(row, column)) && !table_rows_at_comment(row))
+            if (looks_like_data(table_rows_cell(row, column)) && !row->at_comment)
                 first = i;
         }
     }
@@ -186,12 +132,11 @@ static size_t first_data_row(const struct layout_sample *sample) {
 static const struct table_cursor *header_above(const struct layout_sample *sample, size_t data) {
     const struct table_cursor *rows = sample->rows.items;
     size_t index = data - 1;
-    while (index > 0 && table_rows_at_comment(&rows[index]) &&
-           !table_rows_at_comment(&rows[index - 1]))
+    while (index > 0 && rows[index].at_comment && !rows[index - 1].at_comment)
         index--;
     while (index > 0 && sample->width > 1 && rows[index].delimiter != ' ' &&
            rows[index - 1].filled == sample->width && rows[index - 1].row + 1 == rows[index].row &&
-           !table_rows_at_comment(&rows[index - 1]))
+           !rows[index - 1].at_comment)
         index--;
     return &rows[index];
 }
@@ -224,7 +169,7 @@ static struct table_cursor find_header_row(const struct table_reading *reading,
     if (data == sample->rows.count)
         return sample->rows.items[0];
     struct table_cursor row = *header_above(sample, data);
-    bool is_comment = table_rows_at_comment(&row);
+    bool is_comment = row.at_comment;
     drop_comment_mark(&row);
     bool must_match = is_comment || row.delimiter == ' ' || row.filled == 1;
     return must_match && row.filled != sample->width ? table_rows_fork(&row) : row;
@@ -232,50 +177,55 @@ static struct table_cursor find_header_row(const struct table_reading *reading,
 
 static size_t first_row_width(const struct table_cursor *above) {
     struct table_cursor cursor = table_rows_fork(above);
-    while (table_rows_next(&cursor))
-        if (!table_rows_at_comment(&cursor))
-            return cursor.count;
-    return 1;
+    return table_rows_next_data(&cursor) ? cursor.count : 1;
 }
 
-static size_t named_column(const struct table_reading *reading, const char *const *headers,
-                           const char *name) {
-    struct arena *scratch = reading->scratch;
-    size_t twin = 0, count = headers ? reading->width : 0;
-    size_t number = find_header(headers, count, name, &twin, scratch);
-    if (twin)
-        table_refuse(reading->table, reading->cursor.row, NULL, scratch,
-                     "columns %zu and %zu are both called \"%s\"; choose one by its number", twin,
-                     number, name);
-    if (number || is_column_number(name))
-        return number ? number : strtoul(name, NULL, 10);
-    if (!headers)
-        table_refuse(reading->table, 0, NULL, scratch,
-                     "no header \"%s\" was found; choose the column by its number, as in %s", name,
-                     TABLE_OPTION(reading, "column", "1"));
-    table_refuse(reading->table, reading->cursor.row, NULL, scratch,
-                 "there is no column \"%s\"; %s", name,
-                 names_advice(scratch, name, headers, count));
+static bool is_unit(struct cell cell) {
+    static const char *const units[] = {
+        "ms",       "msec",    "milliseconds", "s",   "sec",   "secs", "seconds", "min",   "mins",
+        "minutes",  "h",       "hr",           "hrs", "hours", "d",    "days",    "weeks", "hh:mm",
+        "hh:mm:ss", "h:mm:ss", "mm:ss",        "utc", "count", "%",    NULL};
+    return cell_is_one_of(cell, units) ||
+           (cell.end - cell.start > 1 && strchr("[(", *cell.start) && strchr(")]", cell.end[-1]));
 }
 
-static size_t chosen_column(const struct table_reading *reading, const struct layout_sample *sample,
-                            const char *const *headers, const struct table_choice *choice) {
-    struct arena *scratch = reading->scratch;
-    if (!choice->name && !choice->number) {
-        if (sample->width <= 1 || reading->width == 1)
-            return 1;
-        table_refuse(reading->table, 0, NULL, scratch,
-                     "there are %zu columns; choose one, as in %s%s%s", sample->width,
-                     TABLE_OPTION(reading, "column", "1"), headers ? "; or by header, " : "",
-                     headers ? names_advice(scratch, "", headers, reading->width) : "");
+/* Any other text above values may be a mistake in the data, unless every column of values has it.
+ */
+static bool holds_units(const struct layout_sample *sample, const struct table_cursor *row) {
+    size_t units = 0, texts = 0, blanks = 0;
+    for (size_t i = 0; i < sample->width; i++) {
+        struct cell cell = table_rows_cell(row, i);
+        if (!column_holds_data(sample, i))
+            continue;
+        if (table_value_read(cell, (char[CONVENTION_COUNT]){0}).kind != VALUE_BAD)
+            return false;
+        units += is_unit(cell);
+        texts += cell.start < cell.end && !looks_like_data(cell);
+        blanks += cell.start == cell.end;
     }
-    size_t number = choice->name ? named_column(reading, headers, choice->name) : choice->number;
-    if (number < 1 || number > reading->width)
-        table_refuse(
-            reading->table, 0, NULL, scratch,
-            "there is no column %zu; choose from 1 to %zu, or say what parts them, as in %s",
-            number, reading->width, TABLE_OPTION(reading, "delimiter", "semicolon"));
-    return number;
+    return !row->fault && (units || (texts > 1 && !blanks));
+}
+
+static void pass_units(struct table_reading *reading, const struct layout_sample *sample) {
+    struct table_cursor row = table_rows_fork(&reading->cursor);
+    if (!table_rows_next_data(&row) || !holds_units(sample, &row))
+        return;
+    reading->units = row;
+    reading->cursor = table_rows_fork(&row);
+}
+
+/* A sheet's table need not begin in its first column. */
+static size_t only_column(const struct table_reading *reading, const struct layout_sample *sample) {
+    if (sample->width <= 1 || reading->width == 1)
+        return 1;
+    for (size_t i = 0; i < sample->rows.count; i++) {
+        const struct table_cursor *row = &sample->rows.items[i];
+        for (size_t j = 0;
+             row->row > reading->cursor.row && j + 1 < sample->width && j < row->filled; j++)
+            if (row->cells[j].start < row->cells[j].end)
+                return 0;
+    }
+    return reading->is_sheet ? sample->width : 0;
 }
 
 void table_layout_find(struct table_reading *reading) {
@@ -284,13 +234,12 @@ void table_layout_find(struct table_reading *reading) {
     drop_comment_mark(&header);
     if (header.count && header.fault)
         table_refuse(reading->table, header.row, NULL, reading->scratch, "%s", header.fault);
-    const char **headers = header.count ? headers_of(&header, reading->scratch) : NULL;
+    reading->headers = table_headers_of(&header, reading->scratch);
     reading->cursor = table_rows_fork(&header);
-    reading->width = headers ? header.count : first_row_width(&header);
-    for (size_t i = 0; i < reading->table->column_count; i++) {
-        struct table_column *column = &reading->table->columns[i];
-        column->number = chosen_column(reading, &sample, headers, &reading->choices[i]);
-        if (headers && *headers[column->number - 1])
-            column->name = arena_string(reading->arena, headers[column->number - 1]);
-    }
+    reading->width = header.count ? header.count : first_row_width(&header);
+    if (reading->is_sheet && reading->width < sample.width) /* its rows end at their last value */
+        reading->width = sample.width;
+    if (header.count)
+        pass_units(reading, &sample);
+    reading->only_column = only_column(reading, &sample);
 }

@@ -2,6 +2,8 @@
 #ifndef OUTPUT_FIT_FIT_FINDINGS_H
 #define OUTPUT_FIT_FIT_FINDINGS_H
 
+#include <math.h>
+
 #include "base/sink.h"
 #include "base/warnings.h"
 #include "fit/fit.h"
@@ -9,15 +11,43 @@
 #include "fit/fit_rate.h"
 
 struct fit_findings {
-    const char *file, *column; /* `column` is its header, or NULL */
-    const double *values;      /* in the order of the file; of arrivals, their gaps */
-    struct fit_sample sample;
+    const char *file, *column;            /* `column` is its header, or NULL */
+    const char *origin;                   /* the date that is time 0, or NULL */
+    size_t filtered_count, skipped_count; /* rows left out by `where`, and by `missing` */
+    const double *values; /* in the order of the file; of arrivals, their gaps or counts */
+    bool are_counts;
+    struct fit_sample sample; /* of them all */
+    struct fit_sample fitted; /* the same, with those that are censored set apart */
     struct fit_order order;
     struct fits fits;
     const char *empirical;       /* the expression that resamples the data; NULL for none */
     const struct fit_rate *rate; /* NULL unless the data are arrivals */
     struct warnings warnings;
+    const char *by,
+        *group; /* the column of groups, or NULL; this group's value, or NULL for all rows */
+    struct fit_findings *groups;
+    size_t group_count;
 };
+
+/* The values' standard deviation, as it is usually given. */
+static inline double fit_findings_sd(const struct fit_findings *findings) {
+    return findings->sample.sd * sqrt(findings->sample.count / (findings->sample.count - 1.0));
+}
+
+static inline double fit_findings_wait_ratio(const struct fit_findings *findings,
+                                             const struct fit *fit) {
+    return fit_wait_ratio(fit, &findings->fitted, findings->rate != NULL);
+}
+
+/* As in gamma, shifted_gamma and normal_mixture; and as in shape, shift, mean2 and weight. */
+const char *fit_text_family(const struct fit_law *law, struct arena *arena);
+const char *fit_text_parameter(const struct fit_law *law, size_t index, struct arena *arena);
+
+/* As in "fits" and "rejected". */
+const char *fit_text_verdict(const struct fit_findings *findings, const struct fit *fit);
+
+/* As in "300 values, mean 5.3, sd 9.1, from 0.1 to 80". */
+const char *fit_text_facts(const struct fit_findings *findings, struct arena *arena);
 
 /* The call that draws from the fit. */
 const char *fit_text_expression(const struct fit *fit, const struct fit_sample *sample,

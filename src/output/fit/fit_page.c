@@ -1,5 +1,6 @@
 #include <math.h>
 
+#include "fit/fit_survival.h"
 #include "output/fit/fit_findings.h"
 #include "output/html/chart.h"
 #include "output/html/markup.h"
@@ -10,18 +11,19 @@ enum {
     QUANTILE_POINTS = 150,
     HISTOGRAM_BARS = 40,
     ORDER_BLOCKS = 50,
+    MOST_PLOTTED_GROUPS = 12,
 };
 
 static void add_answer(const struct fit_findings *findings, struct text *html) {
     struct arena *arena = html->arena;
-    const struct fit *best = NULL;
-    for (size_t i = findings->fits.count; i-- > 0;)
-        best = findings->fits.items[i].acceptable ? &findings->fits.items[i] : best;
+    const struct fit *best = fit_best(&findings->fits);
     if (findings->rate && findings->rate->varies)
         markup_add(html, "<p class=\"answer\">The rate of arrivals changes over time.</p>\n");
+    else if (findings->are_counts)
+        markup_add(html, "<p class=\"answer\">The rate of arrivals is steady.</p>\n");
     else if (best)
         markup_add(html, "<p class=\"answer\">The best fit is <code>%s</code></p>\n",
-                   fit_text_expression(best, &findings->sample, arena));
+                   fit_text_expression(best, &findings->fitted, arena));
     else
         markup_add(html, "<p class=\"answer\">No family fits these values.</p>\n");
     for (size_t i = 0; i < findings->warnings.count; i++)
@@ -37,7 +39,8 @@ static void add_steps(struct chart *chart, const char *name, unsigned style,
     chart_add_point(series, end, fit_rate_value(steps.items[steps.count - 1]));
 }
 
-static void add_rate(const struct fit_rate *rate, struct text *html) {
+static void add_rate(const struct fit_findings *findings, struct text *html) {
+    const struct fit_rate *rate = findings->rate;
     struct chart chart = {.arena = html->arena,
                           .title = "Rate of arrivals",
                           .x.label = rate->period > 0 ? "time within the period" : "time",
@@ -45,25 +48,42 @@ static void add_rate(const struct fit_rate *rate, struct text *html) {
     add_steps(&chart, "counted", CHART_FILLED, rate->bins, rate->end);
     add_steps(&chart, "estimated", 0, rate->steps, rate->end);
     chart_write(&chart, html);
-    markup_add(html,
-               "<p>For a source: <code>\"rate\": %s</code></p>\n<h2>Gaps between arrivals</h2>\n",
+    markup_add(html, "<p>For a source: <code>\"rate\": %s</code></p>\n",
                fit_text_rate(rate, html->arena));
+    if (findings->origin)
+        markup_add(html, "<p>Time 0 is %s.</p>\n", findings->origin);
+    if (findings->fits.count)
+        text_add(html, "<h2>Gaps between arrivals</h2>\n");
+}
+
+static void add_moments(struct fit_moments moments, struct text *html) {
+    const double numbers[] = {moments.mean, moments.sd};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++)
+        markup_add(html, "<td class=\"number\">%s</td>",
+                   isinf(numbers[i]) ? "infinite" : markup_number(html->arena, numbers[i], 4));
 }
 
 static void add_table(const struct fit_findings *findings, struct text *html) {
-    static const char *const headings[] = {"BIC above the best", "KS distance", "p-value",
-                                           "Anderson-Darling"};
+    static const char *const headings[] = {
+        "Mean",    "Standard deviation", "BIC above the best", "KS distance",
+        "p-value", "Anderson-Darling"};
     text_add(html, "<div class=\"scroll\"><table>\n<tr><th>Expression</th><th>Verdict</th>");
     for (size_t i = 0; i < COUNT_OF(headings); i++)
         markup_add(html, "<th class=\"number\">%s</th>", headings[i]);
+    if (!findings->fitted.censored) {
+        text_add(html, "</tr>\n<tr><td>The data</td><td></td>");
+        add_moments((struct fit_moments){findings->sample.mean, fit_findings_sd(findings)}, html);
+        text_add(html, "<td colspan=\"4\"></td>");
+    }
     for (size_t i = 0; i < findings->fits.count; i++) {
         const struct fit *fit = &findings->fits.items[i];
         const double numbers[] = {fit->bic - findings->fits.items[0].bic, fit->ks, fit->p_value,
                                   fit->anderson_darling};
         const int decimals[] = {1, 4, 3, 2};
         markup_add(html, "</tr>\n<tr><td><code>%s</code></td><td>%s</td>",
-                   fit_text_expression(fit, &findings->sample, html->arena),
-                   fit->acceptable ? "fits" : "rejected");
+                   fit_text_expression(fit, &findings->fitted, html->arena),
+                   fit_text_verdict(findings, fit));
+        add_moments(fit->moments, html);
         for (size_t j = 0; j < COUNT_OF(numbers); j++)
             markup_add(html, "<td class=\"number\">%s</td>",
                        markup_rounded(html->arena, numbers[j], decimals[j]));
@@ -71,24 +91,26 @@ static void add_table(const struct fit_findings *findings, struct text *html) {
     text_add(html, "</tr>\n</table></div>\n<p class=\"note\">A lower BIC is better, and a "
                    "difference under 2 is a tie. "
                    "The KS distance is the widest gap between the fitted and the observed share of "
-                   "values below any point.</p>\n");
+                   "values below any point. A fit misleads if its mean and standard deviation "
+                   "would change a busy queue's wait by half.</p>\n");
 }
 
 static void add_quantile_plot(const struct fit_findings *findings, const struct fit *fit,
                               struct text *html) {
     const struct fit_sample *sample = &findings->sample;
-    struct chart chart = {.arena = html->arena,
-                          .title = text_format(html->arena, "Q-Q plot: %s", fit->family->name),
-                          .caption = "A good fit keeps to the diagonal. Points above it at the "
-                                     "right show a longer tail in the data.",
-                          .x.label = "fitted",
-                          .y.label = "observed",
-                          .diagonal = true};
+    struct chart chart = {
+        .arena = html->arena,
+        .title = text_format(html->arena, "Q-Q plot: %s", fit_text_family(&fit->law, html->arena)),
+        .caption = "A good fit keeps to the diagonal. Points above it at the "
+                   "right show a longer tail in the data.",
+        .x.label = "fitted",
+        .y.label = "observed",
+        .diagonal = true};
     struct chart_series *series = chart_add_series(&chart, NULL, CHART_POINTS);
     size_t count = sample->count < QUANTILE_POINTS ? sample->count : QUANTILE_POINTS;
     for (size_t i = 0; i < count; i++) {
         double share = (i + 0.5) / count;
-        chart_add_point(series, fit_quantile(fit, sample, share),
+        chart_add_point(series, fit_law_quantile(&fit->law, sample, share),
                         fit_sample_quantile(sample, share));
     }
     chart_write(&chart, html);
@@ -118,11 +140,11 @@ static void add_histogram(const struct fit_findings *findings, struct text *html
     }
     for (size_t i = 0; i < findings->fits.count && i < PLOTTED_FITS; i++) {
         const struct fit *fit = &findings->fits.items[i];
-        struct chart_series *series = chart_add_series(&chart, fit->family->name, CHART_LINE);
+        struct chart_series *series =
+            chart_add_series(&chart, fit_text_family(&fit->law, html->arena), CHART_LINE);
         for (size_t bar = 0; bar < bars; bar++) {
             double left = first + bar * width;
-            double mass = fit->family->cdf(fit->parameters, left + width) -
-                          fit->family->cdf(fit->parameters, left);
+            double mass = fit_law_cdf(&fit->law, left + width) - fit_law_cdf(&fit->law, left);
             chart_add_point(series, left + width / 2, sample->count * mass);
         }
     }
@@ -148,29 +170,73 @@ static void add_order_plot(const struct fit_findings *findings, struct text *htm
     chart_write(&chart, html);
 }
 
+/* A histogram of censored values would show the bounds as if they were values. */
+static void add_survival_plot(const struct fit_findings *findings, struct text *html) {
+    const struct fit_sample *sample = &findings->fitted;
+    struct chart chart = {
+        .arena = html->arena,
+        .title = "Share that lasts longer",
+        .caption =
+            "The observed curve is Kaplan and Meier's, which allows for the censored values.",
+        .x = {.label = "value", .from_zero = true},
+        .y.label = "share"};
+    struct chart_series *observed = chart_add_series(&chart, "observed", CHART_LINE | CHART_STEPS);
+    struct fit_survival curve = fit_survival_start(sample, sample->censored, false);
+    size_t count = fit_sample_stand_in_count(sample, QUANTILE_POINTS);
+    chart_add_point(observed, 0, 1);
+    for (size_t i = 1; i <= count; i++) {
+        fit_survival_pass(&curve, i * sample->count / count);
+        chart_add_point(observed, sample->sorted[curve.passed - 1], curve.share);
+    }
+    for (size_t i = 0; i < findings->fits.count && i < PLOTTED_FITS; i++) {
+        const struct fit_law *law = &findings->fits.items[i].law;
+        struct chart_series *series =
+            chart_add_series(&chart, fit_text_family(law, html->arena), CHART_LINE);
+        for (size_t point = 0; point <= QUANTILE_POINTS; point++) {
+            double x = sample->greatest * point / QUANTILE_POINTS;
+            chart_add_point(series, x, 1 - fit_law_cdf(law, x));
+        }
+    }
+    chart_write(&chart, html);
+}
+
+static void add_figures(const struct fit_findings *findings, struct text *html) {
+    size_t plotted = findings->group ? 1 : PLOTTED_FITS;
+    text_add(html, "<div class=\"figures\">\n");
+    if (findings->fitted.censored) {
+        add_survival_plot(findings, html);
+    } else {
+        add_histogram(findings, html);
+        for (size_t i = 0; i < findings->fits.count && i < plotted; i++)
+            add_quantile_plot(findings, &findings->fits.items[i], html);
+        add_order_plot(findings, html);
+    }
+    text_add(html, "</div>\n");
+}
+
+static void add_findings(const struct fit_findings *findings, bool has_figures, struct text *html) {
+    add_answer(findings, html);
+    if (findings->rate)
+        add_rate(findings, html);
+    if (findings->fits.count)
+        add_table(findings, html);
+    if (findings->fits.count && has_figures)
+        add_figures(findings, html);
+    if (findings->empirical)
+        markup_add(html, "<p>To resample the data: <code>%s</code></p>\n", findings->empirical);
+}
+
 void fit_page_write(const struct fit_findings *findings, struct sink *sink, struct arena *arena) {
-    const struct fit_sample *sample = &findings->sample;
     const char *title = text_format(arena, "Fits to %s", fit_text_subject(findings, arena));
     struct text html = {.arena = arena};
-    markup_add(
-        &html,
-        "<header><h1>%s</h1><p class=\"facts\">%s %s, with mean %s, from %s to %s</p></header>\n",
-        title, markup_rounded(arena, sample->count, 0),
-        findings->rate ? "gaps between arrivals" : "values", markup_number(arena, sample->mean, 4),
-        markup_number(arena, sample->least, 4), markup_number(arena, sample->greatest, 4));
-    add_answer(findings, &html);
-    if (findings->rate)
-        add_rate(findings->rate, &html);
-    if (findings->fits.count) {
-        add_table(findings, &html);
-        text_add(&html, "<div class=\"figures\">\n");
-        add_histogram(findings, &html);
-        for (size_t i = 0; i < findings->fits.count && i < PLOTTED_FITS; i++)
-            add_quantile_plot(findings, &findings->fits.items[i], &html);
-        add_order_plot(findings, &html);
-        text_add(&html, "</div>\n");
+    markup_add(&html, "<header><h1>%s</h1><p class=\"facts\">%s</p></header>\n", title,
+               fit_text_facts(findings, arena));
+    add_findings(findings, true, &html);
+    for (size_t i = 0; i < findings->group_count; i++) {
+        const struct fit_findings *group = &findings->groups[i];
+        markup_add(&html, "<h2>%s</h2><p class=\"facts\">%s</p>\n", fit_text_subject(group, arena),
+                   fit_text_facts(group, arena));
+        add_findings(group, findings->group_count <= MOST_PLOTTED_GROUPS, &html);
     }
-    if (findings->empirical)
-        markup_add(&html, "<p>To resample the data: <code>%s</code></p>\n", findings->empirical);
     page_write(title, &html, sink);
 }

@@ -10,6 +10,7 @@ enum {
     PARAMETER_DIGITS = 6,
     EDGE_DIGITS = 12,
     MOST_DIGITS = 17,
+    FITS_OF_A_GROUP = 4,
 };
 
 static void add_rounded(struct text *text, double value, int digits) {
@@ -18,23 +19,64 @@ static void add_rounded(struct text *text, double value, int digits) {
     text_add_number(text, strtod(rounded, NULL));
 }
 
-const char *fit_text_expression(const struct fit *fit, const struct fit_sample *sample,
-                                struct arena *arena) {
-    const struct fit_family *family = fit->family;
-    /* Values far from 0 spend their first digits on where they are, not on how they spread. */
-    double spent = floor(log10(fmax(1, fabs(sample->mean) / sample->sd / 10)));
-    int digits = family == &fit_discrete_uniform ? MOST_DIGITS : PARAMETER_DIGITS + (int)spent;
-    struct text text = {.arena = arena};
-    text_add_format(&text, "%s(", family->name);
-    for (size_t i = 0; i < fit->parameter_count; i++) {
-        text_add(&text, i ? ", " : "");
+const char *fit_text_family(const struct fit_law *law, struct arena *arena) {
+    return text_format(arena, "%s%s%s", law->form == FIT_SHIFTED ? "shifted_" : "",
+                       law->family->name, law->form == FIT_MIXED ? "_mixture" : "");
+}
+
+const char *fit_text_parameter(const struct fit_law *law, size_t index, struct arena *arena) {
+    size_t size = fit_law_family_size(law);
+    if (law->form != FIT_MIXED)
+        return index < size ? law->family->parameters[index] : "shift";
+    return index < 2 * size ? text_format(arena, "%s%zu", law->family->parameters[index % size],
+                                          1 + index / size)
+                            : "weight";
+}
+
+static void add_call(struct text *text, const struct fit_law *law, const double *parameters,
+                     int digits, bool is_delay) {
+    const struct fit_family *family = law->family;
+    text_add_format(text, "%s(", family->name);
+    for (size_t i = 0; i < fit_law_family_size(law); i++) {
+        text_add(text, i ? ", " : "");
         if (family->named)
-            text_add_format(&text, "%s=", family->parameters[i]);
-        add_rounded(&text, fit->parameters[i], digits);
+            text_add_format(text, "%s=", family->parameters[i]);
+        add_rounded(text, parameters[i], digits);
     }
     /* A negative delay would stop the run. */
-    text_add(&text, family == &fit_normal && sample->least >= 0 ? ", min=0)" : ")");
+    text_add(text, family == &fit_normal && is_delay ? ", min=0)" : ")");
+}
+
+const char *fit_text_expression(const struct fit *fit, const struct fit_sample *sample,
+                                struct arena *arena) {
+    const struct fit_law *law = &fit->law;
+    /* Values far from 0 spend their first digits on where they are, not on how they spread. */
+    double spent = sample->sd > 0 ? floor(log10(fmax(1, fabs(sample->mean) / sample->sd / 10))) : 0;
+    int digits = law->family == &fit_discrete_uniform
+                     ? MOST_DIGITS
+                     : (int)fmin(PARAMETER_DIGITS + spent, MOST_DIGITS);
+    size_t size = fit_law_family_size(law);
+    struct text text = {.arena = arena};
+    if (law->form == FIT_SHIFTED) {
+        add_rounded(&text, law->parameters[size], digits);
+        text_add(&text, " + ");
+    } else if (law->form == FIT_MIXED) {
+        text_add(&text, "bernoulli(");
+        add_rounded(&text, law->parameters[2 * size], PARAMETER_DIGITS);
+        text_add(&text, ") ? ");
+    }
+    add_call(&text, law, law->parameters, digits, sample->least >= 0);
+    if (law->form == FIT_MIXED) {
+        text_add(&text, " : ");
+        add_call(&text, law, law->parameters + size, digits, sample->least >= 0);
+    }
     return text.bytes;
+}
+
+const char *fit_text_verdict(const struct fit_findings *findings, const struct fit *fit) {
+    if (!fit->acceptable)
+        return "rejected";
+    return fit_misleads(fit_findings_wait_ratio(findings, fit)) ? "misleads" : "fits";
 }
 
 const char *fit_text_rate(const struct fit_rate *rate, struct arena *arena) {
@@ -55,37 +97,78 @@ const char *fit_text_rate(const struct fit_rate *rate, struct arena *arena) {
 }
 
 const char *fit_text_subject(const struct fit_findings *findings, struct arena *arena) {
+    if (findings->group)
+        return text_format(arena, "Where %s is %s", findings->by, findings->group);
     if (!findings->column)
         return findings->file;
     return text_format(arena, "%s in %s", findings->column, findings->file);
 }
 
-const char *fit_text_summary(const struct fit_findings *findings, struct arena *arena) {
+const char *fit_text_facts(const struct fit_findings *findings, struct arena *arena) {
     const struct fit_sample *sample = &findings->sample;
     struct text text = {.arena = arena};
-    text_add_format(&text, "%s: %zu %s, mean %.5g, from %.5g to %.5g\n",
-                    summary_grid_plain(arena, fit_text_subject(findings, arena)), sample->count,
-                    findings->rate ? "gaps between arrivals" : "values", sample->mean,
-                    sample->least, sample->greatest);
-    struct summary_grid grid = {.arena = arena, .alignment = "lrrrl"};
-    summary_grid_add(&grid, (const char *[]){"expression", "BIC - best", "KS", "p", "verdict"});
-    for (size_t i = 0; i < findings->fits.count; i++) {
+    text_add_format(&text, "%zu %s", sample->count,
+                    findings->are_counts ? "counts"
+                    : findings->rate     ? "gaps between arrivals"
+                                         : "values");
+    if (sample->count)
+        text_add_format(&text, ", mean %.5g", sample->mean);
+    if (sample->count > 1)
+        text_add_format(&text, ", sd %.5g, from %.5g to %.5g", fit_findings_sd(findings),
+                        sample->least, sample->greatest);
+    if (findings->fitted.censored)
+        text_add_format(&text, "; %zu censored", findings->fitted.censored->count);
+    if (findings->filtered_count)
+        text_add_format(&text, "; %zu left out by --where", findings->filtered_count);
+    if (findings->skipped_count)
+        text_add_format(&text, "; %zu skipped as missing", findings->skipped_count);
+    return text.bytes;
+}
+
+static const char *moment_text(double moment, struct arena *arena) {
+    return isinf(moment) ? "infinite" : text_format(arena, "%.4g", moment);
+}
+
+static void add_fits(const struct fit_findings *findings, size_t count, struct text *text) {
+    struct arena *arena = text->arena;
+    struct summary_grid grid = {.arena = arena, .alignment = "rrrrrll"};
+    summary_grid_add(
+        &grid, (const char *[]){"mean", "sd", "BIC - best", "KS", "p", "verdict", "expression"});
+    for (size_t i = 0; i < count; i++) {
         const struct fit *fit = &findings->fits.items[i];
-        summary_grid_add(&grid,
-                         (const char *[]){fit_text_expression(fit, sample, arena),
-                                          text_format(arena, "%.1f",
-                                                      fabs(fit->bic - findings->fits.items[0].bic)),
-                                          text_format(arena, "%.4f", fit->ks),
-                                          text_format(arena, "%.3f", fit->p_value),
-                                          fit->acceptable ? "fits" : "rejected"});
+        summary_grid_add(
+            &grid, (const char *[]){
+                       moment_text(fit->moments.mean, arena), moment_text(fit->moments.sd, arena),
+                       text_format(arena, "%.1f", fabs(fit->bic - findings->fits.items[0].bic)),
+                       text_format(arena, "%.4f", fit->ks),
+                       text_format(arena, "%.3f", fit->p_value), fit_text_verdict(findings, fit),
+                       fit_text_expression(fit, &findings->fitted, arena)});
     }
-    if (findings->fits.count)
-        summary_grid_write(&grid, &text);
+    summary_grid_write(&grid, text);
+}
+
+static void add_findings(const struct fit_findings *findings, struct text *text) {
+    struct arena *arena = text->arena;
+    text_add_format(text, "%s: %s\n", summary_grid_plain(arena, fit_text_subject(findings, arena)),
+                    fit_text_facts(findings, arena));
+    size_t count = findings->fits.count;
+    if (count)
+        add_fits(findings, findings->by && count > FITS_OF_A_GROUP ? FITS_OF_A_GROUP : count, text);
     if (findings->empirical)
-        text_add_format(&text, "To resample the data: %s\n",
+        text_add_format(text, "To resample the data: %s\n",
                         summary_grid_plain(arena, findings->empirical));
     if (findings->rate)
-        text_add_format(&text, "For a source: \"rate\": %s\n",
-                        fit_text_rate(findings->rate, arena));
+        text_add_format(text, "For a source: \"rate\": %s\n", fit_text_rate(findings->rate, arena));
+    if (findings->rate && findings->origin && !findings->group)
+        text_add_format(text, "Time 0 is %s\n", findings->origin);
+}
+
+const char *fit_text_summary(const struct fit_findings *findings, struct arena *arena) {
+    struct text text = {.arena = arena};
+    add_findings(findings, &text);
+    for (size_t i = 0; i < findings->group_count; i++) {
+        text_add(&text, "\n");
+        add_findings(&findings->groups[i], &text);
+    }
     return text.bytes;
 }

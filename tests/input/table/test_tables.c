@@ -210,7 +210,7 @@ static void take_gaps(void *table) {
 static void rows_stay_together(void **state) {
     (void)state;
     const struct table_choice choices[] = {
-        {.name = "at"}, {.name = "kind", .as_text = true}, {.number = 3}};
+        {.name = "at"}, {.name = "kind", .role = TABLE_TEXT}, {.number = 3}};
     struct example example = {
         "kind,at,took\n b ,8:00:00,0:02:30\n\n\"a\"\"\",8:10:00,0:00:30\nb,8:05:00,0:01:00\n",
         NULL,

@@ -1,5 +1,5 @@
 /* Numbers, with either decimal mark and with thousands set apart. */
-#include "input/table/table_value.h"
+#include "input/table/cell/table_value.h"
 
 #include <stdint.h>
 #include <stdlib.h>
@@ -9,6 +9,9 @@ enum {
     LONGEST_NUMBER = 400,
     EXACT_DIGITS = 15,
 };
+
+static const double powers[EXACT_DIGITS + 1] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                                1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
 
 /* A number's digits, and the marks between them: '.', ',' or ' ' for any other. */
 struct digits {
@@ -105,8 +108,6 @@ static bool is_exponent(const char *next, const char *end) {
 
 /* Up to 15 digits over a power of ten are both exact, so their quotient is rounded correctly. */
 static double convert(struct digits *digits, size_t point, const char *exponent, const char *end) {
-    static const double powers[EXACT_DIGITS + 1] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
     char *text = digits->text;
     if (exponent == end && digits->length <= EXACT_DIGITS) {
         int64_t whole = 0;
@@ -142,6 +143,24 @@ struct cell_value table_value_number(struct cell cell, char decimal) {
     double size = convert(&digits, point, next, cell.end);
     value.number = negative ? 0 - size : size;
     return value;
+}
+
+bool table_value_plain_number(struct cell cell, char decimal, double *number) {
+    const char *next = cell.start + (cell.start < cell.end && *cell.start == '-'), *point = NULL;
+    if (next == cell.end || cell.end - next > EXACT_DIGITS || !text_is_digit(*next))
+        return false;
+    int64_t whole = 0;
+    for (; next < cell.end; next++) {
+        if (text_is_digit(*next))
+            whole = 10 * whole + (*next - '0');
+        else if (*next == decimal && !point)
+            point = next;
+        else
+            return false;
+    }
+    double size = point ? (double)whole / powers[cell.end - point - 1] : (double)whole;
+    *number = *cell.start == '-' ? 0 - size : size;
+    return true;
 }
 
 struct cell_value table_value_read(struct cell cell, const char *answers) {

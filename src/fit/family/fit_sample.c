@@ -1,4 +1,4 @@
-#include "fit/fit_sample.h"
+#include "fit/family/fit_sample.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,6 +9,8 @@ static int ascending(const void *left, const void *right) {
 }
 
 struct fit_sample fit_sample_in_place(double *values, size_t count, double resolution) {
+    if (!count)
+        return (struct fit_sample){values, 0, NAN, NAN, NAN, NAN, .resolution = resolution};
     qsort(values, count, sizeof *values, ascending);
     struct fit_sample sample = {values, count, values[0], values[count - 1],
                                 .resolution = resolution};
@@ -53,4 +55,18 @@ struct fit_sample fit_sample_make(const double *values, size_t count, struct are
 double fit_sample_quantile(const struct fit_sample *sample, double share) {
     size_t index = (size_t)(share * sample->count);
     return sample->sorted[index < sample->count ? index : sample->count - 1];
+}
+
+/* Euclid's algorithm. */
+double fit_sample_common_step(const double *values, size_t count, double step, double tolerance) {
+    for (size_t i = 0; i < count; i++) {
+        double larger = fabs(values[i]), smaller = step;
+        while (smaller > tolerance) {
+            double rest = fabs(remainder(larger, smaller));
+            larger = smaller;
+            smaller = rest;
+        }
+        step = larger;
+    }
+    return step;
 }

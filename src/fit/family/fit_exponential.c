@@ -1,13 +1,13 @@
 /* The exponential family and those that are made from it. `p` holds the parameters. */
 #include <gsl/gsl_randist.h>
-#include <gsl/gsl_sf_psi.h>
 #include <math.h>
 
-#include "fit/fit_family.h"
-#include "fit/fit_numerics.h"
+#include "fit/family/fit_family.h"
+#include "fit/family/fit_numerics.h"
 
 enum {
-    MOST_NEWTON_STEPS = 100
+    MOST_NEWTON_STEPS = 100,
+    MOST_PHASES = 100,
 };
 
 static bool estimate_exponential(const struct fit_sample *sample, double *p) {
@@ -27,6 +27,10 @@ static double draw_exponential(const double *p, const gsl_rng *generator) {
     return gsl_ran_exponential(generator, p[0]);
 }
 
+static struct fit_moments moments_exponential(const double *p) {
+    return (struct fit_moments){p[0], p[0]};
+}
+
 const struct fit_family fit_exponential = {"exponential",
                                            {"mean"},
                                            true,
@@ -34,22 +38,15 @@ const struct fit_family fit_exponential = {"exponential",
                                            estimate_exponential,
                                            log_density_exponential,
                                            cdf_exponential,
-                                           draw_exponential};
+                                           draw_exponential,
+                                           moments_exponential};
 
-/* Solves log k - digamma k = log(mean) - mean(log), by Newton's method on 1 / k. */
 static bool estimate_gamma(const struct fit_sample *sample, double *p) {
     double log_mean = 0, log_sd = 0;
     fit_numerics_log_moments(sample, &log_mean, &log_sd);
-    double gap = log(sample->mean) - log_mean;
-    if (!(gap > 1e-9 && gap < 1e3))
-        return false;
-    double shape = (3 - gap + sqrt((gap - 3) * (gap - 3) + 24 * gap)) / (12 * gap);
-    for (int step = 0; step < 6 && shape < 1e5; step++)
-        shape = 1 / (1 / shape + (log(shape) - gsl_sf_psi(shape) - gap) /
-                                     (shape - shape * shape * gsl_sf_psi_1(shape)));
-    p[0] = shape;
-    p[1] = sample->mean / shape;
-    return true;
+    p[0] = fit_numerics_gamma_shape(log(sample->mean) - log_mean);
+    p[1] = sample->mean / p[0];
+    return !isnan(p[0]);
 }
 
 static double log_density_gamma(const double *p, double x) {
@@ -64,8 +61,44 @@ static double draw_gamma(const double *p, const gsl_rng *generator) {
     return gsl_ran_gamma(generator, p[0], p[1]);
 }
 
-const struct fit_family fit_gamma = {"gamma",        {"shape", "scale"}, true,      FIT_POSITIVE,
-                                     estimate_gamma, log_density_gamma,  cdf_gamma, draw_gamma};
+static struct fit_moments moments_gamma(const double *p) {
+    return (struct fit_moments){p[0] * p[1], sqrt(p[0]) * p[1]};
+}
+
+const struct fit_family fit_gamma = {"gamma",      {"shape", "scale"}, true,
+                                     FIT_POSITIVE, estimate_gamma,     log_density_gamma,
+                                     cdf_gamma,    draw_gamma,         moments_gamma};
+
+/* The likelihood has one peak in the shape, so the best whole one lies next to the gamma law's. One
+ * phase is the exponential law. */
+static bool estimate_erlang(const struct fit_sample *sample, double *p) {
+    double log_mean = 0, log_sd = 0;
+    fit_numerics_log_moments(sample, &log_mean, &log_sd);
+    double gap = log(sample->mean) - log_mean, k = floor(fit_numerics_gamma_shape(gap));
+    p[0] = k >= 1 && (k + 1) * log1p(1 / k) - 1 > gap ? k + 1 : k;
+    p[1] = sample->mean;
+    return p[0] >= 2 && p[0] <= MOST_PHASES;
+}
+
+static double log_density_erlang(const double *p, double x) {
+    return log_density_gamma((double[]){p[0], p[1] / p[0]}, x);
+}
+
+static double cdf_erlang(const double *p, double x) {
+    return fit_numerics_gamma_cdf(p[0], x * p[0] / p[1]);
+}
+
+static double draw_erlang(const double *p, const gsl_rng *generator) {
+    return gsl_ran_gamma(generator, p[0], p[1] / p[0]);
+}
+
+static struct fit_moments moments_erlang(const double *p) {
+    return (struct fit_moments){p[1], p[1] / sqrt(p[0])};
+}
+
+const struct fit_family fit_erlang = {"erlang",     {"k", "mean"},   true,
+                                      FIT_POSITIVE, estimate_erlang, log_density_erlang,
+                                      cdf_erlang,   draw_erlang,     moments_erlang};
 
 /* Solves sum(x^k log x) / sum(x^k) - 1 / k = mean(log), whose left side rises with k. Values are
  * taken as shares of the greatest, so that no power overflows. */
@@ -109,9 +142,15 @@ static double draw_weibull(const double *p, const gsl_rng *generator) {
     return gsl_ran_weibull(generator, p[1], p[0]);
 }
 
+static struct fit_moments moments_weibull(const double *p) {
+    double first = fit_numerics_log_gamma(1 + 1 / p[0]), mean = p[1] * exp(first);
+    double second = fit_numerics_log_gamma(1 + 2 / p[0]);
+    return (struct fit_moments){mean, mean * sqrt(fmax(0, expm1(second - 2 * first)))};
+}
+
 const struct fit_family fit_weibull = {"weibull",    {"shape", "scale"}, true,
                                        FIT_POSITIVE, estimate_weibull,   log_density_weibull,
-                                       cdf_weibull,  draw_weibull};
+                                       cdf_weibull,  draw_weibull,       moments_weibull};
 
 /* The chance s of the slow phase. The phases' means are mean / 2s and mean / 2(1 - s). */
 static double slow_share(double cv) {
@@ -130,16 +169,16 @@ static double cv_at(const double *point) {
 
 static double height_hyperexponential(const double *point, const void *context) {
     const struct fit_sample *sample = context;
-    size_t count = fit_numerics_search_count(sample);
+    size_t count = fit_sample_stand_in_count(sample, FIT_MOST_SEARCHED);
     double mean = exp(point[0]), slow = slow_share(cv_at(point)), sum = 0;
     for (size_t i = 0; i < count; i++)
-        sum += log_density_of_phases(mean, slow, fit_numerics_search_value(sample, i));
+        sum += log_density_of_phases(mean, slow, fit_sample_stand_in(sample, i, count));
     return sum / count;
 }
 
 static bool estimate_hyperexponential(const struct fit_sample *sample, double *p) {
     double point[] = {log(sample->mean), log(fmax(sample->sd / sample->mean - 1, 0.01))};
-    fit_numerics_maximize(height_hyperexponential, sample, point);
+    fit_numerics_maximize(height_hyperexponential, sample, point, 2, FIT_FINE);
     p[0] = exp(point[0]);
     p[1] = cv_at(point);
     return p[0] > 0;
@@ -160,6 +199,10 @@ static double draw_hyperexponential(const double *p, const gsl_rng *generator) {
     return gsl_ran_exponential(generator, p[0] / (2 * share));
 }
 
+static struct fit_moments moments_hyperexponential(const double *p) {
+    return (struct fit_moments){p[0], p[0] * p[1]};
+}
+
 const struct fit_family fit_hyperexponential = {"hyperexponential",
                                                 {"mean", "cv"},
                                                 true,
@@ -167,28 +210,5 @@ const struct fit_family fit_hyperexponential = {"hyperexponential",
                                                 estimate_hyperexponential,
                                                 log_density_hyperexponential,
                                                 cdf_hyperexponential,
-                                                draw_hyperexponential};
-
-static bool estimate_pareto(const struct fit_sample *sample, double *p) {
-    double log_mean = 0, log_sd = 0;
-    fit_numerics_log_moments(sample, &log_mean, &log_sd);
-    p[0] = 1 / (log_mean - log(sample->least));
-    p[1] = sample->least;
-    return p[0] > 0 && log_sd > 1e-9;
-}
-
-static double log_density_pareto(const double *p, double x) {
-    return log(p[0] / x) - p[0] * log(x / p[1]);
-}
-
-static double cdf_pareto(const double *p, double x) {
-    return x <= p[1] ? 0 : -expm1(-p[0] * log(x / p[1]));
-}
-
-static double draw_pareto(const double *p, const gsl_rng *generator) {
-    return gsl_ran_pareto(generator, p[0], p[1]);
-}
-
-const struct fit_family fit_pareto = {"pareto",       {"shape", "scale"}, true,
-                                      FIT_ABOVE_ZERO, estimate_pareto,    log_density_pareto,
-                                      cdf_pareto,     draw_pareto};
+                                                draw_hyperexponential,
+                                                moments_hyperexponential};

@@ -1,16 +1,14 @@
-#include "fit/fit_numerics.h"
+#include "fit/family/fit_numerics.h"
 
 #include <float.h>
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_multimin.h>
+#include <gsl/gsl_sf_psi.h>
 #include <math.h>
 
 enum {
-    MOST_MOVES = 400,
-    MOST_SEARCHED = 20000
+    MOST_MOVES = 200 /* for each dimension */
 };
-
-#define SETTLED_SIZE 1e-6
 
 struct simplex_search {
     double (*function)(const double *, const void *);
@@ -25,30 +23,23 @@ static double depth_at(const gsl_vector *point, void *context) {
 }
 
 void fit_numerics_maximize(double (*function)(const double *point, const void *context),
-                           const void *context, double point[2]) {
-    gsl_multimin_function depth = {depth_at, 2, &(struct simplex_search){function, context}};
-    gsl_vector_view start = gsl_vector_view_array(point, 2);
-    gsl_vector_view sides = gsl_vector_view_array((double[]){0.5, 0.5}, 2);
+                           const void *context, double *point, size_t dimensions,
+                           double settled_size) {
+    gsl_multimin_function depth = {depth_at, dimensions,
+                                   &(struct simplex_search){function, context}};
+    gsl_vector_view start = gsl_vector_view_array(point, dimensions);
+    gsl_vector_view sides =
+        gsl_vector_view_array((double[FIT_MOST_DIMENSIONS]){0.5, 0.5, 0.5, 0.5, 0.5}, dimensions);
     gsl_multimin_fminimizer *simplex =
-        gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, 2);
+        gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, dimensions);
     if (!simplex)
         return;
     int status = gsl_multimin_fminimizer_set(simplex, &depth, &start.vector, &sides.vector);
-    for (int move = 0; move < MOST_MOVES && !status && simplex->size > SETTLED_SIZE; move++)
+    for (size_t move = 0; move < MOST_MOVES * dimensions && !status && simplex->size > settled_size;
+         move++)
         status = gsl_multimin_fminimizer_iterate(simplex);
     gsl_vector_memcpy(&start.vector, simplex->x);
     gsl_multimin_fminimizer_free(simplex);
-}
-
-size_t fit_numerics_search_count(const struct fit_sample *sample) {
-    return sample->count < MOST_SEARCHED ? sample->count : MOST_SEARCHED;
-}
-
-double fit_numerics_search_value(const struct fit_sample *sample, size_t index) {
-    return fit_sample_unrounded(sample,
-                                sample->count <= MOST_SEARCHED
-                                    ? sample->sorted[index]
-                                    : fit_sample_quantile(sample, (index + 0.5) / MOST_SEARCHED));
 }
 
 void fit_numerics_log_moments(const struct fit_sample *sample, double *mean, double *sd) {
@@ -62,6 +53,17 @@ void fit_numerics_log_moments(const struct fit_sample *sample, double *mean, dou
     double shift = sum / sample->count;
     *mean = middle + shift;
     *sd = sqrt(fmax(0, squares / sample->count - shift * shift));
+}
+
+/* Solves log k - digamma k = gap, by Newton's method on 1 / k. */
+double fit_numerics_gamma_shape(double gap) {
+    if (!(gap > 1e-9 && gap < 1e3))
+        return NAN;
+    double shape = (3 - gap + sqrt((gap - 3) * (gap - 3) + 24 * gap)) / (12 * gap);
+    for (int step = 0; step < 6 && shape < 1e5; step++)
+        shape = 1 / (1 / shape + (log(shape) - gsl_sf_psi(shape) - gap) /
+                                     (shape - shape * shape * gsl_sf_psi_1(shape)));
+    return shape;
 }
 
 double fit_numerics_log_gamma(double x) {

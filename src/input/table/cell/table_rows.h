@@ -1,6 +1,6 @@
 /* Cuts a table's text into rows and cells, which point into the text. */
-#ifndef INPUT_TABLE_TABLE_ROWS_H
-#define INPUT_TABLE_TABLE_ROWS_H
+#ifndef INPUT_TABLE_CELL_TABLE_ROWS_H
+#define INPUT_TABLE_CELL_TABLE_ROWS_H
 
 #include "base/file.h"
 
@@ -19,7 +19,9 @@ struct table_cursor {
     struct arena *arena;
     const char *next, *end;
     char delimiter;
-    size_t row; /* of the cells, from 1, as a spreadsheet counts */
+    char comment_mark; /* the file's own besides #, or 0 */
+    bool at_comment;   /* the row is one */
+    size_t row;        /* of the cells, from 1, as a spreadsheet counts */
     struct cell *cells;
     size_t count, filled; /* all the cells; those up to the last that is not empty */
     size_t capacity;
@@ -35,8 +37,9 @@ struct table_cursor table_rows_fork(const struct table_cursor *cursor);
 /* Moves to the next row that is not empty; false at the end. */
 bool table_rows_next(struct table_cursor *cursor);
 
-/* A row that begins with "# ", or is only "#". */
-bool table_rows_at_comment(const struct table_cursor *cursor);
+/* The same, passing over comments too. Those are rows that begin with "# " or "#Word: ", or
+ * with the ";", "%" or "//" that the file begins with. */
+bool table_rows_next_data(struct table_cursor *cursor);
 
 /* Empty past the end of the row. */
 static inline struct cell table_rows_cell(const struct table_cursor *cursor, size_t index) {
@@ -48,6 +51,9 @@ struct cell cell_from_string(const char *string);
 
 /* Writes the cell's text and a zero byte, for which `text` must have room. */
 void cell_copy(struct cell cell, char *text);
+
+/* Whether the two hold the same text. */
+bool cell_equals(struct cell a, struct cell b);
 
 /* For a message: on one line, and cut short if it is long. */
 const char *cell_excerpt(struct cell cell, struct arena *arena);

@@ -1,4 +1,4 @@
-#include "input/table/table_rows.h"
+#include "input/table/cell/table_rows.h"
 
 #include <string.h>
 
@@ -52,11 +52,26 @@ static const char *skip_blanks(const char *text, char kept) {
     return text;
 }
 
+/* A comment ends with its line. Web servers, which part cells by spaces, write \" for a quote. */
+static const char *closing_quote(const struct table_cursor *cursor, const char *open) {
+    const char *stops = cursor->at_comment ? "\"\r\n" : "\"";
+    const char *close = strpbrk(open + 1, stops);
+    while (close && *close == '"') {
+        bool is_escaped = cursor->delimiter == ' ' && close[-1] == '\\' && close[-2] != '\\' &&
+                          close[1 + strcspn(close + 1, "\"\r\n")] == '"' &&
+                          !(close[1] == ' ' && close[2] == '"');
+        if (!is_escaped && close[1] != '"')
+            return close;
+        close = strpbrk(close + (is_escaped ? 1 : 2), stops);
+    }
+    return NULL;
+}
+
 /* False where the quote is only part of the text, as in `"Big" Al`. */
 static bool read_quoted(struct table_cursor *cursor, const char *open, struct cell *cell) {
-    const char *close = strchr(open + 1, '"');
-    while (close && close[1] == '"')
-        close = strchr(close + 2, '"');
+    const char *close = closing_quote(cursor, open);
+    if (!close && cursor->at_comment)
+        return false;
     if (!close) {
         cursor->fault = "a quote is opened and never closed; close it, or remove it";
         return false;
@@ -70,6 +85,10 @@ static bool read_quoted(struct table_cursor *cursor, const char *open, struct ce
     return true;
 }
 
+static bool is_clock_within(const char *start, const char *end) {
+    return memchr(start, ':', (size_t)(end - start)) != NULL;
+}
+
 static struct cell read_cell(struct table_cursor *cursor) {
     char delimiter = cursor->delimiter;
     const char *start = skip_blanks(cursor->next, delimiter == '\t' ? '\t' : '\0');
@@ -77,6 +96,10 @@ static struct cell read_cell(struct table_cursor *cursor) {
     if (*start == '"' && read_quoted(cursor, start, &cell))
         return cell;
     const char *end = start;
+    if (*start == '[' && delimiter == ' ') { /* as web servers write dates */
+        const char *close = start + 1 + strcspn(start + 1, "[]\r\n");
+        end = *close == ']' && is_clock_within(start, close) ? close : start;
+    }
     while (!ends_cell(*end, delimiter))
         end++;
     cursor->next = end;
@@ -96,10 +119,22 @@ static void add_cell(struct table_cursor *cursor, struct cell cell) {
         cursor->filled = cursor->count;
 }
 
+static bool is_comment(const char *line, char own_mark) {
+    if (own_mark && *line == own_mark)
+        return own_mark != '/' || line[1] == '/';
+    if (*line != '#')
+        return false;
+    const char *next = line + 1;
+    while ((*next | ' ') >= 'a' && (*next | ' ') <= 'z')
+        next++;
+    return next == line + 1 ? *next == ' ' || ends_row(*next) : *next == ':' && is_blank(next[1]);
+}
+
 static void read_row(struct table_cursor *cursor) {
     cursor->count = cursor->filled = 0;
     cursor->fault = NULL;
     cursor->row++;
+    cursor->at_comment = is_comment(skip_blanks(cursor->next, '\0'), cursor->comment_mark);
     for (;;) {
         add_cell(cursor, read_cell(cursor));
         if (cursor->delimiter == ' ')
@@ -112,11 +147,26 @@ static void read_row(struct table_cursor *cursor) {
         cursor->next += cursor->next[0] == '\r' && cursor->next[1] == '\n' ? 2 : 1;
 }
 
+/* A semicolon may also follow an empty first cell, but then the rows below have semicolons too. */
+static char own_comment_mark(const char *text) {
+    const char *line = text + strspn(text, " \t\r\n");
+    char mark = *line;
+    if (mark != ';')
+        return mark == '%' || (mark == '/' && line[1] == '/') ? mark : 0;
+    while (*line == ';') {
+        line += strcspn(line, "\r\n");
+        line += strspn(line, " \t\r\n");
+    }
+    return *line && line[strcspn(line, ";\r\n")] != ';' ? mark : 0;
+}
+
 struct table_cursor table_rows_start(struct contents text, char delimiter, struct arena *arena) {
     return (struct table_cursor){.arena = arena,
                                  .next = text.bytes,
                                  .end = text.bytes + text.length,
-                                 .delimiter = delimiter};
+                                 .delimiter = delimiter,
+                                 .comment_mark =
+                                     delimiter == ';' ? 0 : own_comment_mark(text.bytes)};
 }
 
 struct table_cursor table_rows_fork(const struct table_cursor *cursor) {
@@ -135,10 +185,11 @@ bool table_rows_next(struct table_cursor *cursor) {
     return false;
 }
 
-bool table_rows_at_comment(const struct table_cursor *cursor) {
-    struct cell first = cursor->cells[0];
-    return *first.start == '#' && !first.quoted &&
-           (first.start[1] == ' ' || ends_row(first.start[1]));
+bool table_rows_next_data(struct table_cursor *cursor) {
+    while (table_rows_next(cursor))
+        if (!cursor->at_comment)
+            return true;
+    return false;
 }
 
 struct cell cell_from_string(const char *string) {
@@ -151,6 +202,14 @@ void cell_copy(struct cell cell, char *text) {
         next += cell.quoted && *next == '"';
     }
     *text = '\0';
+}
+
+bool cell_equals(struct cell a, struct cell b) {
+    while (a.start < a.end && b.start < b.end && *a.start == *b.start) {
+        a.start += 1 + (a.quoted && *a.start == '"');
+        b.start += 1 + (b.quoted && *b.start == '"');
+    }
+    return a.start >= a.end && b.start >= b.end;
 }
 
 const char *cell_excerpt(struct cell cell, struct arena *arena) {

@@ -3,8 +3,12 @@
 #include <gsl/gsl_randist.h>
 #include <math.h>
 
-#include "fit/fit_family.h"
-#include "fit/fit_numerics.h"
+#include "fit/family/fit_family.h"
+#include "fit/family/fit_numerics.h"
+
+enum {
+    FEW_FOR_A_TRIANGLE = 20
+};
 
 /* The values beyond a rounded end were rounded to it, so the range reaches half a step further. */
 static bool estimate_uniform(const struct fit_sample *sample, double *p) {
@@ -29,9 +33,13 @@ static double draw_uniform(const double *p, const gsl_rng *generator) {
     return gsl_ran_flat(generator, p[0], p[1]);
 }
 
+static struct fit_moments moments_uniform(const double *p) {
+    return (struct fit_moments){(p[0] + p[1]) / 2, (p[1] - p[0]) / sqrt(12)};
+}
+
 const struct fit_family fit_uniform = {"uniform",   {"min", "max"},   false,
                                        FIT_ANY,     estimate_uniform, log_density_uniform,
-                                       cdf_uniform, draw_uniform};
+                                       cdf_uniform, draw_uniform,     moments_uniform};
 
 /* With the ends fixed, the best mode is one of the values. This tries them all in one sweep, and
  * gives the mean log-likelihood. The lower end stays at 0 or above where the values do. */
@@ -40,12 +48,12 @@ static double place_triangle(const struct fit_sample *sample, const double *poin
     double low = sample->least - range * exp(point[0]),
            high = sample->greatest + range * exp(point[1]);
     low = sample->least >= 0 ? fmax(low, 0) : low;
-    size_t count = fit_numerics_search_count(sample);
+    size_t count = fit_sample_stand_in_count(sample, FIT_MOST_SEARCHED);
     double below = 0, above = 0, best = -INFINITY;
     p[0] = p[1] = low;
     p[2] = high;
     for (size_t i = 0; i < count; i++) {
-        double x = fit_numerics_search_value(sample, i), rise = log(x - low), fall = log(high - x);
+        double x = fit_sample_stand_in(sample, i, count), rise = log(x - low), fall = log(high - x);
         below += rise;
         above += fall;
         double height = below - (i + 1) * rise - above - (count - i - 1) * fall;
@@ -62,10 +70,17 @@ static double height_triangular(const double *point, const void *context) {
     return place_triangle(context, point, p);
 }
 
+/* The likelihood of a few values has a peak for each that may be the mode, so the search starts
+ * also with either end close in. */
 static bool estimate_triangular(const struct fit_sample *sample, double *p) {
-    double margin = log(0.3 / sqrt(sample->count)), point[] = {margin, margin};
-    fit_numerics_maximize(height_triangular, sample, point);
-    return isfinite(place_triangle(sample, point, p));
+    double margin = log(0.3 / sqrt(sample->count)), best = -INFINITY;
+    for (int start = 0; start < (sample->count < FEW_FOR_A_TRIANGLE ? 3 : 1); start++) {
+        double point[] = {margin - 4 * (start == 1), margin - 4 * (start == 2)};
+        fit_numerics_maximize(height_triangular, sample, point, 2, FIT_FINE);
+        if (height_triangular(point, sample) > best)
+            best = place_triangle(sample, point, p);
+    }
+    return isfinite(best);
 }
 
 static double log_density_triangular(const double *p, double x) {
@@ -87,9 +102,16 @@ static double draw_triangular(const double *p, const gsl_rng *generator) {
     return p[0] + (p[2] - p[1]) * fmin(u, v) + (p[1] - p[0]) * fmax(u, v);
 }
 
+static struct fit_moments moments_triangular(const double *p) {
+    double rise = p[1] - p[0], fall = p[2] - p[1];
+    return (struct fit_moments){(p[0] + p[1] + p[2]) / 3,
+                                sqrt((rise * rise + rise * fall + fall * fall) / 18)};
+}
+
 const struct fit_family fit_triangular = {
-    "triangular",        {"min", "mode", "max"}, false,          FIT_ANY,
-    estimate_triangular, log_density_triangular, cdf_triangular, draw_triangular};
+    "triangular",   {"min", "mode", "max"}, false,
+    FIT_ANY,        estimate_triangular,    log_density_triangular,
+    cdf_triangular, draw_triangular,        moments_triangular};
 
 static double beta_of_logs(const double *p, const double *logs) {
     return (p[0] - 1) * logs[0] + (p[1] - 1) * logs[1] + fit_numerics_log_gamma(p[0] + p[1]) -
@@ -108,7 +130,7 @@ static bool estimate_beta(const struct fit_sample *sample, double *p) {
     }
     double size = mean * (1 - mean) / (sample->sd * sample->sd) - 1;
     double point[] = {log(size * mean), log(size * (1 - mean))};
-    fit_numerics_maximize(height_beta, logs, point);
+    fit_numerics_maximize(height_beta, logs, point, 2, FIT_FINE);
     p[0] = exp(point[0]);
     p[1] = exp(point[1]);
     /* Beyond these, GSL's distribution function may fail to converge. */
@@ -127,5 +149,11 @@ static double draw_beta(const double *p, const gsl_rng *generator) {
     return gsl_ran_beta(generator, p[0], p[1]);
 }
 
-const struct fit_family fit_beta = {"beta",        {"alpha", "beta"}, false,    FIT_FRACTIONS,
-                                    estimate_beta, log_density_beta,  cdf_beta, draw_beta};
+static struct fit_moments moments_beta(const double *p) {
+    double size = p[0] + p[1];
+    return (struct fit_moments){p[0] / size, sqrt(p[0] * p[1] / (size + 1)) / size};
+}
+
+const struct fit_family fit_beta = {"beta",        {"alpha", "beta"}, false,
+                                    FIT_FRACTIONS, estimate_beta,     log_density_beta,
+                                    cdf_beta,      draw_beta,         moments_beta};

@@ -1,0 +1,90 @@
+/* Maximum likelihood where some values are only lower bounds. Each of those counts by the chance of
+ * exceeding it. The search starts from the estimate that takes the other values alone. */
+#include <math.h>
+
+#include "fit/family/fit_numerics.h"
+#include "fit/fit_law.h"
+
+enum {
+    ROUGH_STAND_INS = 100
+};
+
+#define FARTHEST_MOVE 15
+#define LARGEST_SHAPE 1e4
+
+struct censored_search {
+    struct fit_law start;
+    const struct fit_sample *sample;
+    size_t most_values;
+};
+
+/* The point holds moves from the start: of locations in spreads, of a chance in log odds, and of
+ * the rest in logarithms. False where the language or the numerics would not take the law. */
+static bool law_at(const struct fit_law *start, const double *point, struct fit_law *law) {
+    size_t size = fit_law_family_size(start), count = fit_law_size(start);
+    bool has_location = start->family == &fit_normal || start->family == &fit_lognormal;
+    bool is_sound = true;
+    *law = *start;
+    for (size_t i = 0; i < count; i++) {
+        double *p = &law->parameters[i];
+        if (i == 2 * size)
+            *p = 1 / (1 + (1 / *p - 1) * exp(-point[i]));
+        else if (has_location && i % size == 0)
+            *p += point[i] * start->parameters[i + 1];
+        else
+            *p *= exp(point[i]);
+        is_sound = is_sound && fabs(point[i]) < FARTHEST_MOVE &&
+                   (start->family != &fit_lognormal || i % size == 0 || *p < FIT_WIDEST_SIGMA);
+    }
+    return is_sound &&
+           (has_location || size == 1 ||
+            (law->parameters[0] >= FIT_LEAST_SHAPE && law->parameters[0] <= LARGEST_SHAPE));
+}
+
+static double sum_over(const struct fit_sample *sample, size_t most, const struct fit_law *law,
+                       double (*term_of)(const struct fit_law *, double)) {
+    size_t count = fit_sample_stand_in_count(sample, most);
+    double sum = 0, last = NAN, term = 0;
+    for (size_t i = 0; i < count; i++) {
+        double x = fit_sample_stand_in(sample, i, count);
+        term = x == last ? term : term_of(law, x);
+        last = x;
+        sum += term;
+    }
+    return sum * sample->count / count;
+}
+
+static double height(const double *point, const void *context) {
+    const struct censored_search *search = context;
+    const struct fit_sample *sample = search->sample;
+    struct fit_law law;
+    if (!law_at(&search->start, point, &law))
+        return -INFINITY;
+    return sum_over(sample, search->most_values, &law, fit_law_log_density) +
+           sum_over(sample->censored, search->most_values, &law, fit_law_log_survival);
+}
+
+/* False if it ends where there is no law. */
+static bool climb(struct fit_law *law, const struct fit_sample *sample, size_t most_values,
+                  double settled_size) {
+    struct censored_search search = {*law, sample, most_values};
+    double point[FIT_MOST_DIMENSIONS] = {0};
+    fit_numerics_maximize(height, &search, point, fit_law_size(law), settled_size);
+    return law_at(&search.start, point, law);
+}
+
+bool fit_censored_estimate(struct fit_law *law, const struct fit_sample *sample, bool is_near) {
+    const struct fit_sample *bounds = sample->censored;
+    if (law->family == &fit_exponential && law->form == FIT_PLAIN) {
+        law->parameters[0] = sample->mean + bounds->mean * bounds->count / sample->count;
+        return law->parameters[0] > 1 / FIT_LARGEST_VALUE;
+    }
+    if (is_near)
+        return climb(law, sample, ROUGH_STAND_INS, 5 * FIT_ROUGH);
+    struct fit_sample exact = *sample;
+    exact.censored = NULL;
+    /* A simplex that has come far may have flattened, so a new one finishes the search. */
+    return fit_law_estimate(law, &exact, false) &&
+           climb(law, sample, 4 * ROUGH_STAND_INS, FIT_ROUGH) &&
+           climb(law, sample, FIT_MOST_SEARCHED / (law->form == FIT_MIXED ? 10 : 1), 10 * FIT_FINE);
+}

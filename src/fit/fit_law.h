@@ -1,0 +1,51 @@
+/* A law that is made from a family: as it is, moved to the right, or mixed with itself. Estimating
+ * one takes no memory and never raises, so it can be done on any thread, and for many resamples. */
+#ifndef FIT_FIT_LAW_H
+#define FIT_FIT_LAW_H
+
+#include "fit/family/fit_family.h"
+
+enum {
+    FIT_LAW_MOST_PARAMETERS = 5
+};
+
+/* The comments give the parameters, where the family has k. */
+enum fit_form {
+    FIT_PLAIN,
+    FIT_SHIFTED, /* k, then the shift */
+    FIT_MIXED,   /* k of the part with the lower mean, k of the other, then the first's chance */
+};
+
+struct fit_law {
+    const struct fit_family *family;
+    enum fit_form form;
+    double parameters[FIT_LAW_MOST_PARAMETERS];
+};
+
+/* Where `is_near`, the law's parameters are those of a sample like this one: the search starts from
+ * them, and is rough. */
+bool fit_law_estimate(struct fit_law *law, const struct fit_sample *sample, bool is_near);
+
+/* Whether the sample is of a kind that the family could give. */
+bool fit_law_suits(const struct fit_law *law, const struct fit_sample *sample);
+
+size_t fit_law_family_size(const struct fit_law *law); /* k */
+size_t fit_law_size(const struct fit_law *law);
+
+double fit_law_log_density(const struct fit_law *law, double x);
+double fit_law_cdf(const struct fit_law *law, double x);
+double fit_law_log_survival(const struct fit_law *law, double x);
+double fit_law_draw(const struct fit_law *law, const gsl_rng *generator);
+
+/* Where `is_delay`, a normal law is cut off at 0. */
+struct fit_moments fit_law_moments(const struct fit_law *law, bool is_delay);
+
+/* The value below which this share of the law lies. The sample says where to look. */
+double fit_law_quantile(const struct fit_law *law, const struct fit_sample *sample, double share);
+
+/* The ways of estimating, each for fit_law_estimate() to choose. */
+bool fit_shifted_estimate(struct fit_law *law, const struct fit_sample *sample, bool is_near);
+bool fit_mixture_estimate(struct fit_law *law, const struct fit_sample *sample, bool is_near);
+bool fit_censored_estimate(struct fit_law *law, const struct fit_sample *sample, bool is_near);
+
+#endif

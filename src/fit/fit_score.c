@@ -1,0 +1,209 @@
+/* How likely a sample is under a law, and whether the two differ by more than chance. */
+#include <math.h>
+
+#include "fit/fit.h"
+#include "fit/fit_survival.h"
+
+enum {
+    RESAMPLES = 199,
+    ENOUGH_EXCESSES = 20,
+    USUAL_RESAMPLE = 400,
+    USUAL_UNCENSORED = 100,
+    LARGEST_RESAMPLE = 5000,
+};
+
+#define REJECTION_LEVEL 0.01
+/* With enough data any law is rejected, though a gap this small hardly moves a result. */
+#define NEGLIGIBLE_DISTANCE 0.01
+
+/* Past the point where fewer than this share are still watched, an estimate of survival is noise.
+ */
+#define LEAST_SHARE_AT_RISK 0.05
+/* A shift or a second part can heap this much on one rounded value, however fine the rounding. */
+#define SPIKE_MASS 0.1
+
+/* The values from `first` that are one and the same, and the law's mass below and above them. */
+struct tie {
+    size_t end;
+    double value, below, through;
+};
+
+static struct tie tie_at(const struct fit_law *law, const struct fit_sample *sample, size_t first) {
+    double value = sample->sorted[first], half = sample->resolution / 2;
+    struct tie tie = {first + 1, value, fit_law_cdf(law, value - half), 0};
+    while (tie.end < sample->count && sample->sorted[tie.end] <= value + half)
+        tie.end++;
+    tie.through = half > 0 ? fit_law_cdf(law, value + half) : tie.below;
+    return tie;
+}
+
+/* Kolmogorov and Smirnov's distance, which for censored values is from Kaplan and Meier's curve. */
+struct distance {
+    double widest;
+    double reached;  /* the sample's share that was compared */
+    double evidence; /* the greatest gap times the root of the number of values that show it */
+};
+
+static struct distance distance_of(const struct fit_law *law, const struct fit_sample *sample) {
+    struct distance distance = {0};
+    struct fit_survival curve = fit_survival_start(sample, sample->censored, false);
+    double total = fit_sample_total(sample);
+    for (size_t first = 0; first < sample->count;) {
+        struct tie tie = tie_at(law, sample, first);
+        double before = distance.reached, at_risk = fit_survival_pass(&curve, tie.end);
+        if (sample->censored && first && at_risk < LEAST_SHARE_AT_RISK * total)
+            break;
+        distance.reached = sample->censored ? 1 - curve.share : tie.end / total;
+        double gap = fmax(fabs(before - tie.below), fabs(distance.reached - tie.through));
+        distance.widest = fmax(distance.widest, gap);
+        distance.evidence = fmax(distance.evidence, gap * sqrt(at_risk));
+        first = tie.end;
+    }
+    return distance;
+}
+
+/* A coarsely rounded value counts by the mass of all that rounds to it, which puts continuous and
+ * discrete laws on one scale. */
+static double log_likelihood_at(const struct fit_law *law, const struct fit_sample *sample,
+                                struct tie tie) {
+    if (fit_family_is_discrete(law->family))
+        return fit_law_log_density(law, round(tie.value));
+    double mass = tie.through - tie.below;
+    bool is_spike = law->form != FIT_PLAIN && mass > SPIKE_MASS;
+    if ((fit_sample_is_coarse(sample) && mass > 1e-9) || is_spike)
+        return log(mass / sample->resolution);
+    return fit_law_log_density(law, fit_sample_unrounded(sample, tie.value));
+}
+
+void fit_score(struct fit *fit, const struct fit_sample *sample) {
+    double count = sample->count, sum = 0, size = fit_law_size(&fit->law);
+    fit->log_likelihood = fit->ks = 0;
+    for (size_t first = 0; first < sample->count;) {
+        struct tie tie = tie_at(&fit->law, sample, first);
+        double tied = tie.end - first, ranks = first + tie.end,
+               middle = (tie.below + tie.through) / 2;
+        fit->log_likelihood += tied * log_likelihood_at(&fit->law, sample, tie);
+        fit->ks = fmax(fit->ks,
+                       fmax(fabs(first / count - tie.below), fabs(tie.end / count - tie.through)));
+        sum += tied * (ranks * log(middle) + (2 * count - ranks) * log1p(-middle));
+        first = tie.end;
+    }
+    const struct fit_sample *bounds = sample->censored;
+    double term = 0;
+    for (size_t i = 0; bounds && i < bounds->count; i++) {
+        if (!i || bounds->sorted[i] != bounds->sorted[i - 1])
+            term = fit_law_log_survival(&fit->law, bounds->sorted[i]);
+        fit->log_likelihood += term;
+    }
+    fit->anderson_darling = bounds ? NAN : -count - sum / count;
+    fit->aic = 2 * size - 2 * fit->log_likelihood;
+    fit->bic = log(fit_sample_total(sample)) * size - 2 * fit->log_likelihood;
+}
+
+/* Stephens' factor, which makes the distance's law all but free of the sample's size. */
+static double scaled(double distance, size_t count) {
+    return distance * (sqrt(count) + 0.12 + 0.11 / sqrt(count));
+}
+
+struct fit_resampler {
+    const struct fit_sample *sample;
+    gsl_rng generator;
+    size_t count;
+    double *values, *bounds;
+    double *unseen; /* for each censored value, the chance of being watched for longer */
+};
+
+/* How long an observation is watched, by Kaplan and Meier's estimate with the roles exchanged. */
+static double draw_watch(const struct fit_resampler *resampler) {
+    const struct fit_sample *bounds = resampler->sample->censored;
+    double chance = gsl_rng_uniform(&resampler->generator);
+    size_t low = 0, high = bounds->count;
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        if (resampler->unseen[middle] > chance)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < bounds->count ? bounds->sorted[low] : INFINITY;
+}
+
+/* The scaled distance of a new sample from the law, rounded, censored and fitted as the data were.
+ * Where it cannot be fitted, it is measured against the law that it came from. */
+static double resampled_distance(const struct fit_law *law, const struct fit_resampler *resampler) {
+    double resolution = resampler->sample->resolution;
+    size_t count = 0, censored = 0;
+    for (size_t i = 0; i < resampler->count; i++) {
+        double value = fmin(fit_law_draw(law, &resampler->generator), FIT_LARGEST_VALUE);
+        double watch = resampler->unseen ? draw_watch(resampler) : INFINITY;
+        if (value > watch)
+            resampler->bounds[censored++] = watch;
+        else
+            resampler->values[count++] =
+                resolution > 0 ? round(value / resolution) * resolution : value;
+    }
+    if (!count)
+        return 0;
+    struct fit_sample sample = fit_sample_in_place(resampler->values, count, resolution), bounds;
+    if (censored) {
+        bounds = fit_sample_in_place(resampler->bounds, censored, 0);
+        sample.censored = &bounds;
+    }
+    struct fit_law again = *law;
+    bool suits =
+        law->family->support == FIT_SCATTERED ? sample.least >= 0 : fit_law_suits(law, &sample);
+    bool refitted = (sample.sd > 0 || censored) && suits && fit_law_estimate(&again, &sample, true);
+    return scaled(distance_of(refitted ? &again : law, &sample).widest, resampler->count);
+}
+
+struct fit_resampler *fit_score_resampler(const struct fit_sample *sample, struct arena *arena) {
+    double total = fit_sample_total(sample);
+    /* Coarse rounding biases the estimates, which shows only in resamples as large as the data. */
+    double wanted = fit_sample_is_coarse(sample)
+                        ? LARGEST_RESAMPLE
+                        : fmax(USUAL_RESAMPLE, USUAL_UNCENSORED * total / sample->count);
+    struct fit_resampler *resampler = ARENA_NEW(arena, struct fit_resampler, 1);
+    resampler->sample = sample;
+    resampler->generator = (gsl_rng){gsl_rng_taus2, arena_allocate(arena, 1, gsl_rng_taus2->size)};
+    resampler->count = fmin(total, fmin(wanted, LARGEST_RESAMPLE));
+    resampler->values = ARENA_NEW(arena, double, resampler->count);
+    if (!sample->censored)
+        return resampler;
+    resampler->bounds = ARENA_NEW(arena, double, resampler->count);
+    resampler->unseen = ARENA_NEW(arena, double, sample->censored->count);
+    struct fit_survival curve = fit_survival_start(sample->censored, sample, true);
+    for (size_t i = 0; i < sample->censored->count; i++) {
+        fit_survival_pass(&curve, i + 1);
+        resampler->unseen[i] = curve.share;
+    }
+    return resampler;
+}
+
+/* The tables of the Kolmogorov-Smirnov test do not hold for estimated parameters, so this is a
+ * parametric bootstrap. It stops early, as Besag and Clifford do, once the fit is plainly good. */
+static double p_value_of(const struct fit_law *law, double observed,
+                         const struct fit_resampler *resampler) {
+    int excesses = 0;
+    gsl_rng_set(&resampler->generator, 1);
+    for (int tried = 1; tried <= RESAMPLES; tried++) {
+        excesses += resampled_distance(law, resampler) >= observed;
+        if (excesses == ENOUGH_EXCESSES)
+            return (double)excesses / tried;
+    }
+    return (excesses + 1.0) / (RESAMPLES + 1);
+}
+
+void fit_score_test(struct fit *fit, const struct fit_resampler *resampler) {
+    const struct fit_sample *sample = resampler->sample;
+    struct distance distance = {fit->ks, 1, scaled(fit->ks, sample->count)};
+    if (sample->censored)
+        distance = distance_of(&fit->law, sample);
+    /* Even a law that was not fitted to the sample is this far off only once in 10,000. */
+    bool is_hopeless = 2 * exp(-2 * distance.evidence * distance.evidence) < 1e-4;
+    fit->ks = distance.widest;
+    fit->p_value =
+        is_hopeless ? 1.0 / (RESAMPLES + 1)
+                    : p_value_of(&fit->law, scaled(fit->ks, fit_sample_total(sample)), resampler);
+    fit->acceptable =
+        fit->p_value > REJECTION_LEVEL || fit->ks < NEGLIGIBLE_DISTANCE * distance.reached;
+}

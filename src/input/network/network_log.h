@@ -1,0 +1,14 @@
+/* What a model takes from its logs beyond their rows. `model` is its object, in any spelling. */
+#ifndef INPUT_NETWORK_NETWORK_LOG_H
+#define INPUT_NETWORK_NETWORK_LOG_H
+
+#include "input/network/network.h"
+
+/* Adds to `context->classes`, which holds those that are declared, the others that the model's logs
+ * and backlogs name. A list of classes is taken to be complete. */
+void network_log_name_classes(struct network_reader *context, cJSON *model);
+
+/* Once the model is read: warns where its logs do not begin and keep time as the run does. */
+void network_log_warn(struct reader *reader, const cJSON *model);
+
+#endif

@@ -1,0 +1,54 @@
+/* The data files that an experiment names. Each counts in the model's digest and among the files
+ * that the run reads, and what the table reader doubts in it is among the experiment's warnings. */
+#ifndef INPUT_READER_READER_TABLE_H
+#define INPUT_READER_READER_TABLE_H
+
+#include "input/reader/reader.h"
+#include "input/table/table.h"
+
+/* A table that an object with a "file" asked for. */
+struct named_table {
+    const cJSON *object;
+    struct table *table;
+    bool is_replayed; /* its first column is times of arrival */
+};
+
+struct reader_tables {
+    ARRAY(struct named_table) named;
+    /* The columns that calls have read, so that many calls on one column read it once. */
+    struct names column_requests;
+    ARRAY(struct column_values) columns;
+    const struct table *first_dated; /* whose origin the others should share */
+};
+
+struct reader_tables *reader_tables(struct reader *reader);
+
+/* A header, an expression of columns, or a number from 1. */
+struct table_choice reader_table_choice(const struct reader *reader, const cJSON *value,
+                                        enum table_role role);
+
+/* `object` is checked, and has "file" and any of TABLE_OPTION_KEYS. */
+struct table *reader_table_read(struct reader *reader, const cJSON *object,
+                                const struct table_choice *choices, size_t count);
+
+/* The same ahead of its turn, which must still come; the file is read only once. */
+const struct table *reader_table_peek(struct reader *reader, const cJSON *object,
+                                      const struct table_choice *choices, size_t count);
+
+/* The `read_column` of struct parsing, whose context is the reader. */
+struct column_values reader_table_column(void *context, const struct column_request *request);
+
+/* The value of a constant with the parameters as the file gives them; NaN if it has none. */
+double reader_table_constant(const struct reader *reader, const cJSON *value);
+
+/* Times rise from 0. */
+struct table_steps {
+    size_t count;
+    const double *times, *values;
+};
+
+/* From {"file", "time", "value"}. It checks the keys, and leaves "period" and "scale" to the
+ * caller. */
+struct table_steps reader_table_steps(struct reader *reader, cJSON *object);
+
+#endif

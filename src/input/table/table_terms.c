@@ -1,0 +1,252 @@
+/* From the choices and the `where`, as they were written, to terms over the file's fields. */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "input/table/table_reading.h"
+#include "lang/formula/function.h"
+#include "lang/parse/parser.h"
+
+enum {
+    LONGEST_COLUMN_NUMBER = 9
+};
+
+struct parse_attempt {
+    struct table_reading *reading;
+    struct table_request *request;
+};
+
+static void parse(void *context) {
+    const struct parse_attempt *attempt = context;
+    struct table_request *request = attempt->request;
+    struct arena *scratch = attempt->reading->scratch;
+    request->formula = parser_expression(&(struct parsing){.arena = scratch}, request->text,
+                                         &attempt->reading->table->place, NULL);
+    formula_names(request->formula, &request->names, scratch);
+}
+
+/* A choice that does not parse may yet be a header. */
+void table_terms_parse(struct table_reading *reading) {
+    size_t count = reading->table->column_count;
+    struct failure *failure = reading->scratch->failure;
+    reading->requests = ARENA_NEW(reading->scratch, struct table_request, count + 1);
+    for (size_t i = 0; i <= count; i++) {
+        struct table_request *request = &reading->requests[i];
+        request->text = i < count ? reading->choices[i].name : reading->options->where;
+        if (!request->text ||
+            failure_guard(failure, parse, &(struct parse_attempt){reading, request}))
+            continue;
+        if (failure->status != STATUS_INPUT)
+            failure_pass_on(failure);
+        failure->status = STATUS_OK;
+    }
+}
+
+/* Of 4 or column4; otherwise SIZE_MAX. */
+static size_t number_named(const char *name) {
+    const char *digits = strncmp(name, "column", 6) == 0 ? name + 6 : name;
+    return text_is_digits(digits) && strlen(digits) <= LONGEST_COLUMN_NUMBER
+               ? strtoul(digits, NULL, 10)
+               : SIZE_MAX;
+}
+
+static double constant_named(const char *name) {
+    return text_same_keyword(name, "pi")         ? M_PI
+           : text_same_keyword(name, "infinity") ? INFINITY
+                                                 : NAN;
+}
+
+bool table_terms_match(const struct table_reading *reading, struct table_headers headers) {
+    bool wants_some = false;
+    for (size_t i = 0; i < reading->table->column_count; i++) {
+        const struct table_request *request = &reading->requests[i];
+        if (!request->text || text_is_digits(request->text))
+            continue;
+        if (table_headers_find(&headers, request->text, NULL, reading->scratch)) {
+            wants_some = true;
+            continue;
+        }
+        if (!request->formula)
+            return false;
+        for (size_t j = 0; j < request->names.count; j++) {
+            const char *name = request->names.items[j];
+            if (!text_is_digits(name) && table_headers_find(&headers, name, NULL, reading->scratch))
+                wants_some = true;
+            else if (number_named(name) == SIZE_MAX && isnan(constant_named(name)))
+                return false;
+        }
+    }
+    return wants_some;
+}
+
+static const char *header_advice(const struct table_reading *reading, const char *name) {
+    struct arena *scratch = reading->scratch;
+    const char *advice =
+        names_advice(scratch, name, reading->headers.names, reading->headers.count);
+    return !reading->is_encoding_guessed
+               ? advice
+               : text_format(
+                     scratch,
+                     "%s (the file was taken for Windows-1252; for another code page write %s)",
+                     advice, TABLE_OPTION(reading, "encoding", "windows-1251"));
+}
+
+static _Noreturn void refuse_name(const struct table_reading *reading, const char *name,
+                                  const char *hint) {
+    if (!reading->headers.count)
+        table_refuse(reading->table, 0, NULL, reading->scratch,
+                     "no header \"%s\" was found; choose the column by its number, as in %s, or "
+                     "column1 in an expression",
+                     name, TABLE_OPTION(reading, "column", "1"));
+    table_refuse(reading->table, reading->headers.row, NULL, reading->scratch,
+                 "there is no column \"%s\"; %s%s", name, hint, header_advice(reading, name));
+}
+
+static struct table_field *field_at(struct table_reading *reading, size_t number) {
+    if (number < 1 || number > reading->width)
+        table_refuse(
+            reading->table, 0, NULL, reading->scratch,
+            "there is no column %zu; choose from 1 to %zu, or say what parts them, as in %s",
+            number, reading->width, TABLE_OPTION(reading, "delimiter", "semicolon"));
+    struct table_field **field = &reading->fields[number - 1];
+    if (!*field) {
+        *field = ARENA_NEW(reading->scratch, struct table_field, 1);
+        (*field)->title.number = number;
+        if (number <= reading->headers.count && *reading->headers.names[number - 1])
+            (*field)->title.name = arena_string(reading->arena, reading->headers.names[number - 1]);
+    }
+    return *field;
+}
+
+/* NULL if the name is neither a header nor a number. */
+static struct table_field *field_named(struct table_reading *reading, const char *name) {
+    size_t twin = 0, number = table_headers_find(&reading->headers, name, &twin, reading->scratch);
+    if (twin)
+        table_refuse(reading->table, reading->headers.row, NULL, reading->scratch,
+                     "columns %zu and %zu are both called \"%s\"; choose one by its number", twin,
+                     number, name);
+    number = number ? number : number_named(name);
+    return number == SIZE_MAX ? NULL : field_at(reading, number);
+}
+
+static _Noreturn void refuse_node(const struct table_reading *reading,
+                                  const struct table_term *term, const char *message) {
+    syntax_raise(reading->scratch, STATUS_INPUT, term->formula, term->syntax->start, message);
+}
+
+static void resolve_text(struct table_reading *reading, struct table_term *term) {
+    const struct table_options *options = reading->options;
+    term->text = cell_from_string(term->syntax->name);
+    term->literal = table_value_read(
+        term->text, (char[]){'.', options->dates, options->clock ? options->clock : 'h'});
+    if (term->literal.open)
+        refuse_node(reading, term, "this date has two readings; write it as in '2025-03-31'");
+    term->is_whole_day = term->literal.kind == VALUE_DATE && !term->literal.number &&
+                         !strchr(term->syntax->name, ':');
+    *ARRAY_PUSH(reading->scratch, &reading->texts) = term;
+}
+
+static void resolve_name(struct table_reading *reading, struct table_term *term) {
+    const char *name = term->syntax->name;
+    term->field = field_named(reading, name);
+    term->number = constant_named(name);
+    if (!term->field && isnan(term->number))
+        refuse_name(
+            reading, name,
+            names_nearest(name, reading->headers.names, reading->headers.count)
+                ? ""
+                : "put text in 'quotes' and a header with spaces or signs in `backquotes`, or ");
+    term->kind = term->field ? SYNTAX_NAME : SYNTAX_NUMBER;
+}
+
+static struct table_term *resolve(struct table_reading *reading, const struct formula *formula,
+                                  const struct syntax *node) {
+    struct table_term *term = ARENA_NEW(reading->scratch, struct table_term, 1);
+    *term = (struct table_term){formula, node, node->kind, node->operation, .joint = node->joint};
+    enum syntax_kind kind = node->kind;
+    if (kind == SYNTAX_NUMBER)
+        term->number = node->number;
+    else if (kind == SYNTAX_TEXT)
+        resolve_text(reading, term);
+    else if (kind == SYNTAX_NAME)
+        resolve_name(reading, term);
+    else if (kind == SYNTAX_CALL && node->function->kind == FUNCTION_ARITHMETIC &&
+             (node->count > 1 || node->function->most_arguments == 1))
+        term->operation = node->function->operation;
+    else if (kind != SYNTAX_UNARY && kind != SYNTAX_CHAIN && kind != SYNTAX_AND &&
+             kind != SYNTAX_OR && kind != SYNTAX_CHOICE)
+        refuse_node(reading, term,
+                    "a file is read once, a row at a time, so this cannot stand here; use the "
+                    "row's columns, numbers, text and arithmetic");
+    struct table_term **link = &term->first;
+    SYNTAX_EACH (child, node) {
+        *link = resolve(reading, formula, child);
+        link = &(*link)->next;
+    }
+    return term;
+}
+
+static struct table_term *lone_field(struct table_reading *reading, struct table_field *field) {
+    struct table_term term = {.kind = SYNTAX_NAME, .field = field};
+    return arena_copy(reading->scratch, &term, 1, sizeof term);
+}
+
+static struct table_term *resolve_request(struct table_reading *reading,
+                                          struct table_request *request, bool is_choice) {
+    struct table_field *field = field_named(reading, request->text);
+    if (field)
+        return lone_field(reading, field);
+    bool is_resolvable = request->formula && request->names.count;
+    for (size_t i = 0; i < request->names.count; i++)
+        is_resolvable = is_resolvable && field_named(reading, request->names.items[i]);
+    bool is_like_header = !strpbrk(request->text, "+*<>=!&|`'") && !strstr(request->text, " - ");
+    if (is_choice && !is_resolvable &&
+        (is_like_header || (request->formula && !request->names.count)))
+        refuse_name(reading, request->text, "");
+    if (!request->formula)
+        parse(&(struct parse_attempt){reading, request});
+    return resolve(reading, request->formula, request->formula->tree);
+}
+
+static struct table_term *resolve_number(struct table_reading *reading, size_t number) {
+    const struct table_headers *headers = &reading->headers;
+    if (!number && !reading->only_column)
+        table_refuse(reading->table, 0, NULL, reading->scratch,
+                     "there are %zu columns; choose one, as in %s%s%s", reading->width,
+                     TABLE_OPTION(reading, "column", "1"), headers->count ? "; or by header, " : "",
+                     headers->count ? header_advice(reading, "") : "");
+    return lone_field(reading, field_at(reading, number ? number : reading->only_column));
+}
+
+/* What a condition reads only chooses among values, so it is not itself among them. */
+static void mark_fields(const struct table_term *term, bool is_first) {
+    if (term->field) {
+        term->field->is_chosen = true;
+        term->field->is_first = term->field->is_first || is_first;
+    }
+    size_t position = 0;
+    for (const struct table_term *child = term->first; child; child = child->next, position++)
+        if (term->kind != SYNTAX_CHOICE || position % 2 || !child->next)
+            mark_fields(child, is_first);
+}
+
+void table_terms_resolve(struct table_reading *reading) {
+    size_t count = reading->table->column_count;
+    reading->fields = ARENA_NEW(reading->scratch, struct table_field *, reading->width);
+    for (size_t i = 0; i < count; i++) {
+        struct table_request *request = &reading->requests[i];
+        struct table_column *column = &reading->table->columns[i];
+        request->term = request->text ? resolve_request(reading, request, true)
+                                      : resolve_number(reading, reading->choices[i].number);
+        if (reading->choices[i].role != TABLE_CONDITION)
+            mark_fields(request->term, i == 0);
+        if (request->term->field)
+            *column = request->term->field->title;
+        else
+            column->name = arena_string(reading->arena, request->text);
+        if (column->name && (!request->text || text_is_digits(request->text)))
+            table_field_use_text(reading, cell_from_string(column->name));
+    }
+    if (reading->options->where)
+        reading->requests[count].term = resolve_request(reading, &reading->requests[count], false);
+}
