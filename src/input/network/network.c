@@ -4,7 +4,9 @@
 
 #include <string.h>
 
-#define MODEL_KEYS "type", "classes", "pools", "resources", "closing_time"
+#include "input/program/state_reader.h"
+
+#define MODEL_KEYS "type", "classes", "pools", "resources", "closing_time", STATE_KEYS
 
 static const char *const NETWORK_KEYS[] = {MODEL_KEYS, "sources", "stations", NULL};
 static const char *const QUEUE_KEYS[] = {
@@ -90,7 +92,7 @@ static void read_resources(struct network_reader *context, cJSON *section) {
         network->resources[network->resource_count++] = (struct resource_description){
             .name = json_key(member),
             .place = reader_place(context->reader, member),
-            .capacity = reader_expression(context->reader, member, NULL),
+            .capacity = network_limit(context, member),
         };
     }
 }
@@ -117,7 +119,7 @@ static void read_common_parts(struct network_reader *context, cJSON *model, size
     network->sources = ARENA_NEW(context->arena, struct source_description, source_count);
     network->stations =
         ARENA_NEW(context->arena, struct station_description, network->station_count);
-    context->times_listed = ARENA_NEW(context->arena, size_t, network->station_count);
+    context->times_listed = ARENA_NEW(context->arena, size_t, network->station_count + 1);
     read_classes(context, json_member(model, "classes"));
     if ((double)network->class_count * (double)(source_count + network->station_count) >
         MOST_CLASS_PAIRS)
@@ -127,6 +129,8 @@ static void read_common_parts(struct network_reader *context, cJSON *model, size
                       MOST_CLASS_PAIRS);
     read_pools(context, json_member(model, "pools"));
     read_resources(context, json_member(model, "resources"));
+    state_read_variables(context->reader, model, &network->state);
+    state_read_metrics(context->reader, model, NULL, NULL, &network->state);
 }
 
 static struct network_reader start_reading(struct reader *reader) {
@@ -148,8 +152,11 @@ static void read_named_source(const struct network_reader *context, cJSON *objec
     source->set = reader_statements(reader, json_member(object, "set"), NULL);
     const char *example = text_format(context->arena, "\"%s\"", context->stations.items[0]);
     cJSON *to = reader_required(reader, object, "to", example);
-    source->route = network_read_route(context, to, source->stream_key);
-    if (source->route.kind == ROUTE_LEAVE)
+    source->route = network_read_route(context, object, "to", source->stream_key);
+    bool leads_somewhere = false;
+    for (size_t i = 0; i < source->route.branch_count; i++)
+        leads_somewhere |= source->route.branches[i].station != NO_INDEX;
+    if (!leads_somewhere)
         reader_refuse(reader, to, "the source leads nowhere; name a station, such as %s", example);
 }
 
@@ -160,7 +167,7 @@ static void read_named_station(const struct network_reader *context, cJSON *obje
     station->stream_key = text_format(context->arena, "stations/%s", json_key(object));
     network_read_station(context, object, station);
     station->set = reader_statements(context->reader, json_member(object, "set"), NULL);
-    station->route = network_read_route(context, json_member(object, "to"), station->stream_key);
+    station->route = network_read_route(context, object, "to", station->stream_key);
 }
 
 const struct description *network_read(struct reader *reader, cJSON *model) {
@@ -225,6 +232,6 @@ const struct description *queue_read(struct reader *reader, cJSON *model) {
     struct station_description *station = context.network->stations;
     station->name = station->stream_key = "queue";
     network_read_station(&context, model, station);
-    station->route = network_read_route(&context, json_member(model, "to"), station->stream_key);
+    station->route = network_read_route(&context, model, "to", station->stream_key);
     return &context.network->base;
 }

@@ -12,14 +12,15 @@
 #define NETWORK_SERVICE_KEYS                                                                       \
     "service", NETWORK_TEAM_KEYS, "pool", "waiting_room", "when_full", "discipline", "priority",   \
         "preempt", "patience", "balk", "batch", "initial_customers", "backlog", "acquire",         \
-        "release", "release_after", "join"
+        "release", "release_after", "join", "on_abandon", "on_loss"
 
 struct network_reader {
     struct reader *reader;
     struct arena *arena;
     struct network_description *network;
     struct names classes, stations, pools, resources;
-    size_t *times_listed;      /* for each station, in the list being read; all 0 between lists */
+    size_t *times_listed; /* for each station and the way out, in the list being read; all 0 between
+                             lists */
     struct network_logs *logs; /* what the readers of logs keep */
 };
 
@@ -34,11 +35,16 @@ void network_read_team(const struct network_reader *context, cJSON *object,
 void network_read_pool(const struct network_reader *context, cJSON *object,
                        struct pool_description *pool);
 
-/* `value` may be NULL, for leaving. `owner_key` is the stream key of the source or station. */
-struct route_description network_read_route(const struct network_reader *context, cJSON *value,
+/* The route under `key` of a checked object; an absent one leaves. `owner_key` is the stream key of
+ * the source or station. */
+struct route_description network_read_route(const struct network_reader *context,
+                                            const cJSON *object, const char *key,
                                             const char *owner_key);
 
 struct steps_description network_read_steps(const struct network_reader *context, cJSON *value);
+
+/* An expression for a number of things, in which "infinite" and "unlimited" also stand. */
+const struct formula *network_limit(const struct network_reader *context, cJSON *value);
 
 /* Both answer NULL for NULL. */
 const struct customer_table *network_read_log(const struct network_reader *context, cJSON *value);
@@ -51,6 +57,10 @@ const struct formula *network_formula(const struct network_reader *context, cons
 
 /* An object with an expression for some of the classes, as an array with one item for each. */
 const struct formula **network_class_formulas(const struct network_reader *context, cJSON *value);
+
+/* The class that a member's key or a string names. */
+size_t network_find_class(const struct network_reader *context, const cJSON *where,
+                          const char *name);
 
 /* The class that a string names; NO_INDEX for NULL. */
 size_t network_class(const struct network_reader *context, const cJSON *value);

@@ -8,7 +8,7 @@ static const char *const FAILURES_KEYS[] = {"uptime", "repair", "job", NULL};
 
 /* In the order of their enums. */
 static const char *const SHIFT_ENDS[] = {"finish", "resume", "restart", "resample", NULL};
-static const char *const FAILED_JOBS[] = {"resume", "restart", "resample", "scrap", NULL};
+static const char *const FAILED_JOBS[] = {"finish", "resume", "restart", "resample", "scrap", NULL};
 static const char *const NEXT_RULES[] = {"longest_wait", "priority", "longest_queue", "in_order",
                                          NULL};
 static const char *const CHOICES[] = {"longest_idle", "fastest", "in_order", NULL};
@@ -19,16 +19,19 @@ static int read_choice(const struct reader *reader, cJSON *object, const char *k
                           0);
 }
 
-static struct failures_description read_failures(const struct reader *reader, cJSON *object) {
+static struct failures_description read_failures(const struct network_reader *context,
+                                                 cJSON *object) {
+    const struct reader *reader = context->reader;
     if (!reader_object(reader, object, FAILURES_KEYS))
         return (struct failures_description){0};
     struct failures_description failures = {.place = reader_place(reader, object)};
-    failures.uptime = reader_expression(
-        reader, reader_required(reader, object, "uptime", "\"exponential(mean=400)\""), NULL);
+    failures.uptime = network_limit(
+        context, reader_required(reader, object, "uptime", "\"exponential(mean=400)\""));
     failures.repair = reader_expression(
         reader, reader_required(reader, object, "repair", "\"uniform(5, 7)\""), NULL);
-    failures.job =
-        (enum interruption)(INTERRUPT_RESUME + read_choice(reader, object, "job", FAILED_JOBS));
+    failures.job = (enum interruption)reader_keyword(
+        reader, reader_default_string(reader, object, "job", FAILED_JOBS[INTERRUPT_RESUME]),
+        FAILED_JOBS, 0);
     return failures;
 }
 
@@ -43,11 +46,11 @@ void network_read_team(const struct network_reader *context, cJSON *object,
     } else if (reader_is_keyword(servers, "infinite")) {
         team->infinite = true;
     } else {
-        team->servers = reader_expression(reader, servers, NULL);
+        team->servers = network_limit(context, servers);
     }
     team->shift_end = (enum interruption)reader_keyword(reader, json_member(object, "shift_end"),
                                                         SHIFT_ENDS, INTERRUPT_NEVER);
-    team->failures = read_failures(reader, json_member(object, "failures"));
+    team->failures = read_failures(context, json_member(object, "failures"));
     team->speed = network_formula(context, object, "speed");
 }
 
@@ -74,10 +77,6 @@ static void read_skills(const struct network_reader *context, cJSON *value,
 static void read_pool_team(const struct network_reader *context, cJSON *object,
                            struct team_description *team) {
     network_read_team(context, object, team);
-    if (team->infinite)
-        reader_refuse(context->reader, json_member(object, "servers"),
-                      "a pool cannot be infinite; give it a number, or give each of its stations "
-                      "\"servers\": \"infinite\" instead");
     read_skills(context, json_member(object, "skills"), team);
 }
 

@@ -1,14 +1,15 @@
 #include "input/network/network.h"
-#include "lang/parse/parser.h"
 
 static struct steps_description read_rate(const struct network_reader *context, cJSON *value) {
     if (cJSON_IsObject(value))
         return network_read_steps(context, value);
-    struct steps_description steps = {.place = reader_place(context->reader, value), .count = 1};
-    steps.times = ARENA_NEW(context->arena, const struct formula *, 1);
-    steps.values = ARENA_NEW(context->arena, const struct formula *, 1);
-    steps.times[0] = parser_number(context->arena, 0, &steps.place);
-    steps.values[0] = reader_expression(context->reader, value, NULL);
+    struct steps_description steps = {.place = reader_place(context->reader, value),
+                                      .present = true};
+    static const double start = 0;
+    steps.times = (struct step_list){.count = 1, .column = &start};
+    steps.values = (struct step_list){
+        .count = 1, .items = ARENA_NEW(context->arena, const struct formula *, 1)};
+    steps.values.items[0] = reader_expression(context->reader, value, NULL);
     return steps;
 }
 
@@ -35,6 +36,7 @@ static void read_source_class(const struct network_reader *context, const cJSON 
                               struct source_description *source) {
     cJSON *value = json_member(object, "class");
     source->class_index = NO_INDEX;
+    source->class_place = reader_place(context->reader, value ? value : object);
     if (source->log && source->log->classes)
         network_forbid(context, object, "class", "is also a column of the log; keep one of them");
     else if (cJSON_IsObject(value))
@@ -60,6 +62,6 @@ void network_read_source(const struct network_reader *context, cJSON *object,
         source->rate = read_rate(context, rate);
     source->log = network_read_log(context, json_member(object, "log"));
     source->batch_size = network_formula(context, object, "batch_size");
-    source->max_arrivals = network_formula(context, object, "max_arrivals");
+    source->max_arrivals = network_limit(context, json_member(object, "max_arrivals"));
     read_source_class(context, object, source);
 }

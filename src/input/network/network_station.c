@@ -14,7 +14,7 @@ static void read_for_all_or_each(const struct network_reader *context, cJSON *va
     if (cJSON_IsObject(value))
         *for_each = network_class_formulas(context, value);
     else
-        *for_all = reader_expression(context->reader, value, NULL);
+        *for_all = network_limit(context, value);
 }
 
 static void read_servers(const struct network_reader *context, cJSON *object,
@@ -39,8 +39,8 @@ static struct batch_description read_batch(const struct network_reader *context,
     struct batch_description batch = {.place = reader_place(context->reader, object),
                                       .present = true};
     batch.least = network_formula(context, object, "min");
-    batch.most = network_formula(context, object, "max");
-    batch.timeout = network_formula(context, object, "timeout");
+    batch.most = network_limit(context, json_member(object, "max"));
+    batch.timeout = network_limit(context, json_member(object, "timeout"));
     return batch;
 }
 
@@ -97,4 +97,6 @@ void network_read_station(const struct network_reader *context, cJSON *object,
     station->release = read_resource(context, object, "release");
     station->release_after = read_resource(context, object, "release_after");
     read_first_customers(context, object, station);
+    station->on_abandon = network_read_route(context, object, "on_abandon", station->stream_key);
+    station->on_loss = network_read_route(context, object, "on_loss", station->stream_key);
 }

@@ -1,15 +1,24 @@
 /* The kinds of value that sources, stations and pools have in common. */
 #include "input/network/network.h"
 
-static const char *const STEPS_KEYS[] = {"times", "values", "period", NULL};
+static const char *const STEPS_KEYS[] = {"times", "values", "period", "scale", NULL};
 
 const struct formula *network_formula(const struct network_reader *context, const cJSON *object,
                                       const char *key) {
     return reader_expression(context->reader, json_member(object, key), NULL);
 }
 
-static size_t find_class(const struct network_reader *context, const cJSON *where,
-                         const char *name) {
+const struct formula *network_limit(const struct network_reader *context, cJSON *value) {
+    const char *text = cJSON_GetStringValue(value);
+    bool is_word = text &&
+                   (text_same_keyword(text, "infinite") || text_same_keyword(text, "unlimited")) &&
+                   names_find(context->reader->parameters, text) == NAME_ABSENT;
+    return is_word ? reader_expression_text(context->reader, value, "infinity", NULL)
+                   : reader_expression(context->reader, value, NULL);
+}
+
+size_t network_find_class(const struct network_reader *context, const cJSON *where,
+                          const char *name) {
     if (!context->classes.count)
         reader_refuse(context->reader, where,
                       "unknown class \"%s\"; declare it in the model, as in \"classes\": [\"%s\"]",
@@ -22,7 +31,7 @@ size_t network_class(const struct network_reader *context, const cJSON *value) {
         return NO_INDEX;
     if (!cJSON_IsString(value))
         reader_refuse_kind(context->reader, value, "a class's name");
-    return find_class(context, value, value->valuestring);
+    return network_find_class(context, value, value->valuestring);
 }
 
 const struct formula **network_class_formulas(const struct network_reader *context, cJSON *value) {
@@ -32,8 +41,8 @@ const struct formula **network_class_formulas(const struct network_reader *conte
     const struct formula **formulas =
         ARENA_NEW(context->arena, const struct formula *, context->network->class_count);
     JSON_EACH (member, reader_named(context->reader, value, NULL)) {
-        size_t class_index = find_class(context, member, json_key(member));
-        formulas[class_index] = reader_expression(context->reader, member, NULL);
+        size_t class_index = network_find_class(context, member, json_key(member));
+        formulas[class_index] = network_limit(context, member);
     }
     return formulas;
 }
@@ -45,33 +54,34 @@ void network_forbid(const struct network_reader *context, const cJSON *object, c
         reader_refuse(context->reader, value, "\"%s\" %s", key, message);
 }
 
-static const struct formula **read_formulas(const struct network_reader *context,
-                                            const cJSON *list) {
-    const struct formula **formulas =
-        ARENA_NEW(context->arena, const struct formula *, json_count(list));
-    size_t count = 0;
-    JSON_EACH (item, list) {
-        formulas[count++] = reader_expression(context->reader, item, NULL);
+static struct step_list read_step_list(const struct network_reader *context, cJSON *value) {
+    if (cJSON_IsString(value))
+        return (struct step_list){.whole = reader_expression(context->reader, value, NULL)};
+    if (!json_count(reader_list(context->reader, value)))
+        reader_refuse(context->reader, value,
+                      "there are no steps; give at least the time 0 and its value");
+    struct step_list list = {
+        .items = ARENA_NEW(context->arena, const struct formula *, json_count(value))};
+    JSON_EACH (item, value) {
+        list.items[list.count++] = network_limit(context, item);
     }
-    return formulas;
+    return list;
 }
 
 struct steps_description network_read_steps(const struct network_reader *context, cJSON *value) {
     const struct reader *reader = context->reader;
+    struct steps_description steps = {.place = reader_place(reader, value), .present = true};
     reader_object(reader, value, STEPS_KEYS);
-    cJSON *times = reader_list(reader, reader_required(reader, value, "times", "[0, 60]"));
-    cJSON *values = reader_list(reader, reader_required(reader, value, "values", "[2, 5]"));
-    if (!json_count(times))
-        reader_refuse(reader, times, "there are no steps; give at least the time 0 and its value");
-    if (json_count(times) != json_count(values))
-        reader_refuse(reader, values,
-                      "\"times\" has %u items and \"values\" has %u; give one value for each time, "
-                      "which holds from that time until the next",
-                      json_count(times), json_count(values));
-    struct steps_description steps = {.place = reader_place(reader, value),
-                                      .count = json_count(times)};
-    steps.times = read_formulas(context, times);
-    steps.values = read_formulas(context, values);
+    steps.times = read_step_list(context, reader_required(reader, value, "times", "[0, 60]"));
+    cJSON *values = reader_required(reader, value, "values", "[2, 5]");
+    steps.values = read_step_list(context, values);
+    if (steps.times.items && steps.values.items && steps.times.count != steps.values.count)
+        reader_refuse(
+            reader, values,
+            "\"times\" has %zu items and \"values\" has %zu; give one value for each time, "
+            "which holds from that time until the next",
+            steps.times.count, steps.values.count);
     steps.period = network_formula(context, value, "period");
+    steps.scale = network_formula(context, value, "scale");
     return steps;
 }

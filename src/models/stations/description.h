@@ -16,24 +16,32 @@
  *   - `batch_size` in the service time of a batch.
  * In `until`, plain arrived, started, departed and in_system count the whole system: all who came,
  * first starts of service, and those who left after service. So do lost, balked, abandoned and
- * scrapped. `empty` is true when no event is pending, or nobody is inside or still to come.
+ * scrapped. `empty` is true when nobody is still to come, and nobody inside can ever move.
  *
  * Events of one instant run in this order, and within a kind as they were scheduled:
- * begin_service, shift, end_service, repair, failure, arrival, batch_timeout, abandon, closing. */
+ * shift, begin_service, end_service, repair, failure, arrival, batch_timeout, abandon, closing. */
 #ifndef MODELS_STATIONS_DESCRIPTION_H
 #define MODELS_STATIONS_DESCRIPTION_H
 
-#include "models/model.h"
+#include "models/state/description.h"
 
 #define NO_INDEX SIZE_MAX
 
-/* {"times": [0, 60], "values": [2, 5], "period": 120}. All are constant. Times rise from 0 and stay
- * below the period. Without a period the last value holds for ever. */
+/* One list of steps, in one of three forms. */
+struct step_list {
+    size_t count;
+    const struct formula **items;
+    const double *column;        /* from a table */
+    const struct formula *whole; /* a list parameter; `count` is then 0 */
+};
+
+/* {"times": [0, 60], "values": [2, 5], "period": 120, "scale": 2}. All are constant. Times rise
+ * from 0 and stay below the period. Without a period the last value holds for ever. */
 struct steps_description {
     struct place place;
-    size_t count; /* of both lists; 0 where there are no steps */
-    const struct formula **times, **values;
-    const struct formula *period;
+    bool present;
+    struct step_list times, values;
+    const struct formula *period, *scale;
 };
 
 /* An entry of `classes`. A model without them has one nameless class, of index 0. */
@@ -68,18 +76,20 @@ enum route_kind {
      * those whose `if` is absent or true; if there is none the customer leaves. A station with
      * nobody on duty is chosen only if all are so, and a full one only if all are full. */
     ROUTE_SHORTEST_QUEUE,
-    ROUTE_ROUND_ROBIN, /* {"round_robin": [...]}: each in turn, from the first */
-    /* {"fork": [...]}: a part, with a copy of the attributes, goes to each. The customer counts
-     * once in the system. It goes on, as it was at the fork, from the station with `join` that
-     * its parts reach, or leaves with its last part. If a part is lost, balks, abandons or is
-     * scrapped, so is the customer, once the other parts have ended. Forks may nest. */
+    ROUTE_ROUND_ROBIN, /* {"round_robin": [...]}: each in turn, but for those whose `if` fails */
+    /* {"fork": [...]}: a part, with a copy of the attributes, goes to each whose `if` is absent
+     * or true. The customer counts once in the system. It goes on, as it was at the fork, from the
+     * station with `join` that its parts reach, or leaves with its last part. If a part is lost,
+     * balks, abandons or is scrapped, so is the customer, once the other parts have ended. Forks
+     * may nest. */
     ROUTE_FORK,
+    ROUTE_BY_CLASS, /* {"by_class": {"x": ROUTE}}: a class that is absent leaves */
 };
 
 /* A station's name, or an object. In every kind of route it may have `class` and `set`. */
 struct branch_description {
     struct place place;
-    size_t station;                    /* `station` */
+    size_t station;                    /* `station`; NO_INDEX to leave */
     const struct formula *probability; /* `probability` */
     const struct formula *condition;   /* `if` */
     size_t new_class;                  /* `class`: the customer's from here on; or NO_INDEX */
@@ -91,7 +101,8 @@ struct route_description {
     struct place place;
     const char *stream_key; /* such as "stations/desk/to" */
     size_t branch_count;
-    struct branch_description *branches;
+    struct branch_description *branches; /* under `by_class`, copies of those of all classes */
+    struct route_description *by_class;  /* one for each class */
     /* Beside `shortest_queue`. `jockey`: a constant, at least 2. Whenever a station of the list
      * holds that many more than another, the last to join it of those who came by this route,
      * have not started and may use the other (as `if` stood when they chose) moves there. Its
@@ -118,13 +129,14 @@ struct source_description {
      * may be absent where there is at most one class or the log has a class column. */
     size_t class_index;                  /* or NO_INDEX */
     const struct formula **class_shares; /* NULL, or one for each class, NULL for none */
-    const struct formula *set;           /* `set` */
-    struct route_description route;      /* `to`: required; a queue's leads to its station */
+    struct place class_place;
+    const struct formula *set;      /* `set` */
+    struct route_description route; /* `to`: required; a queue's leads to its station */
 };
 
 /* What becomes of a job that is interrupted. */
 enum interruption {
-    INTERRUPT_NEVER,
+    INTERRUPT_NEVER,    /* "finish", or "none" */
     INTERRUPT_RESUME,   /* "resume": the work that is left */
     INTERRUPT_RESTART,  /* "restart": the same service time again */
     INTERRUPT_RESAMPLE, /* "resample": a new service time */
@@ -145,7 +157,7 @@ struct team_description {
     const char *name; /* a member's; otherwise NULL */
     struct place place;
     const struct formula *servers;   /* `servers`: constant, default 1 */
-    bool infinite;                   /* "servers": "infinite"; not in a pool */
+    bool infinite;                   /* "servers": "infinite" */
     struct steps_description roster; /* `servers` in steps */
     /* `shift_end`: when the roster falls, idle servers go first. Then by "finish" (the default,
      * INTERRUPT_NEVER) the next to finish go, and their overtime counts as duty. By "resume",
@@ -254,6 +266,8 @@ struct station_description {
     const struct customer_table *backlog;
     const struct formula *set;      /* `set` of a network's station: run when service ends */
     struct route_description route; /* `to` */
+    /* `on_abandon`; `on_loss`, for those who are lost or balk. They hold no server. */
+    struct route_description on_abandon, on_loss;
 };
 
 struct network_description {
@@ -261,6 +275,7 @@ struct network_description {
     struct place place;
     bool is_queue; /* at most one source, one station, and metrics without a prefix */
     const struct formula *closing_time; /* `closing_time`, for every source */
+    struct state_description state;     /* `state`, `initialize` and `metrics` */
     size_t class_count, source_count, station_count, pool_count, resource_count;
     struct class_description *classes;
     struct source_description *sources;

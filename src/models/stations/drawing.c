@@ -4,6 +4,7 @@ struct drawing {
     struct diagram *out;
     struct arena *arena;
     const struct network_description *network;
+    size_t *added; /* how many nodes the routes beyond the plain `to` have added */
 };
 
 /* In the order of their enums. */
@@ -11,7 +12,8 @@ static const char *const DISCIPLINES[] = {NULL,       "last in, first out", "ran
                                           "priority", "shortest first",     "processor sharing"};
 static const char *const RULES[] = {[ROUTE_SHORTEST_QUEUE] = "shortest\nqueue",
                                     [ROUTE_ROUND_ROBIN] = "round\nrobin",
-                                    [ROUTE_FORK] = "fork"};
+                                    [ROUTE_FORK] = "fork",
+                                    [ROUTE_BY_CLASS] = NULL};
 
 static struct diagram_id station_id(size_t index) {
     return (struct diagram_id){'s', index};
@@ -35,10 +37,14 @@ static void add_class_formulas(const struct drawing *drawing, struct text *label
 
 static void add_steps(struct text *label, const char *prefix,
                       const struct steps_description *steps) {
-    if (steps->count == 1)
-        diagram_add_formula(label, prefix, steps->values[0]);
-    else if (steps->count)
-        diagram_add_line(label, prefix, text_format(label->arena, "in %zu steps", steps->count));
+    const struct step_list *values = &steps->values;
+    if (values->whole)
+        diagram_add_formula(label, prefix, values->whole);
+    else if (values->count == 1 && values->items)
+        diagram_add_formula(label, prefix, values->items[0]);
+    else if (values->count)
+        diagram_add_line(label, prefix, text_format(label->arena, "in %zu steps", values->count));
+    diagram_add_formula(label, "scaled by ", steps->scale);
 }
 
 static void add_team(struct text *label, const struct team_description *team) {
@@ -50,9 +56,10 @@ static void add_team(struct text *label, const struct team_description *team) {
     diagram_add_formula(label, "repair: ", team->failures.repair);
 }
 
-static const char *branch_label(const struct drawing *drawing,
+static const char *branch_label(const struct drawing *drawing, const char *heading,
                                 const struct branch_description *branch, bool is_last_resort) {
-    struct text label = label_for(drawing, is_last_resort ? "otherwise" : NULL);
+    struct text label = label_for(drawing, heading);
+    diagram_add_line(&label, "", is_last_resort ? "otherwise" : NULL);
     diagram_add_formula(&label, "", branch->probability);
     diagram_add_formula(&label, "if ", branch->condition);
     if (branch->new_class != NO_INDEX)
@@ -82,29 +89,49 @@ static const char *exit_label(const struct drawing *drawing,
     return rest > 1e-9 ? text_format(drawing->arena, "%.6g", rest) : NULL;
 }
 
-/* `owner` numbers the sources and stations together, for the nodes that a route adds. */
+static size_t new_owner(const struct drawing *drawing) {
+    return drawing->network->station_count + drawing->network->source_count + (*drawing->added)++;
+}
+
+static const char *under(const struct drawing *drawing, const char *heading, const char *line) {
+    struct text label = label_for(drawing, heading);
+    diagram_add_line(&label, "", *line ? line : NULL);
+    return text_string(&label);
+}
+
+/* `owner` numbers the routes, for the nodes that each adds. `heading`, unless it is NULL, says who
+ * takes the route. */
 static void draw_route(const struct drawing *drawing, struct diagram_id from, size_t owner,
-                       const struct route_description *route) {
+                       const char *heading, const struct route_description *route) {
+    for (size_t c = 0; route->by_class && c < drawing->network->class_count; c++)
+        draw_route(drawing, from, new_owner(drawing),
+                   under(drawing, heading, drawing->network->classes[c].name), &route->by_class[c]);
+    if (route->by_class)
+        return;
     if (RULES[route->kind]) {
         struct diagram_id rule = {'c', owner};
         struct text label = label_for(drawing, RULES[route->kind]);
         diagram_add_formula(&label, "jockey: ", route->jockey);
         diagram_node(drawing->out, rule, label.bytes, NODE_RULE);
-        diagram_edge(drawing->out, from, rule, NULL, EDGE_FLOW);
+        diagram_edge(drawing->out, from, rule, heading, EDGE_FLOW);
         from = rule;
+        heading = NULL;
     }
+    struct diagram_id way_out = {'x', owner};
+    const char *rest = exit_label(drawing, route);
+    bool leaves = rest != NULL;
     for (size_t i = 0; i < route->branch_count; i++) {
         const struct branch_description *branch = &route->branches[i];
         bool is_last_resort = route->kind == ROUTE_CONDITION && !branch->condition;
-        diagram_edge(drawing->out, from, station_id(branch->station),
-                     branch_label(drawing, branch, is_last_resort), EDGE_FLOW);
+        leaves |= branch->station == NO_INDEX;
+        diagram_edge(drawing->out, from,
+                     branch->station == NO_INDEX ? way_out : station_id(branch->station),
+                     branch_label(drawing, heading, branch, is_last_resort), EDGE_FLOW);
     }
-    const char *label = exit_label(drawing, route);
-    if (label) {
-        struct diagram_id way_out = {'x', owner};
+    if (leaves)
         diagram_node(drawing->out, way_out, "leave", NODE_TERMINAL);
-        diagram_edge(drawing->out, from, way_out, label, EDGE_FLOW);
-    }
+    if (rest)
+        diagram_edge(drawing->out, from, way_out, under(drawing, heading, rest), EDGE_FLOW);
 }
 
 static void draw_source(const struct drawing *drawing, size_t index) {
@@ -123,7 +150,7 @@ static void draw_source(const struct drawing *drawing, size_t index) {
     add_class_formulas(drawing, &label, "share", source->class_shares);
     struct diagram_id id = {'a', index};
     diagram_node(drawing->out, id, text_string(&label), NODE_SOURCE);
-    draw_route(drawing, id, network->station_count + index, &source->route);
+    draw_route(drawing, id, network->station_count + index, NULL, &source->route);
 }
 
 static void draw_resource_use(const struct drawing *drawing, size_t index) {
@@ -160,7 +187,13 @@ static void draw_station(const struct drawing *drawing, size_t index) {
     diagram_add_formula(&label, "initial customers: ", station->initial_customers);
     add_class_formulas(drawing, &label, "initial customers", station->class_initial_customers);
     diagram_node(drawing->out, station_id(index), label.bytes, NODE_STATION);
-    draw_route(drawing, station_id(index), index, &station->route);
+    draw_route(drawing, station_id(index), index, NULL, &station->route);
+    if (station->on_abandon.kind != ROUTE_LEAVE)
+        draw_route(drawing, station_id(index), new_owner(drawing), "gives up",
+                   &station->on_abandon);
+    if (station->on_loss.kind != ROUTE_LEAVE)
+        draw_route(drawing, station_id(index), new_owner(drawing), "turned away",
+                   &station->on_loss);
     draw_resource_use(drawing, index);
 }
 
@@ -182,7 +215,8 @@ static void draw_team(const struct drawing *drawing, size_t pool_index, struct d
 
 void stations_draw(const struct description *description, struct diagram *out) {
     const struct network_description *network = (const struct network_description *)description;
-    const struct drawing drawing = {out, out->arena, network};
+    size_t added = 0;
+    const struct drawing drawing = {out, out->arena, network, &added};
     for (size_t i = 0; i < network->source_count; i++)
         draw_source(&drawing, i);
     for (size_t i = 0; i < network->station_count; i++)

@@ -6,15 +6,19 @@
 #ifndef MODELS_STATIONS_NETWORK_H
 #define MODELS_STATIONS_NETWORK_H
 
+#include "base/hash.h"
 #include "lang/compile/compiler.h"
-#include "models/stations/description.h"
-#include "models/stations/steps.h"
+#include "models/state/state.h"
+#include "models/stations/arrivals.h"
+#include "models/stations/features.h"
 #include "random/law.h"
 
 struct branch {
     size_t station, new_class;
     double probability, cumulative; /* ROUTE_PROBABILITY; the last cumulative is at most 1 */
     const struct routine *condition, *set;
+    /* A bit for each of the first classes for which the condition needs no test, and fails. */
+    uint64_t decided_for, fails_for;
     size_t group; /* ROUTE_SHORTEST_QUEUE: branches with one condition share a group */
 };
 
@@ -22,7 +26,9 @@ struct route {
     const struct route_description *description;
     enum route_kind kind;
     size_t branch_count;
-    struct branch *branches;
+    struct branch *branches; /* under `by_class`, copies of those of all classes */
+    struct route *by_class;
+    bool is_simple; /* direct or by chance, to stations, and it does nothing to the customer */
     size_t group_count;
     const struct routine **group_conditions; /* in place of the branches' own */
     double jockey;                           /* 0 for none */
@@ -30,13 +36,10 @@ struct route {
 
 struct source {
     const struct source_description *description;
-    const struct routine *interarrival, *first_arrival, *batch_size, *set;
-    struct steps rate; /* count is 0 without `rate` */
-    /* The gaps' law and stream, where they have one: also for a rate that never changes. */
-    const struct law *gap_law;
-    uint64_t gap_key;
-    double max_arrivals, closing_time; /* infinite for none */
-    double *class_shares;              /* of its customers, for each class; 1 for each in a log */
+    struct arrivals arrivals;
+    const struct routine *set;
+    bool sends_groups;    /* see FEATURE_GROUPS */
+    double *class_shares; /* of its customers, for each class; 1 for each in a log */
     double *class_cumulative;
     size_t only_class;      /* NO_INDEX where they are mixed */
     size_t *log_attributes; /* where each of the log's columns goes */
@@ -46,6 +49,7 @@ struct source {
 struct team {
     const struct team_description *description;
     double servers;      /* the roster's greatest value; it may be infinite */
+    size_t size;         /* how many are told apart at the start */
     struct steps roster; /* count is 0 where the number never changes */
     double speed;
     const struct routine *uptime, *repair;
@@ -70,7 +74,10 @@ struct visitor {
     size_t class_index;
     const struct routine *service, *patience;
     size_t initial_customers; /* without the backlog */
+    size_t level;             /* of its priority among those of the station's classes */
 };
+
+#define NO_VISITOR UINT32_MAX
 
 struct station {
     const struct station_description *description;
@@ -81,6 +88,9 @@ struct station {
     double waiting_room; /* infinite for unlimited */
     size_t visitor_count;
     struct visitor *visitors; /* the classes that can come here, in order */
+    uint32_t *visitor_of;     /* for each class, its place among those; or NO_VISITOR */
+    size_t level_count;       /* 0 without FEATURE_LEVELS */
+    unsigned features;
     const struct routine *priority, *balk, *set;
     size_t batch_least, batch_most; /* 1 without `batch` */
     double batch_timeout;           /* infinite for none */
@@ -89,8 +99,14 @@ struct station {
     size_t first_customers;       /* the backlog and the initial ones */
     bool gets_unheld; /* some customers come holding no server, so it can lose them if it blocks */
     bool may_be_blocked, may_deadlock, may_jockey, has_patience;
+    bool names_patience;                         /* though it may be infinite */
     bool may_interrupt, may_scrap, may_put_back; /* its jobs; the last at the end of a shift */
-    struct route route;
+    struct route route, on_abandon, on_loss;
+    /* Its gauges for all classes, which those of each visitor follow. */
+    size_t first_gauge, gauge_count, class_gauge_count;
+    size_t inflows;                   /* the branches that lead here */
+    const struct source *only_source; /* where that is one, and sends all its customers singly */
+    bool follows_a_station;
 };
 
 enum measure {
@@ -161,7 +177,7 @@ struct network {
     struct model model;
     const struct network_description *description;
     ARRAY(struct metric) metrics; /* model.metrics, for recognition to fill in */
-    ARRAY(struct gauge) gauges;   /* one for each metric */
+    ARRAY(struct gauge) gauges;   /* one for each metric but those of `state`, which follow */
     size_t class_count;           /* at least 1 */
     double *class_priorities;
     const struct routine **class_sets;
@@ -172,18 +188,50 @@ struct network {
     double *resource_capacities;
 
     const struct code *code;
+    const struct state *state; /* NULL without `state`, `initialize` and `metrics` */
     ARRAY(struct probe) probes;
     const struct routine *until;
     size_t attribute_count;
-    size_t jockey_groups; /* the most that a route with `jockey` has */
-    bool has_classes;     /* named ones, with metrics of their own */
+    size_t jockey_groups;       /* the most that a route with `jockey` has */
+    size_t station_gauge_count; /* they come first */
+    double most_customers;      /* that can ever be inside; it may be infinite */
+    unsigned features;
+    size_t most_events_at_once; /* one, and the services that it lets begin on the spot */
+    bool ends_when_empty;       /* `until` is just that */
+    bool has_round_times;       /* not all its delays are continuous, so their sums may tie */
+    bool is_stationary;         /* a steady state is sought, and no input follows the clock */
+    bool loses_late;            /* some are lost or balk after they have come into the system */
+    bool has_classes;           /* named ones, with metrics of their own */
     bool is_traced;
-    bool is_plain; /* it needs nothing but the three routines, first in and first out */
 };
 
 extern const struct engine network_engine;
 
 /* NULL if that class never comes to the station. */
-const struct visitor *network_visitor(const struct station *station, size_t class_index);
+static inline const struct visitor *network_visitor(const struct station *station,
+                                                    size_t class_index) {
+    uint32_t index = station->visitor_of[class_index];
+    return index == NO_VISITOR ? NULL : &station->visitors[index];
+}
+
+/* The stream key for a choice by chance, such as the "route" of "stations/desk/to". */
+static inline uint64_t network_choice_key(const char *owner, const char *purpose) {
+    return hash_mix(hash_string(owner) + hash_string(purpose));
+}
+
+/* The route that customers of the class take. */
+static inline const struct route *route_for(const struct route *route, size_t class_index) {
+    return route->by_class ? &route->by_class[class_index] : route;
+}
+
+/* How many customers it holds with so many servers. */
+static inline double station_places(const struct station *station, double servers) {
+    return servers * (double)station->batch_most + station->waiting_room;
+}
+
+/* Whether the end of a shift interrupts its jobs. */
+static inline bool team_puts_back(const struct team *team) {
+    return team->roster.count && team->description->shift_end != INTERRUPT_NEVER;
+}
 
 #endif

@@ -3,44 +3,77 @@
 #include <math.h>
 
 #include "base/number.h"
+#include "kernel/clock.h"
+#include "models/stations/constants.h"
 
-static double bind_value(const struct formula *formula, bool whole, double most,
-                         const struct binding *binding) {
-    if (whole)
-        return formula_whole_number(formula, &binding->parameters, 0, most, binding->arena);
-    double value = formula_constant(formula, &binding->parameters, binding->arena);
-    if (value < 0 || value > most)
-        place_refuse(binding->arena, &formula->place, "%s will not do; give a value from 0 to %s",
-                     NUMBER_TEXT(value), NUMBER_TEXT(most));
-    return value;
+static const struct place *place_of(const struct steps_description *description,
+                                    const struct step_list *list, size_t index) {
+    return list->items   ? &list->items[index]->place
+           : list->whole ? &list->whole->place
+                         : &description->place;
+}
+
+static const double *bind_list(const struct step_list *list, bool may_be_infinite, size_t *count,
+                               const struct binding *binding) {
+    if (list->whole)
+        return formula_list(list->whole, &binding->parameters, binding->arena, count);
+    *count = list->count;
+    if (list->column)
+        return list->column;
+    double *values = ARENA_NEW(binding->arena, double, list->count);
+    for (size_t i = 0; i < list->count; i++)
+        values[i] = (may_be_infinite ? formula_extended : formula_constant)(
+            list->items[i], &binding->parameters, binding->arena);
+    return values;
+}
+
+static double checked_value(double value, bool whole, double most, const struct place *place,
+                            struct arena *arena) {
+    /* A scale such as 0.1 may leave a whole number a little off. */
+    if (whole && fabs(value - round(value)) < 1e-9)
+        value = round(value);
+    if (!(value >= 0 && value <= most && (!whole || value == floor(value))) &&
+        !(whole && value == INFINITY))
+        place_refuse(arena, place, "%s will not do; give a %s from 0 to %s", NUMBER_TEXT(value),
+                     whole ? "whole number" : "value", NUMBER_TEXT(most));
+    return value + 0.0;
 }
 
 struct steps steps_bind(const struct steps_description *description, bool whole, double most,
                         const struct binding *binding) {
     struct arena *arena = binding->arena;
-    struct steps steps = {.times = ARENA_NEW(arena, double, description->count),
-                          .values = ARENA_NEW(arena, double, description->count),
-                          .areas = ARENA_NEW(arena, double, description->count + 1)};
-    double last = 0;
-    for (size_t i = 0; i < description->count; i++) {
-        double time = formula_constant(description->times[i], &binding->parameters, arena);
-        if (i ? time <= last : time != 0)
-            place_refuse(arena, &description->times[i]->place, "the time %s is out of place; %s",
-                         NUMBER_TEXT(time), i ? "each must be later than the last" : "begin at 0");
+    size_t count = 0, value_count = 0;
+    const double *times = bind_list(&description->times, false, &count, binding);
+    const double *values = bind_list(&description->values, whole, &value_count, binding);
+    if (count != value_count)
+        place_refuse(arena, &description->place,
+                     "\"times\" has %zu items and \"values\" has %zu; give one value for each "
+                     "time, which holds from that time until the next",
+                     count, value_count);
+    double scale = constant_number(description->scale, 1, 0, INFINITY, binding), last = 0;
+    struct steps steps = {.times = ARENA_NEW(arena, double, count),
+                          .values = ARENA_NEW(arena, double, count),
+                          .areas = ARENA_NEW(arena, double, count + 1)};
+    for (size_t i = 0; i < count; i++) {
+        double time = clock_round(times[i]);
+        if (i ? !(time > last && time < INFINITY) : time != 0)
+            place_refuse(arena, place_of(description, &description->times, i),
+                         "the time %s is out of place; %s", NUMBER_TEXT(times[i]),
+                         i ? "each must be later than the last" : "begin at 0");
         last = time;
-        double value = bind_value(description->values[i], whole, most, binding);
+        double value = checked_value(scale > 0 ? values[i] * scale : 0, whole, most,
+                                     place_of(description, &description->values, i), arena);
         if (!i || value != steps.values[steps.count - 1]) {
-            steps.times[steps.count] = time;
+            steps.times[steps.count] = last;
             steps.values[steps.count++] = value;
         }
     }
-    if (description->period) {
-        steps.period = formula_constant(description->period, &binding->parameters, arena);
-        if (steps.period <= last)
-            place_refuse(arena, &description->period->place,
-                         "the period must be longer than the last time, %s; lengthen it",
-                         NUMBER_TEXT(last));
-    }
+    double period = constant_time_or_never(description->period, binding);
+    if (period <= last)
+        place_refuse(arena, &description->period->place,
+                     "the period must be longer than the last time, %s; lengthen it",
+                     NUMBER_TEXT(last));
+    steps.period = isinf(period) ? 0 : period;
     if (steps.count == 1)
         steps.period = 0;
     for (size_t i = 1; i < steps.count + (steps.period > 0); i++)
@@ -69,7 +102,7 @@ double steps_next(const struct steps *steps, struct steps_cursor *cursor) {
         cursor->index = 0;
         cursor->cycle++;
     }
-    return cursor->cycle * steps->period + steps->times[cursor->index];
+    return clock_after(clock_round(cursor->cycle * steps->period), steps->times[cursor->index]);
 }
 
 double steps_cover(const struct steps *steps, struct steps_cursor *cursor, double area) {
@@ -97,7 +130,7 @@ double steps_common_period(double first, double second) {
     for (int multiple = 1; shorter > 0 && multiple <= 1000; multiple++) {
         double ratio = multiple * longer / shorter;
         if (fabs(ratio - round(ratio)) < 1e-9 * ratio)
-            return multiple * longer;
+            return clock_round(multiple * longer);
     }
     return longer;
 }

@@ -18,7 +18,8 @@ struct steps_cursor {
     double area; /* since the start of the cycle; kept by steps_cover() alone */
 };
 
-/* Values are refused if they are negative, above `most`, or not whole where they must be. */
+/* Values are refused if they are negative, above `most`, or not whole where they must be. Whole
+ * ones count servers, and may be infinite. */
 struct steps steps_bind(const struct steps_description *description, bool whole, double most,
                         const struct binding *binding);
 

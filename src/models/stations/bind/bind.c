@@ -1,7 +1,6 @@
 /* From a description and a scenario's parameters to a model, on the fastest engine that fits. */
 #include <math.h>
 
-#include "base/hash.h"
 #include "models/recursion/recursion.h"
 #include "models/stations/bind/binder.h"
 
@@ -29,39 +28,13 @@ static void bind_shares(struct binder *binder, struct source *source) {
     }
 }
 
-static void bind_rate(struct binder *binder, struct source *source) {
-    struct model *model = &binder->network->model;
-    source->rate = steps_bind(&source->description->rate, false, 1e300, binder->binding);
-    model->period = steps_common_period(model->period, source->rate.period);
-    source->gap_key =
-        hash_string(text_format(binder->arena, "%s/rate", source->description->stream_key));
-    if (source->rate.count > 1 || source->rate.values[0] < 1e-150)
-        return;
-    struct law *law = arena_copy(binder->arena, law_unit_exponential(), 1, sizeof *law);
-    law->mean = law->scale = 1 / source->rate.values[0];
-    law->second_moment = 2 * law->mean * law->mean;
-    source->gap_law = law;
-    source->rate.count = 0;
-}
-
 static void bind_source(struct binder *binder, struct source *source,
                         const struct source_description *given) {
-    const unsigned timing = USE_DELAY | USE_NO_CUSTOMER;
+    struct model *model = &binder->network->model;
     source->description = given;
-    source->interarrival = bind_routine(binder, given->interarrival, NO_INDEX, timing);
-    source->first_arrival = bind_routine(binder, given->first_arrival, NO_INDEX, timing);
-    source->batch_size = bind_routine(binder, given->batch_size, NO_INDEX, USE_NO_CUSTOMER);
+    source->arrivals = bind_arrivals(binder, given);
+    model->period = steps_common_period(model->period, source->arrivals.rate.period);
     source->set = bind_routine(binder, given->set, NO_INDEX, USE_STATEMENTS);
-    if (source->interarrival) {
-        source->gap_law = source->interarrival->law;
-        source->gap_key = source->interarrival->stream_key;
-    }
-    if (given->rate.count)
-        bind_rate(binder, source);
-    source->max_arrivals = bind_count(binder, given->max_arrivals, INFINITY, 0, 1e15);
-    const struct formula *closing =
-        given->closing_time ? given->closing_time : binder->description->closing_time;
-    source->closing_time = bind_number(binder, closing, INFINITY, 0, INFINITY);
     source->log_attributes = bind_columns(binder, given->log);
     bind_shares(binder, source);
     source->route = bind_route(binder, &given->route, NO_INDEX);
@@ -83,42 +56,12 @@ static void bind_classes_and_resources(struct binder *binder) {
     network->resource_capacities = ARENA_NEW(binder->arena, double, description->resource_count);
     for (size_t r = 0; r < description->resource_count; r++)
         network->resource_capacities[r] =
-            bind_count(binder, description->resources[r].capacity, 0, 0, 1e15);
-}
-
-static bool route_is_plain(const struct route *route) {
-    for (size_t i = 0; i < route->branch_count; i++)
-        if (route->branches[i].set)
-            return false;
-    return route->kind <= ROUTE_PROBABILITY;
-}
-
-static bool is_plain(const struct binder *binder) {
-    const struct network *network = binder->network;
-    if (network->has_classes || network->attribute_count || network->pool_count ||
-        binder->description->resource_count || binder->binding->logs_visits)
-        return false;
-    for (const struct source *source = network->sources;
-         source < network->sources + network->source_count; source++)
-        if (source->batch_size || source->set || source->description->log ||
-            !route_is_plain(&source->route) ||
-            (source->interarrival && source->interarrival->reads_state))
-            return false;
-    for (const struct station *station = network->stations;
-         station < network->stations + network->station_count; station++) {
-        const struct station_description *given = station->description;
-        if (given->discipline != DISCIPLINE_FIFO || given->blocks || given->batch.present ||
-            given->backlog || station->has_patience || station->balk || station->set ||
-            station->team.speed != 1 || !route_is_plain(&station->route) ||
-            (station->visitor_count && station->visitors->service->reads_state))
-            return false;
-    }
-    return true;
+            bind_limit(binder, description->resources[r].capacity, 0, 1e15);
 }
 
 static bool is_simple_queue(const struct network *network) {
-    return network->is_plain && network->description->is_queue && network->source_count &&
-           network->stations->route.kind == ROUTE_LEAVE;
+    return !network->features && !network->state && network->description->is_queue &&
+           network->source_count && network->stations->route.kind == ROUTE_LEAVE;
 }
 
 static bool describe_delay(const struct routine *routine, struct recursion_delay *delay) {
@@ -128,7 +71,7 @@ static bool describe_delay(const struct routine *routine, struct recursion_delay
 
 static const struct model *choose_engine(const struct network *network,
                                          const struct binding *binding) {
-    const struct source *source = network->sources;
+    const struct arrivals *source = &network->sources->arrivals;
     const struct station *station = network->stations;
     if (!is_simple_queue(network) || source->rate.count || isfinite(source->closing_time))
         return &network->model;
@@ -159,7 +102,8 @@ static void describe_model(const struct binder *binder) {
     model->metric_count = network->metrics.count;
     model->has_customers = true;
     model->is_closed = !network->source_count;
-    model->event_cost = network->is_plain ? 1 : 3;
+    model->event_cost = network->features ? 3 : 1;
+    model->revision = revision_of(binder);
     model->visit_columns = "customer,class,station,server,arrival,start,end,departure,outcome";
     model->summary =
         text_format(arena, "%s, %s, %s", counted(arena, network->source_count, "source", "sources"),
@@ -170,8 +114,11 @@ static void describe_model(const struct binder *binder) {
 static struct binder open_binder(const struct network_description *description,
                                  const struct binding *binding) {
     struct arena *arena = binding->arena;
-    struct binder binder = {
-        description, binding, arena, ARENA_NEW(arena, struct network, 1), NULL, {0}, {0}, {0}, {0}};
+    struct binder binder = {.description = description,
+                            .binding = binding,
+                            .arena = arena,
+                            .network = ARENA_NEW(arena, struct network, 1),
+                            .sees_starts_at = ARENA_NEW(arena, bool, description->station_count)};
     *binder.network =
         (struct network){.description = description,
                          .class_count = description->class_count,
@@ -199,19 +146,25 @@ const struct model *stations_bind(const struct description *description,
     struct binder binder = open_binder((const struct network_description *)description, binding);
     struct network *network = binder.network;
     bind_attributes(&binder);
+    bind_state(&binder);
     bind_classes_and_resources(&binder);
     bind_servers(&binder);
     for (size_t i = 0; i < network->source_count; i++)
         bind_source(&binder, &network->sources[i], &binder.description->sources[i]);
-    for (size_t s = 0; s < network->station_count; s++)
-        network->stations[s].route =
-            bind_route(&binder, &network->stations[s].description->route, s);
+    for (size_t s = 0; s < network->station_count; s++) {
+        struct station *station = &network->stations[s];
+        station->route = bind_route(&binder, &station->description->route, s);
+        station->on_abandon = bind_route(&binder, &station->description->on_abandon, s);
+        station->on_loss = bind_route(&binder, &station->description->on_loss, s);
+    }
     bind_flows(&binder);
     for (size_t s = 0; s < network->station_count; s++)
         bind_station(&binder, s);
     network->until = bind_routine(&binder, binding->until, NO_INDEX, USE_UNTIL);
     network->code = compiler_finish(binder.compiler);
-    network->is_plain = is_plain(&binder);
+    bind_features(&binder);
+    chance_list_inputs(&binder);
+    advice_give(&binder);
     bind_gauges(&binder);
     describe_model(&binder);
     if (binding->steady_state)

@@ -2,8 +2,9 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/number.h"
+#include "kernel/clock.h"
 #include "models/stations/bind/binder.h"
+#include "models/stations/constants.h"
 
 struct network_scope {
     struct scope scope;
@@ -46,7 +47,8 @@ static bool find_at_station(const struct binder *binder, size_t station, const c
 
 static bool find_in_system(const char *name, struct probe *probe) {
     size_t account = position_of(name, SYSTEM_VALUES, COUNT_OF(SYSTEM_VALUES));
-    *probe = (struct probe){account == NO_INDEX ? PROBE_SYSTEM_STARTED : PROBE_ACCOUNT, account, 0};
+    *probe = (struct probe){account == NO_INDEX ? PROBE_SYSTEM_STARTED : PROBE_ACCOUNT, account,
+                            NO_INDEX};
     return account != NO_INDEX || text_same_keyword(name, "started");
 }
 
@@ -76,12 +78,23 @@ static bool find_probe(const struct network_scope *own, const char *name, struct
     return own->station != NO_INDEX && find_at_station(binder, own->station, name, probe);
 }
 
+static void note_seen(struct binder *binder, const struct probe *probe) {
+    enum probe_kind kind = probe->kind;
+    if (kind == PROBE_QUEUE_LENGTH || kind == PROBE_BUSY || kind == PROBE_STARTED)
+        binder->sees_starts_at[probe->index] = true;
+    binder->sees_all_starts |= kind == PROBE_SYSTEM_STARTED;
+    binder->sees_resources |= kind == PROBE_IN_USE;
+    binder->sees_anything |= kind < PROBE_CLASS;
+}
+
 static size_t find_value(const struct scope *scope, const char *name) {
     const struct network_scope *own = (const struct network_scope *)scope;
     struct network *network = own->binder->network;
     struct probe probe = {0};
     if (!find_probe(own, name, &probe))
         return NAME_ABSENT;
+    if (!(own->use & (USE_UNTIL | USE_AFTER_EVENTS)))
+        note_seen(own->binder, &probe);
     *ARRAY_PUSH(own->binder->arena, &network->probes) = probe;
     return network->probes.count - 1;
 }
@@ -104,20 +117,63 @@ static void list_values(const struct scope *scope, struct names *names) {
         names_add(names, arena, text_format(arena, "%s.in_use", binder->resources.items[i]));
 }
 
+static struct network_scope scope_for(struct binder *binder, size_t station, unsigned use) {
+    struct scope scope = {.attributes = &binder->attributes,
+                          .find_value = find_value,
+                          .list_values = list_values,
+                          .no_customer = (use & (USE_NO_CUSTOMER | USE_UNTIL)) != 0};
+    return (struct network_scope){scope, binder, binder->description->is_queue ? 0 : station, use};
+}
+
+static void note_routine(struct binder *binder, const struct routine *routine, bool is_delay) {
+    revision_note_formula(binder, routine, is_delay);
+    binder->network->has_round_times |=
+        is_delay && !(routine->form == ROUTINE_DRAW && clock_law_is_continuous(routine->law));
+}
+
+void bind_state(struct binder *binder) {
+    const struct state_description *given = &binder->description->state;
+    struct network_scope own = scope_for(binder, NO_INDEX, USE_NO_CUSTOMER | USE_AFTER_EVENTS);
+    if (!given->variables.count && !given->initialize && !given->metrics.count)
+        return;
+    binder->network->state = state_bind(given, binder->compiler, &own.scope, binder->binding);
+    binder->sees_anything |= given->variables.count > 0;
+}
+
+struct arrivals bind_arrivals(struct binder *binder, const struct source_description *source) {
+    struct network_scope own = scope_for(binder, NO_INDEX, USE_NO_CUSTOMER);
+    bind_check_steps(
+        binder, &source->rate,
+        "write \"interarrival\": \"exponential(rate=...)\", which is drawn at each arrival");
+    bind_check_constant(binder, source->max_arrivals, NULL);
+    bind_check_constant(binder, source->closing_time, NULL);
+    bind_check_constant(binder, binder->description->closing_time, NULL);
+    struct arrivals arrivals = arrivals_bind(source, binder->description->closing_time,
+                                             binder->compiler, &own.scope, binder->binding);
+    if (arrivals.interarrival)
+        note_routine(binder, arrivals.interarrival, true);
+    if (arrivals.first_arrival)
+        note_routine(binder, arrivals.first_arrival, true);
+    binder->network->has_round_times |= source->log != NULL;
+    return arrivals;
+}
+
 const struct routine *bind_routine(struct binder *binder, const struct formula *formula,
                                    size_t station, unsigned use) {
     if (!formula)
         return NULL;
-    struct network_scope own = {
-        {&binder->attributes, find_value, list_values, (use & (USE_NO_CUSTOMER | USE_UNTIL)) != 0},
-        binder,
-        binder->description->is_queue ? 0 : station,
-        use};
+    struct network_scope own = scope_for(binder, station, use);
     struct routine routine =
         use & USE_STATEMENTS ? compiler_statements(binder->compiler, formula, &own.scope)
         : use & USE_DELAY    ? compiler_delay(binder->compiler, formula, &own.scope)
                              : compiler_expression(binder->compiler, formula, &own.scope);
+    if (use & (USE_DELAY | USE_STATEMENTS))
+        note_routine(binder, &routine, use & USE_DELAY);
     return arena_copy(binder->arena, &routine, 1, sizeof routine);
+}
+
+static bool is_variable(const struct binder *binder, const char *name) {
+    return names_find(&binder->description->state.names, name) != NAME_ABSENT;
 }
 
 static void check_attributes(const struct binder *binder, size_t first, const struct place *place) {
@@ -127,9 +183,11 @@ static void check_attributes(const struct binder *binder, size_t first, const st
             place_refuse(binder->arena, place,
                          "\"class\" cannot be set here; give the source or the branch of a route a "
                          "\"class\" key");
-        if (strchr(name, '.') || names_find(binder->binding->parameters.names, name) != NAME_ABSENT)
+        if (strchr(name, '.') || is_variable(binder, name) ||
+            names_find(binder->binding->parameters.names, name) != NAME_ABSENT)
             place_refuse(binder->arena, place,
-                         "\"%s\" is a parameter or a station's state, so it cannot be a customer's "
+                         "\"%s\" is a parameter, a variable or a station's state, so it cannot be "
+                         "a customer's "
                          "attribute; choose another name",
                          name);
     }
@@ -139,16 +197,24 @@ static void add_assigned(struct binder *binder, const struct formula *statements
     size_t first = binder->attributes.count;
     if (!statements)
         return;
-    formula_assigned_names(statements, &binder->attributes, binder->arena);
+    struct names assigned = {0};
+    formula_assigned_names(statements, &assigned, binder->arena);
+    for (size_t i = 0; i < assigned.count; i++)
+        if (!is_variable(binder, assigned.items[i]))
+            names_add(&binder->attributes, binder->arena, assigned.items[i]);
     check_attributes(binder, first, &statements->place);
+}
+
+static void add_from_route(struct binder *binder, const struct route_description *route) {
+    for (size_t i = 0; i < route->branch_count; i++)
+        add_assigned(binder, route->branches[i].set);
 }
 
 static void add_attributes(struct binder *binder, const struct formula *statements,
                            const struct customer_table *table,
                            const struct route_description *route) {
     add_assigned(binder, statements);
-    for (size_t i = 0; i < route->branch_count; i++)
-        add_assigned(binder, route->branches[i].set);
+    add_from_route(binder, route);
     size_t first = binder->attributes.count;
     for (size_t i = 0; table && i < table->attribute_count; i++)
         names_add(&binder->attributes, binder->arena, table->attribute_names[i]);
@@ -164,8 +230,11 @@ void bind_attributes(struct binder *binder) {
          source < description->sources + description->source_count; source++)
         add_attributes(binder, source->set, source->log, &source->route);
     for (const struct station_description *station = description->stations;
-         station < description->stations + description->station_count; station++)
+         station < description->stations + description->station_count; station++) {
         add_attributes(binder, station->set, station->backlog, &station->route);
+        add_from_route(binder, &station->on_abandon);
+        add_from_route(binder, &station->on_loss);
+    }
     binder->network->attribute_count = binder->attributes.count;
     if (binder->attributes.count > 1000)
         place_refuse(binder->arena, &description->place,
@@ -173,21 +242,46 @@ void bind_attributes(struct binder *binder) {
                      "that they need not carry");
 }
 
+void bind_check_constant(const struct binder *binder, const struct formula *formula,
+                         const char *advice) {
+    struct names names = {0};
+    struct probe probe = {0};
+    const struct network_scope own = {.binder = (struct binder *)binder};
+    if (formula)
+        formula_names(formula, &names, binder->arena);
+    for (size_t i = 0; i < names.count; i++) {
+        const char *name = names.items[i];
+        if (names_find(binder->binding->parameters.names, name) == NAME_ABSENT &&
+            (names_find(&binder->attributes, name) != NAME_ABSENT || is_variable(binder, name) ||
+             find_probe(&own, name, &probe)))
+            place_refuse(binder->arena, &formula->place,
+                         "this must be constant, and \"%s\" changes during a run; %s", name,
+                         advice ? advice : "use only numbers and parameters");
+    }
+}
+
+void bind_check_steps(const struct binder *binder, const struct steps_description *steps,
+                      const char *advice) {
+    for (size_t i = 0; steps->values.items && i < steps->values.count; i++)
+        bind_check_constant(binder, steps->values.items[i], advice);
+    bind_check_constant(binder, steps->values.whole, advice);
+    bind_check_constant(binder, steps->scale, advice);
+}
+
 double bind_number(const struct binder *binder, const struct formula *formula, double fallback,
                    double least, double most) {
-    if (!formula)
-        return fallback;
-    double value = formula_constant(formula, &binder->binding->parameters, binder->arena);
-    if (value < least || value > most)
-        place_refuse(binder->arena, &formula->place, "%s is too %s; give a value of at %s %s",
-                     NUMBER_TEXT(value), value < least ? "small" : "large",
-                     value < least ? "least" : "most", NUMBER_TEXT(value < least ? least : most));
-    return value;
+    bind_check_constant(binder, formula, NULL);
+    return constant_number(formula, fallback, least, most, binder->binding);
 }
 
 double bind_count(const struct binder *binder, const struct formula *formula, double fallback,
                   double least, double most) {
-    return formula ? formula_whole_number(formula, &binder->binding->parameters, least, most,
-                                          binder->arena)
-                   : fallback;
+    bind_check_constant(binder, formula, NULL);
+    return constant_count(formula, fallback, least, most, binder->binding);
+}
+
+double bind_limit(const struct binder *binder, const struct formula *formula, double least,
+                  double most) {
+    bind_check_constant(binder, formula, NULL);
+    return constant_count_or_unlimited(formula, least, most, binder->binding);
 }

@@ -12,10 +12,14 @@ static struct team bind_team(struct binder *binder, const struct team_descriptio
                              size_t station) {
     struct team team = {.description = description,
                         .speed = bind_number(binder, description->speed, 1, 1e-12, 1e12)};
+    const char *advice = "give a number, or steps such as {\"times\": [0, 60], \"values\": [2, 5]}";
+    bind_check_constant(binder, description->servers, advice);
+    bind_check_steps(binder, &description->roster, advice);
     team.servers = description->infinite ? INFINITY
-                                         : bind_count(binder, description->servers, 1,
-                                                      station == NO_INDEX ? 0 : 1, 1e9);
-    if (description->roster.count) {
+                   : description->servers
+                       ? bind_limit(binder, description->servers, station != NO_INDEX, 1e9)
+                       : 1;
+    if (description->roster.present) {
         team.roster = steps_bind(&description->roster, true, MOST_KNOWN_SERVERS, binder->binding);
         team.servers = steps_greatest(&team.roster);
         if (team.servers == 0 && station != NO_INDEX)
@@ -29,8 +33,12 @@ static struct team bind_team(struct binder *binder, const struct team_descriptio
         place_refuse(binder->arena, &description->place,
                      "\"shift_end\" needs \"servers\" in steps; add those, or remove it");
     }
+    team.size = isinf(team.servers) ? 1 : (size_t)team.servers;
+    for (size_t i = 0; i < team.roster.count; i++)
+        if (isfinite(team.roster.values[i]) && team.roster.values[i] > (double)team.size)
+            team.size = (size_t)team.roster.values[i];
     const struct failures_description *failures = &description->failures;
-    if (failures->uptime && description->infinite)
+    if (failures->uptime && isinf(team.servers))
         place_refuse(binder->arena, &failures->place,
                      "\"failures\" cannot go with infinite \"servers\"; give their number");
     team.uptime = bind_routine(binder, failures->uptime, station, USE_DELAY | USE_NO_CUSTOMER);
@@ -39,8 +47,9 @@ static struct team bind_team(struct binder *binder, const struct team_descriptio
 }
 
 static void note_interruptions(struct station *station, const struct team *team) {
-    bool interrupts = team->roster.count && team->description->shift_end != INTERRUPT_NEVER;
-    station->may_interrupt |= interrupts || team->uptime;
+    bool interrupts = team_puts_back(team);
+    station->may_interrupt |=
+        interrupts || (team->uptime && team->description->failures.job != INTERRUPT_NEVER);
     station->may_scrap |= team->uptime && team->description->failures.job == INTERRUPT_SCRAP;
     station->may_put_back |= interrupts;
 }
@@ -80,6 +89,8 @@ static void bind_pool(struct binder *binder, size_t index, struct crew everywher
             text_add_format(&key, "%zu ", crew.stations[i]);
             note_interruptions(station, team);
             station->team.servers += team->servers;
+            station->team.speed = 1;
+            station->features |= team->speed != 1 ? FEATURE_SPEED : 0;
         }
         team->crew = names_add(&known, binder->arena, text_string(&key));
         pool->crews[team->crew] = crew;
@@ -123,7 +134,7 @@ void bind_servers(struct binder *binder) {
     double known = 0;
     for (size_t p = 0; p < network->pool_count; p++)
         for (size_t t = 0; t < network->pools[p].team_count; t++)
-            known += network->pools[p].teams[t].servers;
+            known += (double)network->pools[p].teams[t].size;
     if (known > MOST_KNOWN_SERVERS)
         place_refuse(
             binder->arena, &description->place,

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "models/stations/bind/binder.h"
+#include "models/stations/constants.h"
 
 enum {
     MOST_INITIAL_CUSTOMERS = 10000000
@@ -43,6 +44,9 @@ static void check_options(const struct binder *binder, const struct station *sta
            shares && (team->shift_end > INTERRUPT_RESUME || team->failures.job > INTERRUPT_RESUME),
            "under \"processor_sharing\" no job has a server of its own to lose; use \"resume\" for "
            "\"job\" and \"shift_end\"");
+    forbid(binder, station, shares && team->failures.uptime && !team->failures.job,
+           "under \"processor_sharing\" no server has a job of its own to finish; use \"resume\" "
+           "for \"job\"");
     forbid(binder, station, given->pool != NO_INDEX && station->team.servers == 0,
            "no server of its \"pool\" can serve this station; add it to a member's \"skills\"");
 }
@@ -69,10 +73,14 @@ static void bind_visitors(struct binder *binder, size_t index) {
         const struct formula *initial = given->class_initial_customers
                                             ? given->class_initial_customers[c]
                                             : given->initial_customers;
-        *visitor++ =
-            (struct visitor){c, service, patience,
-                             (size_t)bind_count(binder, initial, 0, 0, MOST_INITIAL_CUSTOMERS)};
-        station->has_patience |= patience != NULL;
+        bool gives_up =
+            patience && !(patience->form == ROUTINE_CONSTANT && patience->constant == INFINITY);
+        visitor->service = service;
+        visitor->patience = gives_up ? patience : NULL;
+        visitor++->initial_customers =
+            (size_t)bind_count(binder, initial, 0, 0, MOST_INITIAL_CUSTOMERS);
+        station->has_patience |= gives_up;
+        station->names_patience |= patience != NULL;
     }
 }
 
@@ -101,8 +109,7 @@ static void bind_first_customers(const struct binder *binder, struct station *st
     station->first_customers = count;
     const struct team *team = &station->team;
     double places =
-        station->waiting_room +
-        (team->roster.count ? team->roster.values[0] : team->servers) * (double)station->batch_most;
+        station_places(station, team->roster.count ? team->roster.values[0] : team->servers);
     if ((double)count > places)
         place_refuse(
             binder->arena, &station->description->place,
@@ -116,25 +123,18 @@ void bind_station(struct binder *binder, size_t index) {
     const struct station_description *given = station->description;
     check_options(binder, station);
     station->may_interrupt |= given->preempt != INTERRUPT_NEVER;
-    station->waiting_room = bind_count(binder, given->waiting_room, INFINITY, 0, 1e15);
+    station->waiting_room = bind_limit(binder, given->waiting_room, 0, 1e15);
     double least = bind_count(binder, given->batch.least, 1, 1, 1e6);
     station->batch_least = (size_t)least;
-    station->batch_most = (size_t)bind_count(binder, given->batch.most, least, least, 1e6);
-    station->batch_timeout = bind_number(binder, given->batch.timeout, INFINITY, 0, INFINITY);
+    station->batch_most =
+        (size_t)(given->batch.most ? fmin(bind_limit(binder, given->batch.most, least, 1e6),
+                                          MOST_INITIAL_CUSTOMERS)
+                                   : least);
+    bind_check_constant(binder, given->batch.timeout, NULL);
+    station->batch_timeout = constant_time_or_never(given->batch.timeout, binder->binding);
     station->priority = bind_routine(binder, given->priority, index, USE_VALUE);
     station->balk = bind_routine(binder, given->balk, index, USE_VALUE);
     station->set = bind_routine(binder, given->set, index, USE_STATEMENTS);
     bind_visitors(binder, index);
     bind_first_customers(binder, station);
-    if (!station->visitor_count)
-        warnings_add(binder->binding->warnings, binder->arena, "unreachable",
-                     "nobody reaches the station \"%s\"; name it in a \"to\", or remove it",
-                     given->name);
-    if (given->discipline == DISCIPLINE_PRIORITY && !given->priority &&
-        !binder->network->has_classes)
-        warnings_add(
-            binder->binding->warnings, binder->arena, "no_effect",
-            "at \"%s\" everybody has the same priority; add \"classes\" with priorities, or "
-            "a \"priority\" expression",
-            given->name);
 }

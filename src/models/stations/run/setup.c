@@ -1,6 +1,7 @@
 /* The state of a network at time 0. */
-#include "base/hash.h"
-#include "models/stations/run/state.h"
+#include "models/stations/readings/readings.h"
+#include "models/stations/rules/rules.h"
+#include "models/stations/run/engine.h"
 
 static struct stream *start_stream(struct network_run *run, const struct law *law, uint64_t key) {
     struct stream *stream = arena_allocate_raw(run->setup.arena, sizeof *stream);
@@ -10,58 +11,89 @@ static struct stream *start_stream(struct network_run *run, const struct law *la
 
 static struct stream *uniform_stream(struct network_run *run, const char *key,
                                      const char *purpose) {
-    return start_stream(run, law_unit_uniform(), hash_mix(hash_string(key) + hash_string(purpose)));
+    return start_stream(run, law_unit_uniform(), network_choice_key(key, purpose));
 }
 
 struct delay setup_delay(const struct network_run *run, const struct routine *routine) {
     bool is_draw = routine && routine->form == ROUTINE_DRAW;
-    return (struct delay){is_draw ? machine_stream(run->machine, routine) : NULL, routine};
+    return (struct delay){is_draw ? machine_stream(run->machine, routine) : NULL, routine,
+                          is_draw && clock_law_is_continuous(routine->law)};
 }
 
 static struct route_state start_route(struct network_run *run, const struct route *route) {
-    struct route_state state = {.route = route};
-    if (route->kind == ROUTE_DIRECT)
+    struct route_state state = {.route = route, .is_simple = route->is_simple};
+    if (route->kind == ROUTE_DIRECT && route->is_simple)
         state.only = &run->stations[route->branches->station];
     if (route->kind == ROUTE_PROBABILITY || route->description->random_ties)
         state.stream = uniform_stream(run, route->description->stream_key, "route");
     if (route->kind == ROUTE_SHORTEST_QUEUE)
         state.choice = choice_create(run, route);
+    if (route->kind != ROUTE_BY_CLASS)
+        return state;
+    state.by_class = ARENA_NEW(run->setup.arena, struct route_state, run->network->class_count);
+    for (size_t c = 0; c < run->network->class_count; c++)
+        state.by_class[c] = start_route(run, &route->by_class[c]);
     return state;
+}
+
+static void start_visitors(struct network_run *run, struct station_state *state) {
+    const struct station *station = state->station;
+    if (station->level_count)
+        state->levels = ARENA_NEW(run->setup.arena, struct ring, station->level_count);
+    for (size_t i = 0; i < station->level_count; i++)
+        ring_init(&state->levels[i]);
+    if (station->visitor_count)
+        state->visitors = ARENA_NEW(run->setup.arena, struct visitor_state, station->visitor_count);
+    for (size_t i = 0; i < station->visitor_count; i++) {
+        const struct visitor *given = &station->visitors[i];
+        struct visitor_state *visitor = &state->visitors[i];
+        visitor->service = setup_delay(run, given->service);
+        visitor->patience = setup_delay(run, given->patience);
+        visitor->class_index = given->class_index;
+        visitor->line = state->levels ? &state->levels[given->level] : NULL;
+        visitor->level = UINT64_C(1) << given->level;
+    }
 }
 
 static void start_station(struct network_run *run, struct station_state *state,
                           const struct station *station) {
-    struct arena *arena = run->setup.arena;
     state->station = station;
     state->description = station->description;
-    bool shares = state->description->discipline == DISCIPLINE_PROCESSOR_SHARING;
-    state->free = shares ? INFINITY : station->pool == NO_INDEX ? station->team.servers : 0;
-    state->places = station->team.servers * (double)station->batch_most + station->waiting_room;
-    state->visitors = ARENA_NEW(arena, struct visitor_state, station->visitor_count);
-    for (size_t i = 0; i < station->visitor_count; i++) {
-        state->service = setup_delay(run, station->visitors[i].service);
-        state->visitors[i] = (struct visitor_state){
-            state->service, setup_delay(run, station->visitors[i].patience),
-            run->network->has_classes ? ARENA_NEW(arena, struct ledger, 1) : NULL};
-    }
+    state->features = station->features;
+    state->speed = station->team.speed;
+    state->free = USES(state, FEATURE_SHARING) ? UNLIMITED
+                  : station->pool == NO_INDEX  ? count_from(station->team.servers)
+                                               : 0;
+    state->places =
+        count_from(station_places(station, USES(state, FEATURE_POOL) ? 0 : station->team.servers));
+    ring_init(&state->line);
+    ring_init(&state->blocked);
+    ring_init(&state->held);
+    start_visitors(run, state);
     if (state->description->discipline == DISCIPLINE_RANDOM)
         state->order_stream = uniform_stream(run, state->description->stream_key, "order");
     state->route = start_route(run, &station->route);
+    state->on_abandon = start_route(run, &station->on_abandon);
+    state->on_loss = start_route(run, &station->on_loss);
 }
 
 static void start_source(struct network_run *run, struct source_state *state,
                          const struct source *source) {
     state->source = source;
-    state->gap = setup_delay(run, source->interarrival);
-    state->is_stepwise = source->rate.count > 0;
-    if (source->description->rate.count)
-        state->gap.stream = start_stream(
-            run, state->is_stepwise ? law_unit_exponential() : source->gap_law, source->gap_key);
+    state->sends_groups = source->sends_groups;
     if (source->class_cumulative)
         state->class_stream = uniform_stream(run, source->description->stream_key, "class");
-    state->left = source->max_arrivals;
-    state->closing_time = source->closing_time + 0.0; /* never -0, for event_time_key() */
     state->route = start_route(run, &source->route);
+}
+
+static void admit_first_customer(struct network_run *run, struct station_state *station,
+                                 struct customer *customer) {
+    size_t resource = station->description->acquire;
+    customers_set_by_class(run, customer);
+    if (resource == NO_INDEX || customers_acquire(run, customer, resource))
+        visits_move(run, customer, station);
+    else
+        visits_turn_away(run, customer, station, ACCOUNT_LOST);
 }
 
 static void admit_first_customers(struct network_run *run, struct station_state *state) {
@@ -69,31 +101,39 @@ static void admit_first_customers(struct network_run *run, struct station_state 
     const struct customer_table *backlog = state->description->backlog;
     for (size_t i = 0; backlog && i < backlog->row_count; i++) {
         size_t row = (size_t)(station->backlog_order[i] - backlog->times);
-        struct customer *customer = customers_create(
-            run, backlog->classes ? backlog->classes[row] : 0, 0 - backlog->times[row]);
-        customers_fill(run, customer, backlog, station->backlog_attributes, row);
-        visits_arrive(run, customer, state, ADMIT_AT_THE_START);
+        struct customer *customer =
+            customers_create(run, backlog->classes ? backlog->classes[row] : 0,
+                             0 - clock_round(backlog->times[row]));
+        customers_fill(customer, backlog, station->backlog_attributes, row);
+        admit_first_customer(run, state, customer);
     }
-    for (const struct visitor *visitor = station->visitors;
-         visitor < station->visitors + station->visitor_count; visitor++) {
-        for (size_t i = 0; i < visitor->initial_customers; i++) {
-            if (run->network->is_plain) {
-                routines_admit_initial(run, state);
-                continue;
-            }
-            struct customer *customer = customers_create(run, visitor->class_index, 0);
-            customers_fill(run, customer, NULL, NULL, 0);
-            visits_arrive(run, customer, state, ADMIT_AT_THE_START);
-        }
+    for (size_t v = 0; v < station->visitor_count; v++) {
+        const struct visitor *visitor = &station->visitors[v];
+        for (size_t i = 0; i < visitor->initial_customers; i++)
+            admit_first_customer(run, state, customers_create(run, visitor->class_index, 0));
     }
 }
 
-static size_t customer_size(const struct network *network) {
-    if (network->is_plain)
-        return offsetof(struct customer, previous);
+static size_t customer_size(const struct network_run *run) {
+    const struct network *network = run->network;
+    if (!run->features)
+        return offsetof(struct customer, server);
     size_t extra =
         network->attribute_count * sizeof(double) + network->jockey_groups * 2 * sizeof(void *);
-    return (sizeof(struct customer) + extra + 15) / 16 * 16;
+    return (offsetof(struct customer, attributes) + extra + 15) / 16 * 16;
+}
+
+static void choose_loop(struct network_run *run) {
+    run->hurry = !(run->features & ~(unsigned)PLAIN_FEATURES)  ? loop_plain
+                 : !(run->features & ~(unsigned)LINE_FEATURES) ? loop_lines
+                 : !(run->features & ~(unsigned)SHOP_FEATURES) ? loop_shops
+                                                               : loop_full;
+}
+
+static double read_probe(void *context, size_t index) {
+    struct network_run *run = context;
+    const struct probe *probe = &run->network->probes.items[index];
+    return probe->kind == PROBE_EMPTY ? stranding_is_over(run) : probes_read(run, probe);
 }
 
 struct simulation *setup_create(const struct model *model, const struct setup *setup) {
@@ -101,29 +141,38 @@ struct simulation *setup_create(const struct model *model, const struct setup *s
     struct arena *arena = setup->arena;
     struct network_run *run = ARENA_NEW(arena, struct network_run, 1);
     run->network = network;
+    run->features = network->features;
     run->setup = *setup;
     run->row.arena = arena;
     run->has_system = !network->description->is_queue;
-    run->customer_size = customer_size(network);
+    run->defers = true;
+    run->hand = EVENT_HAND_EMPTY;
     event_list_init(&run->events, arena);
-    struct machine_setup machine = {setup->origin, setup->cancelled, readings_probe, run};
+    struct machine_setup machine = {
+        .origin = setup->origin, .cancelled = setup->cancelled, .read = read_probe, .context = run};
     run->machine = machine_create(network->code, &machine, arena);
     run->sources = ARENA_NEW(arena, struct source_state, network->source_count);
     run->stations = ARENA_NEW(arena, struct station_state, network->station_count);
-    run->class_ledgers =
-        network->has_classes ? ARENA_NEW(arena, struct ledger, network->class_count) : NULL;
+    run->system = ARENA_NEW(arena, struct system_ledger, network->class_count);
+    run->borrowed = ARENA_NEW(arena, double, network->is_stationary ? network->gauges.count : 0);
     run->resources = ARENA_NEW(arena, struct time_average, network->description->resource_count);
     for (size_t s = 0; s < network->station_count; s++)
         start_station(run, &run->stations[s], &network->stations[s]);
     for (size_t i = 0; i < network->source_count; i++)
         start_source(run, &run->sources[i], &network->sources[i]);
+    watches_attach(run);
+    run->customer_size = customer_size(run);
+    choose_loop(run);
     setup_pools(run);
-    readings_attach_observers(run);
-    for (size_t s = 0; s < network->station_count; s++) {
-        choice_note_change(run, &run->stations[s]);
+    if (network->state)
+        state_start(network->state, run->machine, setup->observers + network->gauges.count);
+    setup_failures(run);
+    for (size_t s = 0; s < network->station_count; s++)
+        visits_note_change(run, &run->stations[s]);
+    for (size_t s = 0; s < network->station_count; s++)
         admit_first_customers(run, &run->stations[s]);
-    }
     for (size_t i = 0; i < network->source_count; i++)
         sources_start(run, &run->sources[i]);
+    engine_note_values(run);
     return &run->simulation;
 }

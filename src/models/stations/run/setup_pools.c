@@ -1,27 +1,18 @@
 /* Links pools, crews, teams and stations at time 0. */
-#include "models/stations/run/state.h"
+#include "models/stations/rules/rules.h"
+#include "models/stations/run/engine.h"
 
-static void link_team(struct network_run *run, struct pool_state *pool, struct team_state *team) {
-    struct arena *arena = run->setup.arena;
-    size_t count = (size_t)team->team->servers;
-    team->crew = &pool->crews[team->team->crew];
-    team->position = team->crew->teams.count;
-    *ARRAY_PUSH(arena, &team->crew->teams) = team;
-    team->crew->size += count;
-    team->pool_ledger = &pool->ledger;
-    team->servers = ARENA_NEW(arena, struct server, count);
-    struct duty_ledger *ledgers = ARENA_NEW(arena, struct duty_ledger, count);
-    for (size_t i = 0; i < count; i++)
-        team->servers[i] = (struct server){.team = team, .ledger = &ledgers[i]};
-    ranking_init(&team->idle_order, count, arena);
-    if (team->team->roster.count) {
-        ranking_init(&team->leaving_order, count, arena);
-        ranking_init(&team->coming_order, count, arena);
-    }
-    if (!team->pool->description) {
-        team->owner = &run->stations[team->pool->crews->stations[0]];
-        team->owner->team = team;
-    }
+static void join_crew(struct network_run *run, const struct pool *pool, struct crew_state *crew,
+                      struct team_state *team) {
+    enum pool_choice choose = pool->description->choose;
+    team->crew = crew;
+    team->position = crew->teams.count;
+    team->goes_in_order = choose == CHOOSE_IN_ORDER;
+    team->rank = choose == CHOOSE_FASTEST ? -team->team->speed
+                 : team->goes_in_order    ? (double)(team->team - pool->teams)
+                                          : 0;
+    *ARRAY_PUSH(run->setup.arena, &crew->teams) = team;
+    crew->size = count_from((double)crew->size + team->team->servers);
 }
 
 static void link_crew(struct network_run *run, struct crew_state *crew) {
@@ -33,34 +24,52 @@ static void link_crew(struct network_run *run, struct crew_state *crew) {
     ranking_init(&crew->station_order, crew->crew->station_count, arena);
     for (size_t i = 0; i < crew->crew->station_count; i++) {
         struct station_state *station = &run->stations[crew->crew->stations[i]];
-        if (station->description->discipline != DISCIPLINE_PROCESSOR_SHARING)
-            *ARRAY_PUSH(arena, &station->crews) = (struct membership){crew, i};
-        if (station->description->blocks ||
+        *ARRAY_PUSH(arena, &station->crews) = (struct membership){crew, i};
+        if (USES(station, FEATURE_BLOCKS) ||
             (station->lanes.count && (has_roster || isfinite(station->station->waiting_room))))
             *ARRAY_PUSH(arena, &crew->watchers) = station;
     }
 }
 
+static void link_pool(struct network_run *run, const struct pool *pool, struct pool_state *state) {
+    state->teams = ARENA_NEW(run->setup.arena, struct team_state, pool->team_count);
+    for (size_t t = 0; t < pool->team_count; t++) {
+        struct team_state *team = &state->teams[t];
+        team->team = &pool->teams[t];
+        team->uptime = setup_delay(run, team->team->uptime);
+        team->repair = setup_delay(run, team->team->repair);
+    }
+    if (!pool->description) {
+        state->teams->owner = &run->stations[pool->crews->stations[0]];
+        state->teams->owner->team = state->teams;
+        return;
+    }
+    state->crews = ARENA_NEW(run->setup.arena, struct crew_state, pool->crew_count);
+    for (size_t t = 0; t < pool->team_count; t++)
+        join_crew(run, pool, &state->crews[pool->teams[t].crew], &state->teams[t]);
+    for (size_t c = 0; c < pool->crew_count; c++) {
+        state->crews[c].crew = &pool->crews[c];
+        state->crews[c].pool = pool->description;
+        link_crew(run, &state->crews[c]);
+    }
+}
+
 void setup_pools(struct network_run *run) {
     const struct network *network = run->network;
-    struct arena *arena = run->setup.arena;
-    run->pools = ARENA_NEW(arena, struct pool_state, network->pool_count);
-    for (size_t p = 0; p < network->pool_count; p++) {
-        const struct pool *pool = &network->pools[p];
-        struct pool_state *state = &run->pools[p];
-        state->teams = ARENA_NEW(arena, struct team_state, pool->team_count);
-        state->crews = ARENA_NEW(arena, struct crew_state, pool->crew_count);
-        for (size_t t = 0; t < pool->team_count; t++) {
-            state->teams[t] = (struct team_state){.team = &pool->teams[t], .pool = pool};
-            link_team(run, state, &state->teams[t]);
-        }
-        for (size_t c = 0; c < pool->crew_count; c++) {
-            state->crews[c].crew = &pool->crews[c];
-            state->crews[c].pool = pool;
-            link_crew(run, &state->crews[c]);
-        }
-    }
+    run->pools = ARENA_NEW(run->setup.arena, struct pool_state, network->pool_count);
+    for (size_t p = 0; p < network->pool_count; p++)
+        link_pool(run, &network->pools[p], &run->pools[p]);
     for (size_t p = 0; p < network->pool_count; p++)
         for (size_t t = 0; t < network->pools[p].team_count; t++)
-            servers_open(run, &run->pools[p].teams[t]);
+            shifts_open(run, &run->pools[p].teams[t]);
+}
+
+void setup_failures(struct network_run *run) {
+    for (size_t p = 0; p < run->network->pool_count; p++) {
+        for (size_t t = 0; t < run->network->pools[p].team_count; t++) {
+            const struct team_state *team = &run->pools[p].teams[t];
+            for (int64_t i = 0; team->team->uptime && i < team->size; i++)
+                failures_schedule(run, team->servers[i]);
+        }
+    }
 }

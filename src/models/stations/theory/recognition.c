@@ -27,14 +27,22 @@ static double mean_of(const struct routine *routine) {
     return routine->law && routine->law->family != LAW_TRACE ? routine->law->mean : NAN;
 }
 
-static double source_rate(const struct source *source) {
-    if (source->description->log || isfinite(source->max_arrivals) ||
-        isfinite(source->closing_time))
+static double source_rate(const struct arrivals *arrivals) {
+    if (arrivals->description->log || isfinite(arrivals->max_arrivals) ||
+        isfinite(arrivals->closing_time) ||
+        (arrivals->first_arrival && mean_of(arrivals->first_arrival) == INFINITY))
         return NAN;
-    double rate = source->rate.count     ? steps_mean(&source->rate)
-                  : source->interarrival ? 1 / mean_of(source->interarrival)
-                                         : 1 / source->gap_law->mean;
-    return rate * (source->batch_size ? mean_of(source->batch_size) : 1);
+    double rate = arrivals->rate.count     ? steps_mean(&arrivals->rate)
+                  : arrivals->interarrival ? 1 / mean_of(arrivals->interarrival)
+                                           : 1 / arrivals->gap_law->mean;
+    return rate * (arrivals->batch_size ? mean_of(arrivals->batch_size) : 1);
+}
+
+static bool goes_by_chance(const struct network *network, const struct route *route) {
+    for (size_t c = 0; c < (route->by_class ? network->class_count : 1); c++)
+        if (route_for(route, c)->kind > ROUTE_PROBABILITY)
+            return false;
+    return true;
 }
 
 static size_t pair_of(const struct survey *survey, const struct branch *branch,
@@ -45,23 +53,31 @@ static size_t pair_of(const struct survey *survey, const struct branch *branch,
     return survey->firsts[branch->station] + (size_t)(visitor - station->visitors);
 }
 
+static void add_doubts(struct survey *survey, const struct route *route, unsigned doubts,
+                       bool is_random) {
+    for (size_t i = 0; i < route->branch_count; i++) {
+        if (route->branches[i].station == NO_INDEX)
+            continue;
+        survey->nodes[route->branches[i].station].doubts |= doubts;
+        survey->nodes[route->branches[i].station].has_random_arrivals |= is_random;
+    }
+}
+
 static void add_source(struct survey *survey, const struct source *source) {
-    const struct route *route = &source->route;
-    double rate = source_rate(source);
-    bool is_known = rate >= 0 && isfinite(rate) && route->kind <= ROUTE_PROBABILITY;
-    bool is_poisson = source->gap_law && source->gap_law->memoryless && !source->batch_size;
-    bool is_fixed = source->interarrival && source->interarrival->form == ROUTINE_CONSTANT &&
-                    route->kind == ROUTE_DIRECT && !source->batch_size;
+    const struct arrivals *arrivals = &source->arrivals;
+    double rate = source_rate(arrivals);
+    bool is_known = rate >= 0 && isfinite(rate) && goes_by_chance(survey->network, &source->route);
+    bool is_poisson = arrivals->gap_law && arrivals->gap_law->memoryless && !arrivals->batch_size;
+    bool is_fixed = arrivals->interarrival && arrivals->interarrival->form == ROUTINE_CONSTANT &&
+                    source->route.kind == ROUTE_DIRECT && !arrivals->batch_size;
     survey->arrival_rate += rate;
-    for (const struct branch *branch = route->branches;
-         branch < route->branches + route->branch_count; branch++) {
-        struct node *node = &survey->nodes[branch->station];
-        node->doubts |= (is_known ? 0 : DOUBT_FLOW) | (is_poisson ? 0 : DOUBT_POISSON);
-        node->only_source =
-            node->inflows++ || route->kind != ROUTE_DIRECT || source->batch_size ? NULL : source;
-        node->has_random_arrivals |= !is_fixed;
-        for (size_t c = 0; is_known && c < survey->network->class_count; c++)
-            if (source->class_shares[c] > 0)
+    add_doubts(survey, &source->route,
+               (is_known ? 0 : DOUBT_FLOW) | (is_poisson ? 0 : DOUBT_POISSON), !is_fixed);
+    for (size_t c = 0; is_known && c < survey->network->class_count; c++) {
+        const struct route *route = route_for(&source->route, c);
+        for (const struct branch *branch = route->branches;
+             branch < route->branches + route->branch_count; branch++)
+            if (source->class_shares[c] > 0 && branch->station != NO_INDEX)
                 survey->pairs[pair_of(survey, branch, c)].external +=
                     rate * source->class_shares[c] * branch->probability;
     }
@@ -69,30 +85,31 @@ static void add_source(struct survey *survey, const struct source *source) {
 
 static void add_links(struct survey *survey, size_t index) {
     const struct station *station = &survey->network->stations[index];
-    const struct route *route = &station->route;
-    size_t count = route->kind <= ROUTE_PROBABILITY ? route->branch_count : 0;
     for (size_t i = 0; i < station->visitor_count; i++) {
+        size_t class_index = station->visitors[i].class_index;
+        const struct route *route = route_for(&station->route, class_index);
+        size_t count = route->kind <= ROUTE_PROBABILITY ? route->branch_count : 0;
         struct traffic_node *pair = &survey->pairs[survey->firsts[index] + i];
         pair->leaving = count ? 1 - route->branches[count - 1].cumulative : 1;
         for (const struct branch *branch = route->branches; branch < route->branches + count;
              branch++)
-            if (branch->probability > 0)
+            if (branch->station == NO_INDEX)
+                pair->leaving += branch->probability;
+            else if (branch->probability > 0)
                 *ARRAY_PUSH(survey->arena, &pair->links) = (struct traffic_link){
-                    pair_of(survey, branch, station->visitors[i].class_index), branch->probability};
+                    pair_of(survey, branch, class_index), branch->probability};
     }
-    for (size_t i = 0; i < route->branch_count; i++) {
-        struct node *target = &survey->nodes[route->branches[i].station];
-        target->inflows++;
-        target->only_source = NULL;
-        target->has_random_arrivals = true;
-    }
+    add_doubts(survey, &station->route, 0, true);
+    add_doubts(survey, &station->on_abandon, DOUBT_FLOW | DOUBT_POISSON, true);
+    add_doubts(survey, &station->on_loss, DOUBT_FLOW | DOUBT_POISSON, true);
 }
 
 /* Service that a server can give in a unit of time, in the long run and at most. */
 static double capacity_of(const struct station *station) {
     const struct team *team = &station->team;
     if (station->description->pool != NO_INDEX || station->description->batch.present ||
-        (team->roster.count && team->description->shift_end == INTERRUPT_NEVER))
+        (team->roster.count && team->description->shift_end == INTERRUPT_NEVER) ||
+        (team->uptime && team->description->failures.job == INTERRUPT_NEVER))
         return NAN;
     double servers = team->roster.count ? steps_mean(&team->roster) : team->servers;
     if (team->uptime)
@@ -106,7 +123,7 @@ static void describe_node(struct survey *survey, size_t index, const double *rat
     node->station = station;
     node->classes = ARENA_NEW(survey->arena, struct priority_class, station->visitor_count);
     node->is_exponential = node->is_independent = true;
-    bool is_random = node->has_random_arrivals || station->pool != NO_INDEX || node->inflows > 1;
+    bool is_random = node->has_random_arrivals || station->pool != NO_INDEX || station->inflows > 1;
     for (size_t i = 0; i < station->visitor_count; i++) {
         const struct routine *service = station->visitors[i].service;
         double speed = station->team.speed, mean = mean_of(service) / speed;
@@ -139,11 +156,13 @@ static void spread_doubts(struct survey *survey) {
         const struct node *node = &survey->nodes[changed.items[--changed.count]];
         const struct route *route = &node->station->route;
         bool passes_all = recognition_keeps_all(node->station) && !isnan(node->load) &&
-                          route->kind <= ROUTE_PROBABILITY && !node->station->may_be_blocked;
+                          goes_by_chance(survey->network, route) && !node->station->may_be_blocked;
         unsigned doubts = node->doubts | (passes_all ? 0 : DOUBT_FLOW) |
                           (node->is_overloaded ? DOUBT_OVERLOAD : 0) |
                           (recognition_is_reversible(node) ? 0 : DOUBT_POISSON);
         for (size_t i = 0; i < route->branch_count; i++) {
+            if (route->branches[i].station == NO_INDEX)
+                continue;
             struct node *target = &survey->nodes[route->branches[i].station];
             if (doubts & ~target->doubts)
                 *ARRAY_PUSH(survey->arena, &changed) = route->branches[i].station;
@@ -269,6 +288,12 @@ static void fill_station_metric(const struct node *node, const struct gauge *gau
     metric->unbounded = node->grows && can_grow(gauge->measure) && gauge->class_index == NO_INDEX &&
                         (gauge->measure <= MEASURE_IN_SYSTEM ||
                          node->station->description->discipline == DISCIPLINE_FIFO);
+    bool counts_waiting = gauge->measure == MEASURE_QUEUE_LENGTH;
+    if (metric->is_level && gauge->class_index == NO_INDEX &&
+        !(counts_waiting && USES(node->station, FEATURE_SHARING))) {
+        metric->level_law = equilibrium->present;
+        metric->level_law.counts_waiting = counts_waiting;
+    }
     if (gauge->measure == MEASURE_WAIT && equilibrium->wait_decay > 0) {
         metric->tail_weight = equilibrium->wait_probability;
         metric->tail_rate = equilibrium->wait_decay;
@@ -286,14 +311,14 @@ static void fill_metrics(const struct survey *survey) {
             return;
         system.in_system += node->station->visitor_count ? node->equilibrium.in_system : 0;
         keeps_all = keeps_all && recognition_keeps_all(node->station) &&
-                    node->station->route.kind <= ROUTE_PROBABILITY;
+                    goes_by_chance(network, &node->station->route);
         grows = grows || node->grows;
     }
     if (keeps_all && !isnan(system.in_system)) {
         system.throughput = survey->arrival_rate;
         system.response_time = system.in_system / system.throughput;
     }
-    for (size_t m = 0; m < network->metrics.count; m++) {
+    for (size_t m = 0; m < network->gauges.count; m++) {
         const struct gauge *gauge = &network->gauges.items[m];
         struct metric *metric = &network->metrics.items[m];
         if (gauge->subject == SUBJECT_STATION)

@@ -15,8 +15,6 @@ enum doubt {
 struct node {
     const struct station *station;
     unsigned doubts;
-    size_t inflows;
-    const struct source *only_source; /* where all its customers come straight from one, singly */
     bool has_random_arrivals;
     double rate, work,
         square; /* arrivals, and their service times and squares, in a unit of time */

@@ -120,7 +120,7 @@ static const char *solve_with_losses(struct node *node) {
     const struct station *station = node->station;
     double mean = node->work / node->rate, servers = station->team.servers,
            room = station->waiting_room;
-    if ((station->description->blocks && !node->only_source) || !is_blind(station) ||
+    if ((station->description->blocks && !station->only_source) || !is_blind(station) ||
         servers > 1e6 || (isfinite(room) && room > 1e6))
         return NULL;
     if (room == 0 && !station->has_patience) {
@@ -167,7 +167,8 @@ static const char *solve_poisson(struct node *node) {
 
 static const char *solve_renewal(struct node *node) {
     const struct station *station = node->station;
-    const struct routine *gap = node->only_source ? node->only_source->interarrival : NULL;
+    const struct routine *gap =
+        station->only_source ? station->only_source->arrivals.interarrival : NULL;
     if (!gap || gap->form == ROUTINE_GENERAL ||
         (gap->law && (!gap->law->independent || gap->law->least < 0)) ||
         !recognition_keeps_all(station) || !node->is_exponential || !is_blind(station) ||

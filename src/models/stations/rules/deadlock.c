@@ -1,7 +1,7 @@
 /* A set of stations is deadlocked when all the servers that could make room in each are held by
  * blocked customers, all those wait for full stations of the set, and nobody in their lines can
  * give up or move out of the set. */
-#include "models/stations/run/state.h"
+#include "models/stations/rules/flow.h"
 
 enum {
     MOST_NAMED = 12
@@ -10,8 +10,9 @@ enum {
 static bool is_stuck(const struct station_state *station) {
     if (station->impatient)
         return false;
-    if (station->description->discipline == DISCIPLINE_PROCESSOR_SHARING)
-        return station->ledger.blocked.value >= station->places;
+    if (USES(station, FEATURE_SHARING))
+        return (double)station->held_count >=
+               station_places(station->station, station->station->team.servers);
     for (size_t i = 0; i < station->crews.count; i++)
         if (station->crews.items[i].crew->blocked < station->crews.items[i].crew->size)
             return false;
@@ -30,13 +31,21 @@ static bool may_shorten(struct network_run *run, struct station_state *station) 
     return false;
 }
 
-static bool may_let_in(struct network_run *run, struct station_state *station) {
-    return !visits_is_full(station) || may_shorten(run, station);
+static bool has_place(struct network_run *run, struct station_state *station) {
+    (void)run;
+    return !is_full(station);
+}
+
+/* One whose own server can go along needs only to wait for its repair or its next shift. */
+static bool may_move_on(struct network_run *run, const struct customer *customer) {
+    struct station_state *target = customer->blocked_by;
+    return !is_full(target) || may_shorten(run, target) ||
+           (crews_include(target, customer->server) && customer->server->holders == 1);
 }
 
 static bool may_send_on(struct network_run *run, const struct station_state *holder) {
-    for (const struct customer *customer = holder->held; customer; customer = customer->next_held)
-        if (may_let_in(run, customer->blocked_by))
+    for (const struct ring *link = holder->held.next; link != &holder->held; link = link->next)
+        if (may_move_on(run, customer_held_by(link)))
             return true;
     return false;
 }
@@ -48,15 +57,13 @@ static bool may_come_free(struct network_run *run, const struct station_state *s
             if (may_send_on(run, &run->stations[crew->stations[j]]))
                 return true;
     }
-    return may_send_on(run, station) || choice_has_way_out(run, station, may_shorten);
+    return may_send_on(run, station) || choice_has_way_out(run, station, has_place, may_shorten);
 }
 
 void deadlock_check(struct network_run *run, struct station_state *station) {
-    if (!station->station->may_deadlock)
-        return;
     run->searches++;
     run->jammed.count = 0;
-    if (may_let_in(run, station->held->blocked_by))
+    if (may_move_on(run, customer_held_by(station->held.next)))
         return;
     for (size_t next = 0; next < run->jammed.count; next++)
         if (may_come_free(run, run->jammed.items[next]))

@@ -1,11 +1,12 @@
 /* One CSV row as each visit ends, in the columns that the model names. */
 #include "base/csv.h"
-#include "models/stations/run/state.h"
+#include "models/stations/readings/readings.h"
 
 void visit_log_write(struct network_run *run, const struct customer *customer,
                      enum account outcome) {
     static const char *const outcomes[] = {ACCOUNT_NAMES};
-    const char *class_name = run->network->description->classes[customer->class_index].name;
+    const char *class_name =
+        run->network->description->classes[customer->visitor->class_index].name;
     const struct team_state *team = customer->server ? customer->server->team : NULL;
     struct text *row = &run->row;
     row->length = 0;
@@ -19,7 +20,7 @@ void visit_log_write(struct network_run *run, const struct customer *customer,
     if (team && team->team->description->name)
         csv_add_text(row, team->team->description->name);
     else if (team)
-        text_add_format(row, "server%td", customer->server - team->servers + 1);
+        text_add_format(row, "server%zu", customer->server->index + 1);
     const double times[] = {customer->arrival, customer->start, customer->end, run->simulation.now};
     for (size_t i = 0; i < COUNT_OF(times); i++) {
         text_add(row, ",");

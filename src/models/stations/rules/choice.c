@@ -1,7 +1,7 @@
 /* The stations of a `shortest_queue` fall into groups, one for each condition. Each group ranks its
  * own by length. For jockeying it also ranks every line that holds a customer who may use the
  * group, and keeps those customers on a stack for each line. */
-#include "models/stations/run/state.h"
+#include "models/stations/rules/flow.h"
 
 /* Added to a length, so that such a station is chosen last and nobody moves to it. */
 #define CLOSED_PENALTY 1e10
@@ -53,9 +53,9 @@ struct choice *choice_create(struct network_run *run, const struct route *route)
 }
 
 void choice_note_change(struct network_run *run, const struct station_state *station) {
-    double length = station->ledger.present.value;
-    double penalty = (servers_on_duty(station) == 0 ? CLOSED_PENALTY : 0) +
-                     (station->first_blocked || visits_is_full(station) ? FULL_PENALTY : 0);
+    double length = (double)station->present;
+    double penalty = (station_on_duty(station) == 0 ? CLOSED_PENALTY : 0) +
+                     (has_no_place(station) ? FULL_PENALTY : 0);
     for (size_t i = 0; i < station->lanes.count; i++) {
         const struct lane *lane = &station->lanes.items[i];
         struct choice *choice = lane->choice;
@@ -122,10 +122,14 @@ void choice_add_mover(struct network_run *run, struct customer *customer) {
         struct customer **last = &customer->choice->groups[g].movers[customer->lane];
         if (!(customer->groups >> g & 1))
             continue;
-        *link_of(run, customer, g) = (struct link){*last, NULL};
-        if (*last)
-            link_of(run, *last, g)->later = customer;
-        *last = customer;
+        /* Only one whose start was undone is not the last to have joined. */
+        struct link link = {*last, NULL};
+        while (link.earlier && link.earlier->ticket > customer->ticket)
+            link = (struct link){link_of(run, link.earlier, g)->earlier, link.earlier};
+        *link_of(run, customer, g) = link;
+        if (link.earlier)
+            link_of(run, link.earlier, g)->later = customer;
+        *(link.later ? &link_of(run, link.later, g)->earlier : last) = customer;
     }
 }
 
@@ -139,23 +143,21 @@ void choice_remove_mover(struct network_run *run, struct customer *customer) {
         *(link->later ? &link_of(run, link->later, g)->earlier
                       : &customer->choice->groups[g].movers[customer->lane]) = link->earlier;
     }
-    choice_note_change(run, customer->station);
 }
 
 bool choice_has_way_out(struct network_run *run, const struct station_state *station,
-                        bool (*may_shorten)(struct network_run *, struct station_state *)) {
+                        station_test *is_open, station_test *may_shorten) {
     for (size_t i = 0; i < station->lanes.count; i++) {
         const struct lane *lane = &station->lanes.items[i];
         const struct route *route = lane->choice->route;
-        if (route->jockey == 0 || station->ledger.present.value < route->jockey)
+        if (route->jockey == 0 || (double)station->present < route->jockey)
             continue;
         for (const struct branch *branch = route->branches;
              branch < route->branches + route->branch_count; branch++) {
             struct station_state *other = &run->stations[branch->station];
-            bool is_shorter =
-                station->ledger.present.value - other->ledger.present.value >= route->jockey;
+            bool is_shorter = (double)(station->present - other->present) >= route->jockey;
             if (other != station && lane->choice->groups[branch->group].movers[lane->branch] &&
-                ((is_shorter && !visits_is_full(other)) || may_shorten(run, other)))
+                ((is_shorter && is_open(run, other)) || may_shorten(run, other)))
                 return true;
         }
     }
@@ -180,7 +182,9 @@ static bool move_one(struct network_run *run, const struct choice *choice) {
     }
     if (!mover)
         return false;
-    line_remove(run, mover);
+    run->defers = true;
+    ledger_move(&mover->visitor->ledger, run->simulation.now, -1, 0);
+    line_remove(run, mover->station, mover);
     visits_end(run, mover, OUTCOME_JOCKEYED);
     mover->lane = (uint32_t)branch;
     visits_move(run, mover, &run->stations[route->branches[branch].station]);

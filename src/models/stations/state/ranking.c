@@ -1,4 +1,4 @@
-#include "models/stations/run/ranking.h"
+#include "models/stations/state/ranking.h"
 
 void ranking_init(struct ranking *ranking, size_t count, struct arena *arena) {
     ranking->leaves = 1;
@@ -9,12 +9,8 @@ void ranking_init(struct ranking *ranking, size_t count, struct arena *arena) {
         ranking->nodes[i].first = INFINITY;
 }
 
-void ranking_set(struct ranking *ranking, size_t index, double first, double second) {
+void ranking_replay(struct ranking *ranking, size_t node) {
     struct rank *nodes = ranking->nodes;
-    size_t node = ranking->leaves + index;
-    if (nodes[node].first == first && nodes[node].second == second)
-        return;
-    nodes[node] = (struct rank){first, second, (uint32_t)index, 1};
     for (node /= 2; node; node /= 2) {
         const struct rank *left = &nodes[2 * node], *right = left + 1;
         nodes[node] = rank_beats(right, left) ? *right : *left;

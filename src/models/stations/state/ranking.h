@@ -1,7 +1,7 @@
 /* A tournament among a fixed number of entrants: it knows the least in constant time and takes a
  * change in logarithmic time. Keys are pairs, and among equals the lower index wins. */
-#ifndef MODELS_STATIONS_RUN_RANKING_H
-#define MODELS_STATIONS_RUN_RANKING_H
+#ifndef MODELS_STATIONS_STATE_RANKING_H
+#define MODELS_STATIONS_STATE_RANKING_H
 
 #include <math.h>
 #include <stdint.h>
@@ -21,11 +21,28 @@ struct ranking {
 
 /* All start out of the running. */
 void ranking_init(struct ranking *ranking, size_t count, struct arena *arena);
-void ranking_set(struct ranking *ranking, size_t index, double first, double second);
+
+/* The slow half of ranking_set(). */
+void ranking_replay(struct ranking *ranking, size_t node);
+
+static inline void ranking_set(struct ranking *ranking, size_t index, double first, double second) {
+    size_t node = ranking->leaves + index;
+    struct rank *leaf = &ranking->nodes[node];
+    if (leaf->first == first && leaf->second == second)
+        return;
+    *leaf = (struct rank){first, second, (uint32_t)index, 1};
+    if (node > 1)
+        ranking_replay(ranking, node);
+}
 
 /* NULL if all are out of the running. */
 static inline const struct rank *ranking_best(const struct ranking *ranking) {
     return ranking->nodes[1].first < INFINITY ? &ranking->nodes[1] : NULL;
+}
+
+/* The index of the best, where one is in the running. */
+static inline size_t ranking_first(const struct ranking *ranking) {
+    return ranking->nodes[1].index;
 }
 
 /* The index of one of those that tie for best, counted from 0. */

@@ -1,9 +1,10 @@
 /* A network as a trace shows it. */
-#include "models/stations/run/state.h"
+#include "models/stations/readings/readings.h"
 
-static const char *const EVENT_NAMES[] = {
-    "begin_service", "begin_service", "shift",         "end_service", "end_service", "repair",
-    "failure",       "arrival",       "batch_timeout", "abandon",     "closing"};
+static const char *const EVENT_NAMES[] = {"begin_service", "begin_service", "begin_service",
+                                          "shift",         "end_service",   "end_service",
+                                          "repair",        "failure",       "arrival",
+                                          "batch_timeout", "abandon",       "closing"};
 
 const char *snapshot_event_name(const struct simulation *simulation) {
     uint64_t payload = ((const struct network_run *)simulation)->payload;
@@ -11,11 +12,10 @@ const char *snapshot_event_name(const struct simulation *simulation) {
 }
 
 static const char *team_name(const struct team_state *team) {
-    return team->owner ? team->owner->description->name : team->pool->description->name;
+    return team->owner ? team->owner->description->name : team->crew->pool->name;
 }
 
-static const char *place_of(const struct network_run *run, uint64_t payload,
-                            const struct customer **customer) {
+static const char *place_of(uint64_t payload, const struct customer **customer) {
     const void *subject = event_subject(payload);
     const struct station_state *station = subject;
     const struct crew_state *crew = subject;
@@ -25,6 +25,8 @@ static const char *place_of(const struct network_run *run, uint64_t payload,
         return station->description->name;
     case EVENT_BEGIN_BY_CREW:
         return team_name(crew->teams.items[0]);
+    case EVENT_BEGIN_BY_SERVER:
+        return server->station->description->name;
     case EVENT_SHIFT:
         return team_name(subject);
     case EVENT_REPAIR:
@@ -35,9 +37,6 @@ static const char *place_of(const struct network_run *run, uint64_t payload,
         return ((const struct source_state *)subject)->source->description->name;
     case EVENT_END_SHARED:
         *customer = station->jobs.items[0].customer;
-        break;
-    case EVENT_END_SERVICE:
-        *customer = run->network->is_plain ? subject : server->job;
         break;
     default:
         *customer = subject;
@@ -58,18 +57,22 @@ static void show_state(const struct network_run *run, struct arena *arena,
     for (size_t s = 0; s < description->station_count; s++) {
         const struct station_state *station = &run->stations[s];
         const char *owner = description->is_queue ? NULL : station->description->name;
-        show(snapshot, arena, owner, "queue_length", station->ledger.waiting.value);
-        show(snapshot, arena, owner, "busy", station->ledger.serving.value);
+        show(snapshot, arena, owner, "queue_length", (double)station->waiting);
+        show(snapshot, arena, owner, "busy",
+             probes_read(run, &(struct probe){PROBE_BUSY, s, NO_INDEX}));
         if (station->station->may_be_blocked)
-            show(snapshot, arena, owner, "blocked", station->ledger.blocked.value);
+            show(snapshot, arena, owner, "blocked", (double)station->held_count);
         if (station->team && station->team->team->roster.count)
-            show(snapshot, arena, owner, "servers", servers_on_duty(station));
+            show(snapshot, arena, owner, "servers", station_on_duty(station));
         if (station->team && station->team->team->uptime)
-            show(snapshot, arena, owner, "down", station->team->ledger.down.value);
+            show(snapshot, arena, owner, "down", station->team->down.value);
     }
-    for (size_t p = 0; p < description->pool_count; p++)
-        show(snapshot, arena, description->pools[p].name, "servers",
-             run->pools[p].ledger.duty.value);
+    for (size_t p = 0; p < description->pool_count; p++) {
+        double on_duty = 0;
+        for (size_t t = 0; t < description->pools[p].team_count; t++)
+            on_duty += team_on_duty(&run->pools[p].teams[t]);
+        show(snapshot, arena, description->pools[p].name, "servers", on_duty);
+    }
     for (size_t r = 0; r < description->resource_count; r++)
         show(snapshot, arena, description->resources[r].name, "in_use", run->resources[r].value);
 }
@@ -81,17 +84,19 @@ void snapshot_take(struct simulation *simulation, struct arena *arena, struct sn
     struct snapshot_event *last = &snapshot->event;
     last->name = snapshot_event_name(simulation);
     last->customer = (run->payload & EVENT_KIND_MASK) == EVENT_ARRIVAL
-                         ? (uint64_t)run->accounts[ACCOUNT_ARRIVED]
+                         ? run->accounts[ACCOUNT_ARRIVED]
                          : run->subject_number;
     if (names_places && run->subject_station)
         last->station = run->subject_station->description->name;
     else if (names_places && run->payload && !run->subject_number)
-        last->station = place_of(run, run->payload, &customer);
+        last->station = place_of(run->payload, &customer);
     show_state(run, arena, snapshot);
+    if (run->network->state)
+        state_show(run->network->state, run->machine, arena, snapshot);
     const struct event *events = event_list_in_order(&run->events, arena);
     for (size_t i = 0; i < event_list_count(&run->events); i++) {
         customer = NULL;
-        const char *place = place_of(run, events[i].payload, &customer);
+        const char *place = place_of(events[i].payload, &customer);
         *ARRAY_PUSH(arena, &snapshot->pending) =
             (struct snapshot_event){.time = events[i].time,
                                     .name = EVENT_NAMES[events[i].payload & EVENT_KIND_MASK],

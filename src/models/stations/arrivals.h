@@ -1,0 +1,67 @@
+/* When a source's customers come, and how many at a time. */
+#ifndef MODELS_STATIONS_ARRIVALS_H
+#define MODELS_STATIONS_ARRIVALS_H
+
+#include "kernel/event.h"
+#include "lang/machine/machine.h"
+#include "models/stations/steps.h"
+
+struct arrivals {
+    const struct source_description *description;
+    const struct routine *interarrival, *first_arrival, *batch_size;
+    struct steps rate; /* count is 0 without `rate`, and for one that `gap_law` stands for */
+    /* The gaps' law and stream, where they have one: also for a rate that never changes. */
+    const struct law *gap_law;
+    uint64_t gap_key;
+    double max_arrivals, closing_time; /* infinite for none */
+};
+
+/* `closing_time` stands in for the source's own, and may be NULL. */
+struct arrivals arrivals_bind(const struct source_description *, const struct formula *closing_time,
+                              struct compiler *, const struct scope *, const struct binding *);
+
+/* Adds a `rate` to the inputs of the code that it was bound with, and says what its formulas do. */
+void arrivals_list_inputs(const struct arrivals *, struct inputs *, struct arena *);
+
+/* Whether they can come to an end. */
+bool arrivals_end(const struct arrivals *);
+
+/* Warns if the run can end only once they have, and they never do. */
+void arrivals_warn_of_endless(const struct arrivals *, const struct binding *);
+
+/* Their place in one replication. */
+struct arrival_cursor {
+    struct stream *gaps; /* NULL unless each gap is one continuous draw from it */
+    int64_t left;
+    double closing_time;
+    const struct arrivals *arrivals;
+    struct machine *machine;
+    struct arena *arena;
+    struct stream *round_gaps; /* for a draw that is not continuous */
+    struct stream *areas;      /* under a stepwise rate, from one arrival to the next */
+    struct steps_cursor step;
+    size_t row; /* of a log; the caller moves it on for each customer */
+};
+
+/* The time of the first, or infinity. */
+double arrivals_start(struct arrival_cursor *, const struct arrivals *, struct machine *,
+                      const struct setup *);
+
+/* How many come now. It takes them from `left`. */
+size_t arrivals_batch(struct arrival_cursor *, double now);
+
+/* The slow halves of arrivals_next(). */
+double arrivals_after(const struct arrival_cursor *, double now, double gap);
+double arrivals_reckon_next(struct arrival_cursor *, double now);
+
+/* The time of the next, or infinity once they are over. */
+static inline double arrivals_next(struct arrival_cursor *cursor, double now) {
+    if (__builtin_expect(!cursor->gaps || cursor->left <= 0, 0))
+        return arrivals_reckon_next(cursor, now);
+    double gap = stream_draw(cursor->gaps);
+    if (__builtin_expect(event_is_delay(gap) && now + gap < cursor->closing_time, 1))
+        return now + gap;
+    return arrivals_after(cursor, now, gap);
+}
+
+#endif

@@ -1,0 +1,148 @@
+/* Whether a correction since the first release can change a network's records, so that those in an
+ * older journal must not be taken. It errs towards yes. */
+#include "kernel/clock.h"
+#include "lang/formula/syntax.h"
+#include "models/stations/bind/binder.h"
+
+static bool has_decimal(const double *values, size_t count) {
+    for (size_t i = 0; i < count; i++)
+        if (clock_is_decimal(values[i]))
+            return true;
+    return false;
+}
+
+struct decimal_search {
+    const struct parameters *parameters;
+    bool found;
+};
+
+static void look_for_decimals(const struct syntax *node, void *context) {
+    struct decimal_search *search = context;
+    size_t parameter =
+        node->kind == SYNTAX_NAME ? names_find(search->parameters->names, node->name) : NAME_ABSENT;
+    search->found |=
+        node->joint == OPERATION_DIVIDE ||
+        (node->kind == SYNTAX_NUMBER && clock_is_decimal(node->number)) ||
+        (node->kind == SYNTAX_NUMBERS && has_decimal(node->column->values, node->column->count)) ||
+        (parameter != NAME_ABSENT && clock_is_decimal(search->parameters->values[parameter]));
+}
+
+/* A sum or a product with a continuous draw in it is continuous. */
+static bool is_continuous_sum(const struct syntax *node) {
+    static const char *const CONTINUOUS[] = {
+        "exponential", "uniform", "triangular", "pert",   "normal", "lognormal",
+        "gamma",       "erlang",  "weibull",    "pareto", "beta",   "hyperexponential"};
+    for (size_t i = 0; node->kind == SYNTAX_DRAW && i < COUNT_OF(CONTINUOUS); i++)
+        if (text_same_keyword(node->name, CONTINUOUS[i]))
+            return true;
+    SYNTAX_EACH (part, node)
+        if (node->kind == SYNTAX_CHAIN && is_continuous_sum(part))
+            return true;
+    return false;
+}
+
+void revision_note_formula(struct binder *binder, const struct routine *routine, bool is_delay) {
+    struct decimal_search search = {&binder->binding->parameters, false};
+    if (is_delay && routine->form != ROUTINE_GENERAL) {
+        binder->has_decimal_delay |=
+            routine->law ? clock_law_is_decimal(routine->law) : clock_is_decimal(routine->constant);
+    } else if (!is_delay || !is_continuous_sum(routine->formula->tree)) {
+        syntax_walk(routine->formula->tree, look_for_decimals, &search);
+        binder->has_decimal_value |= search.found;
+        binder->has_worked_delay |= is_delay;
+    }
+}
+
+static bool steps_are_decimal(const struct steps *steps) {
+    return has_decimal(steps->times, steps->count) || clock_is_decimal(steps->period);
+}
+
+static bool table_is_decimal(const struct binder *binder, const struct customer_table *table) {
+    for (size_t i = 0; table && binder->has_worked_delay && i < table->attribute_count; i++)
+        if (has_decimal(table->attribute_columns[i], table->row_count))
+            return true;
+    return table && has_decimal(table->times, table->row_count);
+}
+
+static bool team_is_decimal(const struct network *network, const struct team *team) {
+    int exponent = 0;
+    return steps_are_decimal(&team->roster) ||
+           (network->has_round_times && frexp(team->speed, &exponent) != 0.5);
+}
+
+static bool has_decimal_times(const struct binder *binder) {
+    const struct network *network = binder->network;
+    bool found =
+        binder->has_decimal_delay || (binder->has_worked_delay && binder->has_decimal_value);
+    for (const struct source *source = network->sources;
+         source < network->sources + network->source_count; source++)
+        found |= table_is_decimal(binder, source->description->log) ||
+                 (network->has_round_times && clock_is_decimal(source->arrivals.closing_time));
+    for (const struct station *station = network->stations;
+         station < network->stations + network->station_count; station++)
+        found |= table_is_decimal(binder, station->description->backlog) ||
+                 clock_is_decimal(station->batch_timeout) ||
+                 team_is_decimal(network, &station->team) ||
+                 (network->has_round_times && USES(station, FEATURE_SHARING));
+    for (size_t p = 0; p < network->pool_count; p++)
+        for (size_t t = 0; t < network->pools[p].team_count; t++)
+            found |= team_is_decimal(network, &network->pools[p].teams[t]);
+    return found;
+}
+
+static bool is_continuous(const struct law *law) {
+    return law && clock_law_is_continuous(law);
+}
+
+/* Whether a customer could come at the very instant at which a service has begun. */
+static bool may_tie(const struct network *network) {
+    for (size_t i = 0; i < network->source_count; i++) {
+        const struct arrivals *arrivals = &network->sources[i].arrivals;
+        if (arrivals->first_arrival ||
+            !(arrivals->description->rate.present || is_continuous(arrivals->gap_law)))
+            return true;
+    }
+    for (const struct station *station = network->stations;
+         station < network->stations + network->station_count; station++)
+        for (size_t i = 0; station->route.branch_count && i < station->visitor_count; i++)
+            if (!is_continuous(station->visitors[i].service->law))
+                return true;
+    return USES(network, FEATURE_POOL | FEATURE_LANE | FEATURE_BLOCKS);
+}
+
+static bool has_late_share(const struct network *network) {
+    for (const struct station *station = network->stations;
+         station < network->stations + network->station_count; station++)
+        if (station->has_patience || station->may_scrap || station->may_jockey ||
+            (station->may_put_back && isfinite(station->waiting_room)))
+            return true;
+    return network->loses_late && !network->description->is_queue;
+}
+
+unsigned revision_of(const struct binder *binder) {
+    const struct network *network = binder->network;
+    size_t rosters = 0;
+    bool is_resumed_last = false; /* a repair could make a job count as the one begun last */
+    bool may_strand = USES(network, FEATURE_BATCH | FEATURE_BLOCKS), reads_empty = false;
+    for (size_t p = 0; p < network->pool_count; p++) {
+        for (size_t t = 0; t < network->pools[p].team_count; t++) {
+            const struct team *team = &network->pools[p].teams[t];
+            const struct steps *roster = &team->roster;
+            rosters += roster->count > 0;
+            is_resumed_last |= team_puts_back(team) && team->uptime;
+            may_strand |= roster->count && !roster->period && !roster->values[roster->count - 1];
+        }
+    }
+    for (size_t i = 0; i < network->probes.count; i++)
+        reads_empty |= network->probes.items[i].kind == PROBE_EMPTY;
+    bool shifts_may_meet = rosters > 1 && USES(network, FEATURE_BLOCKS | FEATURE_LANE);
+    for (size_t p = 0; rosters > 1 && p < network->pool_count; p++)
+        shifts_may_meet |= network->pools[p].team_count > 1;
+    return (!binder->binding->is_one_stretch && !network->is_stationary &&
+            has_late_share(network)) ||
+           (USES(network, FEATURE_FORKS) && USES(network, FEATURE_ACQUIRE)) ||
+           (reads_empty && network->pool_count && may_strand) ||
+           (USES(network, FEATURE_PREEMPT) && (rosters || may_tie(network))) ||
+           (USES(network, FEATURE_POOL) && USES(network, FEATURE_BLOCKS)) || shifts_may_meet ||
+           is_resumed_last || has_decimal_times(binder);
+}

@@ -1,0 +1,63 @@
+/* What a station can need beyond first come, first served on like servers.
+ *
+ * Binding notes each station's features, and the network's are all of those together. The event
+ * routines ask USES() before any work for a feature, so a station pays only for its own. They are
+ * also compiled for a few sets of features, given as COMPILED_FEATURES, and there the compiler
+ * drops even the question for all the others. */
+#ifndef MODELS_STATIONS_FEATURES_H
+#define MODELS_STATIONS_FEATURES_H
+
+enum feature {
+    /* If the network has one of these, so does every station. */
+    FEATURE_CLASSES = 1 << 0,
+    FEATURE_ATTRIBUTES = 1 << 1, /* or statements for new customers */
+    FEATURE_FORKS = 1 << 2,
+    FEATURE_VISIT_LOG = 1 << 3,
+    FEATURE_STARTS = 1 << 4,   /* an expression reads system.started */
+    FEATURE_AVERAGES = 1 << 5, /* values that are read again after each event */
+    FEATURE_GROUPS = 1 << 6, /* a source has a log, batches, a fork, or gaps that read the state */
+
+    FEATURE_LEVELS = 1 << 7, /* a line for each priority */
+    FEATURE_LIFO = 1 << 8,
+    FEATURE_HEAP = 1 << 9,    /* the line is one */
+    FEATURE_RANKED = 1 << 10, /* customers carry their priority and their order of coming */
+    FEATURE_PATIENCE = 1 << 11,
+    FEATURE_BALK = 1 << 12,
+    FEATURE_BLOCKS = 1 << 13,
+    FEATURE_LANE = 1 << 14, /* of a `shortest_queue` */
+    FEATURE_ACQUIRE = 1 << 15,
+    FEATURE_RELEASE = 1 << 16,
+    FEATURE_RELEASE_AFTER = 1 << 17,
+    FEATURE_SET = 1 << 18,
+    FEATURE_SPEED = 1 << 19,
+    FEATURE_TEAM = 1 << 20, /* its own servers are told apart, for a roster or failures */
+    FEATURE_POOL = 1 << 21,
+    FEATURE_BATCH = 1 << 22,
+    FEATURE_SHARING = 1 << 23,
+    FEATURE_PREEMPT = 1 << 24,
+    FEATURE_HISTORY = 1 << 25, /* a job remembers its work, its start and its end */
+    FEATURE_WATCHED = 1 << 26, /* for thresholds or quantiles of its levels */
+    /* Something could tell if a service began before the event that allows it was over. */
+    FEATURE_DEFERS = 1 << 27,
+    FEATURE_ROUTES = 1 << 28, /* one is not direct or by chance, or does something to a customer */
+
+    NETWORK_FEATURES = FEATURE_LEVELS - 1,
+    ALL_FEATURES = 2 * FEATURE_ROUTES - 1,
+
+    /* The other sets for which the routines are compiled. */
+    PLAIN_FEATURES = 0,
+    LINE_FEATURES = FEATURE_CLASSES | FEATURE_LEVELS | FEATURE_PATIENCE | FEATURE_ROUTES |
+                    FEATURE_ACQUIRE | FEATURE_RELEASE | FEATURE_RELEASE_AFTER,
+    SHOP_FEATURES = FEATURE_BLOCKS | FEATURE_TEAM | FEATURE_HISTORY | FEATURE_SPEED,
+};
+
+#ifndef COMPILED_FEATURES
+#define COMPILED_FEATURES ALL_FEATURES
+#endif
+
+#define MAY_USE(wanted) (((COMPILED_FEATURES) & (wanted)) != 0)
+
+/* `owner` is a station or a run. */
+#define USES(owner, wanted) (((owner)->features & ((COMPILED_FEATURES) & (wanted))) != 0)
+
+#endif

@@ -1,0 +1,108 @@
+/* Where a customer goes next, after service or on being turned away. */
+#include "models/stations/rules/flow.h"
+
+bool routing_holds(struct network_run *run, const struct branch *branch,
+                   struct customer *customer) {
+    uint64_t class_bit = customer->class_index < 64 ? UINT64_C(1) << customer->class_index : 0;
+    if (!branch->condition || (branch->decided_for & class_bit))
+        return !(branch->fails_for & class_bit);
+    return run_routine(run, branch->condition, customer) != 0;
+}
+
+/* The first branch from `start` on, and round again, whose condition holds. */
+static const struct branch *first_open(struct network_run *run, const struct route *route,
+                                       size_t start, struct customer *customer) {
+    for (size_t i = start; i < start + route->branch_count; i++) {
+        const struct branch *branch =
+            &route->branches[i < route->branch_count ? i : i - route->branch_count];
+        if (routing_holds(run, branch, customer))
+            return branch;
+    }
+    return NULL;
+}
+
+static const struct branch *choose_branch(struct network_run *run, struct route_state *state,
+                                          struct customer *customer) {
+    const struct route *route = state->route;
+    if (route->kind == ROUTE_PROBABILITY)
+        return draw_branch(state);
+    if (route->kind == ROUTE_SHORTEST_QUEUE)
+        return choice_make(run, state, customer);
+    const struct branch *branch = first_open(run, route, state->turn, customer);
+    if (route->kind == ROUTE_ROUND_ROBIN && branch)
+        state->turn = (size_t)(branch + 1 - route->branches) % route->branch_count;
+    return branch;
+}
+
+struct route_state *routing_of_class(struct route_state *state, const struct customer *customer) {
+    while (state->by_class)
+        state = &state->by_class[customer->class_index];
+    return state;
+}
+
+struct station_state *routing_take(struct network_run *run, const struct branch *branch,
+                                   struct customer *customer) {
+    if (branch->new_class != NO_INDEX)
+        customers_change_class(run, customer, branch->new_class);
+    if (branch->set)
+        run_routine(run, branch->set, customer);
+    return branch->station == NO_INDEX ? NULL : &run->stations[branch->station];
+}
+
+struct station_state *routing_choose(struct network_run *run, struct route_state *state,
+                                     struct customer *customer) {
+    const struct branch *branch = choose_branch(run, routing_of_class(state, customer), customer);
+    return branch ? routing_take(run, branch, customer) : NULL;
+}
+
+static bool has_just_refused(const struct network_run *run, const struct station_state *station,
+                             const struct customer *customer) {
+    uint32_t index = station->station->visitor_of[customer->class_index];
+    return run->is_diverting && index != NO_VISITOR &&
+           station->visitors[index].refused_in == run->diversion_count;
+}
+
+void routing_go(struct network_run *run, struct customer *customer, struct station_state *station,
+                enum account outcome) {
+    if (station && !has_just_refused(run, station, customer))
+        visits_enter(run, customer, station, ADMIT_IF_POSSIBLE);
+    else
+        customers_leave(run, customer, outcome);
+}
+
+void routing_send(struct network_run *run, struct customer *customer, struct route_state *state,
+                  enum account outcome) {
+    state = routing_of_class(state, customer);
+    if (state->route->kind == ROUTE_FORK)
+        forks_split(run, customer, state->route, outcome);
+    else
+        routing_go(run, customer, next_station(run, state, customer), outcome);
+}
+
+/* One refusal may lead to another along a line of stations, so they are worked off in a loop. */
+void routing_divert(struct network_run *run, struct customer *customer,
+                    struct station_state *station, enum account outcome) {
+    bool is_refused = outcome != ACCOUNT_ABANDONED;
+    struct route_state *route = is_refused ? &station->on_loss : &station->on_abandon;
+    customer->choice = NULL;
+    if (route->route->kind == ROUTE_LEAVE) {
+        customers_leave(run, customer, outcome);
+        return;
+    }
+    if (!is_refused) {
+        routing_send(run, customer, route, outcome);
+        return;
+    }
+    run->diversion_count += !run->is_diverting;
+    customer->visitor->refused_in = run->diversion_count;
+    *ARRAY_PUSH(run->setup.arena, &run->diversions) = (struct diversion){customer, route, outcome};
+    if (run->is_diverting)
+        return;
+    run->is_diverting = true;
+    for (size_t i = 0; i < run->diversions.count; i++) {
+        struct diversion next = run->diversions.items[i];
+        routing_send(run, next.customer, next.route, next.outcome);
+    }
+    run->diversions.count = 0;
+    run->is_diverting = false;
+}

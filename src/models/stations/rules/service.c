@@ -1,0 +1,155 @@
+/* Services that begin as events of their own, batches, and jobs that are interrupted. */
+#include "models/stations/rules/routines.h"
+
+void service_request(struct network_run *run, struct station_state *station) {
+    bool is_ready = line_is_ready(station);
+    if (USES(station, FEATURE_POOL))
+        crews_note_line(run, station, is_ready);
+    if (station->is_requested || !is_ready ||
+        (!station->free && !(USES(station, FEATURE_PREEMPT) && preemption_victim(run, station))))
+        return;
+    station->is_requested = true;
+    run_schedule_beginning(run, EVENT_BEGIN_SERVICE, station);
+}
+
+static struct server *stand_in(struct network_run *run) {
+    struct server *server = run->unused_servers;
+    if (!server)
+        return ARENA_NEW(run->setup.arena, struct server, 1);
+    run->unused_servers = server->next_unused;
+    return server;
+}
+
+static void fill_batch(struct network_run *run, struct station_state *station,
+                       struct server *server) {
+    double now = run->simulation.now;
+    struct customer *last = server->job;
+    for (; server->holders < station->station->batch_most && station->waiting; server->holders++) {
+        struct customer *customer = line_take(run, station);
+        ledger_move(&customer->visitor->ledger, now, -1, 0);
+        time_average_add(&customer->visitor->ledger.aside, now, 1);
+        count_start(run, station, customer, now);
+        customer->server = server;
+        last->link.next = &customer->link;
+        last = customer;
+    }
+    last->link.next = NULL;
+    tally_add(&station->batch_size, (double)server->holders);
+}
+
+void service_begin_on(struct network_run *run, struct station_state *station,
+                      struct server *server) {
+    double now = run->simulation.now;
+    struct customer *job = line_take(run, station);
+    run_note_subject(run, job);
+    ledger_move(&job->visitor->ledger, now, -1, 1);
+    count_start(run, station, job, now);
+    if (server)
+        hold_server(run, station, server, job);
+    if (server && USES(station, FEATURE_BATCH))
+        fill_batch(run, station, server);
+    if (USES(station, FEATURE_SHARING))
+        sharing_add(run, job);
+    else
+        run_job(run, station, job, now);
+    service_request(run, station);
+    note_change(run, station);
+}
+
+bool service_begin(struct network_run *run, struct station_state *station) {
+    station->is_requested = false;
+    if (!line_is_ready(station))
+        return false;
+    if (station->free && USES(station, FEATURE_TEAM) && !USES(station, FEATURE_SHARING)) {
+        service_begin_on(run, station, longest_idle(station->team));
+        return true;
+    }
+    if (station->free) {
+        station->free--;
+        service_begin_on(run, station, USES(station, FEATURE_BATCH) ? stand_in(run) : NULL);
+        return true;
+    }
+    struct customer *victim =
+        USES(station, FEATURE_PREEMPT) ? preemption_victim(run, station) : NULL;
+    if (!victim || crews_choose(station)) {
+        service_request(run, station); /* to look again once the idle servers have had their turn */
+        return false;
+    }
+    preemption_displace(run, victim);
+    return true;
+}
+
+bool service_begin_by_crew(struct network_run *run, struct crew_state *crew) {
+    crew->is_requested = false;
+    if (!crew->ready || !crew->idle)
+        return false;
+    size_t position = ranking_first(&crew->station_order);
+    struct station_state *station = &run->stations[crew->crew->stations[position]];
+    service_begin_on(run, station, crews_choose(station));
+    crews_request(run, crew);
+    return true;
+}
+
+bool service_begin_by_server(struct network_run *run, struct server *server) {
+    bool begins = line_is_ready(server->station);
+    server->holders = 0;
+    server->is_kept = false;
+    if (begins)
+        service_begin_on(run, server->station, server);
+    else
+        servers_release(run, server);
+    return begins;
+}
+
+void service_complete(struct network_run *run, struct customer *customer) {
+    if (USES(customer->station, FEATURE_HISTORY))
+        customer->end = run->simulation.now;
+    move_on(run, customer->station, customer, run->simulation.now);
+}
+
+void service_end_batch(struct network_run *run, struct customer *first) {
+    struct server *server = first->server;
+    run->defers = true;
+    for (struct customer *customer = first, *next = NULL; customer; customer = next) {
+        next = customer_of(customer->link.next);
+        if (customer != first)
+            time_average_add(&customer->visitor->ledger.aside, run->simulation.now, -1);
+        service_complete(run, customer);
+    }
+    if (server->holders && !server->is_kept)
+        blocking_note_server(run, server->station, server);
+}
+
+double service_draw(struct network_run *run, struct customer *customer) {
+    double work = run_draw(run, &customer->visitor->service, customer);
+    if (!event_is_delay(work))
+        machine_fail_delay(run->machine, customer->visitor->service.routine->formula, work);
+    return work;
+}
+
+void service_resume(struct network_run *run, struct customer *job) {
+    ledger_move(&job->visitor->ledger, run->simulation.now, 0, 1);
+    run_job(run, job->station, job, run->simulation.now);
+}
+
+void service_stop(struct network_run *run, struct customer *job, enum interruption how) {
+    double now = run->simulation.now;
+    halt_job(job->station, job, now);
+    event_list_cancel(&run->events, job->ending);
+    job->remaining = how == INTERRUPT_RESUME
+                         ? clock_between(now, job->end) * speed_of(job->station, job)
+                         : job->work;
+    job->end = NAN;
+    if (how == INTERRUPT_RESAMPLE)
+        job->work = NAN;
+}
+
+void service_put_back(struct network_run *run, struct customer *job) {
+    if (job->server) {
+        job->server->job = NULL;
+        job->server->holders = 0;
+        job->server = NULL;
+    }
+    ledger_move(&job->visitor->ledger, run->simulation.now, 1, 0);
+    line_add(run, job->station, job, true);
+}

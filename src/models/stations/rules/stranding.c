@@ -1,0 +1,126 @@
+/* Customers who can never leave.
+ *
+ * Once only shifts, failures and repairs are pending, nobody moves again unless one of those lets
+ * a service begin or go on, or makes a place. Each station is asked whether any still could. */
+#include "base/number.h"
+#include "models/stations/rules/flow.h"
+
+/* The greatest number that the roster has from now on. */
+static double most_to_come(const struct team_state *team) {
+    const struct steps *roster = &team->team->roster;
+    double most = team->wanted == UNLIMITED ? INFINITY : (double)team->wanted;
+    if (roster->period > 0)
+        return team->team->servers;
+    for (size_t i = team->cursor.index; isfinite(team->next_shift) && i < roster->count; i++)
+        most = fmax(most, roster->values[i]);
+    return most;
+}
+
+static bool may_have_idle(const struct team_state *team) {
+    double stuck = 0, spare = 0;
+    for (int64_t i = 0; i < team->size; i++) {
+        const struct server *server = team->servers[i];
+        stuck += server->holders || (server->is_dead && server->is_on_duty);
+        spare += !server->holders && !server->is_dead;
+    }
+    return (spare > 0 || isinf(team->team->servers)) && most_to_come(team) > stuck;
+}
+
+static bool may_resume(const struct team_state *team) {
+    for (int64_t i = 0; i < team->size; i++) {
+        const struct server *server = team->servers[i];
+        bool may_come_along = server->blocker && !server->is_dead && most_to_come(team) > 0 &&
+                              server->holders == 1 &&
+                              crews_include(server->blocker->blocked_by, server);
+        if (may_come_along || (server->job && !server->is_dead))
+            return true;
+    }
+    return false;
+}
+
+static bool any_team(const struct station_state *station, bool (*test)(const struct team_state *)) {
+    for (size_t i = 0; i < station->crews.count; i++) {
+        const struct crew_state *crew = station->crews.items[i].crew;
+        for (size_t t = 0; t < crew->teams.count; t++)
+            if (test(crew->teams.items[t]))
+                return true;
+    }
+    return station->team && test(station->team);
+}
+
+static bool may_open(struct network_run *run, struct station_state *station) {
+    (void)run;
+    return any_team(station, may_have_idle);
+}
+
+static bool never(struct network_run *run, struct station_state *station) {
+    (void)run;
+    (void)station;
+    return false;
+}
+
+static bool may_make_place(struct network_run *run, struct station_state *station) {
+    if (station->team)
+        return (double)station->present <
+               station_places(station->station, most_to_come(station->team));
+    return may_open(run, station) && station->waiting <= station->places;
+}
+
+static bool may_move(struct network_run *run, struct station_state *station) {
+    bool wants_a_server = line_is_ready(station) || station->jobs.count;
+    return (wants_a_server && may_open(run, station)) || any_team(station, may_resume) ||
+           (!ring_is_empty(&station->blocked) && may_make_place(run, station)) ||
+           choice_has_way_out(run, station, may_open, never);
+}
+
+bool stranding_is_over(struct network_run *run) {
+    size_t pending = event_list_count(&run->events);
+    if (run->open_sources || (pending > run->ticks && run_inside(run)))
+        return false;
+    for (size_t s = 0; pending && s < run->network->station_count; s++)
+        if (run->stations[s].present + !ring_is_empty(&run->stations[s].blocked) &&
+            may_move(run, &run->stations[s]))
+            return false;
+    return true;
+}
+
+static bool has_dead_server(const struct team_state *team) {
+    for (int64_t i = 0; i < team->size; i++)
+        if (team->servers[i]->is_dead)
+            return true;
+    return false;
+}
+
+/* NULL for a station where nobody is stuck but for want of a place elsewhere. */
+static const char *cause_at(struct network_run *run, struct station_state *station) {
+    struct arena *arena = run->setup.arena;
+    const char *at = run->network->description->is_queue
+                         ? ""
+                         : text_format(arena, " at \"%s\"", station->description->name);
+    if (station->waiting && !line_is_ready(station))
+        return text_format(arena,
+                           "a batch%s needs %zu and has only %s, and no more will come; give the "
+                           "\"batch\" a \"timeout\", or a lower \"min\"",
+                           at, station->station->batch_least,
+                           NUMBER_TEXT((double)station->waiting));
+    if (station->held_count || (!station->present && ring_is_empty(&station->blocked)))
+        return NULL;
+    if (any_team(station, has_dead_server))
+        return text_format(arena, "a server%s has failed for good; give its \"repair\" an end", at);
+    return text_format(arena,
+                       "no server%s will be free again; keep one on duty in the last step of "
+                       "\"servers\", or give the steps a \"period\"",
+                       at);
+}
+
+const char *stranding_cause(struct simulation *simulation) {
+    struct network_run *run = (struct network_run *)simulation;
+    if (!run_inside(run) || !stranding_is_over(run))
+        return NULL;
+    for (size_t s = 0; s < run->network->station_count; s++) {
+        const char *cause = cause_at(run, &run->stations[s]);
+        if (cause)
+            return cause;
+    }
+    return "they block each other's way; enlarge a \"waiting_room\", or let one drop";
+}
