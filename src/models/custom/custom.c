@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/hash.h"
 #include "kernel/event.h"
 #include "lang/parse/parser.h"
 
@@ -57,6 +58,11 @@ static void compile(struct custom_model *model, const struct binding *binding) {
     }
     model->draws = draws;
     model->code = compiler_finish(compiler);
+    for (size_t i = 0; i < description->tables.stream_count; i++)
+        if (draws[i].form == ROUTINE_DRAW)
+            inputs_add_law(&model->model.inputs, description->distributions[i]->place.path,
+                           hash_string(description->tables.streams[i].name), draws[i].law,
+                           INPUT_UNKNOWN, arena);
 }
 
 static const struct model *bind(const struct description *base, const struct binding *binding) {
@@ -66,12 +72,14 @@ static const struct model *bind(const struct description *base, const struct bin
     for (size_t i = 0; i < tables->metric_count; i++)
         metrics[i] = (struct metric){.name = tables->metrics[i].name,
                                      .kind = METRIC_KINDS[tables->metrics[i].kind],
-                                     .theory = NAN};
+                                     .theory = NAN,
+                                     .is_level = tables->metrics[i].kind == DESEXP_TIME_AVERAGE};
     struct custom_model *model = ARENA_NEW(binding->arena, struct custom_model, 1);
     *model = (struct custom_model){.model = {.engine = &custom_engine,
                                              .metrics = metrics,
                                              .metric_count = tables->metric_count,
                                              .event_cost = 1,
+                                             .revision = 1, /* any of its delays may be decimal */
                                              .summary = tables->name},
                                    .description = description,
                                    .parameters = binding->parameters};

@@ -7,7 +7,7 @@
 #include "models/custom/custom.h"
 #include "random/stream.h"
 
-/* A metric's kind says which half is in use. */
+/* A metric's kind says which half is in use. The tally's observer serves both. */
 struct custom_gauge {
     struct time_average level;
     struct tally tally;
@@ -86,6 +86,12 @@ double desexp_draw(desexp_simulation *simulation, size_t stream) {
     return value;
 }
 
+static void set_level(struct custom_gauge *gauge, double now, double value) {
+    if (gauge->tally.observer)
+        observer_add_span(gauge->tally.observer, gauge->level.value, now - gauge->level.since);
+    time_average_set(&gauge->level, now, value);
+}
+
 void desexp_record(desexp_simulation *simulation, size_t metric, double value) {
     check_index(simulation, "metric", metric, simulation->tables->metric_count);
     const desexp_measure *measure = &simulation->tables->metrics[metric];
@@ -96,7 +102,7 @@ void desexp_record(desexp_simulation *simulation, size_t metric, double value) {
     if (measure->kind == DESEXP_OBSERVED || measure->kind == DESEXP_RATE)
         tally_add(&gauge->tally, value);
     else
-        time_average_set(&gauge->level, simulation->simulation.now, value);
+        set_level(gauge, simulation->simulation.now, value);
 }
 
 void *desexp_allocate(desexp_simulation *simulation, size_t count, size_t size) {
@@ -167,6 +173,7 @@ static struct total close_gauge(struct custom_gauge *gauge, desexp_measure_kind 
                                 double window) {
     switch (kind) {
     case DESEXP_TIME_AVERAGE:
+        set_level(gauge, now, gauge->level.value);
         return (struct total){time_average_close(&gauge->level, now), window};
     case DESEXP_OBSERVED:
         return tally_close(&gauge->tally);

@@ -4,6 +4,7 @@
 
 #include "base/number.h"
 #include "experiment/plan/measures.h"
+#include "experiment/plan/parameters.h"
 #include "output/text/summary_grid.h"
 
 enum {
@@ -82,12 +83,18 @@ static void add_study(const struct experiment *experiment, const struct scenario
                         experiment->compare.present ? ", compared" : "",
                         experiment->select.present ? ", the best selected" : "",
                         summary_grid_plain(text->arena, scenario->name));
+    if (experiment->select.variables.count)
+        text_add_format(text, "search:       %zu variable%s; the lines below are for its start\n",
+                        experiment->select.variables.count,
+                        experiment->select.variables.count == 1 ? "" : "s");
     const struct names *names = &experiment->parameter_names;
-    const double *values = scenario_parameters(experiment, scenario->index, text->arena);
+    const struct parameters *own = &scenario->parameters;
     text_add(text, names->count ? "parameters:   " : "");
     for (size_t i = 0; i < names->count && i < MOST_LISTED; i++)
         add_listed(text, i, names->count,
-                   text_format(text->arena, "%s = %s", names->items[i], NUMBER_TEXT(values[i])));
+                   text_format(
+                       text->arena, "%s = %s", names->items[i],
+                       parameters_text(parameters_value(own->values, own->lists, i), text->arena)));
 }
 
 const char *validate_text(const struct experiment *experiment, const struct scenario *scenario,
