@@ -77,6 +77,7 @@ struct binding {
     bool antithetic;
     bool is_one_stretch; /* a terminating run with no warm-up and no batches */
     bool is_open_ended;  /* only `until`, or running out of events, ends it */
+    uint64_t max_events; /* the run's own cap, at which advance() must stop exactly; 0 for none */
     struct warnings *warnings;
     const struct names *watched; /* the metrics that have quantiles or thresholds; may be NULL */
 };
@@ -177,6 +178,7 @@ struct model {
     double period;           /* the cycle of its time-varying inputs; 0 for none */
     const char *summary;     /* a line for `validate`, such as "3 stations, 2 classes" */
     const char *theory_name; /* such as "M/M/1"; NULL where none was recognised */
+    const char *hindrance;   /* what keeps it from a faster engine, for `validate`; may be NULL */
     /* Nonzero where a correction since the first release can change its records, so that a
      * journal's older ones are not taken. */
     unsigned revision;
