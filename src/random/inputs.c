@@ -37,7 +37,8 @@ void inputs_add_law(struct inputs *inputs, const char *path, uint64_t key, const
                     enum input_role role, struct arena *arena) {
     if (!inputs_is_random(law))
         return;
-    struct random_input input = {.path = path, .role = role, .key = key, .least_chance = 1};
+    struct random_input input = {
+        .path = path, .role = role, .key = key, .is_delay = role == INPUT_GAP};
     if (!inputs_is_mild(law))
         input.sketch = sketch_of_law(law, arena);
     input.least_chance = sketch_least_chance(&input.sketch);
@@ -45,7 +46,7 @@ void inputs_add_law(struct inputs *inputs, const char *path, uint64_t key, const
     inputs->has_large_binomial |= law->family == LAW_BINOMIAL && law->scale > BINOMIAL_PART;
     if (role == INPUT_GAP)
         *ARRAY_PUSH(arena, &inputs->delays) =
-            (struct input_delay){path, law->mean, law->least, true};
+            (struct input_delay){path, law->mean, law->least, inputs->draws.count - 1};
 }
 
 void inputs_add_choice(struct inputs *inputs, const char *path, uint64_t key, double least_chance,

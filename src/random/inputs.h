@@ -23,7 +23,8 @@ struct random_input {
     /* Its streams are those with this key, and those with this law unless that is NULL. */
     uint64_t key;
     const struct law *law;
-    double least_chance;  /* of a branch that it chooses; 1 for none */
+    double least_chance; /* of a branch that it chooses; 1 for none */
+    bool is_delay;
     struct sketch sketch; /* empty where its law is mild, or not known */
 };
 
@@ -31,7 +32,7 @@ struct random_input {
 struct input_delay {
     const char *path;
     double mean, least;
-    bool is_random;
+    size_t draw; /* its index among the draws; SIZE_MAX for a constant */
 };
 
 struct inputs {

@@ -4,6 +4,7 @@
 
 #include "base/hash.h"
 #include "base/vector_level.h"
+#include "random/census.h"
 #include "random/family.h"
 
 void stream_start(struct stream *stream, const struct law *law, const struct stream_origin *origin,
@@ -19,6 +20,8 @@ void stream_start(struct stream *stream, const struct law *law, const struct str
     stream->identity[1] = digest.high;
     stream->samplers = NULL;
     stream->generator.mirror = origin->mirrored ? UINT64_MAX : 0;
+    if (origin->census)
+        census_note(origin->census, stream, key);
 }
 
 static uint64_t seed_word(const struct stream *stream, uint64_t position) {

@@ -19,7 +19,8 @@ enum {
 /* Which replication is drawing. The two of an antithetic pair share an index. */
 struct stream_origin {
     uint64_t seed, index;
-    bool mirrored; /* every uniform u behind the draws becomes 1 - u */
+    bool mirrored;         /* every uniform u behind the draws becomes 1 - u */
+    struct census *census; /* which notes the streams that it is to count; may be NULL */
 };
 
 struct stream {

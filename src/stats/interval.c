@@ -23,7 +23,7 @@ double t_critical(struct t_table *table, double tail, double dof) {
 }
 
 struct interval interval_point(double mean) {
-    return (struct interval){mean, NAN, NAN, NAN, NAN, NAN};
+    return (struct interval){mean, NAN, NAN, NAN, NAN, NAN, EVIDENCE_ENOUGH};
 }
 
 struct interval interval_t(struct t_table *table, double mean, double std_error, double dof,
@@ -31,13 +31,19 @@ struct interval interval_t(struct t_table *table, double mean, double std_error,
     double half_width = t_critical(table, (1 - confidence) / 2, dof) * std_error;
     if (!isfinite(mean + half_width))
         return interval_point(mean);
-    return (struct interval){mean,       mean - half_width, mean + half_width,
-                             half_width, std_error,         dof};
+    return (struct interval){mean, mean - half_width, mean + half_width, half_width, std_error,
+                             dof,  EVIDENCE_ENOUGH};
 }
 
 struct interval interval_of(struct t_table *table, const struct moments *moments,
                             double confidence) {
     return interval_t(table, moments_mean(moments), moments_std_error(moments), moments->count - 1,
+                      confidence);
+}
+
+struct interval interval_of_ratio(struct t_table *table, const struct ratio_moments *ratio,
+                                  double confidence) {
+    return interval_t(table, ratio_mean(ratio), ratio_std_error(ratio), ratio->filled - 1,
                       confidence);
 }
 
@@ -50,4 +56,29 @@ void interval_allow_for_skewness(struct interval *interval, double skewness) {
         interval->upper = interval->mean + interval->half_width;
     else
         interval->lower = interval->mean - interval->half_width;
+}
+
+static void move_ends(struct interval *interval, double lower, double upper) {
+    if (isnan(interval->lower) || (lower == interval->lower && upper == interval->upper))
+        return;
+    interval->lower = lower;
+    interval->upper = upper;
+    interval->half_width = fmax(interval->mean - lower, upper - interval->mean);
+}
+
+void interval_include(struct interval *interval, double lower, double upper) {
+    move_ends(interval, fmin(interval->lower, lower), fmax(interval->upper, upper));
+}
+
+void interval_confine(struct interval *interval, double least, double greatest) {
+    move_ends(interval, fmax(interval->lower, fmin(least, interval->mean)),
+              fmin(interval->upper, fmax(greatest, interval->mean)));
+}
+
+double interval_widening(struct t_table *table, const struct interval *interval, double confidence,
+                         double wanted_confidence) {
+    if (interval->evidence == EVIDENCE_NONE)
+        return log1p(-wanted_confidence) / log1p(-confidence);
+    return t_critical(table, (1 - wanted_confidence) / 2, interval->dof) /
+           t_critical(table, (1 - confidence) / 2, interval->dof);
 }

@@ -142,7 +142,7 @@ static void check_rows(const char *variation) {
         drawing_open(&drawing, call);
         assert_int_equal(drawing.routine.form, *variation ? ROUTINE_GENERAL : ROUTINE_DRAW);
         double *values = drawing_sample(
-            &drawing, (struct stream_origin){1, (uint64_t)(row - ROWS), false}, SAMPLE_SIZE);
+            &drawing, (struct stream_origin){1, (uint64_t)(row - ROWS), false, NULL}, SAMPLE_SIZE);
         assert_fits(call, row, values);
         const struct law *law = drawing.routine.law;
         if (law)

@@ -25,7 +25,8 @@ static void assert_independent(const double *x, const double *y) {
 static void draw_uniforms(uint64_t seed, uint64_t index, uint64_t key, double *values,
                           size_t count) {
     struct stream stream;
-    stream_start(&stream, law_unit_uniform(), &(struct stream_origin){seed, index, false}, key);
+    stream_start(&stream, law_unit_uniform(), &(struct stream_origin){seed, index, false, NULL},
+                 key);
     stream_draw_block(&stream, values, count);
 }
 
@@ -90,8 +91,10 @@ static void a_mirrored_stream_reflects_its_twin(void **state) {
     for (size_t c = 0; c < COUNT_OF(calls); c++) {
         struct drawing drawing;
         drawing_open(&drawing, calls[c]);
-        const double *one = drawing_sample(&drawing, (struct stream_origin){1, 3, false}, 1000);
-        const double *twin = drawing_sample(&drawing, (struct stream_origin){1, 3, true}, 1000);
+        const double *one =
+            drawing_sample(&drawing, (struct stream_origin){1, 3, false, NULL}, 1000);
+        const double *twin =
+            drawing_sample(&drawing, (struct stream_origin){1, 3, true, NULL}, 1000);
         for (size_t i = 0; i < 1000; i++)
             assert_near(one[i] + twin[i], 1, 1e-12);
         drawing_close(&drawing);

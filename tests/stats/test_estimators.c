@@ -45,7 +45,7 @@ static void critical_values_match_tables_and_invert_the_distribution(void **stat
 
 static void positive_skewness_lengthens_the_upper_arm(void **state) {
     (void)state;
-    struct interval interval = {10, 8, 12, 2, 1, 35};
+    struct interval interval = {10, 8, 12, 2, 1, 35, EVIDENCE_ENOUGH};
     interval_allow_for_skewness(&interval, 0.3);
     assert_near(interval.upper, 12 + 0.3 * 9 / 6, 1e-12);
     assert_near(interval.lower, 8, 0);

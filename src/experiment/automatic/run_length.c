@@ -78,6 +78,7 @@ struct round_analysis {
     struct trend *trends;
     double correlation; /* of the round's `correlated` metric */
     size_t cut, batch_cells;
+    struct exposure_shortfall for_inputs;
 };
 
 static const struct totals *pair_up(const struct round_analysis *current,
@@ -230,9 +231,14 @@ static void estimate(struct round_analysis *current) {
                                     .confidence = automatic->scenario->plan.confidence,
                                     .allowances = find_allowances(current),
                                     .scratch = &round->arena};
-    round->intervals = totals_intervals(measures, pair_up(current, round->batches, count),
-                                        current->cells.units * count, &estimation);
+    const struct totals *batches = pair_up(current, round->batches, count);
+    struct sightings *seen = ARENA_NEW(&round->arena, struct sightings, measures->statistics.count);
+    round->intervals =
+        totals_intervals(measures, batches, current->cells.units * count, &estimation);
     withhold_growing(automatic, round->intervals);
+    evidence_add(measures, seen, batches, current->cells.units * count);
+    evidence_temper(automatic->scenario, seen, current->events * (double)round->records.count,
+                    &estimation, round->intervals);
     round->found = (struct run_limits){
         .warmup = automatic->limits.warmup + (double)current->cut * current->cell_length,
         .batch_length = (double)current->batch_cells * current->cell_length,
@@ -244,6 +250,15 @@ static double round_up_reach(const struct run_length *automatic, double cell_len
     while (reach > automatic->limits.batches * cell_length)
         cell_length *= 2;
     return ceil(reach / cell_length * (1 - 1e-12)) * cell_length;
+}
+
+static void judge_exposure(struct round_analysis *current, double work) {
+    const struct run_length *automatic = current->automatic;
+    struct round *round = current->round;
+    struct exposure exposure = exposure_create(automatic->scenario, &round->arena);
+    for (size_t r = 0; r < round->records.count; r++)
+        exposure_add(&exposure, round->records.items[r], round->found.warmup);
+    current->for_inputs = exposure_shortfall(&exposure, automatic->budget / work, &round->arena);
 }
 
 /* By what factor the work should grow; 1 or less to stop. */
@@ -263,6 +278,9 @@ static double growth_wanted(const struct round_analysis *current, double work) {
     double factor = shortfall <= 1  ? 0
                     : shortfall > 2 ? fmin(0.55 * shortfall, 8)
                                     : fmax(0.9 * shortfall, 1.05);
+    double for_inputs = fmax(current->for_inputs.work, current->for_inputs.length);
+    if (for_inputs > 1)
+        factor = fmax(factor, fmin(1.05 * for_inputs, 8));
     if (round->correlated != SIZE_MAX)
         factor = fmax(factor, current->correlation > 0.6 ? 2 : 1.25);
     return factor;
@@ -279,6 +297,8 @@ static enum run_length_outcome plan_next(struct round_analysis *current) {
     const struct scenario *scenario = automatic->scenario;
     double cost = scenario->model->event_cost,
            work = current->events * (double)automatic->count * cost;
+    if (automatic->seeks_precision)
+        judge_exposure(current, work);
     double factor = growth_wanted(current, work),
            reach = (double)current->cells.count * current->cell_length;
     automatic->progress = factor > 1 ? 1 / factor : 1;
@@ -286,7 +306,8 @@ static enum run_length_outcome plan_next(struct round_analysis *current) {
         return RUN_LENGTH_DONE;
     bool is_sound = current->round->unsettled == SIZE_MAX &&
                     current->round->correlated == SIZE_MAX && !automatic->has_growth;
-    if (is_sound && factor >= 2 && current->events * cost >= 2e6 && !scenario->plan.replications &&
+    if (is_sound && current->for_inputs.length <= 1 && factor >= 2 &&
+        current->events * cost >= 2e6 && !scenario->plan.replications &&
         current->cells.units < MOST_CHOSEN_UNITS) {
         automatic->count *= 2;
         return go_on_to(automatic, reach);

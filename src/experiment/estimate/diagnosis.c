@@ -22,7 +22,7 @@ enum contrast {
     CONTRAST_COUNT
 };
 
-struct evidence {
+struct signs {
     struct moments correlation, contrasts[CONTRAST_COUNT], quarters[4];
     struct moments jitter; /* half the squared steps between batches, past the first quarter */
 };
@@ -32,7 +32,7 @@ struct diagnosis {
     size_t batches;
     double warmup, batch_length;
     double *values;
-    struct evidence *metrics;
+    struct signs *metrics;
 };
 
 struct diagnosis *diagnosis_create(const struct scenario *scenario, struct run_limits limits,
@@ -44,7 +44,7 @@ struct diagnosis *diagnosis_create(const struct scenario *scenario, struct run_l
                                   limits.warmup,
                                   batch_length,
                                   ARENA_NEW(arena, double, batches),
-                                  ARENA_NEW(arena, struct evidence, scenario->model->metric_count)};
+                                  ARENA_NEW(arena, struct signs, scenario->model->metric_count)};
     return arena_copy(arena, &diagnosis, 1, sizeof diagnosis);
 }
 
@@ -55,26 +55,26 @@ static double mean_between(const double *values, size_t first, size_t end) {
     return sum / (double)(end - first);
 }
 
-static void weigh(struct evidence *evidence, const double *values, size_t count) {
+static void weigh(struct signs *signs, const double *values, size_t count) {
     double mean = mean_between(values, 0, count), squares = 0, steps = 0, quarters[4];
     for (size_t i = 0; i < count; i++) {
         double step = i ? values[i] - values[i - 1] : 0;
         squares += (values[i] - mean) * (values[i] - mean);
         steps += step * step;
         if (i > count / 4)
-            moments_add(&evidence->jitter, step * step / 2);
+            moments_add(&signs->jitter, step * step / 2);
     }
     /* Von Neumann's statistic, which estimates the lag-1 correlation. */
     if (squares > 1e-14 * mean * mean)
-        moments_add(&evidence->correlation, 1 - steps / (2 * squares));
+        moments_add(&signs->correlation, 1 - steps / (2 * squares));
     for (size_t q = 0; q < 4; q++) {
         quarters[q] = mean_between(values, q * count / 4, (q + 1) * count / 4);
-        moments_add(&evidence->quarters[q], quarters[q]);
+        moments_add(&signs->quarters[q], quarters[q]);
     }
     double late = (quarters[2] + quarters[3]) / 2;
-    moments_add(&evidence->contrasts[FIRST_BATCH], values[0] - late);
-    moments_add(&evidence->contrasts[FIRST_QUARTER], quarters[0] - late);
-    moments_add(&evidence->contrasts[LATE_GROWTH], quarters[3] - quarters[1]);
+    moments_add(&signs->contrasts[FIRST_BATCH], values[0] - late);
+    moments_add(&signs->contrasts[FIRST_QUARTER], quarters[0] - late);
+    moments_add(&signs->contrasts[LATE_GROWTH], quarters[3] - quarters[1]);
 }
 
 void diagnosis_add(struct diagnosis *diagnosis, const struct totals *batches, size_t count) {
@@ -96,15 +96,15 @@ void diagnosis_add(struct diagnosis *diagnosis, const struct totals *batches, si
 }
 
 /* Batches of a queue are skewed, so the test within few runs is made stricter than its level. */
-static bool stands_out(const struct diagnosis *diagnosis, const struct evidence *evidence,
+static bool stands_out(const struct diagnosis *diagnosis, const struct signs *signs,
                        enum contrast which, double level, struct t_table *table) {
-    const struct moments *contrast = &evidence->contrasts[which];
+    const struct moments *contrast = &signs->contrasts[which];
     double batches = (double)diagnosis->batches, size = fabs(contrast->mean);
-    if (!(size > 1e-6 * fabs(evidence->quarters[3].mean)))
+    if (!(size > 1e-6 * fabs(signs->quarters[3].mean)))
         return false;
     double shares[] = {1 + 2 / batches, 6 / batches, 8 / batches};
-    double within = sqrt(evidence->jitter.mean * shares[which] / contrast->count);
-    double needed = t_critical(table, level / 2, floor(evidence->jitter.count * 2 / 3)) * within;
+    double within = sqrt(signs->jitter.mean * shares[which] / contrast->count);
+    double needed = t_critical(table, level / 2, floor(signs->jitter.count * 2 / 3)) * within;
     if (contrast->count < ENOUGH_REPLICATIONS)
         return size > 1.25 * needed;
     return size > needed &&
@@ -112,37 +112,37 @@ static bool stands_out(const struct diagnosis *diagnosis, const struct evidence 
 }
 
 /* Growth that keeps up with the clock, like time or its root, and does not level off. */
-static bool grows(const struct diagnosis *diagnosis, const struct evidence *evidence, double level,
+static bool grows(const struct diagnosis *diagnosis, const struct signs *signs, double level,
                   struct t_table *table) {
     double q[4], length = (double)diagnosis->batches * diagnosis->batch_length;
     for (size_t i = 0; i < 4; i++)
-        q[i] = fabs(evidence->quarters[i].mean);
+        q[i] = fabs(signs->quarters[i].mean);
     double if_linear = 0.5 * length / (diagnosis->warmup + 0.875 * length);
     return q[0] < q[1] && q[1] < q[2] && q[2] < q[3] && q[3] - q[2] > 0.25 * (q[1] - q[0]) &&
            q[3] - q[1] > 0.4 * if_linear * q[3] &&
-           stands_out(diagnosis, evidence, LATE_GROWTH, level, table);
+           stands_out(diagnosis, signs, LATE_GROWTH, level, table);
 }
 
-static bool is_correlated(const struct diagnosis *diagnosis, const struct evidence *evidence,
+static bool is_correlated(const struct diagnosis *diagnosis, const struct signs *signs,
                           double level, struct t_table *table) {
     double batches = (double)diagnosis->batches;
-    double error = sqrt((batches - 2) / (batches * batches - 1) / evidence->correlation.count);
-    return evidence->correlation.mean > HARMLESS_CORRELATION &&
-           evidence->correlation.mean > t_critical(table, level, 1e6) * error;
+    double error = sqrt((batches - 2) / (batches * batches - 1) / signs->correlation.count);
+    return signs->correlation.mean > HARMLESS_CORRELATION &&
+           signs->correlation.mean > t_critical(table, level, 1e6) * error;
 }
 
 /* At a load of exactly 1 a queue is a random walk. It grows like the root of time, too unevenly for
  * a test of trend, but its batches are as correlated as no sound run's are. */
-static bool wanders_off(const struct diagnosis *diagnosis, const struct evidence *evidence,
-                        double level, struct t_table *table) {
+static bool wanders_off(const struct diagnosis *diagnosis, const struct signs *signs, double level,
+                        struct t_table *table) {
     double length = (double)diagnosis->batches * diagnosis->batch_length;
     double if_root =
         sqrt((diagnosis->warmup + 0.75 * length) / (diagnosis->warmup + 0.125 * length));
-    double growth = fabs((evidence->quarters[2].mean + evidence->quarters[3].mean) / 2 /
-                         evidence->quarters[0].mean);
+    double growth =
+        fabs((signs->quarters[2].mean + signs->quarters[3].mean) / 2 / signs->quarters[0].mean);
     return if_root > 1.3 && growth > 1 + 0.3 * (if_root - 1) &&
-           evidence->correlation.mean > WANDERING_CORRELATION &&
-           is_correlated(diagnosis, evidence, level, table);
+           signs->correlation.mean > WANDERING_CORRELATION &&
+           is_correlated(diagnosis, signs, level, table);
 }
 
 void diagnosis_warn(const struct diagnosis *diagnosis, struct t_table *table,
@@ -153,24 +153,24 @@ void diagnosis_warn(const struct diagnosis *diagnosis, struct t_table *table,
     if (warnings_have(warnings, "unstable"))
         return;
     for (size_t m = 0; m < model->metric_count; m++) {
-        const struct evidence *evidence = &diagnosis->metrics[m];
-        if (evidence->correlation.count == 0)
+        const struct signs *signs = &diagnosis->metrics[m];
+        if (signs->correlation.count == 0)
             continue;
         if (isnan(model->metrics[m].theory) && !warnings_have(warnings, "unstable") &&
-            (grows(diagnosis, evidence, UNSTABLE_LEVEL / count, table) ||
-             wanders_off(diagnosis, evidence, UNSTABLE_LEVEL / count, table)))
+            (grows(diagnosis, signs, UNSTABLE_LEVEL / count, table) ||
+             wanders_off(diagnosis, signs, UNSTABLE_LEVEL / count, table)))
             warnings_add(
                 warnings, arena, "unstable",
                 "\"%s\" keeps growing, from %.4g in the first quarter of the run to %.4g in the "
                 "last, so it has no steady state or is far from it; look for a load of 1 or "
                 "more, or give \"horizon\" to study a fixed time",
-                model->metrics[m].name, evidence->quarters[0].mean, evidence->quarters[3].mean);
+                model->metrics[m].name, signs->quarters[0].mean, signs->quarters[3].mean);
         if (unsettled == SIZE_MAX &&
-            (stands_out(diagnosis, evidence, FIRST_BATCH, SHORT_WARMUP_LEVEL / count, table) ||
-             stands_out(diagnosis, evidence, FIRST_QUARTER, SHORT_WARMUP_LEVEL / count, table)))
+            (stands_out(diagnosis, signs, FIRST_BATCH, SHORT_WARMUP_LEVEL / count, table) ||
+             stands_out(diagnosis, signs, FIRST_QUARTER, SHORT_WARMUP_LEVEL / count, table)))
             unsettled = m;
         if (correlated == SIZE_MAX &&
-            is_correlated(diagnosis, evidence, SHORT_BATCHES_LEVEL / count, table))
+            is_correlated(diagnosis, signs, SHORT_BATCHES_LEVEL / count, table))
             correlated = m;
     }
     if (unsettled != SIZE_MAX)

@@ -11,6 +11,11 @@ enum {
     UNIT_OVERHEAD = 200, /* as events */
 };
 
+/* A metric that has shown too little by this share of the budget could not reach its precision. */
+#define SEARCH_SHARE (1.0 / 32)
+/* The work that goes to a precision which seems out of reach, in case the estimate was poor. */
+#define LITTLE_WORK 2e7
+
 static double target_of(const struct plan *plan, const struct interval *interval) {
     return fmax(plan->relative * fabs(interval->mean), plan->absolute);
 }
@@ -33,17 +38,29 @@ double precision_budget(const struct experiment *experiment) {
     return experiment->run.precision.metrics.count ? 4e9 : 4e8;
 }
 
+static double pursuit_of(const struct plan *plan, const struct statistic *statistic,
+                         const struct interval *interval, double loosest, double work,
+                         double budget) {
+    bool is_met = interval->half_width <= plan->absolute;
+    double room = SEARCH_SHARE * budget / work;
+    if (interval->evidence != EVIDENCE_ENOUGH && statistic->is_named && !is_met && room > 1)
+        return fmin(fmax(2 * room, 4), 16);
+    double shortfall =
+        interval->evidence == EVIDENCE_NONE ? 0 : shortfall_of(plan, statistic, interval, loosest);
+    if (shortfall > 1 &&
+        shortfall * work > (statistic->is_wild ? fmin(budget, LITTLE_WORK) : budget))
+        return work < LITTLE_WORK ? 4 : 0;
+    return shortfall;
+}
+
 double precision_pursued(const struct scenario *scenario, const struct interval *intervals,
                          double loosest, double work, double budget) {
     double largest = 0;
     for (size_t s = 0; s < scenario->measures->reported; s++) {
         const struct statistic *statistic = &scenario->measures->statistics.items[s];
-        double shortfall = statistic->is_watched
-                               ? shortfall_of(&scenario->plan, statistic, &intervals[s], loosest)
-                               : 0;
-        if (shortfall > 1 && shortfall * work > budget)
-            shortfall = work < 2e7 ? 4 : 0;
-        largest = fmax(largest, shortfall);
+        if (statistic->is_watched)
+            largest = fmax(largest, pursuit_of(&scenario->plan, statistic, &intervals[s], loosest,
+                                               work, budget));
     }
     return largest;
 }
@@ -58,7 +75,7 @@ static double units_for_skewness(const struct tabulation *tabulation, bool *are_
         const struct moments *moments = &tabulation->moments[s];
         if (!measures->statistics.items[s].is_watched)
             continue;
-        *are_all_constant &= !tabulation->has_been_seen[s];
+        *are_all_constant &= moments->mean == 0 && moments->squares == 0;
         if (moments_variance(moments) > 1e-18 * moments->mean * moments->mean)
             most = fmax(most, 50 * skewness * skewness);
     }
@@ -78,11 +95,15 @@ uint64_t precision_units(struct tabulation *tabulation, double budget) {
     double shortfall =
         precision_pursued(scenario, tabulation_intervals(tabulation), 1, work, budget);
     double for_skewness = units_for_skewness(tabulation, &are_all_zero);
-    if (units < TRUSTED_UNITS && shortfall <= 0.25 && !are_all_zero)
+    double for_inputs =
+        exposure_shortfall(&tabulation->exposure, budget / work, tabulation->analysis->scratch)
+            .work;
+    if (units < TRUSTED_UNITS && shortfall <= 0.25 && !are_all_zero && for_inputs <= 1)
         return 0;
     /* The margin is about a standard error of the variance, for the chance that it ran low. */
     double wanted =
         fmax(units * shortfall * (1 + 2 / sqrt(units)), fmax(for_skewness, TRUSTED_UNITS));
+    wanted = fmax(wanted, units * for_inputs);
     if (wanted <= units)
         return 0;
     wanted = fmin(fmax(1.05 * wanted, 1.2 * units), 8 * units);
@@ -95,7 +116,9 @@ void precision_warn(const struct scenario *scenario, const struct interval *inte
     double largest = 0;
     for (size_t s = 0; s < scenario->measures->reported; s++) {
         double ratio = intervals[s].half_width / target_of(&scenario->plan, &intervals[s]);
-        if (!scenario->measures->statistics.items[s].is_watched || !(ratio > 1) ||
+        const struct statistic *statistic = &scenario->measures->statistics.items[s];
+        if (!statistic->is_watched || !(ratio > 1) ||
+            (intervals[s].evidence == EVIDENCE_NONE && !statistic->is_named) ||
             intervals[s].half_width <= 1e-9 * fabs(intervals[s].mean))
             continue;
         missed++;

@@ -9,8 +9,8 @@ double precision_budget(const struct experiment *experiment);
 
 /* By what factor the data must grow for the watched intervals to be narrow enough, and where they
  * are well clear of 0, within `loosest` of their means. Those that are constant or have no value
- * ask for nothing. One that the budget could not satisfy is pursued only a little way, in case the
- * first estimate was poor. */
+ * ask for nothing, nor do those that have seen nothing unless they are named. One that the budget
+ * could not satisfy is pursued only a little way, in case the first estimate was poor. */
 double precision_pursued(const struct scenario *, const struct interval *intervals, double loosest,
                          double work, double budget);
 

@@ -24,7 +24,7 @@ struct metric_result {
     struct interval interval;
     const char *method; /* "replications", "antithetic_pairs" or "batch_means"; NULL for none */
     double theory, expected, tolerance; /* NaN where there is none */
-    bool unseen; /* no replication or batch differed from zero, as with a rare event */
+    enum metric_range range;
     size_t period_count;
     struct period_result *series;
 };

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "experiment/estimate/diagnosis.h"
+#include "experiment/estimate/pooling.h"
 #include "experiment/estimate/series.h"
 
 enum {
@@ -21,19 +22,22 @@ struct tabulation *tabulation_create(const struct scenario *scenario, struct run
     const struct measures *measures = scenario->measures;
     const struct plan *plan = &scenario->plan;
     struct tabulation *own = ARENA_NEW(arena, struct tabulation, 1);
-    *own =
-        (struct tabulation){.scenario = scenario,
-                            .limits = limits,
-                            .analysis = analysis,
-                            .arena = arena,
-                            .result = result,
-                            .moments = ARENA_NEW(arena, struct moments, measures->statistics.count),
-                            .has_been_seen = ARENA_NEW(arena, bool, measures->statistics.count),
-                            .twin_values = ARENA_NEW(arena, double, measures->statistics.count)};
+    *own = (struct tabulation){
+        .scenario = scenario,
+        .limits = limits,
+        .analysis = analysis,
+        .arena = arena,
+        .result = result,
+        .moments = ARENA_NEW(arena, struct moments, measures->statistics.count),
+        .sightings = ARENA_NEW(arena, struct sightings, measures->statistics.count),
+        .pooling = measures->pools_ratios ? pooling_create(measures, arena) : NULL,
+        .exposure = exposure_create(scenario, arena),
+        .whole = {ARENA_NEW(arena, struct total, measures->total_count), NULL},
+        .twin_values = ARENA_NEW(arena, double, measures->statistics.count)};
     if (measures->histogram_count)
         own->groups = groups_create(measures, REPLICATION_GROUPS, arena);
     if (plan->kind == RUN_TERMINATING && plan->batches)
-        own->series = series_create(measures, plan->batches, arena);
+        own->series = series_create(scenario, plan->batches, arena);
     if (diagnoses && plan->kind != RUN_TERMINATING)
         own->diagnosis = diagnosis_create(
             scenario, limits, plan->batches ? plan->batches : (size_t)limits.batches,
@@ -93,9 +97,21 @@ static void add_unit(struct tabulation *own, const struct totals *batches, size_
                      const double *values) {
     const struct measures *measures = own->scenario->measures;
     for (size_t s = 0; s < measures->statistics.count; s++) {
+        const struct statistic *statistic = &measures->statistics.items[s];
         moments_add(&own->moments[s], values[s]);
-        own->has_been_seen[s] |= fabs(values[s]) > 0;
+        if (statistic->kind != STATISTIC_RATIO && (!own->pooling || statistic->has_final))
+            sightings_add(&own->sightings[s], values[s], !isnan(values[s]));
     }
+    const struct totals *whole = count == 1 ? batches : &own->whole;
+    if (count != 1)
+        totals_sum(measures, batches, count, own->whole.ratios);
+    /* Periods differ by design, and one bad day fills many of them. */
+    if (own->series)
+        evidence_add(measures, own->sightings, whole, 1);
+    else
+        evidence_add(measures, own->sightings, batches, count);
+    if (own->pooling)
+        pooling_add(own->pooling, whole->ratios);
     keep_row(own, values);
     if (own->series)
         series_add(own->series, batches, count);
@@ -145,6 +161,11 @@ void tabulation_add(struct tabulation *own, const struct record *record,
         result->accounts[i] += record_accounts(record)[i];
     own->capped += record->stopped_by == STOP_MAX_EVENTS;
     own->cut_short += own->limits.warmup > 0 && record->end_time <= own->limits.warmup;
+    exposure_add(&own->exposure, record, own->limits.warmup);
+    const char *cause =
+        own->scenario->model->engine->stranded ? record_notes(record).stranded : NULL;
+    if (cause && !own->stranded++)
+        own->stranded_cause = arena_string(own->arena, cause);
     if (own->analysis->detail > DETAIL_SUMMARY)
         list_replication(own, record, batches, count, values);
     if (own->groups.count && (own->scenario->plan.replications != 1 || own->may_grow)) {
@@ -159,19 +180,39 @@ void tabulation_add(struct tabulation *own, const struct record *record,
         add_unit(own, batches, count, values);
 }
 
-struct interval *tabulation_intervals(struct tabulation *own) {
+static struct interval *across_batches(const struct tabulation *own,
+                                       const struct estimation *estimation) {
+    const struct measures *measures = own->scenario->measures;
+    struct sightings *seen =
+        ARENA_NEW(estimation->scratch, struct sightings, measures->statistics.count);
+    struct interval *intervals =
+        totals_intervals(measures, own->first_batches, own->first_batch_count, estimation);
+    evidence_add(measures, seen, own->first_batches, own->first_batch_count);
+    evidence_temper(own->scenario, seen, own->exposure.events, estimation, intervals);
+    return intervals;
+}
+
+struct interval *tabulation_intervals_at(struct tabulation *own, double confidence) {
     const struct measures *measures = own->scenario->measures;
     struct estimation estimation = estimation_of(own);
+    estimation.confidence = confidence;
     if (own->units < 2)
-        return totals_intervals(measures, own->first_batches, own->first_batch_count, &estimation);
+        return across_batches(own, &estimation);
     struct interval *intervals =
         own->groups.count
             ? groups_intervals(measures, &own->groups, own->units, estimation, own->arena)
             : ARENA_NEW(estimation.scratch, struct interval, measures->statistics.count);
     for (size_t s = 0; s < measures->statistics.count; s++)
         if (!measures->statistics.items[s].is_pooled)
-            intervals[s] = interval_of(estimation.table, &own->moments[s], estimation.confidence);
+            intervals[s] = interval_of(estimation.table, &own->moments[s], confidence);
+    if (own->pooling)
+        pooling_intervals(own->pooling, &estimation, intervals);
+    evidence_temper(own->scenario, own->sightings, own->exposure.events, &estimation, intervals);
     return intervals;
+}
+
+struct interval *tabulation_intervals(struct tabulation *own) {
+    return tabulation_intervals_at(own, own->scenario->plan.confidence);
 }
 
 void tabulation_keep_batches(struct tabulation *own) {
@@ -206,7 +247,12 @@ static void warn(const struct tabulation *own) {
         diagnosis_warn(own->diagnosis, own->analysis->table, &result->warnings, arena);
     double inside =
         result->accounts ? result->accounts[ACCOUNT_INSIDE] / result->accounts[ACCOUNT_ARRIVED] : 0;
-    if (inside > UNFINISHED_SHARE && !own->scenario->model->is_closed)
+    if (own->stranded)
+        warnings_add(&result->warnings, arena, "stranded",
+                     "%" PRIu64 " of %" PRIu64
+                     " replications ended with customers who can never leave: %s",
+                     own->stranded, result->replication_count, own->stranded_cause);
+    else if (inside > UNFINISHED_SHARE && !own->scenario->model->is_closed)
         warnings_add(
             &result->warnings, arena, "unfinished",
             "%.0f%% of the customers were still inside at the end, so waits and response times "
@@ -228,20 +274,24 @@ void tabulation_finish(struct tabulation *own, const struct interval *intervals,
     result->metrics = ARENA_NEW(arena, struct metric_result, measures->reported);
     for (size_t s = 0; s < measures->reported; s++) {
         const struct statistic *statistic = &measures->statistics.items[s];
-        result->metrics[s] =
-            (struct metric_result){.name = arena_string(arena, statistic->name),
-                                   .interval = intervals[s],
-                                   .method = !statistic->has_final ? method
-                                             : own->units > 1      ? across_units
-                                                                   : NULL,
-                                   .theory = statistic->theory,
-                                   .expected = statistic->expected,
-                                   .tolerance = statistic->tolerance,
-                                   .unseen = !own->has_been_seen[s] && intervals[s].mean == 0};
+        result->metrics[s] = (struct metric_result){.name = arena_string(arena, statistic->name),
+                                                    .interval = intervals[s],
+                                                    .method = !statistic->has_final ? method
+                                                              : own->units > 1      ? across_units
+                                                                                    : NULL,
+                                                    .theory = statistic->theory,
+                                                    .expected = statistic->expected,
+                                                    .tolerance = statistic->tolerance,
+                                                    .range = statistic->range};
     }
     struct estimation estimation = estimation_of(own);
     if (own->series)
-        series_fill(own->series, own->limits.warmup, own->scenario->plan.horizon, &estimation,
-                    result->metrics, arena);
+        series_fill(own->series, own->limits.warmup, own->scenario->plan.horizon,
+                    own->exposure.events, &estimation, result->metrics, arena);
+    if (own->pooling && own->units > 1 && measures->kept.count)
+        pooling_replace_kept(own->pooling, own->rows.items, estimation.scratch);
     warn(own);
+    evidence_warn(own->scenario, intervals, &result->warnings, arena);
+    if (!warnings_have(&result->warnings, "unstable"))
+        exposure_warn(&own->exposure, &result->warnings, arena, estimation.scratch);
 }

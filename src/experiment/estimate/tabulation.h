@@ -4,6 +4,8 @@
 #ifndef EXPERIMENT_ESTIMATE_TABULATION_H
 #define EXPERIMENT_ESTIMATE_TABULATION_H
 
+#include "experiment/estimate/evidence.h"
+#include "experiment/estimate/exposure.h"
 #include "experiment/estimate/groups.h"
 #include "experiment/estimate/result.h"
 #include "experiment/plan/scenario.h"
@@ -30,13 +32,17 @@ struct tabulation {
     struct arena *arena;
     struct scenario_result *result;
     bool may_grow; /* beyond the plan's replications */
-    uint64_t units, capped, cut_short;
-    struct moments *moments; /* of each statistic over the units */
-    bool *has_been_seen;     /* other than as 0 */
+    uint64_t units, capped, cut_short, stranded;
+    const char *stranded_cause;  /* in the first such replication */
+    struct moments *moments;     /* of each statistic over the units */
+    struct sightings *sightings; /* of each, in the batches of a steady state or in the units */
+    struct pooling *pooling;     /* NULL where the units' own ratios are averaged */
+    struct exposure exposure;
     struct groups groups;
     struct series *series;
     struct diagnosis *diagnosis;
     struct kept_rows rows;
+    struct totals whole;          /* of the unit in hand, without its histograms */
     struct totals *first_batches; /* of the first unit */
     size_t first_batch_count;
     struct totals *twin_batches; /* of a pair whose second is still to come */
@@ -55,6 +61,9 @@ void tabulation_add(struct tabulation *, const struct record *, const struct tot
 
 /* Across the units, or across the batches of the only one. They are in the scratch arena. */
 struct interval *tabulation_intervals(struct tabulation *);
+
+/* The same at another confidence. */
+struct interval *tabulation_intervals_at(struct tabulation *, double confidence);
 
 /* Fills in the metrics and the warnings. `method` is NULL for those of tabulation_intervals(). */
 void tabulation_finish(struct tabulation *, const struct interval *intervals, const char *method);

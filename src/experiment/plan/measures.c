@@ -3,8 +3,9 @@
 #include <math.h>
 
 #include "base/number.h"
-#include "experiment/plan/scenario.h"
+#include "kernel/clock.h"
 #include "lang/formula/calculation.h"
+#include "lang/formula/syntax.h"
 
 struct listing {
     const struct model *model;
@@ -54,13 +55,14 @@ static struct statistic *add_new(struct listing *listing, const char *name,
 static struct watch *watch_for(struct listing *listing, const struct metric_reference *reference) {
     struct measures *measures = listing->measures;
     size_t metric = find(listing, reference);
-    if (metric >= listing->model->metric_count ||
-        listing->model->metrics[metric].kind != METRIC_OBSERVED)
-        place_refuse(
-            listing->arena, &reference->place,
-            "\"%s\" has no single observations to take quantiles or shares of; use a metric "
-            "such as wait, response_time or an observed one",
-            reference->name);
+    const struct metric *own =
+        metric < listing->model->metric_count ? &listing->model->metrics[metric] : NULL;
+    if (!own || (own->kind != METRIC_OBSERVED && !own->is_level))
+        place_refuse(listing->arena, &reference->place,
+                     "\"%s\" has no single observations or levels to take quantiles or shares of; "
+                     "use a metric such as wait, response_time, in_system or queue_length, or an "
+                     "observed one or a time average of your own",
+                     reference->name);
     for (size_t i = 0; i < measures->watches.count; i++)
         if (measures->watches.items[i].metric == metric)
             return &measures->watches.items[i];
@@ -85,7 +87,9 @@ static void add_quantile(struct listing *listing, const struct level *level) {
     statistic->metric = watch->metric;
     statistic->position = watch->histogram;
     statistic->level = p;
-    statistic->bucket_step = listing->measures->bucket_step;
+    statistic->bucket_step = metric->is_level ? 1 : listing->measures->bucket_step;
+    statistic->range = metric->range;
+    statistic->theory = level_law_quantile(&metric->level_law, p);
     statistic->is_pooled = true;
     if (metric->tail_rate > 0)
         statistic->theory = fmax(log(metric->tail_weight / (1 - p)), 0) / metric->tail_rate;
@@ -98,14 +102,25 @@ static void add_threshold(struct listing *listing, const struct level *level) {
     double threshold = formula_constant(level->value, listing->parameters, listing->arena);
     if (!watch->thresholds.count)
         watch->first_total = listing->measures->total_count;
-    *ARRAY_PUSH(listing->arena, &watch->thresholds) = threshold;
+    *ARRAY_PUSH(listing->arena, &watch->thresholds) = clock_round(threshold);
     const char *name =
         text_format(listing->arena, "%s.over_%s", metric->name, NUMBER_TEXT(threshold));
     struct statistic *statistic = add_new(listing, name, STATISTIC_RATIO, &level->value->place);
     statistic->metric = watch->metric;
     statistic->position = listing->measures->total_count++;
+    statistic->range = RANGE_SHARE;
+    statistic->theory = level_law_tail(&metric->level_law, threshold);
+    statistic->is_certain = metric->is_certain || statistic->theory == 0 ||
+                            (threshold < 0 && metric->range != RANGE_UNKNOWN) ||
+                            (threshold >= 1 && metric->range == RANGE_SHARE);
     if (metric->tail_rate > 0 && threshold >= 0)
         statistic->theory = metric->tail_weight * exp(-metric->tail_rate * threshold);
+}
+
+static bool is_truth(const struct syntax *node) {
+    return node->kind == SYNTAX_AND || node->kind == SYNTAX_OR ||
+           (node->kind == SYNTAX_UNARY && node->operation == OPERATION_NOT) ||
+           (node->kind == SYNTAX_CHAIN && operation_is_comparison(node->first->next->joint));
 }
 
 static void derive(struct listing *listing, struct statistic *statistic,
@@ -114,6 +129,8 @@ static void derive(struct listing *listing, struct statistic *statistic,
     statistic->calculation =
         calculation_compile(formula, listing->parameters, &listing->names, listing->arena);
     formula_names(formula, &read, listing->arena);
+    statistic->range = is_truth(formula->tree) ? RANGE_SHARE : RANGE_UNKNOWN;
+    statistic->is_certain = true;
     for (size_t i = 0; i < read.count; i++) {
         size_t input = names_find(&listing->names, read.items[i]);
         if (input == NAME_ABSENT)
@@ -121,21 +138,19 @@ static void derive(struct listing *listing, struct statistic *statistic,
         *ARRAY_PUSH(listing->arena, &statistic->inputs) = input;
         statistic->is_pooled |= listing->measures->statistics.items[input].is_pooled;
         statistic->has_final |= listing->measures->statistics.items[input].has_final;
+        statistic->is_certain &= listing->measures->statistics.items[input].is_certain;
     }
-}
-
-static void keep_formula(struct listing *listing, const struct formula *formula) {
-    *ARRAY_PUSH(listing->arena, &listing->measures->kept) = listing->measures->statistics.count;
-    derive(listing, add(listing, formula->text, STATISTIC_DERIVED), formula);
 }
 
 static void add_questions(struct listing *listing, const struct experiment *experiment) {
     struct measures *measures = listing->measures;
     const struct metric_references *watched = &experiment->run.precision.metrics,
                                    *compared = &experiment->compare.metrics;
-    for (size_t i = 0; i < (watched->count ? watched->count : measures->reported); i++)
-        measures->statistics.items[watched->count ? find(listing, &watched->items[i]) : i]
-            .is_watched = true;
+    for (size_t i = 0; i < (watched->count ? watched->count : measures->reported); i++) {
+        size_t index = watched->count ? find(listing, &watched->items[i]) : i;
+        measures->statistics.items[index].is_watched = true;
+        measures->statistics.items[index].is_named = watched->count > 0;
+    }
     for (size_t i = 0; i < experiment->expectations.count; i++) {
         const struct expectation *expectation = &experiment->expectations.items[i];
         struct statistic *statistic =
@@ -155,14 +170,6 @@ static void add_questions(struct listing *listing, const struct experiment *expe
         size_t index = compared->count ? find(listing, &compared->items[i]) : i;
         *ARRAY_PUSH(listing->arena, &measures->kept) = index;
     }
-    if (!experiment->select.present)
-        return;
-    names_of(listing);
-    keep_formula(listing, experiment->select.objective);
-    for (size_t i = 0; i < experiment->select.constraints.count; i++) {
-        keep_formula(listing, experiment->select.constraints.items[i].smaller);
-        keep_formula(listing, experiment->select.constraints.items[i].larger);
-    }
 }
 
 struct measures *measures_bind(const struct experiment *experiment, const struct model *model,
@@ -176,6 +183,10 @@ struct measures *measures_bind(const struct experiment *experiment, const struct
         statistic->metric = statistic->position = m;
         statistic->has_final = is_final;
         statistic->theory = model->metrics[m].theory;
+        statistic->is_certain = model->metrics[m].is_certain;
+        statistic->range = model->metrics[m].kind == METRIC_SHARE  ? RANGE_SHARE
+                           : model->metrics[m].kind == METRIC_RATE ? RANGE_NOT_NEGATIVE
+                                                                   : model->metrics[m].range;
     }
     names_of(&listing);
     listing.measures->bucket_step = bucket_step;
@@ -202,11 +213,4 @@ const struct names *measures_watched(const struct experiment *experiment, struct
     for (size_t i = 0; i < experiment->thresholds.count; i++)
         names_add(names, arena, experiment->thresholds.items[i].metric.name);
     return names;
-}
-
-void measures_fit_to_run(struct scenario *scenario, const struct experiment *experiment,
-                         struct arena *arena) {
-    (void)experiment;
-    (void)arena;
-    scenario->measures->pools_ratios = scenario->plan.kind != RUN_TERMINATING;
 }

@@ -24,10 +24,14 @@ struct statistic {
     bool is_pooled;       /* it involves a quantile, so replications' values cannot be averaged */
     bool has_final;       /* it is a final value, or derived from one */
     bool is_watched;      /* by `precision` */
+    bool is_named;        /* there, and not watched only because none is */
+    bool is_certain;      /* chance cannot move it */
+    bool is_wild;         /* a heavy tail may leave it with no finite variance */
+    enum metric_range range;
     double theory, expected, tolerance;
 };
 
-/* What is wanted of the single observations of one metric. */
+/* What is wanted of the single observations of one metric, or of the values of a level. */
 struct watch {
     size_t metric;
     ARRAY(double) thresholds;
@@ -41,7 +45,8 @@ struct measures {
     size_t total_count, histogram_count; /* in each batch */
     ARRAY(struct watch) watches;
     unsigned bucket_step;
-    bool pools_ratios; /* over the replications, in place of averaging each one's own */
+    bool pools_ratios;     /* over the replications, in place of averaging each one's own */
+    ARRAY(size_t) counted; /* the random inputs whose draws a record counts */
     unsigned revision; /* for the fingerprint, unless it is 0: the first release's records differ */
     /* Those whose values in each replication are kept: the compared ones, then the objective, then
      * the smaller and the larger side of each constraint. */
@@ -54,7 +59,8 @@ struct scenario;
 /* The names of the metrics that have quantiles or thresholds, for a binding. */
 const struct names *measures_watched(const struct experiment *experiment, struct arena *arena);
 
-/* Settles what depends on the kind of run, and adds the warnings that need no run. */
+/* measures_run.c. Settles what depends on the kind of run, and adds the warnings that need no run.
+ */
 void measures_fit_to_run(struct scenario *scenario, const struct experiment *experiment,
                          struct arena *arena);
 

@@ -7,14 +7,23 @@ static void append(struct text *bytes, const void *items, size_t size) {
         text_add_bytes(bytes, items, size);
 }
 
+static void append_text(struct text *bytes, const char *text) {
+    append(bytes, text, strlen(text));
+    append(bytes, &(uint64_t){0}, 8 - bytes->length % 8);
+}
+
+static const struct record *seal(struct text *bytes) {
+    struct record *record = (struct record *)bytes->bytes;
+    record->size = bytes->length;
+    return record;
+}
+
 const struct record *record_write(struct text *bytes, struct record header, const double *accounts,
                                   const struct totals *stretches, const char *message) {
     bytes->length = 0;
     append(bytes, &header, sizeof header);
-    if (message) {
-        append(bytes, message, strlen(message));
-        append(bytes, &(uint64_t){0}, 8 - bytes->length % 8);
-    }
+    if (message)
+        append_text(bytes, message);
     append(bytes, accounts, header.account_count * sizeof *accounts);
     for (size_t b = 0; b < header.batch_count; b++) {
         append(bytes, stretches[b].ratios, header.total_count * sizeof(struct total));
@@ -24,9 +33,42 @@ const struct record *record_write(struct text *bytes, struct record header, cons
             append(bytes, histogram->items, histogram->count * sizeof *histogram->items);
         }
     }
-    struct record *record = (struct record *)bytes->bytes;
-    record->size = bytes->length;
-    return record;
+    return seal(bytes);
+}
+
+const struct record *record_add_notes(struct text *bytes, struct record_notes notes) {
+    if (notes.draw_count || notes.stranded) {
+        append(bytes, &(uint64_t){notes.draw_count}, sizeof(uint64_t));
+        append(bytes, notes.draws, notes.draw_count * sizeof *notes.draws);
+        append_text(bytes, notes.stranded ? notes.stranded : "");
+    }
+    return seal(bytes);
+}
+
+/* Where the batches end, which is past the record's size if they do not fit in it. */
+static size_t end_of_batches(const struct record *record) {
+    size_t offset = sizeof *record + record->account_count * sizeof(double);
+    for (size_t b = 0; b < record->batch_count && offset <= record->size; b++) {
+        offset += record->total_count * sizeof(struct total);
+        for (size_t h = 0; h < record->histogram_count; h++) {
+            if (offset + sizeof(uint64_t) > record->size)
+                return SIZE_MAX;
+            uint64_t count = *(const uint64_t *)((const char *)record + offset);
+            if (count > record->size)
+                return SIZE_MAX;
+            offset += sizeof count + count * sizeof(struct bucket);
+        }
+    }
+    return offset;
+}
+
+struct record_notes record_notes(const struct record *record) {
+    size_t offset = end_of_batches(record);
+    if (offset == record->size)
+        return (struct record_notes){0};
+    const uint64_t *count = (const uint64_t *)((const char *)record + offset);
+    const char *text = (const char *)(count + 1 + *count);
+    return (struct record_notes){(const double *)(count + 1), *count, *text ? text : NULL};
 }
 
 const double *record_accounts(const struct record *record) {
@@ -64,17 +106,8 @@ bool record_is_sound(const void *bytes, size_t size) {
                !((const char *)bytes)[size - 1];
     if ((record->account_count && record->account_count != ACCOUNT_COUNT) || !record->total_count)
         return false;
-    size_t offset = sizeof *record + record->account_count * sizeof(double);
-    for (size_t b = 0; b < record->batch_count && offset <= size; b++) {
-        offset += record->total_count * sizeof(struct total);
-        for (size_t h = 0; h < record->histogram_count; h++) {
-            if (offset + sizeof(uint64_t) > size)
-                return false;
-            uint64_t count = *(const uint64_t *)((const char *)bytes + offset);
-            if (count > size)
-                return false;
-            offset += sizeof count + count * sizeof(struct bucket);
-        }
-    }
-    return offset == size;
+    size_t offset = end_of_batches(record);
+    return offset == size ||
+           (offset < size && size - offset >= 16 && !((const char *)bytes)[size - 1] &&
+            *(const uint64_t *)((const char *)bytes + offset) <= (size - offset - 16) / 8);
 }

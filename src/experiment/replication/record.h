@@ -2,7 +2,8 @@
  * which threads return, the journal stores and MPI sends. Records may be laid end to end.
  *
  * After the struct come the accounts, and then for each batch its totals and, for each histogram,
- * a count and that many buckets. A failed replication has its message there instead. */
+ * a count and that many buckets. Notes may follow: a count, that many numbers of draws, and
+ * a text. A failed replication has only its message after the struct. */
 #ifndef EXPERIMENT_REPLICATION_RECORD_H
 #define EXPERIMENT_REPLICATION_RECORD_H
 
@@ -40,6 +41,16 @@ struct record {
  */
 const struct record *record_write(struct text *bytes, struct record header, const double *accounts,
                                   const struct totals *stretches, const char *message);
+
+struct record_notes {
+    const double *draws;  /* of each of the measures' `counted` inputs */
+    size_t draw_count;    /* 0 in the first release's records */
+    const char *stranded; /* why those inside could never leave; NULL if they could */
+};
+
+/* To the record that was last written in `bytes`. Empty ones add nothing. */
+const struct record *record_add_notes(struct text *bytes, struct record_notes notes);
+struct record_notes record_notes(const struct record *record);
 
 /* NULL where there are none. */
 const double *record_accounts(const struct record *record);

@@ -1,10 +1,13 @@
 #include "experiment/replication/replication.h"
 
+#include <float.h>
 #include <inttypes.h>
 #include <math.h>
 
 #include "base/csv.h"
 #include "base/number.h"
+#include "kernel/clock.h"
+#include "random/census.h"
 
 enum {
     SLICE = 4096, /* events between looks at the limits */
@@ -21,6 +24,8 @@ struct replication {
     const struct engine *engine;
     struct arena *arena;
     struct setup setup;
+    struct census census;
+    double *draws;
     uint64_t index;
     struct run_limits limits;
     struct simulation *simulation;
@@ -59,6 +64,11 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
                                           hooks->cancelled, hooks->visits, prefix.bytes},
                                 .index = index,
                                 .bytes = {.arena = arena}};
+    run->census = (struct census){.inputs = &scenario->model->inputs,
+                                  .counted = measures->counted.items,
+                                  .count = measures->counted.count,
+                                  .arena = arena};
+    run->setup.origin.census = run->census.count ? &run->census : NULL;
     return run;
 }
 
@@ -168,7 +178,9 @@ static void collect(struct replication *run) {
 }
 
 static bool run_batch(struct replication *run, double end, bool is_shown) {
-    bool goes_on = run_to(run, end);
+    bool goes_on = run_to(run, clock_round(end));
+    run->simulation->is_last_stretch = run->limits.end == END_FIXED && run->limits.warmup == 0 &&
+                                       (!goes_on || end == run->end_time);
     collect(run);
     return goes_on && (!is_shown || !run->hooks->tracer || show(run, "data_collection"));
 }
@@ -226,8 +238,8 @@ static void join_cells(struct replication *run) {
  * the first event to fall beyond the first few, so the model's own scale of time does not matter.
  */
 static bool start_cells(struct replication *run) {
-    double period = run->scenario->model->period, start = run->limits.warmup;
-    run->end_time = nextafter(start, INFINITY);
+    double period = run->scenario->model->period, start = clock_round(run->limits.warmup);
+    run->end_time = fmax(nextafter(start, INFINITY), DBL_MIN);
     if (!warm_up(run) || (!run->hooks->tracer && !run_to(run, run->end_time)))
         return false;
     double first = run->simulation->next_time - start;
@@ -288,6 +300,16 @@ static const struct record *failed_record(struct replication *run) {
     return record_write(&run->bytes, header, NULL, NULL, message.bytes);
 }
 
+static struct record_notes take_notes(struct replication *run) {
+    if (!run->draws)
+        run->draws = ARENA_NEW(run->arena, double, run->census.count);
+    census_take(&run->census, run->draws);
+    bool has_run_out = run->stopped_by == STOP_UNTIL || run->stopped_by == STOP_EMPTY;
+    return (struct record_notes){
+        run->draws, run->census.count,
+        has_run_out && run->engine->stranded ? run->engine->stranded(run->simulation) : NULL};
+}
+
 const struct record *replication_run(struct replication *run, struct run_limits limits) {
     struct failure *failure = run->arena->failure;
     struct arena trace_arena = {.failure = failure};
@@ -312,5 +334,6 @@ const struct record *replication_run(struct replication *run, struct run_limits 
                             .total_count = (uint32_t)run->scenario->measures->total_count,
                             .account_count = run->engine->account ? ACCOUNT_COUNT : 0,
                             .histogram_count = (uint32_t)run->scenario->measures->histogram_count};
-    return record_write(&run->bytes, header, accounts, run->stretches.items, NULL);
+    record_write(&run->bytes, header, accounts, run->stretches.items, NULL);
+    return record_add_notes(&run->bytes, take_notes(run));
 }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lang/formula/calculation.h"
+#include "stats/quantile.h"
 
 #define NONE SIZE_MAX
 
@@ -41,6 +42,13 @@ void totals_add(const struct measures *measures, struct totals *into, const stru
         histogram_merge(&into->histograms[h], &other->histograms[h], arena);
 }
 
+void totals_sum(const struct measures *measures, const struct totals *stretches, size_t count,
+                struct total *sums) {
+    memset(sums, 0, measures->total_count * sizeof *sums);
+    for (size_t i = 0; i < count; i++)
+        add_totals(measures, &(struct totals){sums, NULL}, &stretches[i], false);
+}
+
 /* All the stretches but one. */
 struct sample {
     const struct totals *stretches;
@@ -60,35 +68,22 @@ static struct total total_of(const struct sample *sample, const struct statistic
     return total;
 }
 
-static double rank_of(const struct sample *sample, size_t histogram, int64_t key) {
-    double rank = 0;
-    for (size_t i = 0; i < sample->count; i++)
-        rank += i == sample->left_out
-                    ? 0
-                    : histogram_rank(&sample->stretches[i].histograms[histogram], key);
-    return rank;
+struct histograms {
+    struct quantile_sample sample;
+    const struct totals *stretches;
+    size_t position;
+};
+
+static const struct histogram *histogram_at(const struct quantile_sample *sample, size_t index) {
+    const struct histograms *own = (const struct histograms *)sample;
+    return &own->stretches[index].histograms[own->position];
 }
 
-/* The first bucket at which a share p of the `size` values is reached. */
-static int64_t key_at(const struct sample *sample, size_t histogram, double size, double p) {
-    double wanted = fmin(fmax(ceil(p * size * (1 - 1e-14)), 1), size);
-    int64_t low = -HISTOGRAM_LARGEST_KEY, high = HISTOGRAM_LARGEST_KEY;
-    while (low < high) {
-        int64_t middle = low + (high - low) / 2;
-        if (rank_of(sample, histogram, middle) >= wanted)
-            high = middle;
-        else
-            low = middle + 1;
-    }
-    return low;
-}
-
-static double quantile_of(const struct sample *sample, const struct statistic *statistic) {
-    double size = rank_of(sample, statistic->position, INT64_MAX);
-    return size > 0 ? histogram_span(key_at(sample, statistic->position, size, statistic->level),
-                                     statistic->bucket_step)
-                          .value
-                    : NAN;
+static struct histograms histograms_of(const struct sample *sample,
+                                       const struct statistic *statistic) {
+    return (struct histograms){{histogram_at, sample->count, statistic->bucket_step},
+                               sample->stretches,
+                               statistic->position};
 }
 
 static void evaluate(const struct measures *measures, const struct sample *sample, double *values) {
@@ -97,7 +92,8 @@ static void evaluate(const struct measures *measures, const struct sample *sampl
         if (statistic->kind == STATISTIC_DERIVED) {
             values[s] = calculation_run(statistic->calculation, values);
         } else if (statistic->kind == STATISTIC_QUANTILE) {
-            values[s] = quantile_of(sample, statistic);
+            struct histograms all = histograms_of(sample, statistic);
+            values[s] = quantile_estimate(&all.sample, statistic->level);
         } else {
             struct total total = total_of(sample, statistic);
             values[s] = total.weight > 0 ? total.sum / total.weight : NAN;
@@ -134,41 +130,6 @@ static struct interval ratio_interval(const struct sample *sample,
     /* All the observations of a lone stretch would seem to agree exactly. */
     return filled > 1 ? interval_from(estimation, mean, &residuals, allowance)
                       : interval_point(mean);
-}
-
-/* Woodruff's interval: one for the share of values below the estimate, carried through the pooled
- * distribution. Its ends go outward to those of their buckets. */
-static struct interval quantile_interval(const struct sample *sample,
-                                         const struct statistic *statistic, double mean,
-                                         struct allowance allowance,
-                                         const struct estimation *estimation) {
-    size_t histogram = statistic->position;
-    double size = rank_of(sample, histogram, INT64_MAX), p = statistic->level;
-    if (size == 0)
-        return interval_point(mean);
-    int64_t key = key_at(sample, histogram, size, p);
-    double spreads[2];
-    for (int64_t side = 0; side < 2; side++) {
-        struct ratio_moments share = {0};
-        for (size_t i = 0; i < sample->count; i++) {
-            const struct histogram *own = &sample->stretches[i].histograms[histogram];
-            ratio_add(&share, histogram_rank(own, key - side), histogram_total(own));
-        }
-        spreads[side] = ratio_std_error(&share);
-    }
-    double dof = (double)sample->count - 1,
-           t = t_critical(estimation->table, (1 - estimation->confidence) / 2, dof);
-    double reach = t * allowance.inflation * fmax(spreads[0], spreads[1]);
-    bool is_constant = key_at(sample, histogram, size, 0) == key_at(sample, histogram, size, 1);
-    if (isnan(reach) || (!is_constant && size * fmin(p, 1 - p) < 3))
-        return interval_point(mean);
-    double lean = 1 + fmax(allowance.skewness, 0) * (2 * t * t + 1) / (6 * t);
-    int64_t low = key_at(sample, histogram, size, p - reach),
-            high = key_at(sample, histogram, size, p + reach * lean);
-    double lower = histogram_span(low, statistic->bucket_step).lower,
-           upper = histogram_span(high, statistic->bucket_step).upper;
-    return (struct interval){
-        mean, lower, upper, fmax(mean - lower, upper - mean), (upper - lower) / (2 * t), dof};
 }
 
 /* Tukey's pseudo-values, less the estimate. */
@@ -227,7 +188,9 @@ struct interval *totals_intervals(const struct measures *measures, const struct 
         if (count < 2 || isnan(values[s]) || (statistic->has_final && !sample.are_independent)) {
             intervals[s] = interval_point(values[s]);
         } else if (statistic->kind == STATISTIC_QUANTILE) {
-            intervals[s] = quantile_interval(&sample, statistic, values[s], allowance, estimation);
+            struct histograms all = histograms_of(&sample, statistic);
+            intervals[s] = quantile_interval(&all.sample, statistic->level, allowance,
+                                             estimation->confidence, estimation->table);
         } else if (statistic->kind != STATISTIC_DERIVED) {
             intervals[s] = ratio_interval(&sample, statistic, values[s], allowance, estimation);
         } else {

@@ -20,15 +20,13 @@ void totals_clear(const struct measures *measures, struct totals *stretch);
 void totals_add(const struct measures *measures, struct totals *into, const struct totals *other,
                 bool is_later, struct arena *arena);
 
+/* The sums of their ratios' totals. */
+void totals_sum(const struct measures *measures, const struct totals *stretches, size_t count,
+                struct total *sums);
+
 /* Each statistic of the stretches taken together. */
 void totals_values(const struct measures *measures, const struct totals *stretches, size_t count,
                    double *values);
-
-/* How an interval is widened beyond the plain one. */
-struct allowance {
-    double inflation; /* of the standard error */
-    double skewness;  /* of the estimate */
-};
 
 struct estimation {
     struct t_table *table;

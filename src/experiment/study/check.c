@@ -8,11 +8,28 @@
 #define FAMILY_LEVEL 0.001
 #define ROUNDING 1e-9
 
+/* What was seldom or never seen has only a rough interval, so only a target far outside it fails.
+ */
+#define ROUGH_MARGIN 10
+
+static const char *doubt_about(const struct check_item *item, const struct interval *interval,
+                               bool holds) {
+    bool is_near = fabs(item->target - item->mean) <= ROUGH_MARGIN * (item->upper - item->lower);
+    if (interval->evidence == EVIDENCE_NONE && item->target == item->mean)
+        return NULL;
+    if (interval->evidence == EVIDENCE_NONE && is_near)
+        return "the event that it counts was never seen; lengthen the run";
+    if (interval->evidence == EVIDENCE_FEW && is_near)
+        return "it rests on too few events; lengthen the run";
+    if (holds && item->target != 0 && item->upper - item->lower > fabs(item->target))
+        return "its interval is too wide to mean anything; lengthen the run";
+    return NULL;
+}
+
 static void judge(struct check_item *item, const struct metric_result *metric, double tolerance,
                   double family, double confidence, struct t_table *table) {
     const struct interval *interval = &metric->interval;
-    double widening = t_critical(table, FAMILY_LEVEL / family / 2, interval->dof) /
-                      t_critical(table, (1 - confidence) / 2, interval->dof);
+    double widening = interval_widening(table, interval, confidence, 1 - FAMILY_LEVEL / family);
     bool has_tolerance = !isnan(tolerance);
     item->mean = interval->mean;
     item->lower = interval->mean -
@@ -25,12 +42,13 @@ static void judge(struct check_item *item, const struct metric_result *metric, d
         item->reason = isnan(item->mean)
                            ? "it has no value"
                            : "it has no interval; add replications or batches, or give a tolerance";
-    else if (!has_tolerance && metric->unseen && !holds)
-        item->reason = "the event that it counts was never seen; lengthen the run";
-    else if (!has_tolerance && holds && item->target != 0 &&
-             item->upper - item->lower > fabs(item->target))
-        item->reason = "its interval is too wide to mean anything; lengthen the run";
+    else if (!has_tolerance)
+        item->reason = doubt_about(item, interval, holds);
     item->verdict = item->reason ? "inconclusive" : holds ? "agrees" : "disagrees";
+    if (!has_tolerance && metric->range != RANGE_UNKNOWN && item->lower < 0)
+        item->lower = 0;
+    if (!has_tolerance && metric->range == RANGE_SHARE && item->upper > 1)
+        item->upper = 1;
 }
 
 void check_result(struct result *result, const struct analysis *analysis) {

@@ -47,6 +47,24 @@ static size_t column_named(const struct scenario_result *scenario, const char *n
     return SIZE_MAX;
 }
 
+/* Where either side saw little or nothing, the pairs would agree by luck. The difference then gets
+ * at least the arms of the two intervals, as if they were independent. */
+static void allow_for_evidence(struct interval *gap, const struct interval *own,
+                               const struct interval *baseline, double confidence,
+                               double wanted_confidence, struct t_table *table) {
+    gap->evidence = own->evidence == baseline->evidence ? own->evidence : EVIDENCE_FEW;
+    if (gap->evidence == EVIDENCE_ENOUGH)
+        return;
+    double mine = interval_widening(table, own, confidence, wanted_confidence),
+           theirs = interval_widening(table, baseline, confidence, wanted_confidence);
+    double down =
+               hypot(mine * (own->mean - own->lower), theirs * (baseline->upper - baseline->mean)),
+           up = hypot(mine * (own->upper - own->mean), theirs * (baseline->mean - baseline->lower));
+    if (isnan(down + up))
+        *gap = interval_point(gap->mean);
+    interval_include(gap, gap->mean - down, gap->mean + up);
+}
+
 static struct interval difference(const struct scenario_result *own,
                                   const struct scenario_result *baseline, size_t column,
                                   double confidence, struct t_table *table) {
@@ -54,8 +72,8 @@ static struct interval difference(const struct scenario_result *own,
     size_t other = baseline->metric_count ? column_named(baseline, metric->name, column) : SIZE_MAX;
     if (other == SIZE_MAX)
         return interval_point(NAN);
-    double plain =
-        metric->interval.mean - baseline->metrics[baseline->kept.metrics[other]].interval.mean;
+    const struct interval *base = &baseline->metrics[baseline->kept.metrics[other]].interval;
+    double plain = metric->interval.mean - base->mean;
     bool are_alike = own->kept.are_batches == baseline->kept.are_batches;
     if (isnan(plain) || !are_alike)
         return interval_point(plain);
@@ -65,8 +83,12 @@ static struct interval difference(const struct scenario_result *own,
                                       baseline->kept.values[row * baseline->kept.width + other]);
     /* The mean of batches' ratios would be biased. */
     double mean = own->kept.are_batches || differences.count == 0 ? plain : differences.mean;
-    return interval_t(table, mean, moments_std_error(&differences), differences.count - 1,
-                      confidence);
+    struct interval gap =
+        interval_t(table, mean, moments_std_error(&differences), differences.count - 1, confidence);
+    allow_for_evidence(&gap, &metric->interval, base, own->confidence, confidence, table);
+    if (metric->range == RANGE_SHARE)
+        interval_confine(&gap, -1, 1);
+    return gap;
 }
 
 static void give_verdict(struct comparison *comparison, struct arena *arena) {
@@ -86,6 +108,12 @@ static void give_verdict(struct comparison *comparison, struct arena *arena) {
     else if (interval->half_width == 0)
         comparison->message =
             text_format(arena, "%s is the same as in \"%s\".", start, comparison->baseline);
+    else if (interval->evidence == EVIDENCE_NONE)
+        comparison->message =
+            text_format(arena,
+                        "%s cannot be told apart from \"%s\": neither run saw what it counts, so "
+                        "the difference may be from %.3g to %.3g.",
+                        start, comparison->baseline, interval->lower, interval->upper);
     else if (isnan(interval->half_width))
         comparison->message = text_format(
             arena, "%s cannot be compared with \"%s\": one has too few values, or no steady state.",

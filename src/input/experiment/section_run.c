@@ -8,7 +8,9 @@
 
 static const char *const RUN_KEYS[] = {"warmup",     "batches",      "batch_length", "horizon",
                                        "until",      "replications", "seed",         "confidence",
-                                       "antithetic", "precision",    "max_events",   NULL};
+                                       "antithetic", "precision",    "max_events",   "average",
+                                       NULL};
+static const char *const AVERAGES[] = {"pooled", "replications", NULL};
 static const char *const PRECISION_KEYS[] = {"relative", "absolute", "metrics", NULL};
 
 #define EXACT_WHOLE_NUMBERS 9007199254740992.0
@@ -62,6 +64,13 @@ static void read_precision(const struct reader *reader, cJSON *run,
     section->metrics = section_metric_list(reader, json_member(value, "metrics"));
 }
 
+static void read_average(const struct reader *reader, cJSON *run, struct run_section *section) {
+    cJSON *average = json_member(run, "average");
+    if (average)
+        section->average = reader_keyword(reader, average, AVERAGES, 0) == 0 ? AVERAGE_POOLED
+                                                                             : AVERAGE_REPLICATIONS;
+}
+
 static void fill_defaults(const struct reader *reader, cJSON *run) {
     const char *fix = "a steady-state run has \"batch_length\", and a terminating one \"horizon\" "
                       "or \"until\", so keep one kind";
@@ -103,6 +112,7 @@ void section_run(const struct reader *reader, cJSON *root, const struct experime
     section->confidence = reader_expression(reader, json_member(run, "confidence"), NULL);
     section->max_events = reader_expression(reader, json_member(run, "max_events"), NULL);
     section->antithetic = reader_boolean(reader, json_member(run, "antithetic"), false);
+    read_average(reader, run, section);
     read_seed(reader, json_member(run, "seed"), section);
     read_precision(reader, run, &section->precision);
     if (section->batches && !section->batch_length && !section->horizon)

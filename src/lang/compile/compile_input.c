@@ -28,7 +28,8 @@ static struct input_notes *notes_of(struct compiler *compiler) {
 static void add_delay(struct compiler *compiler, double mean, double least, bool is_random) {
     if (mean > 0 && isfinite(mean) && !compiler->is_dead && !compiler->is_repeat)
         *ARRAY_PUSH(compiler->arena, &compiler->code->inputs.delays) =
-            (struct input_delay){compiler->formula->place.path, mean, least, is_random};
+            (struct input_delay){compiler->formula->place.path, mean, least,
+                                 is_random ? compiler->code->inputs.draws.count : SIZE_MAX};
 }
 
 void compile_note_delay(struct compiler *compiler, const struct syntax *delay) {
@@ -86,7 +87,8 @@ void compile_note_draw(struct compiler *compiler, const struct syntax *call,
                                      syntax_text(compiler->formula, around.input, compiler->arena),
                                  .role = around.is_observed ? INPUT_PLAIN : INPUT_UNKNOWN,
                                  .key = draw->key,
-                                 .law = law};
+                                 .law = law,
+                                 .is_delay = is_delay};
     if (!is_bare)
         input.sketch = compile_sketch(compiler, around.input);
     else if (!inputs_is_mild(law))

@@ -9,17 +9,16 @@ enum {
 
 static bool fold_list(struct compiler *compiler, const struct syntax *node,
                       struct argument *argument) {
-    const struct variable *variable =
-        node->kind == SYNTAX_NAME ? compile_find_variable(compiler, node->name) : NULL;
+    struct constant_array array = {0};
     argument->kind = ARGUMENT_LIST;
     if (node->kind == SYNTAX_NUMBERS) {
         argument->values = node->column->values;
         argument->count = node->column->count;
         return true;
     }
-    if (variable && variable->is_fixed && variable->rank == 1 && variable->stride == 1) {
-        argument->values = &compiler->code->registers.items[variable->first];
-        argument->count = variable->count;
+    if (compile_fold_list(compiler, node, &array) && array.rank) {
+        argument->values = array.values;
+        argument->count = array.count;
         return true;
     }
     if (node->kind != SYNTAX_LIST)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/csv.h"
+#include "experiment/plan/parameters.h"
 
 /* The parameters go between the first column and the others. */
 static const char *const COLUMNS[] = {"scenario",   "metric",       "mean",     "lower",  "upper",
@@ -71,7 +72,12 @@ static void add_warning_codes(struct text *row, const struct scenario_result *sc
 static void add_row(struct text *row, const struct scenario_result *scenario,
                     size_t parameter_count, const struct metric_result *metric) {
     csv_add_text(row, scenario->name);
-    add_numbers(row, scenario->parameters, parameter_count);
+    for (size_t i = 0; i < parameter_count; i++) {
+        if (scenario->lists && scenario->lists[i].rank)
+            add_text(row, parameters_text(scenario->lists[i], row->arena));
+        else
+            add_numbers(row, scenario->parameters ? &scenario->parameters[i] : NULL, 1);
+    }
     if (metric)
         add_metric(row, metric);
     else

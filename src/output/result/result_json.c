@@ -2,20 +2,17 @@
 
 #include <math.h>
 
+#include "output/result/selection_json.h"
 #include "json/json_writer.h"
-
-static void write_named_numbers(struct json_writer *writer, const char *key,
-                                const char *const *names, const double *numbers, size_t count) {
-    json_writer_object(writer, key, JSON_ONE_LINE);
-    for (size_t i = 0; i < count; i++)
-        json_writer_number(writer, names[i], numbers ? numbers[i] : NAN);
-    json_writer_close(writer);
-}
 
 static void write_accounts(struct json_writer *writer, const double *accounts) {
     static const char *const names[] = {ACCOUNT_NAMES};
-    if (accounts)
-        write_named_numbers(writer, "accounts", names, accounts, ACCOUNT_COUNT);
+    if (!accounts)
+        return;
+    json_writer_object(writer, "accounts", JSON_ONE_LINE);
+    for (size_t i = 0; i < ACCOUNT_COUNT; i++)
+        json_writer_number(writer, names[i], accounts[i]);
+    json_writer_close(writer);
 }
 
 static void write_number_if_any(struct json_writer *writer, const char *key, double number) {
@@ -120,11 +117,9 @@ static void write_warnings(struct json_writer *writer, const struct scenario_res
 
 static void write_scenario(struct json_writer *writer, const struct result *result,
                            const struct scenario_result *scenario) {
-    const struct names *parameters = &result->experiment->parameter_names;
     json_writer_object(writer, NULL, JSON_LINES);
     json_writer_string(writer, "name", scenario->name);
-    write_named_numbers(writer, "parameters", parameters->items, scenario->parameters,
-                        parameters->count);
+    selection_json_parameters(writer, &result->experiment->parameter_names, scenario);
     if (scenario->partial)
         json_writer_boolean(writer, "partial", true);
     write_string_if_any(writer, "error", scenario->error);
@@ -166,29 +161,6 @@ static void write_comparisons(struct json_writer *writer, const struct result *r
     json_writer_close(writer);
 }
 
-static void write_selection(struct json_writer *writer, const struct selection *selection) {
-    json_writer_object(writer, "selection", JSON_LINES);
-    json_writer_string(writer, "best", selection->best);
-    json_writer_string(writer, "status", selection->status);
-    json_writer_string(writer, "message", selection->message);
-    json_writer_string(writer, "goal", selection->maximize ? "maximize" : "minimize");
-    json_writer_string(writer, "objective", selection->objective);
-    json_writer_number(writer, "indifference", selection->indifference);
-    json_writer_number(writer, "confidence", selection->confidence);
-    json_writer_list(writer, "candidates", JSON_LINES);
-    for (size_t i = 0; i < selection->candidates.count; i++) {
-        const struct candidate_result *candidate = &selection->candidates.items[i];
-        json_writer_object(writer, NULL, JSON_ONE_LINE);
-        json_writer_string(writer, "scenario", candidate->scenario);
-        json_writer_string(writer, "outcome", candidate->outcome);
-        json_writer_number(writer, "objective", candidate->objective);
-        json_writer_count(writer, "replications", candidate->replications);
-        json_writer_close(writer);
-    }
-    json_writer_close(writer);
-    json_writer_close(writer);
-}
-
 static void write_check(struct json_writer *writer, const struct check *check) {
     json_writer_object(writer, "check", JSON_LINES);
     json_writer_boolean(writer, "passed", check->passed);
@@ -225,7 +197,7 @@ void result_json_write(const struct result *result, struct sink *sink, struct fa
     if (result->experiment->compare.present)
         write_comparisons(&writer, result);
     if (result->selection)
-        write_selection(&writer, result->selection);
+        selection_json_write(&writer, result->selection);
     if (result->check)
         write_check(&writer, result->check);
     json_writer_close(&writer);

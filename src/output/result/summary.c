@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "output/result/selection_summary.h"
 #include "output/text/summary_grid.h"
 
 enum {
@@ -15,6 +16,8 @@ enum {
 static const char *rounded(struct arena *arena, double value, double half_width) {
     if (isnan(value))
         return "-";
+    if (value == 0)
+        return "0";
     if (!(half_width > 1e-10 * fabs(value)) || half_width < 1e-8 ||
         !(fabs(value) + half_width < 1e15))
         return summary_grid_number(arena, value, 6);
@@ -37,9 +40,10 @@ static void finish_grid(const struct summary_grid *grid, size_t count, const cha
 
 static void add_metrics(const struct scenario_result *scenario, struct text *text) {
     struct arena *arena = text->arena;
-    struct summary_grid grid = {.arena = arena, .alignment = "lrrrr"};
+    struct summary_grid grid = {.arena = arena, .alignment = "lrrrrl"};
+    static const char *const notes[] = {"", "few events", "not seen"};
     const char *level = text_format(arena, "%g%% interval", 100 * scenario->confidence);
-    summary_grid_add(&grid, (const char *[]){"metric", "mean", level, "theory", "expected"});
+    summary_grid_add(&grid, (const char *[]){"metric", "mean", level, "theory", "expected", ""});
     for (size_t i = 0; i < scenario->metric_count; i++) {
         /* The middle gives way, since the system's metrics and the user's own come last. */
         if (i >= MOST_ROWS / 2 && i + MOST_ROWS / 2 < scenario->metric_count)
@@ -50,7 +54,8 @@ static void add_metrics(const struct scenario_result *scenario, struct text *tex
             &grid, (const char *[]){metric->name, rounded(arena, found.mean, found.half_width),
                                     range(arena, found.lower, found.upper, found.half_width),
                                     summary_grid_number(arena, metric->theory, 5),
-                                    summary_grid_number(arena, metric->expected, 5)});
+                                    summary_grid_number(arena, metric->expected, 5),
+                                    notes[found.evidence]});
     }
     finish_grid(&grid, scenario->metric_count, "metrics", text);
 }
@@ -77,7 +82,10 @@ static const char *estimate_named(const struct scenario_result *scenario, const 
     const struct metric_result *metric = result_metric(scenario, name);
     if (!metric)
         return "";
-    double half_width = metric->interval.half_width;
+    const struct interval *found = &metric->interval;
+    double half_width = found->half_width;
+    if (found->evidence != EVIDENCE_ENOUGH && !isnan(half_width))
+        return range(arena, found->lower, found->upper, half_width);
     const char *mean = rounded(arena, metric->interval.mean, half_width);
     return isnan(half_width)
                ? mean
@@ -144,7 +152,10 @@ const char *summary_text(const struct result *result, struct arena *arena) {
     const char *name = result->experiment->name;
     if (name && result->scenario_count != 1)
         text_add_format(&text, "%s\n\n", summary_grid_plain(arena, name));
-    if (result->scenario_count > MOST_FULL_SCENARIOS || !result->scenario_count) {
+    const struct scenario_result *subject = selection_summary_subject(result);
+    if (subject) {
+        add_scenario(subject, subject->name, &text);
+    } else if (result->scenario_count > MOST_FULL_SCENARIOS || !result->scenario_count) {
         add_overview(result, &text);
     } else {
         for (size_t i = 0; i < result->scenario_count; i++) {
@@ -157,7 +168,7 @@ const char *summary_text(const struct result *result, struct arena *arena) {
     if (result->comparisons.count)
         add_comparisons(result, &text);
     if (result->selection)
-        text_add_format(&text, "\n%s\n", summary_grid_plain(arena, result->selection->message));
+        selection_summary_add(result->selection, &text);
     return text_string(&text);
 }
 

@@ -46,7 +46,7 @@ def test_both_engines_count_the_same_observations():
 @pytest.mark.parametrize("measure, words", [
     ({"quantiles": {"wait": [95]}}, "0.95"),
     ({"quantiles": {"wiat": [0.5]}}, '"wait"'),
-    ({"thresholds": {"queue_length": [3]}}, "no single observations"),
+    ({"thresholds": {"utilization": [0.5]}}, "no single observations"),
     ({"derived": {"wait": "1"}}, "already"),
     ({"derived": {"a": "b", "b": "1"}}, 'unknown name "b"'),
 ])

@@ -1,0 +1,145 @@
+#include "experiment/estimate/exposure.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "random/fair_sample.h"
+
+/* How often a delay must have run its course: in all, and in each replication of a steady state. */
+#define LEAST_RENEWALS 10
+#define WANTED_RENEWALS 32
+#define WANTED_RENEWALS_IN_EACH 3
+#define EVENTS_FOR_A_DRAW 3 /* an arrival, a start and an end */
+
+struct exposure exposure_create(const struct scenario *scenario, struct arena *arena) {
+    return (struct exposure){.scenario = scenario,
+                             .draws = ARENA_NEW(arena, double, scenario->measures->counted.count)};
+}
+
+void exposure_add(struct exposure *exposure, const struct record *record, double warmup) {
+    size_t count = exposure->scenario->measures->counted.count;
+    struct record_notes notes = count ? record_notes(record) : (struct record_notes){0};
+    double events = (double)record->events, measured = fmax(record->end_time - warmup, 0);
+    /* The recursion draws a block ahead. */
+    double most = strcmp(exposure->scenario->model->engine->name, "recursion") == 0 ||
+                          notes.draw_count != count
+                      ? events / EVENTS_FOR_A_DRAW
+                      : INFINITY;
+    exposure->replications++;
+    exposure->events += events;
+    exposure->time += measured;
+    for (size_t i = 0; i < count; i++)
+        exposure->draws[i] += notes.draw_count == count ? fmin(notes.draws[i], most) : most;
+}
+
+/* Of each input; NaN where they were not counted. */
+static double *draws_of(const struct exposure *exposure, struct arena *arena) {
+    const struct measures *measures = exposure->scenario->measures;
+    size_t count = exposure->scenario->model->inputs.draws.count;
+    double *draws = ARENA_NEW(arena, double, count);
+    for (size_t i = 0; i < count; i++)
+        draws[i] = NAN;
+    for (size_t i = 0; i < measures->counted.count; i++)
+        draws[measures->counted.items[i]] = exposure->draws[i];
+    return draws;
+}
+
+static bool is_steady(const struct exposure *exposure) {
+    return exposure->scenario->plan.kind != RUN_TERMINATING;
+}
+
+/* What is never drawn cannot matter, nor in a steady state what is drawn only at the start. One
+ * that no run could feel has had its `heavy_tail`. */
+static double input_shortfall(const struct exposure *exposure, const struct random_input *input,
+                              double draws) {
+    struct run_span span = {exposure->scenario->plan.horizon,
+                            is_steady(exposure) ? INFINITY
+                                                : exposure->time / exposure->replications};
+    if (isnan(draws))
+        draws = fmax(exposure->events / EVENTS_FOR_A_DRAW, exposure->replications);
+    if (draws <= (is_steady(exposure) ? exposure->replications : 0) ||
+        fair_sample_is_impossible(input, span))
+        return 0;
+    return fair_sample_size(input, draws, span) / draws;
+}
+
+/* As many copies of a delay may run at once as it has been drawn in a replication. */
+static double renewals_of(const struct exposure *exposure, const struct input_delay *delay,
+                          const double *draws) {
+    double horizon = exposure->scenario->plan.horizon;
+    double copies = delay->draw == SIZE_MAX || isnan(draws[delay->draw])
+                        ? 1
+                        : draws[delay->draw] / exposure->replications;
+    bool matters = is_steady(exposure) || (isfinite(horizon) && delay->least < horizon);
+    return matters && copies > 0 && exposure->time > 0
+               ? fmax(copies, 1) * exposure->time / delay->mean
+               : INFINITY;
+}
+
+static void pursue(double *largest, double shortfall, double most) {
+    if (shortfall <= most)
+        *largest = fmax(*largest, shortfall);
+}
+
+struct exposure_shortfall exposure_shortfall(const struct exposure *exposure, double most,
+                                             struct arena *scratch) {
+    const struct inputs *inputs = &exposure->scenario->model->inputs;
+    const double *draws = draws_of(exposure, scratch);
+    struct exposure_shortfall shortfall = {0, 0};
+    for (size_t i = 0; i < inputs->draws.count; i++)
+        pursue(&shortfall.work, input_shortfall(exposure, &inputs->draws.items[i], draws[i]), most);
+    for (size_t i = 0; i < inputs->delays.count; i++) {
+        const struct input_delay *delay = &inputs->delays.items[i];
+        double in_all = WANTED_RENEWALS / renewals_of(exposure, delay, draws);
+        double in_each =
+            WANTED_RENEWALS_IN_EACH * delay->mean * exposure->replications / exposure->time;
+        if (delay->draw != SIZE_MAX)
+            pursue(&shortfall.work, in_all, most);
+        if (is_steady(exposure) && in_all > 0)
+            pursue(&shortfall.length, in_each, most);
+    }
+    return shortfall;
+}
+
+void exposure_warn(const struct exposure *exposure, struct warnings *warnings, struct arena *arena,
+                   struct arena *scratch) {
+    const struct inputs *inputs = &exposure->scenario->model->inputs;
+    const double *draws = draws_of(exposure, scratch);
+    const struct random_input *worst = NULL;
+    const char *fault = NULL;
+    double largest = 1;
+    for (size_t i = 0; i < inputs->draws.count; i++) {
+        double shortfall = input_shortfall(exposure, &inputs->draws.items[i], draws[i]);
+        if (!(shortfall > largest))
+            continue;
+        largest = shortfall;
+        worst = &inputs->draws.items[i];
+        fault = worst->least_chance < 0.1
+                    ? text_format(
+                          scratch,
+                          "has a branch with a chance of about %.2g, which the run took too seldom",
+                          worst->least_chance)
+                    : "has rare large values, which the run drew too seldom";
+    }
+    for (size_t i = 0; i < inputs->delays.count; i++) {
+        const struct input_delay *delay = &inputs->delays.items[i];
+        double shortfall = LEAST_RENEWALS / renewals_of(exposure, delay, draws);
+        if (delay->draw == SIZE_MAX || !(shortfall > largest))
+            continue;
+        largest = shortfall;
+        worst = &inputs->draws.items[delay->draw];
+        fault = text_format(scratch, "has a mean of %.3g, and ran out too seldom in the run",
+                            delay->mean);
+    }
+    if (worst)
+        warnings_add(warnings, arena, "rare_input",
+                     "%s: %s %s to have felt it, so intervals may be too narrow or in the wrong "
+                     "place; %s",
+                     worst->path ? worst->path : "model", worst->text ? worst->text : "this", fault,
+                     largest < 1e6
+                         ? text_format(scratch,
+                                       "make the run about %.0f times as long, or give it as many "
+                                       "times the replications",
+                                       ceil(largest))
+                         : "no run is likely to be long enough, so bound it or leave it out");
+}

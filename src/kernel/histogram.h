@@ -1,2 +1,0 @@
-/* It has moved. */
-#include "stats/histogram.h"
