@@ -77,10 +77,29 @@ static const struct record *compute(struct worker *worker, uint64_t index) {
     return open_ended ? run_open_ended(worker, index) : run_afresh(worker, index);
 }
 
+/* The first release could count more who gave up in a batch than arrived in it. */
+static bool has_share_above_one(struct worker *worker, const struct record *record) {
+    const struct model *model = bound_scenario(worker)->model;
+    if (record->total_count < model->metric_count)
+        return false;
+    arena_reset(&worker->replication_arena);
+    const struct totals *batches = record_batches(record, &worker->replication_arena);
+    for (size_t m = 0; m < model->metric_count; m++)
+        for (size_t b = 0; model->metrics[m].kind == METRIC_SHARE && b < record->batch_count; b++)
+            if (batches[b].ratios[m].sum > batches[b].ratios[m].weight)
+                return true;
+    return false;
+}
+
 static const struct record *recall_or_compute(struct worker *worker, uint64_t index) {
     struct digest key =
         journal_key(bound_scenario(worker)->fingerprint, worker->task->limits, index);
     const struct record *record = journal_find(&worker->cursor, key);
+    if (record && has_share_above_one(worker, record)) {
+        worker->cursor.reused--;
+        digest_add_string(&key, "corrected");
+        record = journal_find(&worker->cursor, key);
+    }
     if (record && record->index == index)
         return record;
     record = compute(worker, index);
