@@ -10,7 +10,6 @@
 enum {
     SELECTION_FIRST_STAGE = 10
 };
-#define PILOT_PRECISION 0.1
 
 static uint64_t per_unit(const struct job *job) {
     return plan_unit_size(&job->scenario->plan);
@@ -28,6 +27,10 @@ static bool is_for_selection(const struct job *job) {
 
 static bool has_given_limits(const struct job *job) {
     return job->order && job->order->limits;
+}
+
+static bool is_pilot(const struct job *job) {
+    return job->order && job->order->pilot_work > 0;
 }
 
 static void start_wave(struct job *job, uint64_t start, uint64_t end) {
@@ -103,14 +106,13 @@ static void start(struct job *job) {
         start_replicating(job, *job->order->limits, 0);
         return;
     }
-    double budget = precision_budget(job->experiment);
-    if (job->order && job->order->pilot_work > 0) {
-        budget = job->order->pilot_work;
-        plan->relative = PILOT_PRECISION;
-        plan->replications = 0;
-    }
     job->stage = JOB_LENGTHENING;
-    job->automatic = run_length_create(job->scenario, budget, job->analysis, &job->arena);
+    if (is_pilot(job))
+        plan->replications = 0;
+    job->automatic = run_length_create(
+        job->scenario, is_pilot(job) ? job->order->pilot_work : precision_budget(job->experiment),
+        job->analysis, &job->arena);
+    job->automatic->seeks_precision &= !is_pilot(job);
     job->limits = job->automatic->limits;
     start_wave(job, 0, job->automatic->count);
 }
@@ -189,7 +191,7 @@ static void end_round(struct job *job) {
     uint64_t count = is_complete ? 2 * automatic->count : job->scenario->plan.replications;
     run_length_free(automatic);
     job->automatic = NULL;
-    if (job->order && job->order->pilot_work > 0) {
+    if (is_pilot(job)) {
         job->stage = JOB_WAITING;
         job->limits = found;
         return;

@@ -5,6 +5,7 @@
 
 #include "experiment/plan/criteria.h"
 #include "lang/formula/calculation.h"
+#include "stats/sightings.h"
 
 enum {
     ENOUGH_UNITS = 10 /* that saw an event, for the variance to speak for it */
@@ -24,6 +25,7 @@ struct scores {
     size_t *queues;        /* for each input, the total of its station's queue_length, if any */
     double *waiting;       /* those totals, for each stretch and input */
     double *statistics;    /* to work in */
+    const struct interval *intervals; /* of the whole run, once an update has needed them */
     struct score_table *table;
 };
 
@@ -140,28 +142,39 @@ static const struct total *total_at(const struct scores *scores, size_t unit, si
 }
 
 /* Three more bursts could as well have come, each as large as those that did. */
-static double doubt_of(const struct scores *scores, double seen, double extent, double unseen) {
-    double units = (double)scores->table->units;
-    return seen == 0 ? unseen : seen < ENOUGH_UNITS && 2 * seen < units ? 3 * extent / seen : 0;
+static double in_bursts(double seen, double units, double extent, double if_unseen) {
+    return seen == 0 ? if_unseen : seen < ENOUGH_UNITS && 2 * seen < units ? 3 * extent / seen : 0;
 }
 
-static void allow_for_unseen(const struct scores *scores, size_t s, size_t slot, bool is_period,
+/* The whole run has bounds of its own, which count batches and draws. A period has only units. */
+static void allow_for_unseen(struct scores *scores, size_t s, size_t slot, bool is_period,
                              struct pooled_input *input) {
+    const struct statistic *statistic = &scores->measures->statistics.items[s];
     double units = (double)scores->table->units, seen = 0, missed = 0;
     for (size_t unit = 0; unit < scores->table->units; unit++) {
         const struct total *total = total_at(scores, unit, slot);
         seen += total->sum != 0;
         missed += total->sum != total->weight;
     }
-    if (fmin(seen, missed) >= ENOUGH_UNITS)
+    if (fmin(seen, missed) >= fmin(units, 3 * ENOUGH_UNITS) || statistic->is_certain ||
+        !scores->tabulation->scenario->model->inputs.draws.count)
         return;
-    /*UNSEEN*/
-    (void)s;
-    (void)is_period;
-    input->rise = doubt_of(scores, seen, input->ratio, 3 / units);
+    if (!scores->intervals)
+        scores->intervals = tabulation_intervals_at(scores->tabulation, 0.95);
+    const struct interval *whole = &scores->intervals[s];
+    if (is_period) {
+        bool is_share = statistic->range == RANGE_SHARE;
+        double bound = sightings_bound(units, 0.95);
+        double burst = is_share ? 1 : fmax(fabs(whole->upper), 0) * (double)(scores->stretches - 1);
+        input->rise = in_bursts(seen, units, input->ratio, bound * burst);
+        input->fall = is_share ? in_bursts(missed, units, 1 - input->ratio, bound) : 0;
+    } else if (whole->evidence != EVIDENCE_ENOUGH) {
+        input->rise = fmax(whole->upper - whole->mean - 2 * whole->std_error, 0);
+        input->fall = fmax(whole->mean - whole->lower - 2 * whole->std_error, 0);
+    }
 }
 
-static struct pooled_input pool(const struct scores *scores, size_t stretch, size_t i) {
+static struct pooled_input pool(struct scores *scores, size_t stretch, size_t i) {
     size_t s = scores->criteria->inputs.items[i],
            slot = stretch * scores->criteria->inputs.count + i;
     struct ratio_moments ratio = {0};
@@ -315,6 +328,7 @@ const struct score_table *scores_table(struct scores *scores) {
     table->values = arena_resize(analysis->result_arena, table->values, table->units * table->width,
                                  units * table->width, sizeof(double));
     table->units = units;
+    scores->intervals = NULL;
     struct pooled_input *inputs = ARENA_NEW(analysis->scratch, struct pooled_input, count);
     for (size_t stretch = 0; stretch < scores->stretches; stretch++) {
         if (scores->pooled)

@@ -35,11 +35,11 @@ static void add_term(struct criteria_binding *binding, const struct formula *for
 static void list_inputs(const struct criteria_binding *binding) {
     const struct measures *measures = binding->measures;
     struct criteria *criteria = binding->criteria;
-    for (size_t s = measures->reported; s-- > 0;)
+    for (size_t s = measures->statistics.count; s-- > 0;)
         for (size_t i = 0; binding->is_read[s] && i < measures->statistics.items[s].inputs.count;
              i++)
             binding->is_read[measures->statistics.items[s].inputs.items[i]] = true;
-    for (size_t s = 0; s < measures->reported; s++) {
+    for (size_t s = 0; s < measures->statistics.count; s++) {
         enum statistic_kind kind = measures->statistics.items[s].kind;
         if (!binding->is_read[s])
             continue;
@@ -58,12 +58,13 @@ const struct criteria *criteria_bind(const struct experiment *experiment,
     if (!select->present)
         return NULL;
     struct criteria_binding *binding = ARENA_NEW(arena, struct criteria_binding, 1);
-    *binding = (struct criteria_binding){.measures = measures,
-                                         .parameters = parameters,
-                                         .arena = arena,
-                                         .is_read = ARENA_NEW(arena, bool, measures->reported),
-                                         .criteria = ARENA_NEW(arena, struct criteria, 1)};
-    for (size_t s = 0; s < measures->reported; s++)
+    *binding =
+        (struct criteria_binding){.measures = measures,
+                                  .parameters = parameters,
+                                  .arena = arena,
+                                  .is_read = ARENA_NEW(arena, bool, measures->statistics.count),
+                                  .criteria = ARENA_NEW(arena, struct criteria, 1)};
+    for (size_t s = 0; s < measures->statistics.count; s++)
         names_add(&binding->names, arena, measures->statistics.items[s].name);
     add_term(binding, select->objective);
     for (size_t c = 0; c < select->constraints.count; c++) {

@@ -184,6 +184,7 @@ struct scenario *scenario_bind_point(const struct experiment *experiment, size_t
                                 .traced = options.traced,
                                 .logs_visits = options.logs_visits,
                                 .antithetic = plan->antithetic,
+                                .max_events = plan->max_events,
                                 .is_one_stretch = plan->kind == RUN_TERMINATING && !plan->batches &&
                                                   plan->warmup == 0 && !plan->automatic_warmup,
                                 .is_open_ended = plan->kind == RUN_TERMINATING &&

@@ -24,6 +24,7 @@ struct candidate {
     size_t index;
     enum standing standing;
     bool is_feasible, is_needed;
+    bool is_futile; /* it is too near a limit to be proved feasible within the limits on work */
     const struct score_table *scores;
     double cost; /* the mean objective, with its sign turned where it is to be large */
 };
@@ -78,6 +79,10 @@ static void judge_feasibility(const struct selection_state *state, struct candid
                       column->hope * log(1 / for_any) / 3,
                least = slack->mean - t_critical(table, for_all, slack->count - 1) * error -
                        column->doubt * log(1 / for_all) / 3;
+        double error_at_last =
+            error * sqrt(slack->count / (double)state->limits.units_for_feasibility);
+        candidate->is_futile |= state->limits.spares_the_settled && least < 0 &&
+                                slack->mean + 2 * error + column->hope < 3 * error_at_last;
         if (most < 0 || (column->constraint->is_strict && most == 0))
             candidate->standing = STANDING_INFEASIBLE;
         candidate->is_feasible &= least >= 0 && candidate->standing == STANDING_IN;
@@ -111,7 +116,7 @@ static size_t take_stock(struct selection_state *state, struct job *const *jobs,
         candidate->cost = moments_mean(&cost);
         if (isnan(candidate->cost))
             candidate->standing = STANDING_FAILED;
-        else if (!candidate->is_feasible)
+        else if (!candidate->is_feasible && !candidate->is_futile)
             judge_feasibility(state, candidate, table);
         if (candidate->standing == STANDING_IN)
             state->order[count++] = candidate;
@@ -185,13 +190,14 @@ static size_t eliminate(struct selection_state *state, size_t count) {
             continue;
         bool has_time = state->units < state->limits.units_for_feasibility;
         bool is_rival = leader && (has_time || !has_seen_nothing(candidate));
-        candidate->is_needed = candidate->is_feasible ? is_rival : has_time;
+        candidate->is_needed =
+            candidate->is_feasible ? is_rival : has_time && !candidate->is_futile;
         leader = leader || !candidate->is_feasible ? leader : candidate;
         needed += candidate->is_needed;
     }
     for (size_t i = 0; needed && i < count; i++)
         state->order[i]->is_needed =
-            state->order[i]->standing == STANDING_IN &&
+            state->order[i]->standing == STANDING_IN && !state->order[i]->is_futile &&
             !(state->limits.spares_the_settled && state->order[i]->is_feasible &&
               has_exact_cost(state->order[i]));
     return needed;

@@ -11,7 +11,7 @@ struct selection_limits {
     double work;                    /* of the scenarios that are still in */
     double units;                   /* of all together */
     double indifference;            /* where the file gives none; 0 for the default */
-    bool spares_the_settled;        /* which are feasible at an exact cost, and need no more */
+    bool spares_the_settled;        /* it runs no more of those that more would not change */
 };
 
 /* `limits` is NULL for the usual ones. */

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "experiment/search/search.h"
 #include "experiment/search/selection.h"
 #include "experiment/study/questions.h"
 
@@ -27,6 +28,7 @@ struct study {
     uint64_t replications_done;
     double last_work, last_bytes;  /* of a replication, in any scenario */
     struct selection_state *state; /* NULL without `select`, or once it is decided */
+    struct search *search;         /* it opens the jobs, and owns them; NULL without `vary` */
 };
 
 static bool is_own(const struct study *study, size_t index) {
@@ -44,7 +46,7 @@ static void tidy(struct study *study) {
         struct job *job = study->active.items[i];
         if (job->stage < JOB_WAITING) {
             study->active.items[kept++] = job;
-        } else if (job->stage == JOB_FINISHED) {
+        } else if (job->stage == JOB_FINISHED && !study->search) {
             study->jobs[job->result - study->result.scenarios] = NULL;
             *ARRAY_PUSH(&study->arena, &study->spare) = job;
             study->finished++;
@@ -74,7 +76,11 @@ static void open_next(struct study *study) {
 /* Keeps some job under way for as long as there can be one. */
 static void move_on(struct study *study) {
     size_t count = study->result.scenario_count;
-    while (!study->active.count && study->opened < count)
+    if (study->search && !study->active.count && !search_step(study->search))
+        study->finished = study->result.scenario_count;
+    if (study->search)
+        study->opened = study->result.scenario_count;
+    while (!study->search && !study->active.count && study->opened < count)
         open_next(study);
     while (!study->active.count && study->state) {
         if (!selection_step(study->state, study->jobs, &study->result, &study->analysis))
@@ -95,6 +101,12 @@ static void start(void *context) {
                         .detail = study->options.detail,
                         .scenario_count = count,
                         .scenarios = ARENA_NEW(&study->arena, struct scenario_result, count)};
+    if (experiment->points.count && !study->options.only_scenario) {
+        study->search =
+            search_create(&study->options, &study->analysis, &study->result, &study->active);
+        move_on(study);
+        return;
+    }
     study->jobs = ARENA_NEW(&study->arena, struct job *, count);
     compare_check_baseline(experiment, &study->scratch);
     if (experiment->select.present && study->options.shard_count <= 1 &&
@@ -131,6 +143,7 @@ void study_free(struct study *study) {
     for (size_t i = 0; study->jobs && i < study->opened; i++)
         if (study->jobs[i])
             job_free(study->jobs[i]);
+    search_free(study->search);
     arena_free(&study->scratch);
     arena_free(&study->arena);
     free(study);
@@ -164,6 +177,12 @@ bool study_next_task(struct study *study, struct task *task) {
                               .count = task_size(study, job),
                               .limits = job->limits,
                               .may_extend = job->stage == JOB_LENGTHENING};
+        if (job->order) {
+            task->point = job->order->point;
+            task->seed_set = job->order->seed_set;
+        } else if (study->experiment->points.count) {
+            task->point = *scenario_point(study->experiment, job->scenario->index);
+        }
         job->next += task->count;
         job->tasks_out++;
         return true;
@@ -171,8 +190,18 @@ bool study_next_task(struct study *study, struct task *task) {
     return false;
 }
 
+/* NULL if it has finished. */
+static struct job *job_of(const struct study *study, const struct task *task) {
+    if (!study->search)
+        return study->jobs[task->scenario];
+    for (size_t i = 0; i < study->active.count; i++)
+        if (study->active.items[i]->scenario->index == task->scenario)
+            return study->active.items[i];
+    return NULL;
+}
+
 void study_deliver(struct study *study, const struct task *task, const void *records, size_t size) {
-    struct job *job = study->jobs[task->scenario];
+    struct job *job = job_of(study, task);
     if (!job)
         return;
     study->replications_done += task->may_extend || !size ? 0 : task->count;
@@ -190,6 +219,15 @@ bool study_is_finished(const struct study *study) {
 }
 
 struct study_progress study_progress(const struct study *study) {
+    if (study->search) {
+        struct search_progress search = search_progress(study->search);
+        return (struct study_progress){.scenario_count = 1,
+                                       .replications_done = study->replications_done,
+                                       .fraction = study_is_finished(study) ? 1 : search.fraction,
+                                       .objective = study->experiment->select.objective->text,
+                                       .best = search.best,
+                                       .points = search.points};
+    }
     double done = (double)(study->opened - study->active.count);
     for (size_t i = 0; i < study->active.count; i++) {
         const struct job *job = study->active.items[i];
@@ -213,7 +251,7 @@ static void find_parameters(void *context) {
     struct study *study = describing->study;
     arena_reset(&study->scratch);
     struct parameters parameters =
-        parameters_of(study->experiment, describing->index, &study->scratch);
+        parameters_of(study->result.experiment, describing->index, &study->scratch);
     job_keep_parameters(&study->result.scenarios[describing->index], &parameters, &study->arena);
 }
 
@@ -221,12 +259,14 @@ const struct result *study_result(struct study *study) {
     struct result *result = &study->result;
     struct failure *failure = study->arena.failure;
     result->partial = !study_is_finished(study) || study->options.shard_count > 1;
+    if (study->search && result->partial)
+        search_interrupt(study->search);
     for (size_t i = 0; i < result->scenario_count; i++) {
         struct scenario_result *scenario = &result->scenarios[i];
-        if (study->jobs[i])
+        if (study->jobs && study->jobs[i])
             job_finish(study->jobs[i], true);
         if (!scenario->name) {
-            scenario->name = scenario_name(study->experiment, i, &study->arena);
+            scenario->name = scenario_name(result->experiment, i, &study->arena);
             scenario->partial = true;
         }
         if (!scenario->parameters &&

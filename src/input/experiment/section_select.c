@@ -1,11 +1,12 @@
 /* `select`: the objective and the constraints. section_vary.c reads what a search may change. */
 #include <string.h>
 
+#include "experiment/search/space.h"
 #include "input/experiment/sections.h"
 #include "lang/formula/syntax.h"
 
-static const char *const SELECT_KEYS[] = {"minimize",     "maximize",       "subject_to",
-                                          "indifference", "in_each_period", NULL};
+static const char *const SELECT_KEYS[] = {
+    "minimize", "maximize", "subject_to", "indifference", "in_each_period", "vary", "budget", NULL};
 
 enum {
     MOST_CONSTRAINTS = 10000,
@@ -101,4 +102,6 @@ void section_select(const struct reader *reader, cJSON *root, struct experiment 
                       "\"batches\": 8}");
     read_constraints(reader, in_each_period, true, section);
     read_budget(reader, select, experiment);
+    if (section->exact.count)
+        space_settle_start(experiment, reader->arena);
 }

@@ -1,0 +1,269 @@
+/* Minimizes a surrogate within a box. First as if every variable were continuous, by coordinate
+ * descent on the augmented Lagrangian; then, rounded, by moves of one or two whole steps. */
+#include <math.h>
+
+#include "experiment/search/surrogate.h"
+
+enum {
+    MULTIPLIER_UPDATES = 30,
+    SWEEPS = 8,
+    PAIR_SWEEPS = 6,
+};
+#define BREACH_PRICE 1e3
+
+/* Its columns are the cost, the slacks and then the exact constraints. Each is in units of the most
+ * that one step changes it, so that one penalty suits all. */
+struct subproblem {
+    const struct surrogate *surrogate;
+    struct space *space;
+    size_t count, width;
+    double *linear, *square; /* a row for each variable */
+    double *units, *values, *multipliers;
+    bool *is_equality;
+    struct positions z, lowest, highest;
+    double penalty;
+};
+
+static double coordinate(const struct subproblem *problem, size_t i, double position) {
+    double step = problem->surrogate->steps->at[i];
+    return step > 0 ? (position - problem->surrogate->centre->x.at[i]) / step : 0;
+}
+
+static double position_of(const struct subproblem *problem, size_t i) {
+    return problem->surrogate->centre->x.at[i] +
+           problem->z.at[i] * problem->surrogate->steps->at[i];
+}
+
+static void shift(struct subproblem *problem, size_t i, double by) {
+    const struct surrogate *surrogate = problem->surrogate;
+    const double *linear = problem->linear + i * problem->width,
+                 *square = problem->square + i * problem->width;
+    double in_square = by * (2 * problem->z.at[i] + by);
+    for (size_t c = 0; c < problem->width; c++)
+        problem->values[c] += linear[c] * by + square[c] * in_square;
+    for (size_t j = 0; surrogate->is_crossed && j < problem->count; j++) {
+        if (j == i || problem->z.at[j] == 0)
+            continue;
+        const double *pair =
+            surrogate->coefficients + surrogate_pair(problem->count, i, j) * surrogate->width;
+        for (size_t c = 0; c < surrogate->width; c++)
+            problem->values[c] += pair[c] / problem->units[c] * by * problem->z.at[j];
+    }
+    problem->z.at[i] += by;
+}
+
+static void set_slopes(struct subproblem *problem) {
+    const struct surrogate *surrogate = problem->surrogate;
+    const struct space *space = problem->space;
+    size_t fitted = surrogate->width, count = problem->count, width = problem->width;
+    for (size_t c = 0; c < width; c++) {
+        for (size_t i = 0; i < count; i++) {
+            double *linear = &problem->linear[i * width + c],
+                   *square = &problem->square[i * width + c];
+            *linear = c < fitted ? surrogate->coefficients[i * fitted + c]
+                                 : space->slopes[i * space->exact_count + c - fitted] *
+                                       surrogate->steps->at[i];
+            *square = c < fitted ? surrogate->coefficients[(count + i) * fitted + c] : 0;
+            problem->units[c] = fmax(problem->units[c], fabs(*linear) + fabs(*square));
+        }
+        problem->units[c] = problem->units[c] > 1e-200 ? problem->units[c] : 1;
+        for (size_t i = 0; i < count; i++) {
+            problem->linear[i * width + c] /= problem->units[c];
+            problem->square[i * width + c] /= problem->units[c];
+        }
+    }
+}
+
+/* The centre usually has the most units, so the anchor's slacks are taken from beside it. */
+static double slack_at(const struct surrogate *surrogate, struct proposal_request request,
+                       size_t c) {
+    const struct trial *anchor = request.anchor, *centre = surrogate->centre;
+    double slack = anchor->units >= centre->units
+                       ? trials_excess(anchor, c, request.margin)
+                       : trials_excess(centre, c, request.margin) +
+                             scores_differences(anchor->scores, centre->scores, c, SIZE_MAX).mean;
+    return isnan(slack) ? 0 : slack;
+}
+
+static struct subproblem *pose(const struct surrogate *surrogate, struct proposal_request request) {
+    struct space *space = surrogate->trials->space;
+    struct arena *arena = surrogate->arena;
+    size_t count = surrogate->count, width = surrogate->width + space->exact_count;
+    struct subproblem *problem = ARENA_NEW(arena, struct subproblem, 1);
+    *problem = (struct subproblem){.surrogate = surrogate,
+                                   .space = space,
+                                   .count = count,
+                                   .width = width,
+                                   .linear = ARENA_NEW(arena, double, count *width),
+                                   .square = ARENA_NEW(arena, double, count *width),
+                                   .units = ARENA_NEW(arena, double, width),
+                                   .values = ARENA_NEW(arena, double, width),
+                                   .multipliers = ARENA_NEW(arena, double, width),
+                                   .is_equality = ARENA_NEW(arena, bool, width)};
+    space_linearize(space, &request.anchor->x);
+    set_slopes(problem);
+    for (size_t i = 0; i < count; i++) {
+        double at = coordinate(problem, i, request.anchor->x.at[i]);
+        shift(problem, i, at);
+        problem->lowest.at[i] = fmin(fmax(-request.radius * surrogate->below.at[i],
+                                          coordinate(problem, i, space->lower.at[i])),
+                                     at);
+        problem->highest.at[i] = fmax(fmin(request.radius * surrogate->above.at[i],
+                                           coordinate(problem, i, space->upper.at[i])),
+                                      at);
+    }
+    problem->values[0] = 0;
+    for (size_t c = 1; c < surrogate->width; c++)
+        problem->values[c] = slack_at(surrogate, request, c) / problem->units[c];
+    for (size_t e = 0, c = surrogate->width; e < space->exact_count; e++, c++) {
+        const struct constraint *constraint = &space->experiment->select.exact.items[e];
+        problem->values[c] = space->residuals[e] / problem->units[c] - 1e-4 * constraint->is_strict;
+        problem->is_equality[c] = constraint->is_equality;
+    }
+    return problem;
+}
+
+/* The multiplier that the constraint would be given now. */
+static double pull_of(const struct subproblem *problem, size_t c) {
+    double pull = problem->multipliers[c] - problem->penalty * problem->values[c];
+    return problem->is_equality[c] || pull > 0 ? pull : 0;
+}
+
+static double lagrangian(const struct subproblem *problem) {
+    double squares = 0;
+    for (size_t c = 1; c < problem->width; c++)
+        squares += pull_of(problem, c) * pull_of(problem, c);
+    return problem->values[0] + squares / (2 * problem->penalty);
+}
+
+/* Takes the move if it lowers the merit. */
+static bool try_move(struct subproblem *problem, double (*merit)(const struct subproblem *),
+                     double *least, size_t i, double by) {
+    shift(problem, i, by);
+    double value = merit(problem);
+    bool is_lower = value < *least - 1e-11 * (1 + fabs(*least));
+    if (is_lower)
+        *least = value;
+    else
+        shift(problem, i, -by);
+    return is_lower;
+}
+
+static void relax(struct subproblem *problem, bool moves_discrete) {
+    struct positions strides;
+    for (size_t i = 0; i < problem->count; i++)
+        strides.at[i] = 0.25;
+    problem->penalty = 1;
+    for (int update = 0; update < MULTIPLIER_UPDATES; update++) {
+        double least = lagrangian(problem);
+        for (size_t turn = 0; turn < SWEEPS * problem->count; turn++) {
+            size_t i = turn % problem->count;
+            double *stride = &strides.at[i], at = problem->z.at[i];
+            double by =
+                fmin(fmax(at + *stride, problem->lowest.at[i]), problem->highest.at[i]) - at;
+            if (!moves_discrete && space_is_discrete(problem->space, i))
+                continue;
+            bool has_moved = by != 0 && try_move(problem, lagrangian, &least, i, by);
+            *stride *= has_moved ? 1.6 : -0.6;
+            *stride = copysign(fmin(fmax(fabs(*stride), 1e-4), 1), *stride);
+        }
+        for (size_t c = 1; c < problem->width; c++)
+            problem->multipliers[c] = pull_of(problem, c);
+        problem->penalty *= 1.12;
+        for (size_t i = 0; i < problem->count; i++)
+            strides.at[i] *= 3;
+    }
+}
+
+/* Among points of one cost, that with more room where it is dear may allow the next saving. */
+static double exact_penalty(const struct subproblem *problem) {
+    double breach = 0, room = 0;
+    for (size_t c = 1; c < problem->width; c++) {
+        double value = problem->values[c];
+        if (value < -1e-9 || (problem->is_equality[c] && value > 1e-9))
+            breach += fabs(value) + 1e-2;
+        room += fmin(problem->multipliers[c], 10) * value;
+    }
+    return problem->values[0] + BREACH_PRICE * breach - 1e-4 * room;
+}
+
+/* Moves count two for each variable, down and up. 0 if it cannot be made. */
+static double whole_step(const struct subproblem *problem, size_t move) {
+    size_t i = move / 2;
+    if (!space_is_discrete(problem->space, i) || problem->surrogate->steps->at[i] == 0)
+        return 0;
+    double by = (move % 2 ? 1 : -1) / problem->surrogate->steps->at[i], to = problem->z.at[i] + by;
+    return to > problem->lowest.at[i] - 1e-9 && to < problem->highest.at[i] + 1e-9 ? by : 0;
+}
+
+static bool take_best_step(struct subproblem *problem, double *least) {
+    size_t best = SIZE_MAX;
+    for (size_t move = 0; move < 2 * problem->count; move++) {
+        double by = whole_step(problem, move);
+        if (by != 0 && try_move(problem, exact_penalty, least, move / 2, by)) {
+            shift(problem, move / 2, -by);
+            best = move;
+        }
+    }
+    if (best != SIZE_MAX)
+        shift(problem, best / 2, whole_step(problem, best));
+    return best != SIZE_MAX;
+}
+
+static bool take_pairs(struct subproblem *problem, double *least) {
+    bool has_moved = false;
+    for (size_t first = 0; first < 2 * problem->count; first++) {
+        double by = whole_step(problem, first);
+        bool is_taken = false;
+        if (by == 0)
+            continue;
+        shift(problem, first / 2, by);
+        for (size_t second = 0; !is_taken && second < first / 2 * 2; second++) {
+            double other = whole_step(problem, second);
+            is_taken = other != 0 && try_move(problem, exact_penalty, least, second / 2, other);
+        }
+        if (!is_taken)
+            shift(problem, first / 2, -by);
+        has_moved |= is_taken;
+    }
+    return has_moved;
+}
+
+static void walk(struct subproblem *problem) {
+    double least = exact_penalty(problem);
+    for (int sweep = 0; sweep < PAIR_SWEEPS; sweep++) {
+        for (size_t steps = 0; steps < 20 * problem->count && take_best_step(problem, &least);)
+            steps++;
+        if (!take_pairs(problem, &least))
+            return;
+    }
+}
+
+bool proposal_make(const struct surrogate *surrogate, struct proposal_request request,
+                   struct positions *found, double *saving) {
+    struct subproblem *problem = pose(surrogate, request);
+    struct space *space = problem->space;
+    size_t discrete = 0, continuous = 0;
+    for (size_t i = 0; i < problem->count; i++)
+        *(space_is_discrete(space, i) ? &discrete : &continuous) += surrogate->steps->at[i] > 0;
+    if (!request.stays_near || continuous)
+        relax(problem, !request.stays_near);
+    for (size_t i = 0; i < problem->count; i++)
+        if (space_is_discrete(space, i))
+            shift(problem, i,
+                  coordinate(problem, i, round(position_of(problem, i))) - problem->z.at[i]);
+    /* Rounding's breaches are for continuous variables to mend, where there are any. */
+    if (discrete && continuous && !request.stays_near)
+        relax(problem, false);
+    if (discrete)
+        walk(problem);
+    if (discrete && continuous)
+        relax(problem, false);
+    *saving = -problem->values[0] * problem->units[0];
+    *found = request.anchor->x;
+    for (size_t i = 0; i < problem->count; i++)
+        if (fabs(position_of(problem, i) - found->at[i]) > 0.02 * surrogate->steps->at[i] ||
+            space_is_discrete(space, i))
+            found->at[i] = space_snap(space, i, position_of(problem, i), surrogate->steps->at[i]);
+    return space_mend(space, found, NO_VARIABLE);
+}

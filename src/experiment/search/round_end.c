@@ -1,0 +1,191 @@
+/* What a descent makes of a round: whether it gained, whether noise could hide a gain, and which
+ * steps should change. Each rule weighs what is at stake against the indifference. */
+#include <math.h>
+
+#include "experiment/search/descent.h"
+
+#define FINEST_STEP 1e-7 /* of a continuous range */
+
+bool descent_has_gained(const struct descent *descent) {
+    const struct trial *leader = descent->leader, *centre = descent->centre;
+    if (leader == centre || leader->state != centre->state)
+        return leader != centre;
+    if (leader->state != TRIAL_SOUND)
+        return leader->cost < centre->cost - 0.02 * fabs(centre->cost);
+    if (centre->violation > 0)
+        return leader->violation < 0.98 * centre->violation;
+    struct moments gain = scores_differences(centre->scores, leader->scores, 0, SIZE_MAX);
+    return gain.mean > fmax(1.5 * moments_std_error(&gain), descent->indifference / 20);
+}
+
+static double level_error(const struct trial *trial, size_t column) {
+    return trials_excess(trial, column, 0) - trials_excess(trial, column, 1);
+}
+
+/* What a variable's two polls show. */
+struct step_effect {
+    double most, sum; /* of the changes in cost */
+    size_t count;
+    bool is_better, meets_a_wall;
+    bool crosses_a_limit, is_resolved; /* the second by more than the noise in the slack */
+};
+
+static struct step_effect effect_of(const struct descent *descent, size_t i) {
+    struct step_effect effect = {0};
+    const struct trial *centre = descent->centre;
+    for (size_t side = 0; side < 2; side++) {
+        const struct trial *trial = descent->poll.sides[i][side];
+        if (!trial || trial->state == TRIAL_NEW)
+            continue;
+        effect.is_better |= trials_looks_better(descent->trials, trial, centre);
+        if (trial->state != TRIAL_SOUND || centre->state != TRIAL_SOUND) {
+            effect.meets_a_wall = true;
+            continue;
+        }
+        double change = scores_differences(trial->scores, centre->scores, 0, SIZE_MAX).mean;
+        effect.most = fmax(effect.most, fabs(change));
+        effect.sum += change;
+        effect.count++;
+        for (size_t c = 1; c < descent->trials->width; c++) {
+            double shift =
+                fabs(scores_differences(trial->scores, centre->scores, c, SIZE_MAX).mean);
+            bool crosses = shift > 0 && trials_excess(centre, c, FEASIBLE_MARGIN) < shift;
+            effect.crosses_a_limit |= crosses;
+            effect.is_resolved |= crosses && shift > 2 * level_error(centre, c);
+        }
+    }
+    return effect;
+}
+
+static bool should_shrink(const struct descent *descent, size_t i) {
+    const struct space *space = descent->trials->space;
+    double step = descent->steps.at[i], share = descent->indifference / (double)space->count;
+    if (space_is_discrete(space, i))
+        return step > 1;
+    if (step <= FINEST_STEP * space_width(space, i))
+        return false;
+    struct step_effect effect = effect_of(descent, i);
+    bool is_coarse = step > space_width(space, i) / 200;
+    if (effect.count == 0)
+        return is_coarse || (effect.meets_a_wall && descent->centre->state == TRIAL_SOUND);
+    if (effect.count == 2 && effect.sum > share)
+        return true;
+    if (effect.crosses_a_limit)
+        return effect.is_resolved && (is_coarse || effect.most > share / 2);
+    /* A step too long for anything to show might still hide it. */
+    return effect.most > share / 2 || step > space_width(space, i) / 16 ||
+           (effect.meets_a_wall && is_coarse);
+}
+
+static void halve(struct descent *descent, size_t i) {
+    double *step = &descent->steps.at[i];
+    *step = space_is_discrete(descent->trials->space, i) ? floor(*step / 2) : *step / 2;
+}
+
+static void follow_gain(struct descent *descent) {
+    const struct space *space = descent->trials->space;
+    for (size_t i = 0; i < space->count; i++) {
+        double *step = &descent->steps.at[i];
+        double moved = fabs(descent->leader->x.at[i] - descent->at.at[i]);
+        if (*step > 0 && moved > 1.5 * *step)
+            *step = fmax(*step, fmin(2 * *step, descent_first_step(space, i, 0.25)));
+        else if (moved < 0.4 * *step && should_shrink(descent, i) &&
+                 !effect_of(descent, i).is_better)
+            halve(descent, i);
+    }
+}
+
+/* The cost that is expected to be lost by misjudging which of it and the centre is better. */
+static double risk_of(const struct descent *descent, const struct trial *trial) {
+    const struct trial *centre = descent->centre;
+    if (!trial || trial->state != TRIAL_SOUND)
+        return 0;
+    for (size_t c = 1; c < descent->trials->width; c++)
+        if (trials_excess(centre, c, 0) +
+                scores_differences(trial->scores, centre->scores, c, SIZE_MAX).mean <
+            0)
+            return 0;
+    struct moments gap = scores_differences(trial->scores, centre->scores, 0, SIZE_MAX);
+    double error = moments_std_error(&gap) * (1 + 2 / gap.count), z = fabs(gap.mean) / error;
+    return z < 2.5 ? error * (exp(-z * z / 2) / sqrt(2 * M_PI) - z * erfc(z / sqrt(2)) / 2) : 0;
+}
+
+/* True if noise in the cost leaves too much at risk; it then asks more of the polls that lag. */
+static bool is_clouded(struct descent *descent) {
+    struct trials *trials = descent->trials;
+    double count = (double)trials->space->count,
+           bearable = descent->indifference * sqrt(count) / 20;
+    double risk = 0;
+    for (size_t t = 0; t < descent->poll.trials.count; t++)
+        risk += risk_of(descent, descent->poll.trials.items[t]);
+    for (size_t t = 0; risk > bearable && t < descent->poll.trials.count; t++) {
+        struct trial *trial = descent->poll.trials.items[t];
+        if (risk_of(descent, trial) > bearable / (double)descent->poll.trials.count)
+            trials_ask(trials, trial,
+                       2 * trial->units < descent->units ? 2 * trial->units : descent->units);
+    }
+    /* An objective that counts rare events is flat only because they have not come. */
+    return risk > bearable || descent->centre->scores->columns->doubt > descent->indifference;
+}
+
+/* What the margins of the constraints cost, as far as the surrogate can see. */
+static double price_of_margins(struct descent *descent) {
+    const struct surrogate *surrogate =
+        surrogate_fit(descent->trials, descent->centre, &descent->steps, &descent->arena);
+    struct positions x;
+    double with = 0, without = 0;
+    proposal_make(surrogate, (struct proposal_request){descent->centre, 2, FEASIBLE_MARGIN, true},
+                  &x, &with);
+    proposal_make(surrogate, (struct proposal_request){descent->centre, 2, -1, true}, &x, &without);
+    return without - fmax(with, 0);
+}
+
+static bool needs_finer_margins(struct descent *descent) {
+    const struct trial *centre = descent->centre;
+    bool may_be_feasible = true, rests_on_little = false;
+    for (size_t c = 1; c < descent->trials->width; c++) {
+        const struct score_column *column = &centre->scores->columns[c];
+        may_be_feasible &= trials_excess(centre, c, -FEASIBLE_MARGIN) + column->hope > 0;
+        rests_on_little |= column->doubt > fmax(trials_excess(centre, c, 0), 0);
+    }
+    if (centre->violation > 0)
+        return may_be_feasible;
+    double price = descent->trials->width > 1 ? price_of_margins(descent) : 0;
+    descent->promise = fmax(descent->promise, price);
+    return rests_on_little || price > descent->indifference / 2;
+}
+
+static enum descent_status follow_failure(struct descent *descent) {
+    size_t count = descent->trials->space->count;
+    bool is_sound = descent->centre->state == TRIAL_SOUND, has_shrunk = false;
+    descent->promise = 0;
+    for (size_t i = 0; i < count; i++)
+        descent->promise += effect_of(descent, i).most / 2;
+    if (trials_is_feasible(descent->centre) && is_clouded(descent))
+        return descent->trials->asked.count ? DESCENT_WAITS : DESCENT_NEEDS_UNITS;
+    for (size_t i = 0; i < count; i++)
+        if (should_shrink(descent, i)) {
+            halve(descent, i);
+            has_shrunk = true;
+        }
+    if (has_shrunk)
+        return DESCENT_HAS_MOVED_ON;
+    if (is_sound && needs_finer_margins(descent))
+        return DESCENT_NEEDS_UNITS;
+    descent->promise = 0;
+    return DESCENT_HAS_CONVERGED;
+}
+
+enum descent_status descent_end_round(struct descent *descent) {
+    enum descent_status status = DESCENT_HAS_MOVED_ON;
+    if (descent_has_gained(descent))
+        follow_gain(descent);
+    else
+        status = follow_failure(descent);
+    if (status == DESCENT_WAITS)
+        return status;
+    descent->at = descent->leader->x;
+    descent_let_go(descent);
+    descent_centre(descent);
+    return status;
+}

@@ -1,0 +1,280 @@
+#include "experiment/search/trials.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    RACED_AT_ONCE = 4,
+    REPLICATION_OVERHEAD = 300, /* as events */
+    WITHOUT_VALUE = 100,        /* the violation of a constraint that has none */
+};
+
+static uint64_t per_unit(const struct trials *trials) {
+    return trials->experiment->run.antithetic ? 2 : 1;
+}
+
+struct trial *trials_at(struct trials *trials, const struct positions *x) {
+    for (size_t t = 0; t < trials->live.count; t++) {
+        struct trial *trial = trials->live.items[t];
+        size_t same = 0;
+        while (same < trials->space->count && trial->x.at[same] == x->at[same])
+            same++;
+        if (same == trials->space->count) {
+            trial->used_at = trials->clock;
+            return trial;
+        }
+    }
+    struct trial **slot = ARRAY_PUSH(trials->arena, &trials->live);
+    struct trial *trial = *slot = calloc(1, sizeof *trial);
+    if (!trial) {
+        trials->live.count--;
+        failure_raise(trials->arena->failure, STATUS_SYSTEM, FAILURE_NO_MEMORY);
+    }
+    trial->x = *x;
+    trial->state = TRIAL_NEW;
+    trial->used_at = trials->clock;
+    trial->arena.failure = trials->arena->failure;
+    trial->analysis = (struct analysis){&trial->arena, trials->analysis->scratch,
+                                        trials->analysis->table, DETAIL_SUMMARY};
+    return trial;
+}
+
+void trials_open_job(struct trials *trials, struct job *job) {
+    job->experiment = trials->experiment;
+    job->options = trials->options;
+    job_open(job, trials->jobs_opened++, trials->arena->failure);
+    if (job->stage < JOB_WAITING)
+        *ARRAY_PUSH(trials->arena, trials->active) = job;
+}
+
+void trials_count_point(struct trials *trials, const struct positions *x) {
+    struct digest digest = {0};
+    digest_add_bytes(&digest, x->at, trials->space->count * sizeof *x->at);
+    const char *key =
+        text_format(trials->analysis->scratch, "%" PRIx64 " %" PRIx64, digest.low, digest.high);
+    if (names_find(&trials->seen, key) == NAME_ABSENT)
+        names_add(&trials->seen, trials->arena, arena_string(trials->arena, key));
+}
+
+/* False if it is plain without running it that it fails or is unstable. */
+static bool open_trial(struct trials *trials, struct trial *trial, uint64_t units) {
+    trial->order = (struct job_order){.point = space_point(trials->space, &trial->x),
+                                      .seed_set = trials->seed_set,
+                                      .units = units,
+                                      .limits = &trials->limits,
+                                      .waits = true};
+    trial->job = (struct job){
+        .analysis = &trial->analysis, .order = &trial->order, .result = &trial->result};
+    trials_count_point(trials, &trial->x);
+    trials_open_job(trials, &trial->job);
+    if (trial->job.stage == JOB_FINISHED) {
+        trial->state = TRIAL_FAILED;
+    } else if (trials->has_sound && warnings_have(&trial->result.warnings, "unstable")) {
+        trials->active->count--;
+        job_free(&trial->job);
+        trial->state = TRIAL_UNSTABLE;
+        trial->cost = INFINITY;
+    }
+    return trial->state == TRIAL_NEW;
+}
+
+void trials_ask(struct trials *trials, struct trial *trial, uint64_t units) {
+    trial->used_at = trials->clock;
+    if (units <= trial->units || trial->state == TRIAL_UNSTABLE || trial->state == TRIAL_FAILED)
+        return;
+    uint64_t more = (units - trial->units) * per_unit(trials);
+    if (trials->replications + more > trials->most_replications) {
+        trials->is_spent = true;
+        return;
+    }
+    bool is_under_way = trial->units && trial->job.stage < JOB_WAITING;
+    if (trial->units)
+        job_extend(&trial->job, units);
+    else if (!open_trial(trials, trial, units))
+        return;
+    if (trial->units && !is_under_way)
+        *ARRAY_PUSH(trials->arena, trials->active) = &trial->job;
+    if (!is_under_way) {
+        *ARRAY_PUSH(trials->arena, &trials->asked) = trial;
+        if (trial->units)
+            trials->work -= (double)trial->result.events * trial->job.scenario->model->event_cost;
+    }
+    trials->replications += more;
+    trials->work += (double)more * REPLICATION_OVERHEAD;
+    trial->units = units;
+}
+
+double trials_excess(const struct trial *trial, size_t column, double margin) {
+    const struct moments *slack = &trial->scores->columns[column].moments;
+    return moments_mean(slack) - (slack->count > 1 ? margin * moments_std_error(slack) : 0);
+}
+
+static double lack_of(const struct trials *trials, const struct trial *trial, size_t column,
+                      double excess) {
+    bool is_strict = trial->scores->columns[column].constraint->is_strict;
+    return isnan(excess)              ? WITHOUT_VALUE
+           : excess == 0 && is_strict ? 1e-9
+                                      : fmax(-excess, 0) / trials->scales[column];
+}
+
+static void judge(struct trials *trials, struct trial *trial) {
+    const struct score_table *scores = trial->scores = job_scores(&trial->job);
+    const double *accounts = trial->result.accounts;
+    trial->cost = moments_mean(&scores->columns->moments);
+    if (job_is_unstable(&trial->job)) {
+        trial->state = TRIAL_UNSTABLE;
+        if (accounts && accounts[ACCOUNT_ARRIVED] > 0)
+            trial->cost = accounts[ACCOUNT_INSIDE] / accounts[ACCOUNT_ARRIVED];
+        return;
+    }
+    /* Points whose periods differ in number cannot be compared. */
+    if (isnan(trial->cost) || (trials->has_sound && scores->width != trials->width))
+        return;
+    if (!trials->has_sound) {
+        trials->has_sound = true;
+        trials->width = scores->width;
+        trials->scales = ARENA_NEW(trials->arena, double, scores->width);
+        for (size_t c = 1; c < scores->width; c++)
+            trials->scales[c] = scores->columns[c].scale;
+    }
+    trial->state = TRIAL_SOUND;
+    trial->violation = 0;
+    for (size_t c = 1; c < scores->width; c++)
+        trial->violation += lack_of(trials, trial, c, trials_excess(trial, c, FEASIBLE_MARGIN));
+}
+
+void trials_take_in(struct trials *trials) {
+    for (size_t t = 0; t < trials->asked.count; t++) {
+        struct trial *trial = trials->asked.items[t];
+        trial->state = TRIAL_FAILED;
+        if (trial->job.stage == JOB_FINISHED)
+            continue;
+        double work = (double)trial->result.events * trial->job.scenario->model->event_cost;
+        trials->work += work;
+        judge(trials, trial);
+        if (trial->state == TRIAL_SOUND)
+            trials->work_of_one =
+                work / (double)trial->units + REPLICATION_OVERHEAD * (double)per_unit(trials);
+    }
+    trials->asked.count = 0;
+}
+
+static void drop(struct trial *trial) {
+    job_free(&trial->job);
+    arena_free(&trial->arena);
+    free(trial);
+}
+
+void trials_tidy(struct trials *trials) {
+    size_t kept = 0;
+    for (size_t t = 0; t < trials->live.count; t++) {
+        struct trial *trial = trials->live.items[t];
+        /* Few are cheap to keep, and in few dimensions the search often comes back. */
+        if (trial->holds || trial->used_at + 1 >= trials->clock ||
+            kept + trials->live.count - t <= 300)
+            trials->live.items[kept++] = trial;
+        else
+            drop(trial);
+    }
+    trials->live.count = kept;
+    trials->clock++;
+}
+
+void trials_drop_all(struct trials *trials) {
+    while (trials->live.count)
+        drop(trials->live.items[--trials->live.count]);
+}
+
+bool trials_is_better(const struct trial *a, const struct trial *b) {
+    if (a->state != b->state || a->state > TRIAL_UNSTABLE)
+        return a->state < b->state;
+    if (a->state == TRIAL_SOUND && a->violation != b->violation)
+        return a->violation < b->violation;
+    return a->cost < b->cost;
+}
+
+/* What a trial would show beside the leader, had it as many units. */
+struct prospect {
+    struct trial *trial;    /* NULL where it is not needed */
+    double violation, cost; /* the second less the leader's */
+};
+
+/* With its luck turned by so many standard errors. */
+static struct prospect prospect_of(const struct trials *trials, const struct trial *trial,
+                                   const struct trial *leader, double luck) {
+    struct prospect prospect = {NULL, 0, 0};
+    double unseen = fmax(1 - (double)trial->units / (double)leader->units, 0);
+    for (size_t c = 0; c < trials->width; c++) {
+        struct moments gap = scores_differences(trial->scores, leader->scores, c, SIZE_MAX);
+        double reach = gap.count > 1 ? luck * moments_std_error(&gap) * sqrt(unseen) : 0;
+        double excess = c ? trials_excess(leader, c, FEASIBLE_MARGIN) + gap.mean : 0;
+        if (c == 0)
+            prospect.cost = gap.mean - reach;
+        else
+            prospect.violation +=
+                lack_of(trials, trial, c,
+                        gap.count > 0 ? excess + reach : trials_excess(trial, c, FEASIBLE_MARGIN));
+    }
+    return prospect;
+}
+
+static bool is_ahead(const struct prospect *a, const struct prospect *b) {
+    return a->violation != b->violation ? a->violation < b->violation : a->cost < b->cost;
+}
+
+bool trials_looks_better(const struct trials *trials, const struct trial *trial,
+                         const struct trial *rival) {
+    if (trial->state != TRIAL_SOUND || rival->state != TRIAL_SOUND)
+        return trials_is_better(trial, rival);
+    struct prospect prospect = prospect_of(trials, trial, rival, 0);
+    return is_ahead(&prospect, &(struct prospect){NULL, rival->violation, 0});
+}
+
+void trials_list_add(struct trial_list *list, struct trial *trial, struct arena *arena) {
+    for (size_t t = 0; t < list->count; t++)
+        if (list->items[t] == trial)
+            return;
+    *ARRAY_PUSH(arena, list) = trial;
+}
+
+static void shortlist(struct prospect *list, size_t *count, struct prospect prospect) {
+    size_t place = *count;
+    for (; place > 0 && is_ahead(&prospect, &list[place - 1]); place--)
+        list[place] = list[place - 1];
+    list[place] = prospect;
+    *count += *count < RACED_AT_ONCE;
+}
+
+struct trial *trials_race(struct trials *trials, struct trial *leader,
+                          const struct trial_list *entrants, uint64_t units) {
+    for (size_t t = 0; t < entrants->count; t++) {
+        struct trial *trial = entrants->items[t];
+        if ((trial->units >= units || leader->state != TRIAL_SOUND) &&
+            trials_is_better(trial, leader))
+            leader = trial;
+    }
+    trials_ask(trials, leader, units);
+    if (trials->asked.count || leader->state != TRIAL_SOUND)
+        return leader;
+    struct prospect list[RACED_AT_ONCE + 1], own = {leader, leader->violation, 0};
+    size_t count = 0;
+    for (size_t t = 0; t < entrants->count; t++) {
+        struct trial *trial = entrants->items[t];
+        if (trial->state != TRIAL_SOUND || trial->units >= units)
+            continue;
+        struct prospect lucky = prospect_of(trials, trial, leader, 1.5 + 3 / (double)trial->units);
+        if (!is_ahead(&lucky, &own))
+            continue;
+        lucky.trial = trial;
+        lucky.cost = prospect_of(trials, trial, leader, 0).cost;
+        shortlist(list, &count, lucky);
+    }
+    /* The likeliest goes fastest, since each new leader puts others out. */
+    for (size_t i = 0; i < count; i++) {
+        uint64_t next = (i ? 2 : 4) * list[i].trial->units;
+        trials_ask(trials, list[i].trial, next < units ? next : units);
+    }
+    return leader;
+}
