@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "input/network/network_log.h"
 #include "input/program/state_reader.h"
 
 #define MODEL_KEYS "type", "classes", "pools", "resources", "closing_time", STATE_KEYS
@@ -45,18 +46,22 @@ static void name_listed_classes(struct network_reader *context, const cJSON *lis
     }
 }
 
-static void read_classes(struct network_reader *context, cJSON *section) {
+static void read_classes(struct network_reader *context, cJSON *model) {
+    cJSON *section = json_member(model, "classes");
     struct network_description *network = context->network;
     if (cJSON_IsArray(section))
         name_listed_classes(context, section);
     else
         read_names(context, section, &context->classes);
+    network_log_name_classes(context, model);
     network->class_count = context->classes.count ? context->classes.count : 1;
     network->classes = ARENA_NEW(context->arena, struct class_description, network->class_count);
+    for (size_t c = 0; c < context->classes.count; c++)
+        network->classes[c] =
+            (struct class_description){.name = context->classes.items[c], .place = network->place};
     size_t index = 0;
     JSON_EACH (item, section) {
-        struct class_description *class = &network->classes[index];
-        class->name = context->classes.items[index++];
+        struct class_description *class = &network->classes[index++];
         class->place = reader_place(context->reader, item);
         if (cJSON_IsArray(section))
             continue;
@@ -120,7 +125,7 @@ static void read_common_parts(struct network_reader *context, cJSON *model, size
     network->stations =
         ARENA_NEW(context->arena, struct station_description, network->station_count);
     context->times_listed = ARENA_NEW(context->arena, size_t, network->station_count + 1);
-    read_classes(context, json_member(model, "classes"));
+    read_classes(context, model);
     if ((double)network->class_count * (double)(source_count + network->station_count) >
         MOST_CLASS_PAIRS)
         reader_refuse(context->reader, json_member(model, "classes"),
@@ -190,6 +195,7 @@ const struct description *network_read(struct reader *reader, cJSON *model) {
     JSON_EACH (member, stations) {
         read_named_station(&context, member, station++);
     }
+    network_log_warn(reader, model);
     return &context.network->base;
 }
 
@@ -233,5 +239,6 @@ const struct description *queue_read(struct reader *reader, cJSON *model) {
     station->name = station->stream_key = "queue";
     network_read_station(&context, model, station);
     station->route = network_read_route(&context, model, "to", station->stream_key);
+    network_log_warn(reader, model);
     return &context.network->base;
 }

@@ -21,7 +21,6 @@ struct network_reader {
     struct names classes, stations, pools, resources;
     size_t *times_listed; /* for each station and the way out, in the list being read; all 0 between
                              lists */
-    struct network_logs *logs; /* what the readers of logs keep */
 };
 
 /* These read an object whose keys are already checked, all but its `set` and `to`. */

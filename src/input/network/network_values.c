@@ -1,5 +1,6 @@
 /* The kinds of value that sources, stations and pools have in common. */
 #include "input/network/network.h"
+#include "input/reader/reader_table.h"
 
 static const char *const STEPS_KEYS[] = {"times", "values", "period", "scale", NULL};
 
@@ -68,19 +69,31 @@ static struct step_list read_step_list(const struct network_reader *context, cJS
     return list;
 }
 
-struct steps_description network_read_steps(const struct network_reader *context, cJSON *value) {
+static void read_listed_steps(const struct network_reader *context, cJSON *value,
+                              struct steps_description *steps) {
     const struct reader *reader = context->reader;
-    struct steps_description steps = {.place = reader_place(reader, value), .present = true};
     reader_object(reader, value, STEPS_KEYS);
-    steps.times = read_step_list(context, reader_required(reader, value, "times", "[0, 60]"));
+    steps->times = read_step_list(context, reader_required(reader, value, "times", "[0, 60]"));
     cJSON *values = reader_required(reader, value, "values", "[2, 5]");
-    steps.values = read_step_list(context, values);
-    if (steps.times.items && steps.values.items && steps.times.count != steps.values.count)
+    steps->values = read_step_list(context, values);
+    if (steps->times.items && steps->values.items && steps->times.count != steps->values.count)
         reader_refuse(
             reader, values,
             "\"times\" has %zu items and \"values\" has %zu; give one value for each time, "
             "which holds from that time until the next",
-            steps.times.count, steps.values.count);
+            steps->times.count, steps->values.count);
+}
+
+struct steps_description network_read_steps(const struct network_reader *context, cJSON *value) {
+    struct steps_description steps = {.place = reader_place(context->reader, value),
+                                      .present = true};
+    if (reader_peek(value, "file")) {
+        struct table_steps table = reader_table_steps(context->reader, value);
+        steps.times = (struct step_list){.count = table.count, .column = table.times};
+        steps.values = (struct step_list){.count = table.count, .column = table.values};
+    } else {
+        read_listed_steps(context, value, &steps);
+    }
     steps.period = network_formula(context, value, "period");
     steps.scale = network_formula(context, value, "scale");
     return steps;
