@@ -6,7 +6,8 @@
 static const char *const TOP_KEYS[] = {"model",      "$schema", "format",  "name",   "description",
                                        "parameters", "run",     "measure", "expect", "sweep",
                                        "scenarios",  "compare", "select",  NULL};
-static const char *const MODEL_TYPES[] = {"queue", "network", "event_graph", "acd", NULL};
+static const char *const MODEL_TYPES[] = {"queue", "network", "event_graph",
+                                          "acd",   "process", NULL};
 
 static void check_top(const struct reader *reader, cJSON *root) {
     const cJSON *format = reader_peek(root, "format");
@@ -28,7 +29,7 @@ static void check_top(const struct reader *reader, cJSON *root) {
 
 static const struct description *read_model(struct reader *reader, cJSON *root) {
     static const struct description *(*const readers[])(struct reader *, cJSON *) = {
-        queue_read, network_read, event_graph_read, acd_read};
+        queue_read, network_read, event_graph_read, acd_read, process_read};
     cJSON *model = reader_required(reader, root, "model",
                                    "{\"type\": \"queue\", \"interarrival\": 2, \"service\": 1}");
     if (!cJSON_IsObject(model))
@@ -36,7 +37,8 @@ static const struct description *read_model(struct reader *reader, cJSON *root) 
     cJSON *type = reader_peek(model, "type");
     if (!type)
         reader_refuse(reader, model,
-                      "\"type\" is missing; add \"type\": \"queue\", \"network\", \"event_graph\" "
+                      "\"type\" is missing; add \"type\": \"queue\", \"network\", \"process\", "
+                      "\"event_graph\" "
                       "or \"acd\"");
     const struct description *description =
         readers[reader_keyword(reader, type, MODEL_TYPES, 0)](reader, model);

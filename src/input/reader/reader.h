@@ -45,6 +45,7 @@ const struct description *queue_read(struct reader *reader, cJSON *model);
 const struct description *network_read(struct reader *reader, cJSON *model);
 const struct description *event_graph_read(struct reader *reader, cJSON *model);
 const struct description *acd_read(struct reader *reader, cJSON *model);
+const struct description *process_read(struct reader *reader, cJSON *model);
 
 struct place reader_place(const struct reader *reader, const cJSON *value);
 

@@ -65,6 +65,8 @@ struct compiler {
 
     const struct formula *formula;
     const struct scope *scope;
+    const struct syntax *statement;
+    size_t yielding_local;    /* index + 1 of one whose name a `let` may take; or 0 */
     uint32_t first_temporary; /* the registers before it belong to earlier statements */
     ARRAY(struct local) locals;
     struct label *loop_end, *loop_step;

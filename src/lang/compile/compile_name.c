@@ -42,7 +42,9 @@ size_t compile_find_attribute(const struct compiler *compiler, const struct synt
 void compile_add_local(struct compiler *compiler, const struct syntax *where, const char *name,
                        struct operand operand) {
     const struct variable *variable = compile_find_variable(compiler, name);
-    if (compile_find_local(compiler, name) || (variable && !variable->is_parameter))
+    const struct local *local = compile_find_local(compiler, name);
+    if ((local && (size_t)(local - compiler->locals.items) + 1 != compiler->yielding_local) ||
+        (variable && !variable->is_parameter))
         assembler_refuse(compiler, where, "\"%s\" is already in use here; choose another name",
                          name);
     if (compiler->locals.count == MOST_LOCALS)
@@ -87,6 +89,9 @@ double compile_text(struct compiler *compiler, const struct syntax *text, bool i
 static _Noreturn void refuse_unknown(struct compiler *compiler, const struct syntax *name) {
     const struct scope *scope = compiler->scope;
     struct names others = {0};
+    const char *reason = scope && scope->explain ? scope->explain(scope, name->name) : NULL;
+    if (reason)
+        assembler_refuse(compiler, name, "%s", reason);
     for (size_t i = 0; i < compiler->locals.count; i++)
         names_add(&others, compiler->arena, compiler->locals.items[i].name);
     if (compiler->knows_empty)

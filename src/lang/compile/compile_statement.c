@@ -92,6 +92,7 @@ static void compile_let(struct compiler *compiler, const struct syntax *node) {
 void compile_statement(struct compiler *compiler, const struct syntax *node) {
     size_t locals = compiler->locals.count;
     compiler->first_temporary = (uint32_t)compiler->code->registers.count;
+    compiler->statement = node;
     switch (node->kind) {
     case SYNTAX_ASSIGN:
         (node->first->kind == SYNTAX_INDEX ? compile_assign_element : assign_name)(compiler, node);

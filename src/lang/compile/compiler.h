@@ -24,6 +24,8 @@ struct scope {
     /* Set where no customer is at hand, as for an interarrival time: attributes are then refused
      * with a message that says so. */
     bool no_customer;
+    /* Why a name that it knows of has no value here, with the fix; or NULL. */
+    const char *(*explain)(const struct scope *scope, const char *name);
 };
 
 enum routine_form {

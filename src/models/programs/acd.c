@@ -331,19 +331,34 @@ static void add_own_metric(struct builder *builder, const struct names *taken, c
         state_add_level(builder->state, name, reg);
 }
 
+/* Queues that are all that some activity needs, so that tokens pass straight through them. */
+static struct names find_passages(const struct builder *builder) {
+    struct names passages = {0};
+    for (size_t i = 0; i < builder->description->names.count; i++) {
+        const struct activity_description *activity = &builder->description->activities[i];
+        if (activity->takes && activity->takes->tree->count == 1 && !activity->condition)
+            formula_assigned_names(activity->takes, &passages, builder->arena);
+    }
+    return passages;
+}
+
 static void add_own_metrics(struct activity_cycles *cycles) {
     struct builder *builder = &cycles->builder;
     const struct program_description *description = builder->description;
-    struct names taken = {0};
+    struct names taken = {0}, passages = find_passages(builder);
     for (size_t i = 0; i < description->state.metrics.count; i++)
         names_add(&taken, builder->arena, description->state.metrics.items[i].name);
     for (size_t v = 0; v < description->state.variables.count; v++) {
         const struct variable *queue =
             &builder->compiler->code->variables.items[builder->state->first_variable + v];
+        size_t first = builder->state->metrics.count;
         for (uint32_t i = 0; description->state.variables.items[v].is_queue && i < queue->count;
              i++)
             add_own_metric(builder, &taken, state_element_name(queue, i, builder->arena), "length",
                            METRIC_TIME_AVERAGE, queue->first + i * queue->stride);
+        for (size_t m = first; m < builder->state->metrics.count; m++)
+            builder->state->metrics.items[m].is_certain =
+                names_find(&passages, queue->name) != NAME_ABSENT;
     }
     for (uint32_t i = 0; i < cycles->instances.count; i++) {
         const struct instance *instance = &cycles->instances.items[i];

@@ -42,6 +42,7 @@ static struct state_gauge follow(struct state *state, const char *name,
 
 void state_add_level(struct state *state, const char *name, uint32_t reg) {
     state_add_metric(state, name, METRIC_TIME_AVERAGE, follow(state, name, NULL, reg));
+    state->metrics.items[state->metrics.count - 1].range = RANGE_NOT_NEGATIVE;
 }
 
 static struct state_gauge declare_average(struct state *state,

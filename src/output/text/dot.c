@@ -67,8 +67,9 @@ static void end_statement(struct text *out, const char *label, const char *style
 
 void dot_write(struct text *out, const struct description *description, const char *title) {
     if (!description->draw)
-        failure_raise(out->arena->failure, STATUS_INPUT,
-                      "this model has no graph; a queue, network, event_graph or acd has one");
+        failure_raise(
+            out->arena->failure, STATUS_INPUT,
+            "this model has no graph; a queue, network, process, event_graph or acd has one");
     text_add(out, "digraph model {\n"
                   "    graph [rankdir=LR, fontname=\"Helvetica\", labelloc=t, pad=0.2];\n"
                   "    node [fontname=\"Helvetica\", fontsize=11];\n"

@@ -9,6 +9,7 @@
 enum {
     TIME_WIDTH = 12,
     EVENT_WIDTH = 20,
+    PROSE_WIDTH = 44,
     MOST_SHOWN = 8, /* of a list, in a table */
 };
 
@@ -31,6 +32,14 @@ static void write_event(struct json_writer *writer, const struct snapshot_event 
         json_writer_numbers(writer, "args", event->arguments, event->argument_count);
 }
 
+static void write_texts(struct json_writer *writer, const char *key, const char *const *texts,
+                        size_t count) {
+    json_writer_list(writer, key, JSON_ONE_LINE);
+    for (size_t i = 0; i < count; i++)
+        json_writer_string(writer, NULL, texts[i]);
+    json_writer_close(writer);
+}
+
 static bool see_as_json(struct tracer *tracer, const struct snapshot *snapshot) {
     struct json_writer *writer = &((struct trace *)tracer)->writer;
     json_writer_object(writer, NULL, JSON_ONE_LINE);
@@ -51,11 +60,11 @@ static bool see_as_json(struct tracer *tracer, const struct snapshot *snapshot) 
         json_writer_close(writer);
     }
     json_writer_close(writer);
-    if (snapshot->has_candidates) {
-        json_writer_list(writer, "candidates", JSON_ONE_LINE);
-        for (size_t i = 0; i < snapshot->candidates.count; i++)
-            json_writer_string(writer, NULL, snapshot->candidates.items[i]);
-        json_writer_close(writer);
+    if (snapshot->has_candidates)
+        write_texts(writer, "candidates", snapshot->candidates.items, snapshot->candidates.count);
+    if (snapshot->has_processes) {
+        write_texts(writer, "did", snapshot->deeds.items, snapshot->deeds.count);
+        write_texts(writer, "waiting", snapshot->waits.items, snapshot->waits.count);
     }
     json_writer_close(writer);
     json_writer_flush(writer);
@@ -74,6 +83,13 @@ static void add_numbers(struct text *line, const char *brackets, const double *v
         text_add_format(line, "%s%.8g", i ? ", " : "", values[i]);
     add_rest(line, count);
     text_add(line, brackets + 1);
+}
+
+static void add_texts(struct text *line, const char *heading, const char *const *texts,
+                      size_t count) {
+    for (size_t i = 0; i < count && i < MOST_SHOWN; i++)
+        text_add_format(line, "%s%s", i ? ", " : heading, texts[i]);
+    add_rest(line, count);
 }
 
 static void add_event(struct text *line, const struct snapshot_event *event) {
@@ -105,9 +121,7 @@ static void add_pending(struct text *line, const struct snapshot *snapshot) {
         text_add_format(line, " at %.8g", snapshot->pending.items[i].time);
     }
     add_rest(line, snapshot->pending.count);
-    for (size_t i = 0; i < snapshot->candidates.count && i < MOST_SHOWN; i++)
-        text_add_format(line, "%s%s", i ? ", " : "; candidates: ", snapshot->candidates.items[i]);
-    add_rest(line, snapshot->candidates.count);
+    add_texts(line, "; candidates: ", snapshot->candidates.items, snapshot->candidates.count);
 }
 
 /* Pads what was added since `start` to the column's width, and gives where the next one starts. */
@@ -116,6 +130,12 @@ static size_t end_column(struct text *line, size_t start, size_t *column_width) 
     *column_width = width > *column_width ? width : *column_width;
     text_add_format(line, "%*s", (int)(*column_width - width + 2), "");
     return line->length;
+}
+
+/* A long one pushes the rest of its own row along, and leaves the column as it is. */
+static size_t add_prose(struct text *line, size_t start, const char *const *texts, size_t count) {
+    add_texts(line, "", texts, count);
+    return end_column(line, start, &(size_t){PROSE_WIDTH});
 }
 
 static void write_text(const struct trace *trace, const char *bytes, size_t length) {
@@ -130,15 +150,23 @@ static bool see_as_table(struct tracer *tracer, const struct snapshot *snapshot)
     size_t start = line->length;
     add_event(line, &snapshot->event);
     start = end_column(line, start, &trace->event_width);
+    if (snapshot->has_processes) {
+        start = add_prose(line, start, snapshot->deeds.items, snapshot->deeds.count);
+        start = add_prose(line, start, snapshot->waits.items, snapshot->waits.count);
+    }
     add_state(line, snapshot);
     end_column(line, start, &trace->state_width);
     add_pending(line, snapshot);
     summary_grid_tame(line->bytes);
     text_add(line, "\n");
     if (!trace->has_header) {
+        const char *prose = snapshot->has_processes
+                                ? text_format(line->arena, "%-*s  %-*s  ", PROSE_WIDTH, "did",
+                                              PROSE_WIDTH, "waiting")
+                                : "";
         const char *header =
-            text_format(line->arena, "%*s  %-*s  %-*s  pending\n", TIME_WIDTH, "time",
-                        (int)trace->event_width, "event", (int)trace->state_width, "state");
+            text_format(line->arena, "%*s  %-*s  %s%-*s  pending\n", TIME_WIDTH, "time",
+                        (int)trace->event_width, "event", prose, (int)trace->state_width, "state");
         write_text(trace, header, strlen(header));
         trace->has_header = true;
     }

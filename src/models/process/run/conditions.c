@@ -1,0 +1,74 @@
+/* Waiters and the topics that their conditions read. A change empties its topic's list and marks
+ * those on it; a test that fails signs them up afresh, for just what it read. */
+#include "models/process/run/run.h"
+
+void conditions_watch(struct process_run *run, struct watch **topic) {
+    struct copy *copy = run->running;
+    if (!run->is_testing || (*topic && (*topic)->copy == copy))
+        return;
+    struct watch *watch = pool_take(&run->watches, run->setup.arena);
+    *watch = (struct watch){copy->watches, *topic, topic, copy};
+    if (*topic)
+        (*topic)->link = &watch->next;
+    *topic = copy->watches = watch;
+}
+
+void conditions_drop_watches(struct process_run *run, struct copy *copy) {
+    while (copy->watches) {
+        struct watch *watch = copy->watches;
+        copy->watches = watch->sibling;
+        if (watch->link)
+            *watch->link = watch->next;
+        if (watch->link && watch->next)
+            watch->next->link = watch->link;
+        pool_give(&run->watches, watch);
+    }
+}
+
+void conditions_mark(struct process_run *run, struct copy *copy) {
+    if (copy->is_marked)
+        return;
+    copy->is_marked = true;
+    (void)ARRAY_PUSH(run->setup.arena, &run->marked);
+    struct marked_waiter *heap = run->marked.items;
+    size_t at = run->marked.count - 1;
+    for (; at && heap[(at - 1) / 2].waiter > copy->waiter; at = (at - 1) / 2)
+        heap[at] = heap[(at - 1) / 2];
+    heap[at] = (struct marked_waiter){copy->waiter, copy};
+}
+
+void conditions_mark_all(struct process_run *run, struct watch **topic) {
+    for (struct watch *watch = *topic; watch; watch = watch->next) {
+        watch->link = NULL;
+        conditions_mark(run, watch->copy);
+    }
+    *topic = NULL;
+}
+
+static struct marked_waiter take_least(struct process_run *run) {
+    struct marked_waiter *heap = run->marked.items, least = heap[0];
+    size_t count = --run->marked.count, at = 0;
+    for (size_t child = 1; child < count; at = child, child = 2 * at + 1) {
+        child += child + 1 < count && heap[child + 1].waiter < heap[child].waiter;
+        if (heap[count].waiter <= heap[child].waiter)
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = heap[count];
+    return least;
+}
+
+/* An entry outlives a wait that is broken off, and is then passed over. */
+struct copy *conditions_take_marked(struct process_run *run) {
+    while (run->marked.count) {
+        struct marked_waiter entry = take_least(run);
+        struct copy *copy = entry.copy;
+        if (copy->state != COPY_WAITING || copy->waiter != entry.waiter)
+            continue;
+        copy->is_marked = false;
+        conditions_drop_watches(run, copy);
+        if (!copy->debts)
+            return copy;
+    }
+    return NULL;
+}

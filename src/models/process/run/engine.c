@@ -1,0 +1,274 @@
+/* Sets a replication up, runs it, and reads its metrics. */
+#include <stdio.h>
+
+#include "models/process/run/run.h"
+
+enum {
+    FIRST_SEARCH_CREDIT = 5000
+};
+
+static void set_up_resource(struct process_run *run, struct resource_state *state,
+                            const struct process_resource *resource) {
+    const struct supply *supply = resource->supply;
+    state->resource = resource;
+    state->capacity = resource->capacity;
+    state->duty.value = isinf(resource->greatest) ? 0 : resource->capacity;
+    state->is_plain = !run->is_logged && !resource->is_scheduled && resource->capacity >= 1 &&
+                      !supply->overtaking && !supply->is_preempted && !supply->has_priorities &&
+                      !supply->is_seized_with_others;
+}
+
+static struct time_average *average_of(const struct process_run *run, struct process_gauge gauge) {
+    return gauge.measure == REPORT_IN_SYSTEM ? &run->processes[gauge.index].in_system
+           : gauge.measure == REPORT_IN_USE  ? &run->resources[gauge.index].in_use
+                                             : &run->resources[gauge.index].queue_length;
+}
+
+static void attach_observers(struct process_run *run) {
+    struct observer *const *observers = run->setup.observers + run->model->state->metrics.count;
+    for (size_t i = 0; i < run->model->gauges.count; i++) {
+        struct process_gauge gauge = run->model->gauges.items[i];
+        if (!observers[i])
+            continue;
+        if (gauge.measure == REPORT_WAIT)
+            run->resources[gauge.index].wait.observer = observers[i];
+        else if (gauge.measure == REPORT_RESPONSE_TIME)
+            run->processes[gauge.index].response.observer = observers[i];
+        else
+            *ARRAY_PUSH(run->setup.arena, &run->levels) =
+                (struct level){.observer = observers[i], .value = &average_of(run, gauge)->value};
+    }
+}
+
+static void show_levels(struct process_run *run) {
+    for (struct level *level = run->levels.items;
+         level && level < run->levels.items + run->levels.count; level++) {
+        observer_add_span(level->observer, level->last, run_now(run) - level->since);
+        level->last = *level->value;
+        level->since = run_now(run);
+    }
+}
+
+static struct simulation *create(const struct model *base, const struct setup *setup) {
+    const struct process_model *model = (const struct process_model *)base;
+    struct arena *arena = setup->arena;
+    struct process_run *run = ARENA_NEW(arena, struct process_run, 1);
+    struct machine *machine = machine_create(
+        model->code, &(struct machine_setup){setup->origin, setup->cancelled, routines_read, run},
+        arena);
+    machine->host_calls = process_routines;
+    *run = (struct process_run){
+        .model = model,
+        .machine = machine,
+        .registers = machine->registers,
+        .code = model->code->instructions.items,
+        .sites = model->sites.items,
+        .processes = ARENA_NEW(arena, struct process_state, model->process_count),
+        .resources = ARENA_NEW(arena, struct resource_state, model->resources.count),
+        .arrival = EVENT_NEVER,
+        .claims = {.item_size = sizeof(struct claim)},
+        .watches = {.item_size = sizeof(struct watch)},
+        .kin = {.item_size = sizeof(struct kin)},
+        .cuts_holds = model->interrupts || model->preempts || model->is_traced,
+        .is_logged = model->is_traced || setup->visits,
+        .topics = ARENA_NEW(arena, struct watch *, model->topic_count),
+        .search_credit = FIRST_SEARCH_CREDIT,
+        .setup = *setup,
+        .deeds = {.arena = arena},
+        .row = {.arena = arena}};
+    event_list_init(&run->list, arena);
+    for (size_t i = 0; i < model->resources.count; i++)
+        set_up_resource(run, &run->resources[i], &model->resources.items[i]);
+    for (size_t i = 0; i < model->schedules.count; i++)
+        resources_start_schedule(run, &model->schedules.items[i]);
+    for (size_t i = 0; i < model->process_count; i++) {
+        run->processes[i].process = &model->processes[i];
+        run->processes[i].copies.item_size =
+            sizeof(struct copy) + model->processes[i].frame_size * sizeof(double);
+    }
+    attach_observers(run);
+    for (size_t i = 0; i < model->process_count; i++)
+        for (size_t copy = 0; copy < model->processes[i].count; copy++)
+            routines_start_copy(run, &run->processes[i]);
+    state_start(model->state, machine, setup->observers);
+    for (size_t i = 0; i < model->process_count; i++)
+        if (model->processes[i].arrivals)
+            routines_start_arrivals(run, &run->processes[i]);
+    state_update(model->state, machine, 0);
+    show_levels(run);
+    return &run->simulation;
+}
+
+struct stretch {
+    struct process_run *run;
+    uint64_t events; /* that may run, beyond those that the machine has been allowed */
+    bool has_stopped, is_over;
+};
+
+/* For a model that has something to do after each event. Tests that fail are no event, but they may
+ * leave the model empty. */
+static void run_one_by_one(struct stretch *stretch) {
+    struct process_run *run = stretch->run;
+    const struct process_model *model = run->model;
+    while (stretch->events && !stretch->has_stopped && !run->events_left &&
+           !(isinf(run->time_limit) && run->pending_changes && pauses_are_final(run))) {
+        bool had_marked = run->marked.count > 0;
+        stretch->events--;
+        run->events_left = 1;
+        machine_execute(run->machine, run->code + model->entry);
+        if (run->events_left && !(had_marked && pauses_are_final(run)))
+            return;
+        if (run->running)
+            run->last_activity = run_now(run);
+        state_update(model->state, run->machine, run_now(run));
+        show_levels(run);
+        stretch->has_stopped =
+            model->until && machine_run(run->machine, model->until, run_now(run), NULL) != 0;
+    }
+}
+
+static void execute(void *context) {
+    struct stretch *stretch = context;
+    struct process_run *run = stretch->run;
+    const struct process_model *model = run->model;
+    run->events_left = 0;
+    if (model->until || run->levels.count || state_needs_updates(model->state) ||
+        model->schedules.count) {
+        run_one_by_one(stretch);
+    } else {
+        run->events_left = stretch->events;
+        stretch->events = 0;
+        machine_execute(run->machine, run->code + model->entry);
+    }
+    stretch->is_over = pauses_are_final(run);
+    if (stretch->is_over && !run->has_made_last_search && run->live) {
+        run->has_made_last_search = true;
+        run->running = NULL;
+        run->other_event = NULL;
+        deadlock_search(run, true);
+    }
+}
+
+static enum halt advance(struct simulation *simulation, double time, uint64_t event_limit) {
+    struct process_run *run = (struct process_run *)simulation;
+    struct failure *failure = run->setup.arena->failure;
+    uint64_t allowed = event_limit > simulation->events ? event_limit - simulation->events : 0;
+    struct stretch stretch = {.run = run, .events = time > run_now(run) ? allowed : 0};
+    simulation->events += stretch.events;
+    run->time_limit = time;
+    bool succeeded = failure_guard(failure, execute, &stretch);
+    simulation->now = run_now(run);
+    simulation->events -= stretch.events + run->events_left;
+    if (!succeeded)
+        failure_pass_on(failure);
+    if (stretch.has_stopped)
+        return HALT_UNTIL;
+    simulation->next_time = run->first_ready || run->marked.count
+                                ? run_now(run)
+                                : fmin(run->arrival.time, event_list_next_time(&run->list));
+    if (run->model->is_traced && simulation->events >= event_limit)
+        return HALT_EVENTS;
+    if (isinf(time) && stretch.is_over)
+        return HALT_EMPTY;
+    if (simulation->next_time < time)
+        return HALT_EVENTS;
+    simulation->now = run->registers[REGISTER_NOW] = time;
+    return HALT_TIME;
+}
+
+static struct total read_gauge(const struct process_run *run, struct process_gauge gauge,
+                               double length) {
+    const struct process_state *process =
+        &run->processes[gauge.measure >= REPORT_IN_SYSTEM ? gauge.index : 0];
+    if (gauge.measure == REPORT_THROUGHPUT)
+        return (struct total){process->response.total.weight, length};
+    if (gauge.measure == REPORT_RESPONSE_TIME)
+        return process->response.total;
+    if (gauge.measure == REPORT_IN_SYSTEM || gauge.measure == REPORT_IN_USE ||
+        gauge.measure == REPORT_QUEUE_LENGTH)
+        return (struct total){average_of(run, gauge)->area, length};
+    const struct resource_state *state = &run->resources[gauge.index];
+    double met = state->wait.total.weight, open = 0;
+    if (gauge.measure == REPORT_UTILIZATION)
+        return (struct total){state->in_use.area, state->duty.area};
+    if (gauge.measure == REPORT_WAIT)
+        return state->wait.total;
+    if (gauge.measure == REPORT_WAIT_PROBABILITY)
+        return (struct total){state->waited, met};
+    for (const struct claim *claim = state->line.first; run->simulation.is_last_stretch && claim;
+         claim = claim->next)
+        open += claim->state == CLAIM_WAITING;
+    return (struct total){state->timed_out, met + state->timed_out + state->interrupted + open};
+}
+
+/* Brings every area up to the present, and then with `clears` starts all totals afresh. */
+static void close_totals(struct process_run *run, bool clears) {
+    double now = run_now(run);
+    for (size_t i = 0; i < run->model->resources.count; i++) {
+        struct resource_state *state = &run->resources[i];
+        struct time_average *averages[] = {&state->in_use, &state->queue_length, &state->duty};
+        for (size_t j = 0; j < COUNT_OF(averages); j++) {
+            time_average_add(averages[j], now, 0);
+            averages[j]->area *= !clears;
+        }
+        if (clears) {
+            tally_close(&state->wait);
+            state->waited = state->timed_out = state->interrupted = 0;
+        }
+    }
+    for (size_t i = 0; i < run->model->process_count; i++) {
+        time_average_add(&run->processes[i].in_system, now, 0);
+        run->processes[i].in_system.area *= !clears;
+        if (clears)
+            tally_close(&run->processes[i].response);
+    }
+}
+
+static void collect(struct simulation *simulation, struct total *totals) {
+    struct process_run *run = (struct process_run *)simulation;
+    const struct process_model *model = run->model;
+    double length = simulation->now - run->window_start;
+    if (run->owes_search) {
+        run->running = NULL;
+        run->other_event = NULL;
+        deadlock_search(run, false);
+    }
+    show_levels(run);
+    state_collect(model->state, run->machine, simulation->now, length, totals);
+    close_totals(run, false);
+    for (size_t i = 0; i < model->gauges.count; i++)
+        totals[model->state->metrics.count + i] = read_gauge(run, model->gauges.items[i], length);
+    close_totals(run, true);
+    run->window_start = simulation->now;
+}
+
+/* The customers are the copies of those processes that have arrivals. */
+static void account(struct simulation *simulation, double *counts) {
+    const struct process_run *run = (struct process_run *)simulation;
+    memset(counts, 0, ACCOUNT_COUNT * sizeof *counts);
+    for (size_t i = 0; i < run->model->process_count; i++) {
+        const struct process_state *state = &run->processes[i];
+        counts[ACCOUNT_ARRIVED] += state->process->arrivals ? state->started : 0;
+        counts[ACCOUNT_INSIDE] += state->process->arrivals ? state->in_system.value : 0;
+    }
+    counts[ACCOUNT_SERVED] = counts[ACCOUNT_ARRIVED] - counts[ACCOUNT_INSIDE];
+}
+
+static const char *event_name(const struct simulation *simulation) {
+    struct process_run *run = (struct process_run *)simulation;
+    if (!run->running)
+        return run->other_event;
+    const char *name = run->running->site->process->description->name;
+    int length = snprintf(run->event_name, sizeof run->event_name, "%s #%llu", name,
+                          (unsigned long long)run->running->id);
+    return length < (int)sizeof run->event_name ? run->event_name : name;
+}
+
+const struct engine process_engine = {.name = "events",
+                                      .create = create,
+                                      .advance = advance,
+                                      .collect = collect,
+                                      .account = account,
+                                      .event_name = event_name,
+                                      .inspect = accounts_inspect,
+                                      .stranded = accounts_stranded};
