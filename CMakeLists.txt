@@ -108,9 +108,12 @@ endif()
 
 # In the event loops, paired stores stall the single loads that follow them, and the interpreter
 # needs each handler to keep its own jump.
-set_source_files_properties(src/models/stations/run/routines.c src/lang/machine/machine_execute.c
-  PROPERTIES
-  COMPILE_OPTIONS "-fno-tree-slp-vectorize;$<$<C_COMPILER_ID:GNU>:-fno-crossjumping>")
+file(GLOB station_loops src/models/stations/run/*.c src/models/stations/rules/*.c
+     src/models/stations/state/*.c)
+set_property(SOURCE ${station_loops} src/lang/machine/machine_execute.c APPEND PROPERTY
+             COMPILE_OPTIONS -fno-tree-slp-vectorize $<$<C_COMPILER_ID:GNU>:-fno-crossjumping>)
+set_property(SOURCE ${station_loops} APPEND PROPERTY
+             COMPILE_OPTIONS $<$<C_COMPILER_ID:GNU>:-fno-tree-loop-vectorize>)
 
 add_library(desexp_objects OBJECT ${core_sources})
 target_include_directories(desexp_objects PRIVATE ${PROJECT_BINARY_DIR}/embedded)

@@ -120,6 +120,12 @@ struct contents file_read(const char *path, size_t limit, const struct place *pl
     return reading.contents;
 }
 
+const struct contents *file_given(const struct given_file *files, const char *name) {
+    while (files && strcmp(files->name, name) != 0)
+        files = files->next;
+    return files && files->contents.bytes ? &files->contents : NULL;
+}
+
 const char *file_beside(const char *neighbour, const char *path, struct arena *arena) {
     const char *slash = neighbour && path[0] != '/' ? strrchr(neighbour, '/') : NULL;
     if (slash)
