@@ -9,7 +9,7 @@
 static const char *const PROCESS_MODEL_KEYS[] = {"type", "processes", "resources", STATE_KEYS,
                                                  NULL};
 static const char *const PROCESS_KEYS[] = {"do", "args", "count", PROCESS_ARRIVAL_KEYS, NULL};
-static const char *const SUPPLY_KEYS[] = {"capacity", "size", "overtaking", NULL};
+static const char *const RESOURCE_KEYS[] = {"capacity", "size", "overtaking", NULL};
 
 enum {
     MOST_PROCESSES = 5000
@@ -26,31 +26,31 @@ static struct capacity_description read_capacity(const struct network_reader *co
                         : reader_expression(reader, value, NULL)};
 }
 
-static void read_supply(const struct network_reader *context, cJSON *entry,
-                        struct supply_description *supply) {
+static void read_group(const struct network_reader *context, cJSON *entry,
+                       struct resource_group_description *group) {
     const struct reader *reader = context->reader;
     cJSON *capacity = entry;
-    supply->name = json_key(entry);
-    supply->place = reader_place(reader, entry);
-    reader_identifier(reader, entry, supply->name);
+    group->name = json_key(entry);
+    group->place = reader_place(reader, entry);
+    reader_identifier(reader, entry, group->name);
     if (reader_peek(entry, "times"))
         reader_refuse(reader, entry,
                       "steps are a resource's capacity; write {\"capacity\": {\"times\": ...}}");
     if (cJSON_IsObject(entry)) {
-        reader_object(reader, entry, SUPPLY_KEYS);
+        reader_object(reader, entry, RESOURCE_KEYS);
         capacity = reader_default_number(reader, entry, "capacity", 1);
-        supply->size = reader_expression(reader, json_member(entry, "size"), NULL);
-        supply->overtaking = reader_boolean(reader, json_member(entry, "overtaking"), false);
+        group->size = reader_expression(reader, json_member(entry, "size"), NULL);
+        group->overtaking = reader_boolean(reader, json_member(entry, "overtaking"), false);
     }
-    supply->is_listed = cJSON_IsArray(capacity);
-    if (supply->is_listed && (supply->size || !capacity->child))
+    group->is_listed = cJSON_IsArray(capacity);
+    if (group->is_listed && (group->size || !capacity->child))
         reader_refuse(reader, capacity,
-                      supply->size ? "a list of capacities has its own length; remove \"size\""
-                                   : "this list is empty; give each resource a capacity");
-    for (cJSON *item = supply->is_listed ? capacity->child : capacity; item;
-         item = supply->is_listed ? item->next : NULL) {
+                      group->size ? "a list of capacities has its own length; remove \"size\""
+                                  : "this list is empty; give each resource a capacity");
+    for (cJSON *item = group->is_listed ? capacity->child : capacity; item;
+         item = group->is_listed ? item->next : NULL) {
         struct capacity_description found = read_capacity(context, item);
-        *ARRAY_PUSH(reader->arena, &supply->capacities) = found;
+        *ARRAY_PUSH(reader->arena, &group->capacities) = found;
     }
 }
 
@@ -105,22 +105,22 @@ const struct description *process_read(struct reader *reader, cJSON *model) {
     cJSON *processes = reader_required(reader, model, "processes",
                                        "{\"Customer\": {\"rate\": 1, \"do\": \"hold(5)\"}}");
     cJSON *resources =
-        reader_named(reader, json_member(model, "resources"), &description->supply_names);
+        reader_named(reader, json_member(model, "resources"), &description->group_names);
     size_t count = json_count(reader_named(reader, processes, &description->process_names));
     if (!count || count > MOST_PROCESSES)
         reader_refuse(reader, processes, "there are %zu processes; give from 1 to %d", count,
                       MOST_PROCESSES);
     state_read_variables(reader, model, &description->state);
 
-    struct supply_description *supply = description->supplies =
-        ARENA_NEW(reader->arena, struct supply_description, json_count(resources));
+    struct resource_group_description *group = description->groups =
+        ARENA_NEW(reader->arena, struct resource_group_description, json_count(resources));
     JSON_EACH (entry, resources) {
         if (names_find(&description->process_names, json_key(entry)) != NAME_ABSENT ||
             names_find(&description->state.names, json_key(entry)) != NAME_ABSENT)
             reader_refuse(reader, entry,
                           "\"%s\" is also the name of a process or a variable; rename one of them",
                           json_key(entry));
-        read_supply(&context, entry, supply++);
+        read_group(&context, entry, group++);
     }
     struct process_description *process = description->processes =
         ARENA_NEW(reader->arena, struct process_description, count);

@@ -16,7 +16,7 @@ struct capacity_description {
 };
 
 /* An entry of `resources`: one resource, or an array of them. */
-struct supply_description {
+struct resource_group_description {
     const char *name;
     struct place place;
     ARRAY(struct capacity_description) capacities;
@@ -36,8 +36,8 @@ struct process_description {
 struct process_model_description {
     struct description base;
     struct state_description state;
-    struct names supply_names, process_names;
-    struct supply_description *supplies;
+    struct names group_names, process_names;
+    struct resource_group_description *groups;
     struct process_description *processes;
 };
 
@@ -47,7 +47,7 @@ void process_draw(const struct description *, struct diagram *);
 /* The entry of `resources` that an argument of seize or release names, or NAME_ABSENT for a number
  * of units. `previous` is what the argument before it gave; a name that follows itself is a number,
  * as in seize(cores, cores). */
-size_t process_supply_named(const struct process_model_description *, const struct syntax *argument,
-                            size_t previous);
+size_t process_group_named(const struct process_model_description *, const struct syntax *argument,
+                           size_t previous);
 
 #endif

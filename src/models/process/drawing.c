@@ -3,13 +3,13 @@
 #include "lang/formula/syntax.h"
 #include "models/process/description.h"
 
-size_t process_supply_named(const struct process_model_description *description,
-                            const struct syntax *argument, size_t previous) {
+size_t process_group_named(const struct process_model_description *description,
+                           const struct syntax *argument, size_t previous) {
     if (argument->argument_name ||
         (argument->kind != SYNTAX_NAME && argument->kind != SYNTAX_INDEX))
         return NAME_ABSENT;
-    size_t supply = names_find(&description->supply_names, argument->name);
-    return supply == previous && argument->kind == SYNTAX_NAME ? NAME_ABSENT : supply;
+    size_t group = names_find(&description->group_names, argument->name);
+    return group == previous && argument->kind == SYNTAX_NAME ? NAME_ABSENT : group;
 }
 
 struct process_drawing {
@@ -38,7 +38,7 @@ static void draw_call(const struct syntax *node, void *context) {
         link_once(drawing, (struct diagram_id){'p', index}, "spawns", EDGE_FLOW);
     for (const struct syntax *argument = node->first;
          argument && node->function->kind == FUNCTION_SEIZE; argument = argument->next) {
-        index = process_supply_named(drawing->description, argument, index);
+        index = process_group_named(drawing->description, argument, index);
         if (index != NAME_ABSENT)
             link_once(drawing, (struct diagram_id){'r', index}, NULL, EDGE_USES);
     }
@@ -64,14 +64,14 @@ static void draw_start(struct diagram *out, const struct process_description *pr
                  EDGE_FLOW);
 }
 
-static void draw_supply(struct diagram *out, const struct supply_description *supply,
-                        size_t index) {
+static void draw_group(struct diagram *out, const struct resource_group_description *group,
+                       size_t index) {
     struct text label = {.arena = out->arena};
-    text_add(&label, supply->name);
-    if (supply->size)
-        text_add_format(&label, "[%s]", supply->size->text);
-    for (size_t i = 0; i < supply->capacities.count; i++) {
-        const struct formula *constant = supply->capacities.items[i].constant;
+    text_add(&label, group->name);
+    if (group->size)
+        text_add_format(&label, "[%s]", group->size->text);
+    for (size_t i = 0; i < group->capacities.count; i++) {
+        const struct formula *constant = group->capacities.items[i].constant;
         text_add_format(&label, "%s%s", i ? ", " : "\ncapacity ",
                         constant ? constant->text : "in steps");
     }
@@ -81,8 +81,8 @@ static void draw_supply(struct diagram *out, const struct supply_description *su
 void process_draw(const struct description *base, struct diagram *out) {
     const struct process_model_description *description =
         (const struct process_model_description *)base;
-    for (size_t i = 0; i < description->supply_names.count; i++)
-        draw_supply(out, &description->supplies[i], i);
+    for (size_t i = 0; i < description->group_names.count; i++)
+        draw_group(out, &description->groups[i], i);
     for (size_t i = 0; i < description->process_names.count; i++) {
         const struct process_description *process = &description->processes[i];
         struct process_drawing drawing = {description, out, {'p', i}, {0}};

@@ -52,7 +52,7 @@ struct process_probe {
 };
 
 /* An entry of `resources`. */
-struct supply {
+struct resource_group {
     const char *name;
     uint32_t first, count; /* its resources */
     bool is_array, overtaking;
@@ -64,7 +64,7 @@ struct supply {
 
 struct process_resource {
     const char *name;
-    const struct supply *supply;
+    const struct resource_group *group;
     double capacity, greatest; /* at time 0, and ever; they may be infinite */
     bool is_scheduled;
 };
@@ -77,7 +77,7 @@ struct capacity_schedule {
 
 /* One resource of a seize or a release. */
 struct need {
-    const struct supply *supply;
+    const struct resource_group *group;
     uint32_t index, units; /* registers */
     bool is_all;           /* a release with no number */
 };
@@ -139,8 +139,8 @@ struct process_model {
     const struct state *state;
     const struct routine *until; /* or NULL */
     uint32_t entry, exit;        /* instructions that run what comes next, and that return */
-    size_t supply_count, process_count, topic_count;
-    struct supply *supplies;
+    size_t group_count, process_count, topic_count;
+    struct resource_group *groups;
     struct process *processes;
     ARRAY(struct process_resource) resources;
     ARRAY(struct capacity_schedule) schedules;

@@ -159,7 +159,7 @@ const struct model *process_bind(const struct description *description,
     model->is_traced = binding->traced;
     model->process_count = translator.description->process_names.count;
     model->processes = ARENA_NEW(arena, struct process, model->process_count);
-    supplies_bind(&translator);
+    capacities_bind(&translator);
     names_prepare(&translator);
     watches_prepare(&translator);
     bind_state(&translator);

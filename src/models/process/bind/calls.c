@@ -89,7 +89,7 @@ static uint32_t compile_option(struct compiler *compiler, const struct syntax *o
 
 static _Noreturn void refuse_resource(const struct translator *translator,
                                       const struct syntax *call, const struct syntax *argument) {
-    const struct names *known = &translator->description->supply_names;
+    const struct names *known = &translator->description->group_names;
     if (argument->kind == SYNTAX_NAME || argument->kind == SYNTAX_INDEX)
         assembler_refuse(translator->compiler, argument, "unknown resource \"%s\"; %s",
                          argument->name,
@@ -104,7 +104,7 @@ static _Noreturn void refuse_resource(const struct translator *translator,
 
 /* Whether it is a name that has no value, and is spelt much like a resource. */
 static bool is_misspelt(const struct translator *translator, const struct syntax *argument) {
-    const struct names *known = &translator->description->supply_names;
+    const struct names *known = &translator->description->group_names;
     struct compiler *compiler = translator->compiler;
     return (argument->kind == SYNTAX_NAME || argument->kind == SYNTAX_INDEX) &&
            !compile_find_local(compiler, argument->name) &&
@@ -117,21 +117,21 @@ static void compile_needs(struct translator *translator, const struct syntax *ca
                           struct site *site) {
     struct compiler *compiler = translator->compiler;
     struct need *needs = ARENA_NEW(translator->arena, struct need, call->count), *last = NULL;
-    size_t supply = NAME_ABSENT;
+    size_t group = NAME_ABSENT;
     SYNTAX_EACH (argument, call) {
         if (argument->argument_name)
             continue;
-        size_t previous = supply;
-        supply = process_supply_named(translator->description, argument, previous);
-        if (supply == NAME_ABSENT && (previous == NAME_ABSENT || is_misspelt(translator, argument)))
+        size_t previous = group;
+        group = process_group_named(translator->description, argument, previous);
+        if (group == NAME_ABSENT && (previous == NAME_ABSENT || is_misspelt(translator, argument)))
             refuse_resource(translator, call, argument);
-        if (supply == NAME_ABSENT) {
+        if (group == NAME_ABSENT) {
             last->units = assembler_hold(compiler, compile_value(compiler, argument));
             last->is_all = false;
             continue;
         }
         last = &needs[site->need_count++];
-        *last = names_compile_resource(translator, argument, supply);
+        *last = names_compile_resource(translator, argument, group);
         last->units = assembler_hold(compiler, operand_constant(1));
         last->is_all = true;
     }
@@ -153,16 +153,16 @@ static struct operand compile_seize(struct translator *translator, const struct 
     bool preempts = options[2] && !(compile_fold(compiler, options[2], &known) && known == 0);
     translator->model->preempts |= preempts;
     for (uint32_t i = 0; i < site.need_count; i++) {
-        struct supply *supply =
-            translator->model->supplies + (site.needs[i].supply - translator->model->supplies);
-        supply->is_seized = true;
-        supply->is_seized_unseen |= supply->seen_in != translator->stretch;
-        supply->is_preempted |= preempts;
-        supply->has_priorities |= options[1] != NULL;
-        supply->has_timeouts |= options[0] != NULL;
-        supply->is_seized_with_others |= site.need_count > 1;
+        struct resource_group *group =
+            translator->model->groups + (site.needs[i].group - translator->model->groups);
+        group->is_seized = true;
+        group->is_seized_unseen |= group->seen_in != translator->stretch;
+        group->is_preempted |= preempts;
+        group->has_priorities |= options[1] != NULL;
+        group->has_timeouts |= options[0] != NULL;
+        group->is_seized_with_others |= site.need_count > 1;
     }
-    const struct supply *first = site.needs->supply;
+    const struct resource_group *first = site.needs->group;
     bool is_one = call->count == 1 && !first->is_array;
     return close_pause(translator, call, site, is_one ? HOST_SEIZE_ONE : HOST_SEIZE, first->first);
 }

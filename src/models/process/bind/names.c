@@ -28,13 +28,13 @@ static struct process_probe find_probe(const struct translator *translator, cons
         value = value_named(name, VALUE_EMPTY, VALUE_EMPTY);
     if (dot) {
         const char *subject = arena_substring(translator->arena, name, (size_t)(dot - name));
-        size_t supply = names_find(&description->supply_names, subject);
+        size_t group = names_find(&description->group_names, subject);
         index = names_find(&description->process_names, subject);
         if (index != NAME_ABSENT) {
             value = value_named(dot + 1, VALUE_IN_SYSTEM, VALUE_DEPARTED);
-        } else if (supply != NAME_ABSENT && !translator->model->supplies[supply].is_array) {
+        } else if (group != NAME_ABSENT && !translator->model->groups[group].is_array) {
             value = value_named(dot + 1, VALUE_FREE, VALUE_CAPACITY);
-            index = translator->model->supplies[supply].first;
+            index = translator->model->groups[group].first;
         }
     }
     return value == NAME_ABSENT ? (struct process_probe){.index = NAME_ABSENT}
@@ -49,8 +49,8 @@ static size_t find_value(const struct scope *scope, const char *name) {
     translator->model->knows_kin |= probe.value == VALUE_CHILDREN;
     if (probe.value <= VALUE_CAPACITY)
         translator->model
-            ->supplies[translator->model->resources.items[probe.index].supply -
-                       translator->model->supplies]
+            ->groups[translator->model->resources.items[probe.index].group -
+                     translator->model->groups]
             .seen_in = translator->stretch;
     if (probe.value == VALUE_SELF)
         translator->process->is_known_by_id = true;
@@ -62,11 +62,11 @@ static void list_values(const struct scope *scope, struct names *names) {
     const struct translator *translator = owner_of(scope);
     const struct process_model *model = translator->model;
     struct arena *arena = translator->arena;
-    for (size_t i = 0; i < model->supply_count; i++)
-        for (size_t value = VALUE_FREE; !model->supplies[i].is_array && value <= VALUE_CAPACITY;
+    for (size_t i = 0; i < model->group_count; i++)
+        for (size_t value = VALUE_FREE; !model->groups[i].is_array && value <= VALUE_CAPACITY;
              value++)
             names_add(names, arena,
-                      text_format(arena, "%s.%s", model->supplies[i].name, VALUES[value]));
+                      text_format(arena, "%s.%s", model->groups[i].name, VALUES[value]));
     for (size_t i = 0; i < model->process_count; i++)
         for (size_t value = VALUE_IN_SYSTEM; value <= VALUE_DEPARTED; value++)
             names_add(names, arena,
@@ -82,15 +82,15 @@ static const char *explain(const struct scope *scope, const char *name) {
     struct arena *arena = translator->arena;
     const char *dot = strrchr(name, '.');
     const char *subject = dot ? arena_substring(arena, name, (size_t)(dot - name)) : name;
-    size_t supply = names_find(&translator->description->supply_names, subject);
-    if (supply != NAME_ABSENT && (!dot || translator->model->supplies[supply].is_array))
+    size_t group = names_find(&translator->description->group_names, subject);
+    if (group != NAME_ABSENT && (!dot || translator->model->groups[group].is_array))
         return text_format(arena,
                            "\"%s\" is %s, not a number; write %s%s.free, .in_use, .queue_length or "
                            ".capacity",
                            subject,
-                           translator->model->supplies[supply].is_array ? "an array of resources"
-                                                                        : "a resource",
-                           subject, translator->model->supplies[supply].is_array ? "[k]" : "");
+                           translator->model->groups[group].is_array ? "an array of resources"
+                                                                     : "a resource",
+                           subject, translator->model->groups[group].is_array ? "[k]" : "");
     if (!dot && names_find(&translator->description->process_names, name) != NAME_ABSENT)
         return text_format(arena,
                            "\"%s\" is a process, not a number; for a copy's id keep its `self`, or "
@@ -110,31 +110,31 @@ void names_prepare(struct translator *translator) {
 struct need names_compile_resource(struct translator *translator, const struct syntax *node,
                                    size_t number) {
     struct compiler *compiler = translator->compiler;
-    const struct supply *supply = &translator->model->supplies[number];
+    const struct resource_group *group = &translator->model->groups[number];
     bool is_indexed = node->kind == SYNTAX_INDEX;
-    if (supply->is_array ? !is_indexed || node->count > 2 : is_indexed)
-        assembler_refuse(compiler, node, "\"%s\" is %s; write %s%s", supply->name,
-                         supply->is_array ? "an array of resources" : "one resource, with no index",
-                         supply->name, supply->is_array ? "[k]" : "");
+    if (group->is_array ? !is_indexed || node->count > 2 : is_indexed)
+        assembler_refuse(compiler, node, "\"%s\" is %s; write %s%s", group->name,
+                         group->is_array ? "an array of resources" : "one resource, with no index",
+                         group->name, group->is_array ? "[k]" : "");
     struct operand index =
         is_indexed ? compile_value(compiler, node->first->next) : operand_constant(0);
-    return (struct need){.supply = supply, .index = assembler_hold(compiler, index)};
+    return (struct need){.group = group, .index = assembler_hold(compiler, index)};
 }
 
 struct operand names_compile_member(struct translator *translator, const struct syntax *member) {
     struct compiler *compiler = translator->compiler;
-    const struct names *known = &translator->description->supply_names;
+    const struct names *known = &translator->description->group_names;
     const char *name = member->first->name;
-    size_t supply = names_find(known, name);
+    size_t group = names_find(known, name);
     size_t value = value_named(member->name, VALUE_FREE, VALUE_CAPACITY);
-    if (supply == NAME_ABSENT)
+    if (group == NAME_ABSENT)
         assembler_refuse(compiler, member, "unknown resource \"%s\"; %s", name,
                          names_advice(translator->arena, name, known->items, known->count));
     if (value == NAME_ABSENT)
         assembler_refuse(compiler, member, "a resource has no \"%s\"; %s", member->name,
                          names_advice(translator->arena, member->name, VALUES, VALUE_CAPACITY + 1));
-    translator->model->supplies[supply].seen_in = translator->stretch;
-    struct need need = names_compile_resource(translator, member->first, supply);
+    translator->model->groups[group].seen_in = translator->stretch;
+    struct need need = names_compile_resource(translator, member->first, group);
     uint32_t site = calls_add_site(
         translator, (struct site){.needs = arena_copy(translator->arena, &need, 1, sizeof need),
                                   .need_count = 1});

@@ -105,27 +105,27 @@ static bool may_run_short(const struct translator *translator, const struct spaw
     for (const struct site *site = model->sites.items;
          site < model->sites.items + model->sites.count; site++) {
         for (uint32_t i = 0; site->next && i < site->need_count; i++) {
-            if (site->needs[i].supply != resource->supply)
+            if (site->needs[i].group != resource->group)
                 continue;
             bool is_bounded = !site->process->arrivals && site->needs[i].is_all &&
                               !starts->is_spawned[site->process->index];
             most += is_bounded ? (double)site->process->count : INFINITY;
         }
     }
-    return resource->supply->is_seized_with_others || resource->is_scheduled ||
+    return resource->group->is_seized_with_others || resource->is_scheduled ||
            most > resource->capacity;
 }
 
 static void add_resource_metrics(struct translator *translator, const struct names *taken,
                                  const struct spawn_search *starts, size_t index) {
     const struct process_resource *resource = &translator->model->resources.items[index];
-    const struct supply *supply = resource->supply;
-    bool has_line = supply->is_seized_unseen && may_run_short(translator, starts, resource);
+    const struct resource_group *group = resource->group;
+    bool has_line = group->is_seized_unseen && may_run_short(translator, starts, resource);
     for (enum process_measure m = isinf(resource->greatest) ? REPORT_IN_USE : REPORT_UTILIZATION;
          m < REPORT_IN_SYSTEM; m++)
         add_metric(translator, taken, resource->name, (struct process_gauge){m, index},
-                   !supply->is_seized || (m >= REPORT_QUEUE_LENGTH && !has_line) ||
-                       (m == REPORT_ABANDON_PROBABILITY && !supply->has_timeouts));
+                   !group->is_seized || (m >= REPORT_QUEUE_LENGTH && !has_line) ||
+                       (m == REPORT_ABANDON_PROBABILITY && !group->has_timeouts));
 }
 
 static void add_metrics(struct translator *translator, const struct spawn_search *starts) {
@@ -148,18 +148,18 @@ static void add_metrics(struct translator *translator, const struct spawn_search
 }
 
 static void warn_of_resources(const struct translator *translator) {
-    for (size_t i = 0; i < translator->model->supply_count; i++) {
-        const struct supply *supply = &translator->model->supplies[i];
-        if (!supply->is_seized)
+    for (size_t i = 0; i < translator->model->group_count; i++) {
+        const struct resource_group *group = &translator->model->groups[i];
+        if (!group->is_seized)
             warnings_add(translator->binding->warnings, translator->arena, "no_effect",
                          "the resource \"%s\" is never seized; add seize(%s%s) to a process, or "
                          "remove it",
-                         supply->name, supply->name, supply->is_array ? "[k]" : "");
-        if (supply->is_preempted && !supply->has_priorities)
+                         group->name, group->name, group->is_array ? "[k]" : "");
+        if (group->is_preempted && !group->has_priorities)
             warnings_add(translator->binding->warnings, translator->arena, "no_effect",
                          "preempt=true can never take \"%s\", since all who seize it have one "
                          "priority; give the urgent request a lower priority=",
-                         supply->name);
+                         group->name);
     }
 }
 

@@ -26,7 +26,7 @@ struct translator {
 void names_prepare(struct translator *);
 struct operand names_compile_member(struct translator *, const struct syntax *member);
 /* The resource, with its index compiled, that a name or an element stands for. */
-struct need names_compile_resource(struct translator *, const struct syntax *, size_t supply);
+struct need names_compile_resource(struct translator *, const struct syntax *, size_t group);
 
 /* calls.c */
 struct operand calls_compile(struct dialect *, const struct syntax *);
@@ -41,8 +41,8 @@ void watches_note_access(struct dialect *, const struct variable *, const struct
 /* Emits the code that tests a waiter's condition, and notes what that reads. */
 void watches_compile_test(struct translator *, const struct syntax *condition, uint32_t site);
 
-/* supplies.c */
-void supplies_bind(struct translator *);
+/* capacities.c */
+void capacities_bind(struct translator *);
 
 /* review.c. Once all is compiled: the metrics that come unasked, and the warnings. */
 void review_model(struct translator *);

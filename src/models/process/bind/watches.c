@@ -55,16 +55,15 @@ static void watch_whole(const struct syntax *node, void *context) {
     if (!name || compile_find_local(compiler, name))
         return;
     const struct variable *variable = compile_find_variable(compiler, name);
-    size_t supply = names_find(&translator->description->supply_names, name);
+    size_t group = names_find(&translator->description->group_names, name);
     size_t probe = translator->scope.find_value(&translator->scope, name);
     if (variable)
         compile_note_access(compiler, variable, NULL, false);
     if (probe != NAME_ABSENT)
         assembler_result(compiler, node, OP_READ, (struct instruction){.c = (uint32_t)probe});
-    for (uint32_t i = 0; supply != NAME_ABSENT && i < translator->model->supplies[supply].count;
-         i++) {
+    for (uint32_t i = 0; group != NAME_ABSENT && i < translator->model->groups[group].count; i++) {
         *ARRAY_PUSH(translator->arena, &translator->model->probes) =
-            (struct process_probe){VALUE_FREE, translator->model->supplies[supply].first + i};
+            (struct process_probe){VALUE_FREE, translator->model->groups[group].first + i};
         assembler_result(compiler, node, OP_READ,
                          (struct instruction){.c = (uint32_t)translator->model->probes.count - 1});
     }

@@ -129,7 +129,7 @@ static int by_id(const void *left, const void *right) {
 static struct copies find_waiters(const struct process_run *run, struct arena *arena) {
     struct copies waiters = {0};
     for (size_t p = 0; p < run->model->process_count; p++) {
-        const struct pool *pool = &run->processes[p].copies;
+        const struct item_pool *pool = &run->processes[p].copies;
         for (size_t c = 0; c < pool->chunks.count; c++) {
             for (size_t i = 0; i < pool->chunks.items[c].count; i++) {
                 const struct copy *copy =
@@ -188,8 +188,7 @@ static void show_event(const struct process_run *run, const struct event *event,
         shown.name = text_format(arena, "%s.timeout", shown.name);
     } else if (kind == TIMED_CAPACITY) {
         uint32_t first = ((const struct schedule_state *)subject)->schedule->first;
-        shown.name =
-            text_format(arena, "%s.capacity", run->resources[first].resource->supply->name);
+        shown.name = text_format(arena, "%s.capacity", run->resources[first].resource->group->name);
     } else {
         shown.name = text_format(
             arena, "%s.%s", ((const struct process_state *)subject)->process->description->name,

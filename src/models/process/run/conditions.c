@@ -2,12 +2,12 @@
  * those on it; a test that fails signs them up afresh, for just what it read. */
 #include "models/process/run/run.h"
 
-void conditions_watch(struct process_run *run, struct watch **topic) {
+void conditions_watch(struct process_run *run, struct interest **topic) {
     struct copy *copy = run->running;
     if (!run->is_testing || (*topic && (*topic)->copy == copy))
         return;
-    struct watch *watch = pool_take(&run->watches, run->setup.arena);
-    *watch = (struct watch){copy->watches, *topic, topic, copy};
+    struct interest *watch = item_pool_take(&run->watches, run->setup.arena);
+    *watch = (struct interest){copy->watches, *topic, topic, copy};
     if (*topic)
         (*topic)->link = &watch->next;
     *topic = copy->watches = watch;
@@ -15,13 +15,13 @@ void conditions_watch(struct process_run *run, struct watch **topic) {
 
 void conditions_drop_watches(struct process_run *run, struct copy *copy) {
     while (copy->watches) {
-        struct watch *watch = copy->watches;
+        struct interest *watch = copy->watches;
         copy->watches = watch->sibling;
         if (watch->link)
             *watch->link = watch->next;
         if (watch->link && watch->next)
             watch->next->link = watch->link;
-        pool_give(&run->watches, watch);
+        item_pool_give(&run->watches, watch);
     }
 }
 
@@ -37,8 +37,8 @@ void conditions_mark(struct process_run *run, struct copy *copy) {
     heap[at] = (struct marked_waiter){copy->waiter, copy};
 }
 
-void conditions_mark_all(struct process_run *run, struct watch **topic) {
-    for (struct watch *watch = *topic; watch; watch = watch->next) {
+void conditions_mark_all(struct process_run *run, struct interest **topic) {
+    for (struct interest *watch = *topic; watch; watch = watch->next) {
         watch->link = NULL;
         conditions_mark(run, watch->copy);
     }

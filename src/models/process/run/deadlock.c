@@ -28,7 +28,7 @@ static bool is_stuck(const struct copy *copy) {
 static void lock(struct process_run *run, const struct copy *copy, double sign, bool is_final) {
     for (const struct claim *claim = copy->claims; claim; claim = claim->sibling) {
         struct resource_state *state = &run->resources[claim->resource];
-        if (claim->state == CLAIM_HELD && (is_final || !state->resource->supply->is_preempted))
+        if (claim->state == CLAIM_HELD && (is_final || !state->resource->group->is_preempted))
             state->locked += sign * claim->units;
         run->search_credit -= 1;
     }
@@ -70,7 +70,7 @@ static bool strike_off(struct process_run *run, const struct claim *claim, bool 
         const struct resource_state *state = &run->resources[part->resource];
         if (is_of_request(part, claim) &&
             (part->units > state->resource->greatest - state->locked ||
-             (part != state->front && !state->resource->supply->overtaking)))
+             (part != state->front && !state->resource->group->overtaking)))
             return false;
     }
     for (struct claim *part = copy->claims; part; part = part->sibling) {
@@ -91,7 +91,7 @@ static bool strike_off_line(struct process_run *run, const struct resource_state
     for (const struct claim *claim = state->front; claim; claim = claim->next) {
         if (claim->is_stuck && strike_off(run, claim, is_final))
             has_moved = true;
-        else if (claim->is_stuck && !state->resource->supply->overtaking)
+        else if (claim->is_stuck && !state->resource->group->overtaking)
             break;
     }
     return has_moved;

@@ -9,13 +9,13 @@ enum {
 
 static void set_up_resource(struct process_run *run, struct resource_state *state,
                             const struct process_resource *resource) {
-    const struct supply *supply = resource->supply;
+    const struct resource_group *group = resource->group;
     state->resource = resource;
     state->capacity = resource->capacity;
     state->duty.value = isinf(resource->greatest) ? 0 : resource->capacity;
     state->is_plain = !run->is_logged && !resource->is_scheduled && resource->capacity >= 1 &&
-                      !supply->overtaking && !supply->is_preempted && !supply->has_priorities &&
-                      !supply->is_seized_with_others;
+                      !group->overtaking && !group->is_preempted && !group->has_priorities &&
+                      !group->is_seized_with_others;
 }
 
 static struct time_average *average_of(const struct process_run *run, struct process_gauge gauge) {
@@ -35,13 +35,13 @@ static void attach_observers(struct process_run *run) {
         else if (gauge.measure == REPORT_RESPONSE_TIME)
             run->processes[gauge.index].response.observer = observers[i];
         else
-            *ARRAY_PUSH(run->setup.arena, &run->levels) =
-                (struct level){.observer = observers[i], .value = &average_of(run, gauge)->value};
+            *ARRAY_PUSH(run->setup.arena, &run->levels) = (struct watched_level){
+                .observer = observers[i], .value = &average_of(run, gauge)->value};
     }
 }
 
 static void show_levels(struct process_run *run) {
-    for (struct level *level = run->levels.items;
+    for (struct watched_level *level = run->levels.items;
          level && level < run->levels.items + run->levels.count; level++) {
         observer_add_span(level->observer, level->last, run_now(run) - level->since);
         level->last = *level->value;
@@ -67,11 +67,11 @@ static struct simulation *create(const struct model *base, const struct setup *s
         .resources = ARENA_NEW(arena, struct resource_state, model->resources.count),
         .arrival = EVENT_NEVER,
         .claims = {.item_size = sizeof(struct claim)},
-        .watches = {.item_size = sizeof(struct watch)},
+        .watches = {.item_size = sizeof(struct interest)},
         .kin = {.item_size = sizeof(struct kin)},
         .cuts_holds = model->interrupts || model->preempts || model->is_traced,
         .is_logged = model->is_traced || setup->visits,
-        .topics = ARENA_NEW(arena, struct watch *, model->topic_count),
+        .topics = ARENA_NEW(arena, struct interest *, model->topic_count),
         .search_credit = FIRST_SEARCH_CREDIT,
         .setup = *setup,
         .deeds = {.arena = arena},

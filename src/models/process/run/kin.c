@@ -40,7 +40,7 @@ static void grow(struct process_run *run) {
 void kin_add(struct process_run *run, struct copy *copy) {
     if (run->live > run->buckets.count)
         grow(run);
-    struct kin *kin = pool_take(&run->kin, run->setup.arena);
+    struct kin *kin = item_pool_take(&run->kin, run->setup.arena);
     *kin = (struct kin){.copy = copy};
     put(run, kin);
 }
@@ -56,5 +56,5 @@ void kin_remove(struct process_run *run, const struct copy *copy) {
         parent->children--;
         conditions_tell(run, &parent->of_children);
     }
-    pool_give(&run->kin, kin);
+    item_pool_give(&run->kin, kin);
 }

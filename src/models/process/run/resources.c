@@ -49,7 +49,7 @@ static bool is_takeable(const struct claim *holding, const struct claim *by) {
 static bool can_have(const struct process_run *run, const struct claim *claim) {
     const struct resource_state *state = resource_of(run, claim);
     double lacking = state->in_use.value + claim->units - state->capacity;
-    if (claim != state->line.first && !state->resource->supply->overtaking)
+    if (claim != state->line.first && !state->resource->group->overtaking)
         return false;
     for (const struct claim *holding = claim->preempts ? state->holders.last : NULL;
          lacking > 0 && is_takeable(holding, claim); holding = holding->previous)
@@ -81,7 +81,7 @@ static void discard(struct process_run *run, struct claim *claim) {
     while (*link != claim)
         link = &(*link)->sibling;
     *link = claim->sibling;
-    pool_give(&run->claims, claim);
+    item_pool_give(&run->claims, claim);
 }
 
 static void take_from(struct process_run *run, struct claim *holding, uint32_t units) {
@@ -92,7 +92,7 @@ static void take_from(struct process_run *run, struct claim *holding, uint32_t u
         accounts_note_claim(run, holding, units, DEED_LOSES);
     add_in_use(run, state, -(double)units);
     if (!debt) {
-        debt = pool_take(&run->claims, run->setup.arena);
+        debt = item_pool_take(&run->claims, run->setup.arena);
         *debt = *holding;
         debt->units = 0;
         debt->preempts = false;
@@ -128,7 +128,7 @@ static void begin_use(struct process_run *run, struct claim *claim) {
     double now = run_now(run);
     take(run, claim);
     claim->start = now;
-    if (state->resource->supply->is_preempted)
+    if (state->resource->group->is_preempted)
         claim_line_insert(&state->holders, claim, run->setup.arena);
     tally_add(&state->wait,
               state->wait.observer ? clock_between(claim->arrival, now) : now - claim->arrival);
@@ -164,11 +164,11 @@ static void meet(struct process_run *run, struct copy *copy) {
 
 static struct claim *first_to_go(const struct process_run *run,
                                  const struct resource_state *state) {
-    const struct supply *supply = state->resource->supply;
-    if (state->in_use.value >= state->capacity && !supply->is_preempted)
+    const struct resource_group *group = state->resource->group;
+    if (state->in_use.value >= state->capacity && !group->is_preempted)
         return NULL;
     for (struct claim *claim = state->line.first; claim;
-         claim = supply->overtaking ? claim->next : NULL)
+         claim = group->overtaking ? claim->next : NULL)
         if (can_be_met(run, claim))
             return claim;
     return NULL;
@@ -203,12 +203,12 @@ static void hand_on(struct process_run *run) {
 
 struct resource_state *resources_find(struct process_run *run, const struct instruction *at,
                                       const struct need *need) {
-    const struct supply *supply = need->supply;
+    const struct resource_group *group = need->group;
     double index = run->registers[need->index];
-    if (!(index >= 0 && index < supply->count && index == (uint32_t)index))
-        machine_fail_index(run->machine, at, &(struct variable){.name = supply->name}, index,
-                           supply->count);
-    return &run->resources[supply->first + (uint32_t)index];
+    if (!(index >= 0 && index < group->count && index == (uint32_t)index))
+        machine_fail_index(run->machine, at, &(struct variable){.name = group->name}, index,
+                           group->count);
+    return &run->resources[group->first + (uint32_t)index];
 }
 
 static uint32_t units_of(const struct process_run *run, const struct instruction *at,
@@ -218,7 +218,7 @@ static uint32_t units_of(const struct process_run *run, const struct instruction
         machine_fail(run->machine, at,
                      "%s units of \"%s\" will not do; give a whole number from 0 to %.0f, or keep "
                      "an amount in the state and use wait_until",
-                     NUMBER_TEXT(units), need->supply->name, MOST_UNITS);
+                     NUMBER_TEXT(units), need->group->name, MOST_UNITS);
     return (uint32_t)units;
 }
 
@@ -315,7 +315,7 @@ static void give_back(struct process_run *run, struct claim *claim, uint32_t uni
     if (claim->state == CLAIM_OWED) {
         leave_line(run, claim);
         claim->copy->debts--;
-    } else if (state->resource->supply->is_preempted) {
+    } else if (state->resource->group->is_preempted) {
         claim_line_remove(&state->holders, claim);
     }
     discard(run, claim);

@@ -52,7 +52,7 @@ INLINE struct copy *create_copy(struct process_run *run, struct process_state *s
     const struct process *process = state->process;
     if (RARELY(++run->live > MOST_COPIES))
         fail_count(run, at);
-    struct copy *copy = pool_take(&state->copies, run->setup.arena);
+    struct copy *copy = item_pool_take(&state->copies, run->setup.arena);
     copy->site = &process->start;
     copy->claims = NULL;
     copy->id = ++run->last_id;
@@ -205,7 +205,7 @@ INLINE bool give_back_plainly(struct process_run *run, struct claim *claim) {
         return false;
     double now = run_now(run), in_use = state->in_use.value - claim->units;
     run->running->claims = claim->sibling;
-    pool_give(&run->claims, claim);
+    item_pool_give(&run->claims, claim);
     while ((claim = state->line.first) && in_use + claim->units <= state->capacity) {
         struct copy *copy = claim->copy;
         state->line.first = claim->next;
@@ -244,7 +244,7 @@ static const struct instruction *end_routine(void *context, const struct instruc
         kin_remove(run, copy);
     copy->state = COPY_ENDED;
     run->live--;
-    pool_give(&state->copies, copy);
+    item_pool_give(&state->copies, copy);
     return run_next(run);
 }
 
@@ -323,7 +323,7 @@ static const struct instruction *release_routine(void *context, const struct ins
     const struct need *need = site->needs;
     struct claim *latest = run->running->claims;
     bool is_just_latest = latest && site->need_count == 1 && need->is_all &&
-                          !need->supply->is_array && latest->resource == need->supply->first;
+                          !need->group->is_array && latest->resource == need->group->first;
     for (const struct claim *claim = latest; is_just_latest && claim->sibling;
          claim = claim->sibling)
         is_just_latest = claim->sibling->resource != latest->resource;
@@ -365,7 +365,8 @@ static const struct instruction *unmet_routine(void *context, const struct instr
 }
 
 /* An index that is out of range is left for the instruction that follows to refuse. */
-static struct watch **element_topic(const struct process_run *run, const struct instruction *at) {
+static struct interest **element_topic(const struct process_run *run,
+                                       const struct instruction *at) {
     const struct topics *topics = &run->model->topics.items[at->c];
     double element = run->registers[at->b];
     bool is_one = element >= 0 && element < topics->element_count;
@@ -380,7 +381,7 @@ static const struct instruction *watch_routine(void *run, const struct instructi
 static const struct instruction *change_routine(void *context, const struct instruction *at) {
     struct process_run *run = context;
     const struct topics *topics = &run->model->topics.items[at->c];
-    struct watch **whole = &run->topics[topics->whole], **element = element_topic(run, at);
+    struct interest **whole = &run->topics[topics->whole], **element = element_topic(run, at);
     conditions_tell(run, whole);
     conditions_tell(run, element);
     for (size_t i = 1; element == whole && i <= topics->element_count; i++)

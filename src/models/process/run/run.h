@@ -10,7 +10,7 @@
 #include "kernel/event_list.h"
 #include "lang/machine/machine_state.h"
 #include "models/process/model.h"
-#include "models/process/run/pool.h"
+#include "models/process/run/item_pool.h"
 
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
 
@@ -42,8 +42,8 @@ enum copy_state {
 
 struct copy {
     union {
-        struct copy *next;     /* among the ready */
-        struct watch *watches; /* while it waits for a condition */
+        struct copy *next;        /* among the ready */
+        struct interest *watches; /* while it waits for a condition */
     };
     const struct site *site; /* where it paused last, or its start */
     struct claim *claims;    /* the newest first, so a request that waits is at the front */
@@ -96,8 +96,8 @@ struct claim_line {
 };
 
 /* A waiter's interest in a topic, which is the head of a list of these. */
-struct watch {
-    struct watch *sibling, *next, **link; /* the last is NULL once the topic has changed */
+struct interest {
+    struct interest *sibling, *next, **link; /* the last is NULL once the topic has changed */
     struct copy *copy;
 };
 
@@ -107,7 +107,7 @@ struct resource_state {
     struct claim_line line;
     struct tally wait;
     double waited, timed_out, interrupted; /* requests */
-    struct watch *watchers;
+    struct interest *watchers;
     /* First come, first served, with a fixed capacity, and never asked for along with another. */
     bool is_plain;
     bool is_unsettled;
@@ -120,11 +120,11 @@ struct resource_state {
 };
 
 struct process_state {
-    struct pool copies;
+    struct item_pool copies;
     struct time_average in_system;
     struct tally response;
     double started;
-    struct watch *watchers;
+    struct interest *watchers;
     const struct process *process;
     struct arrival_cursor arrivals;
 };
@@ -139,7 +139,7 @@ struct kin {
     struct kin *next; /* in its bucket */
     struct copy *copy;
     uint64_t parent, children;
-    struct watch *of_life, *of_children;
+    struct interest *of_life, *of_children;
 };
 
 struct marked_waiter {
@@ -148,7 +148,7 @@ struct marked_waiter {
 };
 
 /* A time average that has an observer. */
-struct level {
+struct watched_level {
     struct observer *observer;
     const double *value;
     double last, since;
@@ -170,14 +170,14 @@ struct process_run {
     double time_limit;
     struct event arrival; /* one source's next, which so need not pass through the list */
     uint64_t last_id, last_request;
-    struct pool claims, watches, kin;
+    struct item_pool claims, watches, kin;
     size_t live;
     bool cuts_holds, is_logged; /* the second by a trace or --visits */
     bool is_testing;
-    struct watch **topics;
+    struct interest **topics;
     ARRAY(struct kin *) buckets;
     ARRAY(struct resource_state *) unsettled; /* whose lines may now move */
-    ARRAY(struct level) levels;
+    ARRAY(struct watched_level) levels;
 
     const char *other_event; /* where `running` is NULL */
     size_t pending_changes;  /* of capacity */
@@ -247,7 +247,7 @@ static inline struct claim *resources_new_claim(struct process_run *run,
     if (RARELY(!run->claims.free && run->claims.count > MOST_CLAIMS))
         resources_fail_count(run, at);
     struct copy *copy = run->running;
-    struct claim *claim = pool_take(&run->claims, run->setup.arena);
+    struct claim *claim = item_pool_take(&run->claims, run->setup.arena);
     claim->sibling = copy->claims;
     claim->copy = copy;
     claim->priority = 0;
@@ -274,14 +274,14 @@ void claim_line_remove(struct claim_line *, struct claim *);
 
 /* conditions.c */
 /* Signs the running copy up for the topic, if its condition is being tested. */
-void conditions_watch(struct process_run *, struct watch **topic);
+void conditions_watch(struct process_run *, struct interest **topic);
 void conditions_mark(struct process_run *, struct copy *);
-void conditions_mark_all(struct process_run *, struct watch **topic);
+void conditions_mark_all(struct process_run *, struct interest **topic);
 void conditions_drop_watches(struct process_run *, struct copy *);
 /* The longest waiter among the marked, which is then unmarked; or NULL. */
 struct copy *conditions_take_marked(struct process_run *);
 
-static inline void conditions_tell(struct process_run *run, struct watch **topic) {
+static inline void conditions_tell(struct process_run *run, struct interest **topic) {
     if (RARELY(*topic))
         conditions_mark_all(run, topic);
 }

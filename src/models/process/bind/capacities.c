@@ -7,23 +7,23 @@ enum {
 };
 #define MOST_UNITS 1e9
 
-static void add_resources(struct translator *translator, struct supply *supply, size_t count,
+static void add_resources(struct translator *translator, struct resource_group *group, size_t count,
                           struct process_resource resource, const struct place *place) {
     struct process_model *model = translator->model;
     if (count > MOST_RESOURCES - model->resources.count)
         place_refuse(translator->arena, place,
                      "there are more than the limit of %d resources; give one resource more units",
                      MOST_RESOURCES);
-    resource.supply = supply;
-    for (size_t i = 0; i < count; i++, supply->count++) {
-        resource.name = supply->is_array
-                            ? text_format(translator->arena, "%s[%u]", supply->name, supply->count)
-                            : supply->name;
+    resource.group = group;
+    for (size_t i = 0; i < count; i++, group->count++) {
+        resource.name = group->is_array
+                            ? text_format(translator->arena, "%s[%u]", group->name, group->count)
+                            : group->name;
         *ARRAY_PUSH(translator->arena, &model->resources) = resource;
     }
 }
 
-static void add_constant(struct translator *translator, struct supply *supply, size_t count,
+static void add_constant(struct translator *translator, struct resource_group *group, size_t count,
                          double capacity, const struct place *place) {
     if (capacity != INFINITY &&
         !(capacity >= 0 && capacity <= MOST_UNITS && capacity == floor(capacity)))
@@ -31,11 +31,11 @@ static void add_constant(struct translator *translator, struct supply *supply, s
             translator->arena, place,
             "a capacity of %s will not do; give a whole number from 0 to %.0f, or infinity",
             NUMBER_TEXT(capacity), MOST_UNITS);
-    add_resources(translator, supply, count,
+    add_resources(translator, group, count,
                   (struct process_resource){.capacity = capacity, .greatest = capacity}, place);
 }
 
-static void add_steps(struct translator *translator, struct supply *supply, size_t count,
+static void add_steps(struct translator *translator, struct resource_group *group, size_t count,
                       const struct steps_description *given) {
     struct process_model *model = translator->model;
     struct steps steps = steps_bind(given, true, MOST_UNITS, translator->binding);
@@ -43,21 +43,22 @@ static void add_steps(struct translator *translator, struct supply *supply, size
         *ARRAY_PUSH(translator->arena, &model->schedules) =
             (struct capacity_schedule){steps, (uint32_t)model->resources.count, (uint32_t)count};
     model->model.period = steps_common_period(model->model.period, steps.period);
-    add_resources(translator, supply, count,
+    add_resources(translator, group, count,
                   (struct process_resource){.capacity = steps.values[0],
                                             .greatest = steps_greatest(&steps),
                                             .is_scheduled = steps.count > 1},
                   &given->place);
 }
 
-static void bind_supply(struct translator *translator, const struct supply_description *given,
-                        struct supply *supply) {
+static void bind_group(struct translator *translator,
+                       const struct resource_group_description *given,
+                       struct resource_group *group) {
     const struct parameters *parameters = &translator->binding->parameters;
     struct arena *arena = translator->arena;
-    *supply = (struct supply){.name = given->name,
-                              .first = (uint32_t)translator->model->resources.count,
-                              .is_array = given->is_listed || given->size,
-                              .overtaking = given->overtaking};
+    *group = (struct resource_group){.name = given->name,
+                                     .first = (uint32_t)translator->model->resources.count,
+                                     .is_array = given->is_listed || given->size,
+                                     .overtaking = given->overtaking};
     size_t size = given->size ? (size_t)formula_whole_number(given->size, parameters, 1,
                                                              MOST_RESOURCES, arena)
                               : 1;
@@ -65,25 +66,25 @@ static void bind_supply(struct translator *translator, const struct supply_descr
         const struct formula *constant = given->capacities.items[i].constant;
         struct constant_array list = {0};
         if (!constant) {
-            add_steps(translator, supply, size, &given->capacities.items[i].steps);
+            add_steps(translator, group, size, &given->capacities.items[i].steps);
         } else if (!formula_array(constant, parameters, arena, &list)) {
-            add_constant(translator, supply, size, formula_extended(constant, parameters, arena),
+            add_constant(translator, group, size, formula_extended(constant, parameters, arena),
                          &constant->place);
-        } else if (supply->is_array || list.rank > 1) {
+        } else if (group->is_array || list.rank > 1) {
             place_refuse(arena, &constant->place,
                          "an array of resources has one index; give one list of capacities, or one "
                          "capacity and a \"size\"");
         }
-        supply->is_array |= list.rank > 0;
+        group->is_array |= list.rank > 0;
         for (size_t j = 0; j < list.count; j++)
-            add_constant(translator, supply, 1, list.values[j], &constant->place);
+            add_constant(translator, group, 1, list.values[j], &constant->place);
     }
 }
 
-void supplies_bind(struct translator *translator) {
+void capacities_bind(struct translator *translator) {
     struct process_model *model = translator->model;
-    model->supply_count = translator->description->supply_names.count;
-    model->supplies = ARENA_NEW(translator->arena, struct supply, model->supply_count);
-    for (size_t i = 0; i < model->supply_count; i++)
-        bind_supply(translator, &translator->description->supplies[i], &model->supplies[i]);
+    model->group_count = translator->description->group_names.count;
+    model->groups = ARENA_NEW(translator->arena, struct resource_group, model->group_count);
+    for (size_t i = 0; i < model->group_count; i++)
+        bind_group(translator, &translator->description->groups[i], &model->groups[i]);
 }

@@ -1,0 +1,81 @@
+"""The rows for the process model."""
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+from typing import Iterator
+
+from harness import Job, Json, Outcome, Row
+from jobs import MM1, Bench, cost, lacks_simpy, speed
+from models import LOAD
+
+QUEUE: Json = {
+    "type": "process", "resources": {"server": 1},
+    "processes": {"Customer": {"rate": LOAD, "do": "seize(server); hold(exponential(mean=1))"}}}
+QUEUE_TRUTH = {"server.wait": MM1["wait"], "Customer.response_time": MM1["response_time"]}
+STATION = Path(__file__).parents[2] / "experiments/filling_station.json"
+STATION_TRUTH = {"Car.response_time": 41.32, "Lorry.throughput": 100.5 / 86400}
+CROWD = 1000000
+
+
+def queue_rows(bench: Bench) -> Iterator[Row]:
+    job = bench.steady(QUEUE, 1e7, truth=QUEUE_TRUTH)
+    what = "M/M/1 as a process"
+    yield Row("process", what, "customer", job, "baseline", bench.baseline(), speed)
+    for name, theirs, missing in bench.queue_peers():
+        yield Row(f"process-{name}", what, "customer", job, name, theirs, speed, missing=missing)
+
+
+def station_row(bench: Bench) -> Row:
+    """The stay of one day has a standard deviation of about a tenth of its mean."""
+    days = 3000 * bench.scale
+    job = bench.until(json.loads(STATION.read_text())["model"], days * 86400, days, STATION_TRUTH,
+                      0.01 + 0.7 / math.sqrt(days))
+    job.experiment = {**(job.experiment or {}),
+                      "parameters": json.loads(STATION.read_text())["parameters"]}
+    theirs = bench.simpy("process_simpy_station.py", max(40, 2 / bench.scale), STATION_TRUTH)
+    assert theirs.start_up
+    theirs = replace(theirs, tolerance=0.01 + 0.7 / math.sqrt(theirs.units),
+                     start_up=replace(theirs.start_up, command=[*theirs.command[:-1], "0"]))
+    return Row("process-station", "the filling station", "day", job, "SimPy", theirs, speed,
+               missing=lacks_simpy())
+
+
+def bytes_each(outcome: Outcome) -> str:
+    return f"{outcome.subject.peak_bytes / outcome.subject.units:.0f} bytes each"
+
+
+def crowd(bench: Bench, count: int, statements: str) -> Job:
+    model = {"type": "process", "state": {"open": 0}, "resources": {"door": 1, "room": "infinity"},
+             "processes": {"One": {"count": count, "do": statements}}}
+    return bench.until(model, 1, count, {"One.in_system": count}, 1e-9)
+
+
+def memory_rows(bench: Bench) -> Iterator[Row]:
+    count = max(1000, round(CROWD * min(bench.scale, 1)))
+    for name, doing, statements in [
+            ("holding", "holding a resource", "seize(room); hold(uniform(2, 3))"),
+            ("queueing", "in a line", "seize(door); hold(2)"),
+            ("waiting", "waiting for a condition", "wait_until(open)")]:
+        job = replace(crowd(bench, count, statements), start_up=crowd(bench, 1, statements))
+        yield Row(f"process-{name}", f"{count:,} processes {doing}", "process", job, "", None,
+                  bytes_each, most_pairs=1)
+
+
+def relay(bench: Bench, bystanders: int) -> Job:
+    """Two pass a turn back and forth, while the others wait on other elements of the same array."""
+    turns = 5e6 * bench.scale
+    model = {"type": "process", "state": {"turn": {"size": bystanders + 2}},
+             "initialize": "turn[0] = 1", "metrics": {"turns": {"observed": True}},
+             "processes": {"Player": {"count": bystanders + 2, "do": [
+                 "while (true) {", "wait_until(turn[index]); hold(1); observe(turns, 1)",
+                 "turn[index] = 0; turn[1 - index] = 1", "}"]}}}
+    return bench.until(model, turns, turns, {"turns": 1}, 1e-9)
+
+
+def rows(bench: Bench) -> Iterator[Row]:
+    yield from queue_rows(bench)
+    yield station_row(bench)
+    yield from memory_rows(bench)
+    yield Row("process-bystanders", "a condition beside 10,000 other waiters", "turn",
+              relay(bench, 10000), "no others", relay(bench, 0), cost)
