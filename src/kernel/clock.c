@@ -1,7 +1,5 @@
 #include "kernel/clock.h"
 
-#include "kernel/event.h"
-
 #define BILLIONTHS_END 0x1p10
 #define CLOCK_NOISE 0x1p-50 /* relative: 4 to 8 units in the last place */
 
@@ -14,11 +12,6 @@ static inline double ticks_at(double time) {
            : time < 0x1p39 ? 600
            : time < 0x1p42 ? 60
                            : 0;
-}
-
-/* Whole numbers, halves, quarters and so on have bits to spare, and their plain sums are exact. */
-static inline bool are_binary(double a, double b) {
-    return ((event_time_key(a) | event_time_key(b)) & 0xFFFFFF) == 0;
 }
 
 static inline double power_of_2_below(double time) {
@@ -43,7 +36,7 @@ static inline bool may_be_billionths(double delay, double magnitude) {
 
 double clock_after_round(double now, double delay) {
     double sum = now + delay, ticks = ticks_at(sum > -now ? sum : -now);
-    if (are_binary(now, delay))
+    if (clock_are_binary(now, delay))
         return sum;
     if (may_be_billionths(delay, sum) && clock_is_count(delay * 1e9) && is_near_tick(now, 1e9, now))
         return (clock_nearest(now * 1e9) + clock_nearest(delay * 1e9)) / 1e9;
@@ -64,7 +57,7 @@ static inline double round_delay(double now, double time, double delay) {
     double magnitude = time > -now ? time : -now, ticks = ticks_at(magnitude);
     if (may_be_billionths(delay, magnitude) && is_near_tick(delay, 1e9, magnitude))
         ticks = 1e9;
-    if (!is_near_tick(delay, ticks, magnitude) || !ticks || are_binary(now, time))
+    if (!is_near_tick(delay, ticks, magnitude) || !ticks || clock_are_binary(now, time))
         return delay;
     double round = clock_nearest(delay * ticks) / ticks, reached = clock_after(now, round);
     return reached == time || reached == clock_round(time) ? round : delay;
@@ -85,14 +78,14 @@ double clock_phase(double time, double period) {
         is_near_tick(size, 1e9, size))
         ticks = 1e9;
     double count = clock_nearest(time * ticks);
-    if (count / ticks != time || !clock_is_count(period * ticks) || are_binary(time, period))
+    if (count / ticks != time || !clock_is_count(period * ticks) || clock_are_binary(time, period))
         return fmod(time, period);
     return fmod(count, clock_nearest(period * ticks)) / ticks;
 }
 
 bool clock_is_decimal(double time) {
     double size = fabs(time);
-    return !are_binary(size, 0) && size != floor(size) &&
+    return !clock_are_binary(size, 0) && size != floor(size) &&
            (clock_is_count(size * ticks_at(size)) ||
             (size < CLOCK_SHORT_DELAY && clock_is_count(size * 1e9)));
 }

@@ -17,6 +17,7 @@
 #include <math.h>
 #include <stdbool.h>
 
+#include "kernel/event.h"
 #include "random/law.h"
 
 #define CLOCK_TICKS 378e6        /* 2^7 3^3 5^6 7: millionths, seconds in a day, days in a week */
@@ -31,6 +32,11 @@ static inline double clock_nearest(double x) {
 /* False for 0, and for what is negative or not finite. */
 static inline bool clock_is_count(double ticks) {
     return fabs(ticks - clock_nearest(ticks)) < ticks * CLOCK_TOLERANCE;
+}
+
+/* Whole numbers, halves, quarters and so on have bits to spare, and their plain sums are exact. */
+static inline bool clock_are_binary(double a, double b) {
+    return ((event_time_key(a) | event_time_key(b)) & 0xFFFFFF) == 0;
 }
 
 /* The slow half of clock_after(). */
