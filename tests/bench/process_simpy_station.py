@@ -49,9 +49,5 @@ def main(days):
                       "Lorry.throughput": totals["lorries"] / seconds}))
 
 
-def rows(bench):
-    return iter(())
-
-
 if __name__ == "__main__":
     main(int(sys.argv[1]))

@@ -14,7 +14,7 @@
 /* The routines, with the operands of their instructions. A value that one gives goes to a. */
 enum host_routine {
     HOST_NEXT,        /* runs whatever comes next */
-    HOST_END,         /* of the copy */
+    HOST_END,         /* of the copy, which is of process c */
     HOST_HOLD,        /* for b, at site c */
     HOST_HOLD_DRAW,   /* the same for the next of stream b, which is continuous */
     HOST_SEIZE,       /* site c */
@@ -58,6 +58,7 @@ struct resource_group {
     bool is_array, overtaking;
     /* What any seize in the model does with it. */
     bool is_seized, is_preempted, has_priorities, is_seized_with_others, has_timeouts;
+    bool is_seized_otherwise; /* than by HOST_SEIZE_ONE */
     bool is_seized_unseen; /* by a process that has not looked at it since its last pause */
     size_t seen_in;        /* while compiling: the stretch between pauses that read it last */
 };
@@ -87,7 +88,9 @@ struct site {
     const struct process *process;
     const uint32_t *frame; /* the registers that last across it */
     uint32_t frame_size, result;
-    uint32_t next, test; /* where it goes on, and where its condition is tested */
+    /* Where it goes on, and where its condition is tested; as indexes until all is compiled. */
+    const struct instruction *next, *test;
+    uint32_t next_index, test_index;
     const struct need *needs;
     uint32_t need_count, priority, timeout, preempt;
     const char *condition;

@@ -45,7 +45,7 @@ static void declare_start(struct translator *translator, struct process *process
                                    .frame = frame,
                                    .frame_size = process->frame_size,
                                    .result = assembler_registers(compiler, 1),
-                                   .next = assembler_here(compiler)};
+                                   .next_index = assembler_here(compiler)};
 }
 
 static void compile_process(struct translator *translator, struct process *process) {
@@ -57,7 +57,7 @@ static void compile_process(struct translator *translator, struct process *proce
     compiler->scope = &translator->scope;
     declare_start(translator, process);
     compile_statement(compiler, compiler->formula->tree);
-    calls_emit(translator, NULL, HOST_END, (struct instruction){0});
+    calls_emit(translator, NULL, HOST_END, (struct instruction){.c = (uint32_t)process->index});
     compiler->locals.count = compiler->yielding_local = 0;
     translator->process = NULL;
 }
@@ -110,6 +110,11 @@ static void bind_state(struct translator *translator) {
                 .first = model->processes[given->metrics.items[i].event].ended, .count = 1};
 }
 
+static void link_site(const struct code *code, struct site *site) {
+    site->next = code->instructions.items + site->next_index;
+    site->test = code->instructions.items + site->test_index;
+}
+
 static void finish(struct translator *translator) {
     struct process_model *model = translator->model;
     struct compiler *compiler = translator->compiler;
@@ -125,6 +130,10 @@ static void finish(struct translator *translator) {
     model->exit = assembler_here(compiler);
     assembler_emit(compiler, NULL, OP_RETURN, (struct instruction){0});
     model->code = compiler_finish(compiler);
+    for (size_t i = 0; i < model->sites.count; i++)
+        link_site(model->code, &model->sites.items[i]);
+    for (size_t i = 0; i < model->process_count; i++)
+        link_site(model->code, &model->processes[i].start);
     review_model(translator);
     model->model.engine = &process_engine;
     model->model.metrics = model->metrics.items;

@@ -39,7 +39,7 @@ static struct site open_pause(struct translator *translator, const struct syntax
 static struct operand close_pause(struct translator *translator, const struct syntax *call,
                                   struct site site, enum host_routine routine, uint32_t b) {
     translator->stretch++;
-    site.next = assembler_here(translator->compiler) + 1;
+    site.next_index = assembler_here(translator->compiler) + 1;
     calls_emit(
         translator, call, routine,
         (struct instruction){.a = site.result, .b = b, .c = calls_add_site(translator, site)});
@@ -150,21 +150,21 @@ static struct operand compile_seize(struct translator *translator, const struct 
     site.priority = compile_option(compiler, options[1]);
     site.preempt = compile_option(compiler, options[2]);
     double known = 0;
+    bool is_one = call->count == 1 && !site.needs->group->is_array;
     bool preempts = options[2] && !(compile_fold(compiler, options[2], &known) && known == 0);
     translator->model->preempts |= preempts;
     for (uint32_t i = 0; i < site.need_count; i++) {
         struct resource_group *group =
             translator->model->groups + (site.needs[i].group - translator->model->groups);
         group->is_seized = true;
+        group->is_seized_otherwise |= !is_one;
         group->is_seized_unseen |= group->seen_in != translator->stretch;
         group->is_preempted |= preempts;
         group->has_priorities |= options[1] != NULL;
         group->has_timeouts |= options[0] != NULL;
         group->is_seized_with_others |= site.need_count > 1;
     }
-    const struct resource_group *first = site.needs->group;
-    bool is_one = call->count == 1 && !first->is_array;
-    return close_pause(translator, call, site, is_one ? HOST_SEIZE_ONE : HOST_SEIZE, first->first);
+    return close_pause(translator, call, site, is_one ? HOST_SEIZE_ONE : HOST_SEIZE, site.needs->group->first);
 }
 
 static void refuse_effect(const struct syntax *node, void *compiler) {
@@ -191,10 +191,10 @@ static struct operand compile_wait(struct translator *translator, const struct s
     compile_branch(compiler, condition, true, &holds);
     uint32_t number = calls_add_site(translator, site);
     calls_emit(translator, call, HOST_WAIT, (struct instruction){.c = number});
-    translator->model->sites.items[number].test = assembler_here(compiler);
+    translator->model->sites.items[number].test_index = assembler_here(compiler);
     watches_compile_test(translator, condition, number);
     assembler_place(compiler, &holds);
-    translator->model->sites.items[number].next = assembler_here(compiler);
+    translator->model->sites.items[number].next_index = assembler_here(compiler);
     return operand_in(site.result);
 }
 
@@ -241,7 +241,7 @@ struct operand calls_compile(struct dialect *dialect, const struct syntax *node)
         return names_compile_member(translator, node);
     check_place(translator, node);
     if (node->kind == SYNTAX_RETURN) {
-        calls_emit(translator, node, HOST_END, (struct instruction){0});
+        calls_emit(translator, node, HOST_END, (struct instruction){.c = (uint32_t)translator->process->index});
         return operand_constant(0);
     }
     struct site site = {0};

@@ -104,7 +104,7 @@ static bool may_run_short(const struct translator *translator, const struct spaw
     double most = 0;
     for (const struct site *site = model->sites.items;
          site < model->sites.items + model->sites.count; site++) {
-        for (uint32_t i = 0; site->next && i < site->need_count; i++) {
+        for (uint32_t i = 0; site->next_index && i < site->need_count; i++) {
             if (site->needs[i].group != resource->group)
                 continue;
             bool is_bounded = !site->process->arrivals && site->needs[i].is_all &&

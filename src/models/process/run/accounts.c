@@ -149,7 +149,7 @@ static struct copies find_waiters(const struct process_run *run, struct arena *a
 const char *accounts_stranded(struct simulation *simulation) {
     const struct process_run *run = (struct process_run *)simulation;
     struct arena *arena = run->setup.arena;
-    if (!run->live || !pauses_are_final(run))
+    if (!pauses_are_final(run))
         return NULL;
     struct copies waiters = find_waiters(run, arena);
     struct text text = {.arena = arena};

@@ -72,3 +72,59 @@ struct copy *conditions_take_marked(struct process_run *run) {
     }
     return NULL;
 }
+
+/* The condition is tested once more, to learn what it reads. */
+const struct instruction *conditions_wait(void *context, const struct instruction *at) {
+    struct process_run *run = context;
+    const struct site *site = &run->sites[at->c];
+    struct copy *copy = run->running;
+    pauses_set_timeout(run, at, run->registers[site->timeout]);
+    run_save_frame(run, site, COPY_WAITING);
+    copy->watches = NULL;
+    copy->is_marked = false;
+    copy->waiter = ++run->last_request;
+    run->is_testing = true;
+    if (run->is_logged)
+        accounts_note_deed(run, "waits until %s", site->condition);
+    return site->test;
+}
+
+const struct instruction *conditions_met(void *context, const struct instruction *at) {
+    struct process_run *run = context;
+    (void)at;
+    run->is_testing = false;
+    conditions_drop_watches(run, run->running);
+    event_list_cancel(&run->list, run->running->timer);
+    return run_begin_event(run, run->running, true);
+}
+
+const struct instruction *conditions_unmet(void *context, const struct instruction *at) {
+    struct process_run *run = context;
+    run->is_testing = false;
+    return dispatch_next(run, at);
+}
+
+/* An index that is out of range is left for the instruction that follows to refuse. */
+static struct interest **element_topic(const struct process_run *run,
+                                       const struct instruction *at) {
+    const struct topics *topics = &run->model->topics.items[at->c];
+    double element = run->registers[at->b];
+    bool is_one = element >= 0 && element < topics->element_count;
+    return &run->topics[topics->whole + (is_one ? 1 + (size_t)element : 0)];
+}
+
+const struct instruction *conditions_read(void *run, const struct instruction *at) {
+    conditions_watch(run, element_topic(run, at));
+    return at + 1;
+}
+
+const struct instruction *conditions_change(void *context, const struct instruction *at) {
+    struct process_run *run = context;
+    const struct topics *topics = &run->model->topics.items[at->c];
+    struct interest **whole = &run->topics[topics->whole], **element = element_topic(run, at);
+    conditions_tell(run, whole);
+    conditions_tell(run, element);
+    for (size_t i = 1; element == whole && i <= topics->element_count; i++)
+        conditions_tell(run, whole + i);
+    return at + 1;
+}

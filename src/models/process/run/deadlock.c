@@ -146,14 +146,15 @@ void deadlock_search(struct process_run *run, bool is_final) {
 }
 
 /* Only a wait that others depend on can close a circle. */
-void deadlock_suspect(struct process_run *run) {
+const struct instruction *deadlock_suspect(struct process_run *run) {
     bool is_depended_on = false;
     for (const struct claim *claim = run->running->claims; claim; claim = claim->sibling)
         is_depended_on |= (claim->state == CLAIM_HELD ? run->resources[claim->resource].line.first
                                                       : claim->next) != NULL;
     if (!is_depended_on || run->running->timer)
-        return;
+        return dispatch_next(run, NULL);
     run->owes_search = true;
     if (++run->search_credit > 0)
         deadlock_search(run, false);
+    return dispatch_next(run, NULL);
 }

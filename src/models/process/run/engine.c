@@ -7,15 +7,51 @@ enum {
     FIRST_SEARCH_CREDIT = 5000
 };
 
-static void set_up_resource(struct process_run *run, struct resource_state *state,
+static host_call *const ROUTINES[HOST_ROUTINE_COUNT] = {
+    [HOST_NEXT] = dispatch_next,
+    [HOST_END] = copies_end,
+    [HOST_HOLD] = dispatch_hold,
+    [HOST_HOLD_DRAW] = dispatch_hold_draw,
+    [HOST_SEIZE] = requests_seize,
+    [HOST_SEIZE_ONE] = requests_seize_one,
+    [HOST_RELEASE] = requests_release,
+    [HOST_WAIT] = conditions_wait,
+    [HOST_MET] = conditions_met,
+    [HOST_UNMET] = conditions_unmet,
+    [HOST_WATCH] = conditions_read,
+    [HOST_CHANGE] = conditions_change,
+    [HOST_READ_MEMBER] = values_read_member,
+    [HOST_SPAWN] = copies_spawn,
+    [HOST_INTERRUPT] = kin_interrupt,
+    [HOST_ALIVE] = kin_alive,
+};
+
+static void set_up_resource(struct resource_state *state,
                             const struct process_resource *resource) {
-    const struct resource_group *group = resource->group;
     state->resource = resource;
     state->capacity = resource->capacity;
     state->duty.value = isinf(resource->greatest) ? 0 : resource->capacity;
-    state->is_plain = !run->is_logged && !resource->is_scheduled && resource->capacity >= 1 &&
-                      !group->overtaking && !group->is_preempted && !group->has_priorities &&
-                      !group->is_seized_with_others;
+}
+
+static void choose_short_ways(struct process_run *run) {
+    for (size_t i = 0; i < run->model->resources.count; i++) {
+        struct resource_state *state = &run->resources[i];
+        state->is_plain = !run->is_logged && !state->resource->is_scheduled &&
+                          state->capacity >= 1 && !state->wait.observer &&
+                          !state->resource->group->is_seized_otherwise;
+    }
+    for (size_t i = 0; i < run->model->process_count; i++)
+        run->processes[i].ends_plainly =
+            !run->is_logged && !run->model->knows_kin && !run->processes[i].response.observer;
+}
+
+static void start_arrivals(struct process_run *run, struct process_state *state) {
+    const struct arrivals *arrivals = state->process->arrivals;
+    copies_schedule_arrival(run, state,
+                            arrivals_start(&state->arrivals, arrivals, run->machine, &run->setup));
+    if (!arrivals->batch_size && isinf(arrivals->max_arrivals) && !state->start->frame_size &&
+        !run->model->knows_kin)
+        state->plain_gaps = state->arrivals.gaps;
 }
 
 static struct time_average *average_of(const struct process_run *run, struct process_gauge gauge) {
@@ -54,14 +90,16 @@ static struct simulation *create(const struct model *base, const struct setup *s
     struct arena *arena = setup->arena;
     struct process_run *run = ARENA_NEW(arena, struct process_run, 1);
     struct machine *machine = machine_create(
-        model->code, &(struct machine_setup){setup->origin, setup->cancelled, routines_read, run},
+        model->code, &(struct machine_setup){setup->origin, setup->cancelled, values_read, run},
         arena);
-    machine->host_calls = process_routines;
+    machine->host_calls = ROUTINES;
     *run = (struct process_run){
         .model = model,
         .machine = machine,
         .registers = machine->registers,
-        .code = model->code->instructions.items,
+        .streams = machine->streams,
+        .again = model->code->instructions.items + model->entry,
+        .stop = model->code->instructions.items + model->exit,
         .sites = model->sites.items,
         .processes = ARENA_NEW(arena, struct process_state, model->process_count),
         .resources = ARENA_NEW(arena, struct resource_state, model->resources.count),
@@ -78,22 +116,24 @@ static struct simulation *create(const struct model *base, const struct setup *s
         .row = {.arena = arena}};
     event_list_init(&run->list, arena);
     for (size_t i = 0; i < model->resources.count; i++)
-        set_up_resource(run, &run->resources[i], &model->resources.items[i]);
+        set_up_resource(&run->resources[i], &model->resources.items[i]);
     for (size_t i = 0; i < model->schedules.count; i++)
         resources_start_schedule(run, &model->schedules.items[i]);
     for (size_t i = 0; i < model->process_count; i++) {
         run->processes[i].process = &model->processes[i];
+        run->processes[i].start = &model->processes[i].start;
         run->processes[i].copies.item_size =
             sizeof(struct copy) + model->processes[i].frame_size * sizeof(double);
     }
     attach_observers(run);
+    choose_short_ways(run);
     for (size_t i = 0; i < model->process_count; i++)
         for (size_t copy = 0; copy < model->processes[i].count; copy++)
-            routines_start_copy(run, &run->processes[i]);
+            copies_start(run, &run->processes[i], NULL);
     state_start(model->state, machine, setup->observers);
     for (size_t i = 0; i < model->process_count; i++)
         if (model->processes[i].arrivals)
-            routines_start_arrivals(run, &run->processes[i]);
+            start_arrivals(run, &run->processes[i]);
     state_update(model->state, machine, 0);
     show_levels(run);
     return &run->simulation;
@@ -115,7 +155,7 @@ static void run_one_by_one(struct stretch *stretch) {
         bool had_marked = run->marked.count > 0;
         stretch->events--;
         run->events_left = 1;
-        machine_execute(run->machine, run->code + model->entry);
+        machine_execute(run->machine, run->again);
         if (run->events_left && !(had_marked && pauses_are_final(run)))
             return;
         if (run->running)
@@ -138,13 +178,12 @@ static void execute(void *context) {
     } else {
         run->events_left = stretch->events;
         stretch->events = 0;
-        machine_execute(run->machine, run->code + model->entry);
+        machine_execute(run->machine, run->again);
     }
     stretch->is_over = pauses_are_final(run);
-    if (stretch->is_over && !run->has_made_last_search && run->live) {
+    if (stretch->is_over && !run->has_made_last_search) {
         run->has_made_last_search = true;
-        run->running = NULL;
-        run->other_event = NULL;
+        run_note_other_event(run, NULL);
         deadlock_search(run, true);
     }
 }
@@ -194,11 +233,11 @@ static struct total read_gauge(const struct process_run *run, struct process_gau
     if (gauge.measure == REPORT_WAIT)
         return state->wait.total;
     if (gauge.measure == REPORT_WAIT_PROBABILITY)
-        return (struct total){state->waited, met};
+        return (struct total){(double)state->waited, met};
     for (const struct claim *claim = state->line.first; run->simulation.is_last_stretch && claim;
          claim = claim->next)
         open += claim->state == CLAIM_WAITING;
-    return (struct total){state->timed_out, met + state->timed_out + state->interrupted + open};
+    return (struct total){(double)state->timed_out, met + (double)(state->timed_out + state->interrupted) + open};
 }
 
 /* Brings every area up to the present, and then with `clears` starts all totals afresh. */
@@ -229,11 +268,12 @@ static void collect(struct simulation *simulation, struct total *totals) {
     const struct process_model *model = run->model;
     double length = simulation->now - run->window_start;
     if (run->owes_search) {
-        run->running = NULL;
-        run->other_event = NULL;
+        run_note_other_event(run, NULL);
         deadlock_search(run, false);
     }
     show_levels(run);
+    for (size_t i = 0; i < model->process_count; i++)
+        run->registers[model->processes[i].ended] = run->processes[i].response.total.weight;
     state_collect(model->state, run->machine, simulation->now, length, totals);
     close_totals(run, false);
     for (size_t i = 0; i < model->gauges.count; i++)
@@ -248,7 +288,7 @@ static void account(struct simulation *simulation, double *counts) {
     memset(counts, 0, ACCOUNT_COUNT * sizeof *counts);
     for (size_t i = 0; i < run->model->process_count; i++) {
         const struct process_state *state = &run->processes[i];
-        counts[ACCOUNT_ARRIVED] += state->process->arrivals ? state->started : 0;
+        counts[ACCOUNT_ARRIVED] += state->process->arrivals ? (double)state->started : 0;
         counts[ACCOUNT_INSIDE] += state->process->arrivals ? state->in_system.value : 0;
     }
     counts[ACCOUNT_SERVED] = counts[ACCOUNT_ARRIVED] - counts[ACCOUNT_INSIDE];

@@ -38,7 +38,7 @@ static void grow(struct process_run *run) {
 }
 
 void kin_add(struct process_run *run, struct copy *copy) {
-    if (run->live > run->buckets.count)
+    if (++run->kin_count > run->buckets.count)
         grow(run);
     struct kin *kin = item_pool_take(&run->kin, run->setup.arena);
     *kin = (struct kin){.copy = copy};
@@ -51,10 +51,35 @@ void kin_remove(struct process_run *run, const struct copy *copy) {
         link = &(*link)->next;
     struct kin *kin = *link, *parent = kin_find(run, (double)kin->parent);
     *link = kin->next;
+    run->kin_count--;
     conditions_tell(run, &kin->of_life);
     if (parent) {
         parent->children--;
         conditions_tell(run, &parent->of_children);
     }
     item_pool_give(&run->kin, kin);
+}
+
+const struct instruction *kin_interrupt(void *context, const struct instruction *at) {
+    struct process_run *run = context;
+    const struct kin *kin = kin_find(run, run->registers[at->b]);
+    if (kin && run->is_logged)
+        accounts_note_deed(run, "interrupts %s #%llu", kin->copy->site->process->description->name,
+                           (unsigned long long)kin->copy->id);
+    if (kin)
+        pauses_break_off(run, kin->copy, false);
+    return at + 1;
+}
+
+/* An id that is not yet given out may come to life with any new copy. */
+const struct instruction *kin_alive(void *context, const struct instruction *at) {
+    struct process_run *run = context;
+    struct kin *kin = kin_find(run, run->registers[at->b]);
+    bool is_to_come = run->is_testing && run->registers[at->b] > (double)run->last_id;
+    if (kin)
+        conditions_watch(run, &kin->of_life);
+    for (size_t i = 0; is_to_come && i < run->model->process_count; i++)
+        conditions_watch(run, &run->processes[i].watchers);
+    run->registers[at->a] = kin != NULL;
+    return at + 1;
 }

@@ -1,4 +1,4 @@
-/* Requests, and the rules by which units are handed on. routines.c has a short way through the
+/* Requests, and the rules by which units are handed on. requests.c has a short way through the
  * commonest case. Between calls, no request that waits can be met. */
 #include "base/number.h"
 #include "kernel/clock.h"
@@ -222,13 +222,6 @@ static uint32_t units_of(const struct process_run *run, const struct instruction
     return (uint32_t)units;
 }
 
-void resources_fail_count(struct process_run *run, const struct instruction *at) {
-    machine_fail(run->machine, at,
-                 "more than the limit of %d requests are waiting or held; look for a loop that "
-                 "seizes and never releases",
-                 MOST_CLAIMS);
-}
-
 static void add_claim(struct process_run *run, const struct instruction *at,
                       const struct site *site, const struct need *need) {
     struct copy *copy = run->running;
@@ -240,7 +233,13 @@ static void add_claim(struct process_run *run, const struct instruction *at,
     while (claim && claim->state == CLAIM_WAITING && claim->resource != resource)
         claim = claim->sibling;
     if (!claim || claim->state != CLAIM_WAITING) {
-        claim = resources_new_claim(run, at, resource, 0);
+        if (!run->claims.free && run->claims.count > MOST_CLAIMS)
+            machine_fail(run->machine, at,
+                         "more than the limit of %d requests are waiting or held; look for a loop "
+                         "that seizes and never releases",
+                         MOST_CLAIMS);
+        claim = item_pool_take(&run->claims, run->setup.arena);
+        resources_open_claim(run, claim, resource, 0, run->last_request);
         claim->priority = run->registers[site->priority];
         claim->preempts = run->registers[site->preempt] != 0;
     }

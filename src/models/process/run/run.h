@@ -13,6 +13,7 @@
 #include "models/process/run/item_pool.h"
 
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
+#define OUT_OF_LINE __attribute__((noinline))
 
 enum {
     MOST_COPIES = 5000000, /* alive at once */
@@ -106,9 +107,9 @@ struct resource_state {
     double capacity;
     struct claim_line line;
     struct tally wait;
-    double waited, timed_out, interrupted; /* requests */
+    uint64_t waited, timed_out, interrupted; /* requests */
     struct interest *watchers;
-    /* First come, first served, with a fixed capacity, and never asked for along with another. */
+    /* Its capacity is fixed, its waits are not watched, and every seize is of just one unit. */
     bool is_plain;
     bool is_unsettled;
     const struct process_resource *resource;
@@ -123,8 +124,11 @@ struct process_state {
     struct item_pool copies;
     struct time_average in_system;
     struct tally response;
-    double started;
+    uint64_t started;
     struct interest *watchers;
+    const struct site *start;
+    struct stream *plain_gaps; /* where each copy comes alone after one draw, with no locals */
+    bool ends_plainly;         /* nothing asks after its copies, or watches their times */
     const struct process *process;
     struct arrival_cursor arrivals;
 };
@@ -159,7 +163,8 @@ struct process_run {
     const struct process_model *model;
     struct machine *machine;
     double *registers; /* the clock is among them */
-    const struct instruction *code;
+    struct stream *streams;
+    const struct instruction *again, *stop; /* they run what comes next, and return to advance() */
     const struct site *sites;
     struct process_state *processes;
     struct resource_state *resources;
@@ -168,14 +173,14 @@ struct process_run {
     ARRAY(struct marked_waiter) marked; /* a heap */
     uint64_t events_left;
     double time_limit;
-    struct event arrival; /* one source's next, which so need not pass through the list */
+    struct event arrival; /* one source's next, which so need not pass through the list; or at infinity */
     uint64_t last_id, last_request;
     struct item_pool claims, watches, kin;
-    size_t live;
     bool cuts_holds, is_logged; /* the second by a trace or --visits */
     bool is_testing;
     struct interest **topics;
     ARRAY(struct kin *) buckets;
+    size_t kin_count;
     ARRAY(struct resource_state *) unsettled; /* whose lines may now move */
     ARRAY(struct watched_level) levels;
 
@@ -196,11 +201,6 @@ static inline double run_now(const struct process_run *run) {
     return run->registers[REGISTER_NOW];
 }
 
-static inline struct process_state *run_process_of(const struct process_run *run,
-                                                   const struct copy *copy) {
-    return &run->processes[copy->site->process->index];
-}
-
 static inline uint64_t run_payload(const void *subject, enum timed_kind kind) {
     return (uintptr_t)subject + kind;
 }
@@ -217,12 +217,62 @@ static inline void run_make_ready(struct process_run *run, struct copy *copy, bo
     run->last_ready = copy;
 }
 
-/* routines.c */
-extern host_call *const process_routines[HOST_ROUTINE_COUNT];
-double routines_read(void *run, size_t probe);
-void routines_start_arrivals(struct process_run *, struct process_state *);
-/* A new copy that is ready, with a frame of zeros but for its index. */
-struct copy *routines_start_copy(struct process_run *, struct process_state *);
+static inline void run_save_frame(struct process_run *run, const struct site *site,
+                                  enum copy_state state) {
+    struct copy *copy = run->running;
+    copy->site = site;
+    copy->state = (uint8_t)state;
+    for (uint32_t i = 0; i < site->frame_size; i++)
+        copy->frame[i] = run->registers[site->frame[i]];
+}
+
+static inline void run_load_frame(struct process_run *run, struct copy *copy) {
+    const struct site *site = copy->site;
+    run->running = copy;
+    for (uint32_t i = 0; i < site->frame_size; i++)
+        run->registers[site->frame[i]] = copy->frame[i];
+}
+
+static inline void run_count_event(struct process_run *run) {
+    run->events_left--;
+    run->machine->refuelled = 0; /* a loop that pauses is not endless */
+}
+
+static inline const struct instruction *run_begin_event(struct process_run *run, struct copy *copy,
+                                                        bool outcome) {
+    const struct site *site = copy->site;
+    run_count_event(run);
+    run->registers[site->result] = outcome;
+    copy->state = COPY_RUNNING;
+    return site->next;
+}
+
+static inline void run_note_other_event(struct process_run *run, const char *name) {
+    run->running = NULL;
+    run->other_event = name;
+}
+
+static inline double run_count_live(const struct process_run *run) {
+    double live = 0;
+    for (size_t i = 0; i < run->model->process_count; i++)
+        live += run->processes[i].in_system.value;
+    return live;
+}
+
+/* The routines of enum host_routine, each named after its file. */
+host_call dispatch_next, dispatch_hold, dispatch_hold_draw, copies_spawn, copies_end,
+    requests_seize, requests_seize_one, requests_release, conditions_wait, conditions_met,
+    conditions_unmet, conditions_read, conditions_change, kin_interrupt, kin_alive,
+    values_read_member;
+double values_read(void *context, size_t probe);
+
+/* copies.c. A new copy is ready, with a frame of zeros but for its index. `spawn` may be NULL. */
+struct copy *copies_start(struct process_run *, struct process_state *,
+                          const struct instruction *spawn);
+void copies_schedule_arrival(struct process_run *, struct process_state *, double time);
+const struct instruction *copies_arrive(struct process_run *, struct process_state *);
+/* The same where `run->arrival` is free for the next. */
+const struct instruction *copies_arrive_plainly(struct process_run *, struct process_state *);
 
 /* pauses.c */
 void pauses_hold(struct process_run *, struct copy *, double time);
@@ -238,26 +288,21 @@ bool pauses_are_final(const struct process_run *);
 /* resources.c. All act for the running copy, unless they are given one. */
 struct resource_state *resources_find(struct process_run *, const struct instruction *at,
                                       const struct need *);
-_Noreturn void resources_fail_count(struct process_run *, const struct instruction *at);
 
-/* A part of the running copy's latest request. */
-static inline struct claim *resources_new_claim(struct process_run *run,
-                                                const struct instruction *at, uint32_t resource,
-                                                uint32_t units) {
-    if (RARELY(!run->claims.free && run->claims.count > MOST_CLAIMS))
-        resources_fail_count(run, at);
+/* Makes it a part of the running copy's request of that number. */
+static inline void resources_open_claim(struct process_run *run, struct claim *claim,
+                                        uint32_t resource, uint32_t units, uint64_t request) {
     struct copy *copy = run->running;
-    struct claim *claim = item_pool_take(&run->claims, run->setup.arena);
     claim->sibling = copy->claims;
+    copy->claims = claim;
     claim->copy = copy;
     claim->priority = 0;
-    claim->came = run->last_request;
+    claim->came = request;
     claim->arrival = run_now(run);
     claim->resource = resource;
     claim->units = units;
     claim->state = CLAIM_WAITING;
-    claim->preempts = claim->is_milestone = false;
-    return copy->claims = claim;
+    claim->preempts = claim->is_milestone = claim->is_stuck = false;
 }
 
 /* False if it must wait. */
@@ -292,7 +337,8 @@ void kin_add(struct process_run *, struct copy *);
 void kin_remove(struct process_run *, const struct copy *);
 
 /* deadlock.c. They raise if they find one. */
-void deadlock_suspect(struct process_run *);
+/* After the running copy has joined a line. It answers as dispatch_next() does. */
+const struct instruction *deadlock_suspect(struct process_run *);
 /* `is_final`: nothing else can happen, so no interrupt or pre-emption will end it. */
 void deadlock_search(struct process_run *, bool is_final);
 
