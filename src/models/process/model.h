@@ -59,8 +59,8 @@ struct resource_group {
     /* What any seize in the model does with it. */
     bool is_seized, is_preempted, has_priorities, is_seized_with_others, has_timeouts;
     bool is_seized_otherwise; /* than by HOST_SEIZE_ONE */
-    bool is_seized_unseen; /* by a process that has not looked at it since its last pause */
-    size_t seen_in;        /* while compiling: the stretch between pauses that read it last */
+    bool is_seized_unseen;    /* by a process that has not looked at it since its last pause */
+    size_t seen_in;           /* while compiling: the stretch between pauses that read it last */
 };
 
 struct process_resource {

@@ -164,7 +164,8 @@ static struct operand compile_seize(struct translator *translator, const struct 
         group->has_timeouts |= options[0] != NULL;
         group->is_seized_with_others |= site.need_count > 1;
     }
-    return close_pause(translator, call, site, is_one ? HOST_SEIZE_ONE : HOST_SEIZE, site.needs->group->first);
+    return close_pause(translator, call, site, is_one ? HOST_SEIZE_ONE : HOST_SEIZE,
+                       site.needs->group->first);
 }
 
 static void refuse_effect(const struct syntax *node, void *compiler) {
@@ -241,7 +242,8 @@ struct operand calls_compile(struct dialect *dialect, const struct syntax *node)
         return names_compile_member(translator, node);
     check_place(translator, node);
     if (node->kind == SYNTAX_RETURN) {
-        calls_emit(translator, node, HOST_END, (struct instruction){.c = (uint32_t)translator->process->index});
+        calls_emit(translator, node, HOST_END,
+                   (struct instruction){.c = (uint32_t)translator->process->index});
         return operand_constant(0);
     }
     struct site site = {0};

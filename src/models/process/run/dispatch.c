@@ -1,8 +1,14 @@
 /* The choice of what runs next, and the hold, which often makes that choice itself. A routine that
- * pauses or ends a copy answers with the place where the next goes on, so the machine never stops. */
+ * pauses or ends a copy answers with the place where the next goes on, so the machine never stops.
+ */
 #include "kernel/clock.h"
 #include "kernel/event_hand.h"
 #include "models/process/run/run.h"
+
+/* Sums of whole numbers, halves and the like are exact as they stand. */
+static inline bool are_binary(double a, double b) {
+    return ((event_time_key(a) | event_time_key(b)) & 0xFFFFFF) == 0;
+}
 
 static inline const struct instruction *resume(struct process_run *run, struct copy *copy,
                                                bool outcome) {
@@ -74,7 +80,8 @@ OUT_OF_LINE const struct instruction *dispatch_next(void *context, const struct 
     if (arrival < key)
         return take_arrival(run);
     if (RARELY(arrival == key || !(next->time < run->time_limit) ||
-               (next->order & EVENT_CANCELLABLE) || (next->payload & TIMED_KIND_MASK) != TIMED_HOLD))
+               (next->order & EVENT_CANCELLABLE) ||
+               (next->payload & TIMED_KIND_MASK) != TIMED_HOLD))
         return test_or_take(run);
     run->registers[REGISTER_NOW] = next->time;
     event_list_drop_next(&run->list);
@@ -129,7 +136,7 @@ static OUT_OF_LINE const struct instruction *hold_for(struct process_run *run,
 const struct instruction *dispatch_hold(void *context, const struct instruction *at) {
     struct process_run *run = context;
     double time = run->registers[at->b], now = run_now(run);
-    return clock_are_binary(now, time) ? hold(run, at, time, now + time) : hold_for(run, at, time);
+    return are_binary(now, time) ? hold(run, at, time, now + time) : hold_for(run, at, time);
 }
 
 static OUT_OF_LINE const struct instruction *refill_and_hold(struct process_run *run,

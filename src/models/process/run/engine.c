@@ -26,8 +26,7 @@ static host_call *const ROUTINES[HOST_ROUTINE_COUNT] = {
     [HOST_ALIVE] = kin_alive,
 };
 
-static void set_up_resource(struct resource_state *state,
-                            const struct process_resource *resource) {
+static void set_up_resource(struct resource_state *state, const struct process_resource *resource) {
     state->resource = resource;
     state->capacity = resource->capacity;
     state->duty.value = isinf(resource->greatest) ? 0 : resource->capacity;
@@ -173,12 +172,13 @@ static void execute(void *context) {
     const struct process_model *model = run->model;
     run->events_left = 0;
     if (model->until || run->levels.count || state_needs_updates(model->state) ||
-        model->schedules.count) {
+        (run->pending_changes && isinf(run->time_limit))) {
         run_one_by_one(stretch);
     } else {
         run->events_left = stretch->events;
         stretch->events = 0;
         machine_execute(run->machine, run->again);
+        run->last_activity = run_now(run);
     }
     stretch->is_over = pauses_are_final(run);
     if (stretch->is_over && !run->has_made_last_search) {
@@ -237,7 +237,8 @@ static struct total read_gauge(const struct process_run *run, struct process_gau
     for (const struct claim *claim = state->line.first; run->simulation.is_last_stretch && claim;
          claim = claim->next)
         open += claim->state == CLAIM_WAITING;
-    return (struct total){(double)state->timed_out, met + (double)(state->timed_out + state->interrupted) + open};
+    return (struct total){(double)state->timed_out,
+                          met + (double)(state->timed_out + state->interrupted) + open};
 }
 
 /* Brings every area up to the present, and then with `clears` starts all totals afresh. */

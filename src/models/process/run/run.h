@@ -173,7 +173,8 @@ struct process_run {
     ARRAY(struct marked_waiter) marked; /* a heap */
     uint64_t events_left;
     double time_limit;
-    struct event arrival; /* one source's next, which so need not pass through the list; or at infinity */
+    struct event
+        arrival; /* one source's next, which so need not pass through the list; or at infinity */
     uint64_t last_id, last_request;
     struct item_pool claims, watches, kin;
     bool cuts_holds, is_logged; /* the second by a trace or --visits */
