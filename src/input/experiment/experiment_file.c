@@ -1,6 +1,7 @@
 #include "input/experiment/experiment_file.h"
 
 #include "input/experiment/sections.h"
+#include "input/reader/reader_table.h"
 #include "json/json_writer.h"
 
 static const char *const TOP_KEYS[] = {"model",      "$schema", "format",  "name",   "description",
@@ -58,10 +59,11 @@ struct experiment *experiment_file_read(const struct experiment_source *source,
         json_parse(source->bytes, source->length, file, EXPERIMENT_MOST_VALUES, arena);
     cJSON *root = document->root;
     struct names used = {0};
-    struct parsing parsing = {.arena = arena, .read_column = reader_column};
+    struct parsing parsing = {.arena = arena, .read_column = reader_table_column};
     struct reader reader = {.arena = arena,
                             .document = document,
                             .folder = source->folder,
+                            .given_files = source->given_files,
                             .warnings = &experiment->warnings,
                             .parsing = &parsing,
                             .data_digest = &experiment->model_digest,

@@ -3,6 +3,7 @@
 #ifndef INPUT_EXPERIMENT_EXPERIMENT_FILE_H
 #define INPUT_EXPERIMENT_EXPERIMENT_FILE_H
 
+#include "base/file.h"
 #include "experiment/plan/experiment.h"
 
 enum {
@@ -17,6 +18,7 @@ struct experiment_source {
     size_t length;
     const char *file;   /* for messages */
     const char *folder; /* that paths are relative to; NULL for the working folder */
+    const struct given_file *given_files; /* that stand in for files; may be NULL */
 
     /* Overrides, as the user typed them. A setting is "NAME=VALUE", and the last of a name wins. It
      * holds in every scenario, so it pins a parameter that is swept or that scenarios assign. */

@@ -1,5 +1,5 @@
 /* The `process` model. Its arrivals and its steps are read as a network's are. */
-#include "input/network/network.h"
+#include "input/network/network_log.h"
 #include "input/program/state_reader.h"
 #include "models/process/description.h"
 
@@ -127,5 +127,6 @@ const struct description *process_read(struct reader *reader, cJSON *model) {
     JSON_EACH (entry, processes)
         read_process(&context, &description->state, entry, process++);
     state_read_metrics(reader, model, &description->process_names, "process", &description->state);
+    network_log_warn(reader, model);
     return &description->base;
 }

@@ -17,8 +17,8 @@
 #ifndef INPUT_READER_READER_H
 #define INPUT_READER_READER_H
 
+#include "base/file.h"
 #include "base/hash.h"
-#include "input/table/table.h"
 #include "lang/parse/parser.h"
 #include "models/model.h"
 #include "json/json.h"
@@ -34,9 +34,7 @@ struct reader {
     struct digest *data_digest;   /* of the tables that were read */
     struct reader_tables *tables; /* what reader_table.c remembers; NULL at first */
     struct names *data_files;     /* the paths of all that was read */
-    /* The columns that calls have read, so that many calls on one column read it once. */
-    struct names column_requests;
-    ARRAY(struct column_values) columns;
+    const struct given_file *given_files;
 };
 
 /* One for each model type. `model` is an object whose "type" is already in canonical spelling; its
@@ -129,14 +127,6 @@ const struct formula *reader_statements(const struct reader *reader, const cJSON
 /* An expression in `text`, which stands for the value or for a part of it. */
 const struct formula *reader_expression_text(const struct reader *reader, const cJSON *where,
                                              const char *text, const char *stream_key);
-
-/* Loads a table from the file that `file` names, and counts it in the model's digest. */
-struct table *reader_table(const struct reader *reader, const cJSON *file,
-                           const struct table_choice *choices, size_t count,
-                           const struct table_options *options);
-
-/* The `read_column` of struct parsing, whose context is the reader. */
-struct column_values reader_column(void *context, const struct column_request *request);
 
 /* The member of a checked object, which is first added with this value if it is absent. */
 cJSON *reader_default_number(const struct reader *reader, cJSON *object, const char *key,

@@ -1,10 +1,6 @@
-/* Expressions, statements, and the data files that they name. */
-#include <inttypes.h>
-#include <math.h>
+/* Expressions and statements. */
 #include <string.h>
 
-#include "base/file.h"
-#include "base/number.h"
 #include "input/reader/reader.h"
 
 static void add_stream_key(struct text *key, const struct json_document *document,
@@ -126,85 +122,4 @@ const struct formula *reader_statements(const struct reader *reader, const cJSON
     *ARRAY_PUSH(reader->arena, &lines) = last_line;
     reader->parsing->lines = last_line ? lines.items : NULL;
     return parse(reader, value, text_string(&joined), stream_key, true);
-}
-
-static struct table *load(const struct reader *reader, const char *name,
-                          const struct table_choice *choices, size_t count,
-                          const struct table_options *options, const struct place *place) {
-    const char *neighbour =
-        reader->folder ? text_format(reader->arena, "%s/.", reader->folder) : NULL;
-    struct table *table = table_read(file_beside(neighbour, name, reader->arena), choices, count,
-                                     options, place, reader->arena);
-    digest_add_word(reader->data_digest, table->digest.low);
-    digest_add_word(reader->data_digest, table->digest.high);
-    return table;
-}
-
-struct table *reader_table(const struct reader *reader, const cJSON *file,
-                           const struct table_choice *choices, size_t count,
-                           const struct table_options *options) {
-    struct place place = reader_place(reader, file);
-    return load(reader, reader_string(reader, file), choices, count, options, &place);
-}
-
-static _Noreturn void refuse_option(const struct column_request *request, const char *name,
-                                    struct arena *arena) {
-    const char *known[TABLE_OPTION_COUNT + 3] = {"column", "gaps", "stream"};
-    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++)
-        known[i + 3] = table_option_names[i];
-    place_refuse(arena, request->place, "unknown argument %s=; %s", name,
-                 names_advice(arena, name, known, COUNT_OF(known)));
-}
-
-static struct column_values load_column(const struct reader *reader,
-                                        const struct column_request *request) {
-    struct table_options options = {.spelling = TABLE_AS_ARGUMENT};
-    struct table_choice choice = {0};
-    bool takes_gaps = false;
-    for (const struct column_option *option = request->options;
-         option < request->options + request->option_count; option++) {
-        double number = option->number;
-        if (text_same_keyword(option->name, "column")) {
-            if (!option->text && !(number >= 1 && number < 1e9 && number == floor(number)))
-                place_refuse(
-                    reader->arena, request->place,
-                    "there is no column %s; give a header in single quotes, or a number from 1",
-                    NUMBER_TEXT(number));
-            choice = (struct table_choice){.name = option->text, .number = (size_t)number};
-        } else if (text_same_keyword(option->name, "gaps")) {
-            if (option->text)
-                place_refuse(reader->arena, request->place,
-                             "gaps= takes true or false; remove the quotes");
-            takes_gaps = number != 0;
-        } else if (!table_set_option(&options, option->name,
-                                     option->text
-                                         ? option->text
-                                         : arena_string(reader->arena, NUMBER_TEXT(number)),
-                                     request->place, reader->arena)) {
-            refuse_option(request, option->name, reader->arena);
-        }
-    }
-    struct table *table = load(reader, request->file, &choice, 1, &options, request->place);
-    if (takes_gaps)
-        table_take_gaps(table, 0, reader->arena);
-    return (struct column_values){table->columns->values, table->row_count};
-}
-
-struct column_values reader_column(void *context, const struct column_request *request) {
-    struct reader *reader = context;
-    struct digest digest = {0};
-    digest_add_string(&digest, request->file);
-    for (size_t i = 0; i < request->option_count; i++) {
-        const struct column_option *option = &request->options[i];
-        digest_add_string(&digest, option->name);
-        digest_add_string(&digest, option->text ? option->text : "");
-        digest_add_number(&digest, option->text ? NAN : option->number);
-    }
-    const char *key = text_format(reader->arena, "%" PRIx64 " %" PRIx64, digest.low, digest.high);
-    size_t index = names_add(&reader->column_requests, reader->arena, key);
-    if (index == reader->columns.count) {
-        struct column_values column = load_column(reader, request);
-        *ARRAY_PUSH(reader->arena, &reader->columns) = column;
-    }
-    return reader->columns.items[index];
 }

@@ -1,0 +1,229 @@
+"""Seeded random programs, with whole times that tie all the time, against the plain interpreter.
+Each copy stirs the time, its id and the value of every call into a checksum, so any step out of
+order shows. DESEXP_PROGRAMS sets how many are tried."""
+import csv
+import json
+import os
+import random
+import re
+from collections import Counter
+
+import pytest
+from plain_processes import ARRIVAL, CAPACITY, Request, World
+from support import desexp
+
+HORIZON = 400
+PROGRAMS = int(os.environ.get("DESEXP_PROGRAMS", 300))
+FEATURES = ["priority", "preempt", "timeout", "joint", "units", "overtaking", "roster", "interrupt",
+            "spawn", "condition"]
+
+
+class Program:
+    """Each statement is made twice: as text, and as a generator for the plain interpreter."""
+
+    def __init__(self, seed, unit=1):
+        self.random, self.unit = random.Random(seed), unit
+        share = self.random.choice([0.1, 0.5, 0.9])
+        self.features = {name for name in FEATURES if self.random.random() < share}
+        names = ["a", "b", "c[0]", "c[1]"][:self.random.choice([1, 2, 2, 4])]
+        self.rosters = {name: self.roster() for name in names}
+        self.overtaking = {name for name in names if name < "c" and self.maybe("overtaking")}
+        self.starts = {name: (self.random.randrange(3), sorted(
+            self.random.choices(range(12), k=self.random.randint(1, 4)))) for name in "PQR"}
+        self.bodies = {name: self.block(self.random.randint(2, 7), name != "S") for name in "PQRS"}
+
+    def maybe(self, feature):
+        return feature in self.features and self.random.random() < 0.5
+
+    def time(self, value):
+        return value / self.unit
+
+    def roster(self):
+        steps = [(0, self.random.randint(1, 3))]
+        while len(steps) < 4 and self.maybe("roster"):
+            steps.append((steps[-1][0] + self.random.randint(1, 5), self.random.randint(0, 4)))
+        return steps
+
+    def timeout(self):
+        timeout = self.random.randrange(5) if self.maybe("timeout") else None
+        return timeout, "" if timeout is None else f", timeout={self.time(timeout)}"
+
+    def noted(self, text, call):
+        def steps(world, copy):
+            value = yield from call(world, copy)
+            world.sum = (world.sum * 31 + world.now * 7 + copy.id * 3 + value) % 1000003
+            return value
+        stamp = f"round(now * {self.unit}) * 7 + self * 3"
+        return f"got = {text}; stir = (stir * 31 + {stamp} + got) % 1000003", steps
+
+    def hold(self):
+        time = self.random.randrange(5)
+        return self.noted(f"hold({self.time(time)})", lambda world, copy: world.hold(copy, time))
+
+    def seize(self, size, may_spawn):
+        names = self.random.sample(list(self.rosters),
+                                   min(1 + self.maybe("joint"), len(self.rosters)))
+        units = {name: self.random.randint(1, max(step[1] for step in self.rosters[name]))
+                 if self.maybe("units") else 1 for name in names}
+        priority = self.random.randint(-2, 2) if self.features & {"priority", "preempt"} else 0
+        preempts, (timeout, options) = self.maybe("preempt"), self.timeout()
+        options += (f", priority={priority}" if priority else "") + ", preempt=true" * preempts
+        wanted = ", ".join(name + f", {count}" * (count > 1) for name, count in units.items())
+        text, ask = self.noted(f"seize({wanted}{options})", lambda world, copy: world.seize(
+            copy, units, priority, timeout, preempts))
+        inner_text, inner = self.block(size, may_spawn)
+        given = [(name, self.random.randint(1, count)) for name, count in units.items()
+                 if self.random.random() < 0.85]
+        if not re.search(r"seize|release", inner_text) and self.random.random() < 0.5:
+            given = [(name, None) for name, _ in given] if self.depth == 1 else given
+        releases = "".join(f"; release({name}{f', {count}' if count else ''})"
+                           for name, count in given)
+
+        def steps(world, copy):
+            if (yield from ask(world, copy)):
+                yield from inner(world, copy)
+                for name, count in given:
+                    world.release(copy, name, count)
+        return f"{text}\nif (got) {{ {inner_text}{releases} }}", steps
+
+    def wait(self):
+        name, k, least = self.random.choice(list(self.rosters)), *self.random.sample(range(3), 2)
+        text, holds = self.random.choice([
+            (f"x[{k}] > {least}", lambda world, copy: world.x[k] > least),
+            ("x[self % 3] % 2", lambda world, copy: world.x[copy.id % 3] % 2 == 1),
+            (f"sum(x) % 3 == {k}", lambda world, copy: sum(world.x) % 3 == k),
+            (f"x[0] && {name}.free", lambda world, copy: bool(world.x[0] and world.free(name))),
+            (f"{name}.queue_length == {k}", lambda world, copy: len(world.line(name)) == k),
+            ("children == 0", lambda world, copy: not world.children(copy)),
+            ("!alive(known)", lambda world, copy: world.known not in world.live)])
+        timeout, option = self.timeout()
+        return self.noted(f"wait_until({text}{option})", lambda world, copy: world.wait_until(
+            copy, lambda: holds(world, copy), timeout))
+
+    def act(self, may_spawn):
+        k = self.random.randrange(3)
+        choices = [(f"x[{k}]++", lambda world, copy: world.x.__setitem__(k, world.x[k] + 1)),
+                   ("known = self", lambda world, copy: setattr(world, "known", copy.id))]
+        if "interrupt" in self.features:
+            choices += [("interrupt(known)", lambda world, copy: world.interrupt(world.known))] * 2
+        if "spawn" in self.features and may_spawn:
+            choices += [("known = spawn(S)",
+                         lambda world, copy: setattr(world, "known", world.spawn("S", copy)))]
+        text, action = self.random.choice(choices)
+
+        def steps(world, copy):
+            action(world, copy)
+            yield from ()
+        return text, steps
+
+    depth = 0
+
+    def block(self, size, may_spawn):
+        self.depth += 1
+        parts = [self.random.choice([
+            self.hold, self.hold, lambda: self.act(may_spawn),
+            self.wait if "condition" in self.features else self.hold,
+            *[lambda: self.seize(max(1, size // 2), may_spawn)] * {1: 3, 2: 1}.get(self.depth, 0)])()
+            for _ in range(size)]
+        self.depth -= 1
+
+        def steps(world, copy):
+            for _, part in parts:
+                yield from part(world, copy)
+        return "\n".join(text for text, _ in parts), steps
+
+    def capacity(self, name):
+        return {"times": [self.time(time) for time, _ in self.rosters[name]],
+                "values": [value for _, value in self.rosters[name]]}
+
+    def experiment(self):
+        resources = {name: {"capacity": self.capacity(name), "overtaking": name in self.overtaking}
+                     for name in self.rosters if name < "c"}
+        if "c[0]" in self.rosters:
+            resources["c"] = [self.capacity("c[0]"), self.capacity("c[1]")]
+        processes = {name: {"do": ["let got = 0", text]} for name, (text, _) in self.bodies.items()}
+        for name, (count, times) in self.starts.items():
+            processes[name].update(count=count, log={"time": list(map(self.time, times))})
+        return {"model": {"type": "process", "state": {"stir": 0, "known": 0, "x": [0, 0, 0]},
+                          "resources": resources, "processes": processes,
+                          "metrics": {"stir": {"final": "stir"}}},
+                "run": {"horizon": self.time(HORIZON), "replications": 1}}
+
+    def interpret(self):
+        world = World({name: steps[0][1] for name, steps in self.rosters.items()}, self.overtaking,
+                      {name: steps for name, (_, steps) in self.bodies.items()})
+        world.sum, world.known, world.x = 0, 0, [0, 0, 0]
+
+        def arrive(name, times):
+            world.spawn(name)
+            schedule(name, times)
+
+        def schedule(name, times):
+            if times:
+                world.at(times[0], ARRIVAL, lambda: arrive(name, times[1:]))
+        for name, steps in self.rosters.items():
+            for time, value in steps[1:]:
+                world.at(time, CAPACITY, lambda n=name, v=value: world.change_capacity(n, v))
+        for name, (count, times) in self.starts.items():
+            for _ in range(count):
+                world.spawn(name)
+            schedule(name, times)
+        world.run(HORIZON)
+        return world
+
+
+def check_deadlock(message, world, unit):
+    """Those that it names never move again."""
+    time = float(re.search(r"at time ([\d.]+)", message)[1]) * unit
+    named = re.findall(r"^ +\w+ #(\d+) ", message, re.M)
+    assert "deadlock" in message and named, message
+    for copy in (world.live[int(id)] for id in named):
+        assert copy.owed() or copy.pause.time <= time + 1e-9, message
+
+
+def check_visits(path, world, unit):
+    """Units are added up, since a use that was pre-empted as it was released may come in parts."""
+    def scaled(cell):
+        return round(float(cell) * unit) if cell else None
+    ours, theirs = Counter(), Counter()
+    for row in csv.DictReader(path.open()):
+        ours[int(row["customer"]), row["station"], scaled(row["arrival"]), scaled(row["start"]),
+             scaled(row["departure"]), row["outcome"]] += int(row["units"])
+    for *use, units in world.visits:
+        theirs[tuple(use)] += units
+    assert ours == theirs
+
+
+def check(seed, folder):
+    unit = [1, 10, 1, 3, 1, 60][seed % 6]
+    program = Program(seed, unit)
+    world, experiment = program.interpret(), program.experiment()
+    if seed % 4 == 1:
+        experiment["run"]["until"] = "stir < 0"
+    visits = ["--visits", folder / "visits.csv"] if seed % 5 == 0 else []
+    run = desexp("--threads", 1, "--detail", "summary", *visits, experiment=experiment)
+    if run.returncode == 3:
+        check_deadlock(run.stderr, world, unit)
+        return "deadlock"
+    assert run.returncode == 0, run.stderr
+    all_in_lines = all(isinstance(copy.pause, Request) for copy in world.live.values())
+    assert not (world.live and all_in_lines and "roster" not in program.features)
+    found = json.loads(run.stdout)["scenarios"][0]["metrics"]
+    assert found["stir"]["mean"] == world.sum
+    for name, value in world.metrics().items():
+        scale = unit if name.endswith((".wait", "_time")) else 1
+        assert found[name]["mean"] * scale == pytest.approx(value, abs=1e-9), name
+    if visits:
+        check_visits(visits[1], world, unit)
+    return "agreed"
+
+
+def test_random_programs_agree_with_the_plain_interpreter(tmp_path):
+    outcomes = Counter()
+    for seed in range(PROGRAMS):
+        try:
+            outcomes[check(seed, tmp_path)] += 1
+        except (AssertionError, KeyError, AttributeError) as error:
+            raise AssertionError(f"seed {seed}") from error
+    print(outcomes)
+    assert outcomes["agreed"] > PROGRAMS / 3 and outcomes["deadlock"] > PROGRAMS / 50
