@@ -9,10 +9,9 @@ enum {
     FEWEST_TO_MIX = 30,
 };
 
-/* By how much a shift must lower its family's BIC, and a mixture that of all the simpler laws. Both
- * estimates are irregular, and gain more by chance than BIC allows for. */
-#define SHIFT_MARGIN 2
-#define MIXTURE_MARGIN 6
+/* By how much a law of each form must lower the BIC of all the simpler ones. A shift and a mixture
+ * are irregular estimates, which gain more by chance than BIC allows for. */
+static const double MARGINS[] = {[FIT_SHIFTED] = 4, [FIT_MIXED] = 6};
 
 #define TRIAL_LOAD 0.8
 
@@ -38,18 +37,25 @@ static const struct candidate {
     {.family = &fit_discrete_uniform},
 };
 
-/* Keeps the fit if its BIC is below `bar`. Gives that BIC, or infinity where there is no fit. */
+static bool is_worth_trying(const struct candidate *candidate, enum fit_form form, const struct fit_sample *sample) {
+    if (sample->censored && (!candidate->takes_censored || form == FIT_SHIFTED))
+        return false;
+    if (form == FIT_SHIFTED)
+        return candidate->shifts && sample->count >= FEWEST_TO_SHIFT;
+    return form == FIT_PLAIN || (candidate->mixes && sample->count >= FEWEST_TO_MIX && sample->sd > 0);
+}
+
+/* Keeps the fit if its BIC is below `bar`. Gives the BIC of what it kept, or else infinity. */
 static double try_law(struct fit_law law, const struct fit_sample *sample, double bar,
                       struct fits *fits, struct arena *arena) {
     struct fit fit = {.law = law};
     if (!fit_law_suits(&law, sample) || !fit_law_estimate(&fit.law, sample, false))
         return INFINITY;
     fit_score(&fit, sample);
-    if (!isfinite(fit.bic))
+    if (!isfinite(fit.bic) || fit.bic >= bar)
         return INFINITY;
     fit.moments = fit_law_moments(&fit.law, sample->least >= 0);
-    if (fit.bic < bar)
-        *ARRAY_PUSH(arena, fits) = fit;
+    *ARRAY_PUSH(arena, fits) = fit;
     return fit.bic;
 }
 
@@ -68,20 +74,12 @@ struct fits fit_all(const struct fit_sample *sample, struct arena *arena) {
         return fits;
     size_t count = differs && sample->count >= FIT_FEWEST_VALUES ? COUNT_OF(candidates) : 1;
     double best = INFINITY;
-    for (const struct candidate *each = candidates; each < candidates + count; each++) {
-        if (sample->censored && !each->takes_censored)
-            continue;
-        double plain =
-            try_law((struct fit_law){.family = each->family}, sample, INFINITY, &fits, arena);
-        best = fmin(best, plain);
-        if (each->shifts && sample->count >= FEWEST_TO_SHIFT && !sample->censored)
-            best = fmin(best, try_law((struct fit_law){each->family, .form = FIT_SHIFTED}, sample,
-                                      plain - SHIFT_MARGIN, &fits, arena));
+    for (enum fit_form form = FIT_PLAIN; form <= FIT_MIXED; form++) {
+        double bar = best - MARGINS[form];
+        for (size_t i = 0; i < count; i++)
+            if (is_worth_trying(&candidates[i], form, sample))
+                best = fmin(best, try_law((struct fit_law){candidates[i].family, .form = form}, sample, bar, &fits, arena));
     }
-    for (const struct candidate *each = candidates; each < candidates + count; each++)
-        if (each->mixes && differs && sample->count >= FEWEST_TO_MIX)
-            try_law((struct fit_law){each->family, .form = FIT_MIXED}, sample,
-                    best - MIXTURE_MARGIN, &fits, arena);
     const struct fit_resampler *resampler = fit_score_resampler(sample, arena);
     for (size_t i = 0; i < fits.count; i++)
         fit_score_test(&fits.items[i], resampler);

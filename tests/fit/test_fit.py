@@ -6,31 +6,14 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from fitting import by_family, drawn, fit_table
 from support import ROOT, desexp, metrics, warning_codes
 
 
 @pytest.fixture
 def fit(tmp_path):
-    def run(values, *arguments, status=0):
-        path = tmp_path / "data.csv"
-        path.write_text("value\n" + "".join(f"{value}\n" for value in values))
-        process = desexp("fit", path, *arguments)
-        assert process.returncode == status, process.stderr
-        return process.stderr if status else json.loads(process.stdout)
-    return run
-
-
-def by_family(found):
-    return {each["family"]: each for each in found["fits"]}
-
-
-def drawn(expression):
-    """The mean of many draws of an expression."""
-    model = {"type": "event_graph", "start": [{"schedule": "Draw"}],
-             "events": {"Draw": {"do": f"observe(x, {expression})",
-                                 "edges": [{"schedule": "Draw", "after": 1}]}},
-             "metrics": {"x": {"observed": True}}}
-    return metrics({"model": model, "run": {"horizon": 2000, "replications": 20}})["x"]
+    return lambda values, *arguments, status=0: fit_table(
+        tmp_path, {"value": values}, *arguments, status=status)
 
 
 # For each family: a law to draw from, what SciPy holds fixed, and the law of our parameters.
@@ -46,6 +29,10 @@ LAWS = {
     "uniform": (stats.uniform(2, 5), {}, lambda min, max: stats.uniform(min, max - min)),
     "pareto": (stats.pareto(4, scale=2), {"floc": 0},
                lambda shape, scale: stats.pareto(shape, 0, scale)),
+    "loglogistic": (stats.fisk(4.5, scale=3), {"floc": 0},
+                    lambda shape, scale: stats.fisk(shape, 0, scale)),
+    "pearson5": (stats.invgamma(5, scale=9), {"floc": 0},
+                 lambda shape, scale: stats.invgamma(shape, 0, scale)),
     "beta": (stats.beta(0.7, 1.6), {"floc": 0, "fscale": 1},
              lambda alpha, beta: stats.beta(alpha, beta, 0, 1)),
 }
@@ -62,6 +49,7 @@ def test_estimates_and_statistics_equal_scipys(fit, family):
     assert law.args == pytest.approx(truth.dist.fit(values, **fixed), rel=1e-4)
     log_likelihood, count = law.logpdf(values).sum(), len(best["parameters"])
     assert best["log_likelihood"] == pytest.approx(log_likelihood)
+    assert (best["mean"], best["sd"]) == pytest.approx((law.mean(), law.std()))
     assert best["aic"] == pytest.approx(2 * count - 2 * log_likelihood)
     assert best["bic"] == pytest.approx(np.log(2000) * count - 2 * log_likelihood)
     assert best["ks"] == pytest.approx(stats.kstest(values, law.cdf).statistic)
@@ -93,6 +81,7 @@ def test_triangular_is_at_least_as_likely_as_scipys(fit):
     theirs = stats.triang(*stats.triang.fit(values, 0.25, loc=2, scale=8))
     assert best["log_likelihood"] == pytest.approx(ours.logpdf(values).sum())
     assert best["log_likelihood"] >= theirs.logpdf(values).sum() - 0.01
+    assert (best["mean"], best["sd"]) == pytest.approx((ours.mean(), ours.std()))
     assert best["ks"] == pytest.approx(stats.kstest(values, ours.cdf).statistic)
 
 
@@ -121,6 +110,7 @@ def test_counts(fit, family, truth, law_of):
     best, law, points = fit(values)["fits"][0], law_of(values), np.arange(values.max() + 1)
     assert best["family"] == family
     assert best["log_likelihood"] == pytest.approx(law.logpmf(values).sum())
+    assert (best["mean"], best["sd"]) == pytest.approx((law.mean(), law.std()))
     assert best["ks"] == pytest.approx(
         np.abs(law.cdf(points) - np.cumsum(np.bincount(values)) / 2000).max())
 

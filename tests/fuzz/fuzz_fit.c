@@ -9,7 +9,8 @@ void harness_try(struct contents input, struct arena *arena) {
     int flags = (unsigned char)input.bytes[0];
     harness_file = (struct contents){input.bytes + 1, input.length - 1};
     struct fit_request request = {.path = "fuzz.csv",
-                                  .options = &(struct fit_option){"unit", "hours"},
+                                  .column = flags & 0x70 ? "1" : NULL, .by = flags & 16 ? "2" : NULL, .censored = flags & 32 ? "2" : NULL, .counts = flags & 64 ? "2" : NULL,
+.options = &(struct fit_option){"unit", "hours"},
                                   .option_count = flags & 1,
                                   .arrivals = flags & 2,
                                   .period = flags & 4 ? "24" : NULL,

@@ -203,6 +203,41 @@ static void dates(void **state) {
     REFUSES("row 2", "13/03/2025\n03/14/2025\n", NULL, "unit", "days");
 }
 
+static void times_keep_their_kind_in_expressions(void **state) {
+    (void)state;
+    const char *log = "day,from,to,n,talk time\n2025-03-07,23:50:00,0:05:00,2,0:01:30\n"
+                      "2025-03-08,8:00:00,8:30:00,3,0:03:00\n";
+    READS(15, 30, log, "(to - from + 1440) % 1440", "unit", "minutes");
+    READS(1430, 1920, log, "day + from", "unit", "minutes");
+    READS(2, 27, log, "day + n", "unit", "hours");
+    READS(3, 9, log, "`talk time` * n", "unit", "minutes");
+    READS(2, 3, log, "max(talk_time, 2)", "unit", "minutes");
+    READS(4, 5, log, "floor(day % 7)", "unit", "days");
+    READS(6, 7, log, "day - '2025-03-01'", "unit", "days");
+    READS(1, 0, log, "day + from > '12:00'", "unit", "days");
+    READS(1, 0, log, "day + from <= '2025-03-07'", "unit", "days");
+    READS(0, 1, log, "day == '8 March 2025'", "unit", "days");
+    READS(4, 6, log, "column4 + `4`", NULL);
+    READS(2, 3, log, "n", "where", "day >= '2025-03-07' && from != to");
+    REFUSES("row 2, column \"day * 2\": a date cannot be used so", log, "day * 2", "unit", "s");
+    REFUSES("a date cannot be used so", log, "n", "where", "day > 5");
+    REFUSES("two readings", log, "n", "where", "day > '01/03/2025'");
+    REFUSES("as in --unit minutes", log, "to - from", NULL);
+    REFUSES("there is no column \"talk-tim\"; did you mean", log, "talk-tim", NULL);
+    REFUSES("row 2, column \"log(-n)\": this has no value", log, "log(-n)", NULL);
+}
+
+static void comments_and_what_only_looks_like_them(void **state) {
+    (void)state;
+    READS(3, 4, "% made by a script\n% a, b\n3\n% more\n4\n", NULL, NULL);
+    READS(3, 4, "// say \"when\n1,3\n2,4\n", "2", NULL);
+    READS(3, 4, "a,b\n1,3\n#paused\n2,4\n", "b", NULL);
+    READS(3, 4, "#,b\n#1,3\n#x,4\n", "b", NULL);
+    READS(3, 4, ";b\n;3\n1;4\n", "b", NULL);
+    READS(3, 4, "a,b\nlitres,bar\n1,3\n2,4\n", "b", NULL);
+    READS(3, 4, "a,b\n1,?\n1,3\n1,9999.0\n1,\n2,4\n", "b", "missing", "?, 9999");
+}
+
 static void take_gaps(void *table) {
     table_take_gaps(table, 0, &arena);
 }
@@ -245,6 +280,8 @@ int main(void) {
         cmocka_unit_test(numbers_are_rounded_as_strtod_does),
         cmocka_unit_test(times_and_durations),
         cmocka_unit_test(dates),
+        cmocka_unit_test(times_keep_their_kind_in_expressions),
+        cmocka_unit_test(comments_and_what_only_looks_like_them),
         cmocka_unit_test(rows_stay_together),
         cmocka_unit_test(the_digest_follows_the_values_alone),
     };
