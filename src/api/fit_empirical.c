@@ -62,13 +62,12 @@ const char *fit_empirical_expression(const struct fit_request *request, const st
         add_quoted(&text, ", column=", column->name);
     else if (request->column)
         text_add_format(&text, ", column=%zu", column->number);
-    for (size_t i = 0; i < request->option_count; i++) {
-        const struct fit_option *option = &request->options[i];
-        if (strcmp(option->name, "where") == 0)
-            where = option->value;
-        else if (!findings->rate || strcmp(option->name, "origin") != 0)
-            add_quoted(&text, text_format(arena, ", %s=", option->name),
-                       strcmp(option->value, "\t") == 0 ? "tab" : option->value);
+    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++) {
+        const char *name = table_option_names[i], *value = request->options[i];
+        if (strcmp(name, "where") == 0)
+            where = value;
+        else if (value && (!findings->rate || strcmp(name, "origin") != 0))
+            add_quoted(&text, text_format(arena, ", %s=", name), strcmp(value, "\t") == 0 ? "tab" : value);
     }
     where = findings->group ? group_condition(where, by, findings->group, arena) : where;
     if (where)

@@ -33,14 +33,36 @@ static const char *as_utf8(const char *argument, struct arena *arena) {
     return copy;
 }
 
+bool fit_request_set(struct fit_request *request, const char *name, const char *value,
+                     struct arena *arena) {
+    const struct {
+        const char *name, **value;
+    } own[] = {{"column", &request->column}, {"by", &request->by}, {"censored", &request->censored},
+               {"counts", &request->counts}, {"period", &request->period}, {"step", &request->step}};
+    for (size_t i = 0; i < COUNT_OF(own); i++) {
+        if (strcmp(name, own[i].name) == 0) {
+            *own[i].value = arena_string(arena, value);
+            return true;
+        }
+    }
+    if (strcmp(name, "arrivals") == 0) {
+        request->arrivals = !text_same_keyword(value, "false");
+        return true;
+    }
+    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++) {
+        if (strcmp(name, table_option_names[i]) == 0) {
+            request->options[i] = arena_string(arena, value);
+            return true;
+        }
+    }
+    return false;
+}
+
 static struct table_options read_options(const struct fit_request *request, struct arena *arena) {
     struct table_options options = {.spelling = TABLE_AS_FLAG};
-    for (size_t i = 0; i < request->option_count; i++) {
-        const struct fit_option *option = &request->options[i];
-        if (!table_set_option(&options, option->name, as_utf8(option->value, arena), NULL, arena))
-            place_refuse(arena, &nowhere, "there is no option --%s; %s", option->name,
-                         names_advice(arena, option->name, table_option_names, TABLE_OPTION_COUNT));
-    }
+    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++)
+        if (request->options[i])
+            table_set_option(&options, table_option_names[i], as_utf8(request->options[i], arena), NULL, arena);
     return options;
 }
 
@@ -76,7 +98,9 @@ static void read_table(struct fit_job *job, const struct table_options *options)
             choices[count++] = (struct table_choice){
                 as_utf8(others[i], arena),
                 .role = (enum table_role[]){TABLE_CONDITION, TABLE_NUMBERS, TABLE_TEXT}[i]};
-    job->table = table_read(request->path, choices, count, options, NULL, arena);
+    const struct contents *given = file_given(request->given_files, request->path);
+    job->table = given ? table_parse(request->path, given->bytes, given->length, choices, count, options, NULL, arena)
+                       : table_read(request->path, choices, count, options, NULL, arena);
     const struct table_column *column = job->table->columns;
     job->are_arrivals = job->are_arrivals || column->has_dates;
     job->censored = request->censored ? ++column : NULL;

@@ -6,20 +6,10 @@
 void command_fit(struct invocation *invocation) {
     const char *const *values = invocation->arguments.values;
     struct arena *arena = &invocation->arena;
-    struct fit_option options[OPTION_ORIGIN - OPTION_UNIT + 1];
-    struct fit_request request = {.path = invocation->arguments.file,
-                                  .column = values[OPTION_COLUMN],
-                                  .by = values[OPTION_BY],
-                                  .censored = values[OPTION_CENSORED],
-                                  .counts = values[OPTION_COUNTS],
-                                  .options = options,
-                                  .arrivals = values[OPTION_ARRIVALS],
-                                  .period = values[OPTION_PERIOD],
-                                  .step = values[OPTION_STEP]};
-    for (enum option option = OPTION_UNIT; option <= OPTION_ORIGIN; option++)
+    struct fit_request request = {.path = invocation->arguments.file};
+    for (enum option option = 0; option < OPTION_COUNT; option++)
         if (values[option])
-            options[request.option_count++] =
-                (struct fit_option){arguments_option_name(option), values[option]};
+            fit_request_set(&request, arguments_option_name(option), values[option], arena);
     struct text_sink json = text_sink_in(arena), html = text_sink_in(arena);
     struct fit_answer answer =
         fit_request_run(&request, &json.sink, values[OPTION_HTML] ? &html.sink : NULL, arena);

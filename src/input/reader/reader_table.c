@@ -209,6 +209,8 @@ static struct column_values load_column(struct reader *reader,
     choice.role = takes_gaps ? TABLE_MOMENTS : TABLE_AMOUNTS;
     struct table *table = load(reader, request->file, &choice, 1, &options, request->place);
     account_for(reader, table);
+    if (takes_gaps && !options.origin)
+        reader_table_warn_of_gaps(reader, table);
     if (takes_gaps)
         table_take_gaps(table, 0, reader->arena);
     return (struct column_values){table->columns->values, table->row_count};

@@ -10,6 +10,7 @@
 enum {
     VALUES_FOR_A_STEP = 1000,
     MOST_SHOWN_TEXTS = 8,
+    TELLING_MINUTES = 12, /* so many are all below 60 by chance once in 1,000 */
 };
 
 static void warn(const struct table_reading *reading, const struct table_column *column,
@@ -95,6 +96,26 @@ static void doubt_folded_days(const struct table_reading *reading) {
          "these are times within a day and %s changes, so several days are folded into one; choose "
          "\"%s + %s\" as the column",
          date, date, time);
+}
+
+/* Times of day such as 830 for 8:30 never have 60 to 99 for their last two digits. */
+static void doubt_clock_digits(const struct table_reading *reading, const struct table_field *field) {
+    const struct table *table = reading->table;
+    if (reading->choices[0].role != TABLE_MOMENTS || reading->requests[0].term->field != field ||
+        reading->options->origin || !is_within(field, 0, 2401) || field->greatest - field->least < 300)
+        return;
+    uint64_t minutes = 0;
+    for (size_t row = 0; row < table->row_count; row++) {
+        double value = table->columns[0].values[row];
+        if (value != floor(value) || (int)value % 100 >= 60)
+            return;
+        minutes |= UINT64_C(1) << (int)value % 100;
+    }
+    const char *name = name_of(reading, field->title.number);
+    if (__builtin_popcountll(minutes) >= TELLING_MINUTES)
+        warn(reading, &field->title, "other_unit",
+             "the values look like times of day with no colon, and are read as plain numbers; if so, for minutes write 60 * floor(%s / 100) + %s %% 100",
+             name, name);
 }
 
 /* As with Date + hour, where the model's unit is not hours. */
@@ -228,6 +249,7 @@ void table_doubts_raise(struct table_reading *reading) {
         doubt_plain_numbers(reading, field);
         doubt_stated_unit(reading, field);
         doubt_added_hours(reading, field);
+        doubt_clock_digits(reading, field);
     }
     if (reading->date_column)
         doubt_folded_days(reading);

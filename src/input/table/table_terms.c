@@ -191,6 +191,17 @@ static struct table_term *lone_field(struct table_reading *reading, struct table
     return arena_copy(reading->scratch, &term, 1, sizeof term);
 }
 
+static void refuse_bare_header(const struct table_reading *reading, const char *text) {
+    for (size_t i = 0; i < reading->headers.count; i++) {
+        const char *name = reading->headers.names[i];
+        const char *found = strlen(name) > 2 && !parser_is_plain_name(name) ? strstr(text, name) : NULL;
+        if (found && !text_is_digits(name) && (found == text || !strchr("`'", found[-1])) && strpbrk(text, "+-*/<>=!"))
+            table_refuse(reading->table, 0, NULL, reading->scratch,
+                         "\"%s\" is not understood; in an expression, put a header with spaces or signs in backquotes, as in `%s`",
+                         cell_excerpt(cell_from_string(text), reading->scratch), name);
+    }
+}
+
 static struct table_term *resolve_request(struct table_reading *reading,
                                           struct table_request *request, bool is_choice) {
     struct table_field *field = field_named(reading, request->text);
@@ -200,6 +211,8 @@ static struct table_term *resolve_request(struct table_reading *reading,
     for (size_t i = 0; i < request->names.count; i++)
         is_resolvable = is_resolvable && field_named(reading, request->names.items[i]);
     bool is_like_header = !strpbrk(request->text, "+*<>=!&|`'") && !strstr(request->text, " - ");
+    if (!is_resolvable)
+        refuse_bare_header(reading, request->text);
     if (is_choice && !is_resolvable &&
         (is_like_header || (request->formula && !request->names.count)))
         refuse_name(reading, request->text, "");

@@ -33,6 +33,23 @@ def test_idle_time_before_a_replay(tmp_path, stamps, options):
     assert mean(found, "utilization") == pytest.approx(30 / 55) and not found["warnings"]
 
 
+def test_idle_time_before_a_trace_of_gaps(tmp_path):
+    replay(tmp_path, EVENING)
+    call = "trace('log.csv', column='arrived', unit='minutes', gaps=true{})"
+    assert "origin=" in warning(run(tmp_path, {"interarrival": call.format(""), "service": 5}),
+                                "idle_start")
+    found = run(tmp_path, {"interarrival": call.format(", origin='first'"), "service": 5})
+    assert mean(found, "utilization") == pytest.approx(30 / 55) and not found["warnings"]
+
+
+def test_times_of_day_with_no_colon(tmp_path):
+    minutes = range(480, 900, 7)
+    path = write(tmp_path, "at\n" + "".join(f"{t // 60}{t % 60:02}\n" for t in minutes))
+    column = warning(fit(path, "--arrivals"), "other_unit").split("write ")[1]
+    found = fit(path, "--arrivals", "--column", column)
+    assert (found["data"]["max"], warning(found, "other_unit")) == (7, None)
+
+
 def test_a_roster_or_a_warm_up_gives_idle_time_a_meaning(tmp_path):
     model = replay(tmp_path, EVENING)
     assert not warning(run(tmp_path, model, warmup=1080, horizon=1200), "idle_start")
@@ -123,12 +140,13 @@ def test_a_logs_classes_need_not_be_declared(tmp_path):
 
 
 def servers_by_hour(folder, text, hours=24, **options):
-    """With a line that never empties, the number in use is the number on duty."""
+    """Nobody ever leaves, so those who do not wait are as many as the servers on duty."""
     write(folder, text, "roster.csv")
     roster = {"file": "roster.csv", "time": 1, "value": 2, "unit": "hours", **options}
     model = {"initial_customers": 50, "service": 1000, "servers": roster, "shift_end": "resume"}
     found = run(folder, model, horizon=hours, batches=hours)
-    return [round(value, 9) for value in found["metrics"]["in_use"]["series"]["mean"]], found
+    waiting = found["metrics"]["queue_length"]["series"]["mean"]
+    return [round(50 - value, 9) for value in waiting], found
 
 
 @pytest.mark.parametrize("times", [

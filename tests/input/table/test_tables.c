@@ -169,6 +169,7 @@ static void times_and_durations(void **state) {
     READS(200, 90000.5, "0:03:20\n25:00:00.5\n", NULL, "unit", "seconds");
     READS(0.5, 12.5, "12:30 AM\n12:30:00 pm\n", NULL, "unit", "hours");
     READS(26, 1.5, "1 day, 2:00:00\n0 days 01:30:00\n", NULL, "unit", "hours");
+    READS(26, 1.5, "1-02:00:00\n01:30:00\n", NULL, "unit", "hours");
     READS(200, 510, "3:20\n08:30\n", NULL, "unit", "minutes", "clock", "h:m");
     READS(200, 510, "3:20\n08:30\n", NULL, "unit", "seconds", "clock", "m:s");
     READS(5, 60, "8:05:00\n9:00:00\n", NULL, "unit", "minutes", "origin", "8:00");
@@ -221,6 +222,7 @@ static void times_keep_their_kind_in_expressions(void **state) {
     READS(2, 3, log, "n", "where", "day >= '2025-03-07' && from != to");
     REFUSES("row 2, column \"day * 2\": a date cannot be used so", log, "day * 2", "unit", "s");
     REFUSES("a date cannot be used so", log, "n", "where", "day > 5");
+    REFUSES("as in `talk time`", log, "talk time / 60", NULL);
     REFUSES("two readings", log, "n", "where", "day > '01/03/2025'");
     REFUSES("as in --unit minutes", log, "to - from", NULL);
     REFUSES("there is no column \"talk-tim\"; did you mean", log, "talk-tim", NULL);
@@ -233,6 +235,7 @@ static void comments_and_what_only_looks_like_them(void **state) {
     READS(3, 4, "// say \"when\n1,3\n2,4\n", "2", NULL);
     READS(3, 4, "a,b\n1,3\n#paused\n2,4\n", "b", NULL);
     READS(3, 4, "#,b\n#1,3\n#x,4\n", "b", NULL);
+    READS(3, 4, "\"a\" b\" 3 \"c\"\n\"d \\\"e\\\"\" 4 \"\"\n", "2", NULL);
     READS(3, 4, ";b\n;3\n1;4\n", "b", NULL);
     READS(3, 4, "a,b\nlitres,bar\n1,3\n2,4\n", "b", NULL);
     READS(3, 4, "a,b\n1,?\n1,3\n1,9999.0\n1,\n2,4\n", "b", "missing", "?, 9999");

@@ -52,14 +52,19 @@ static const char *skip_blanks(const char *text, char kept) {
     return text;
 }
 
-/* A comment ends with its line. Web servers, which part cells by spaces, write \" for a quote. */
+/* Web servers, which part cells by spaces, write a quote within a cell as \" or leave it as it is.
+ * Then the next quote on the line closes a cell, and opens none. */
+static bool stands_within_cell(const char *quote) {
+    const char *next = quote + 1 + strcspn(quote + 1, "\"\r\n");
+    return *next == '"' && (next > quote + 1 ? !is_blank(next[-1]) : quote[-1] == '\\');
+}
+
+/* A comment ends with its line. */
 static const char *closing_quote(const struct table_cursor *cursor, const char *open) {
     const char *stops = cursor->at_comment ? "\"\r\n" : "\"";
     const char *close = strpbrk(open + 1, stops);
     while (close && *close == '"') {
-        bool is_escaped = cursor->delimiter == ' ' && close[-1] == '\\' && close[-2] != '\\' &&
-                          close[1 + strcspn(close + 1, "\"\r\n")] == '"' &&
-                          !(close[1] == ' ' && close[2] == '"');
+        bool is_escaped = cursor->delimiter == ' ' && stands_within_cell(close);
         if (!is_escaped && close[1] != '"')
             return close;
         close = strpbrk(close + (is_escaped ? 1 : 2), stops);

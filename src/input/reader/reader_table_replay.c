@@ -2,7 +2,6 @@
 #include <math.h>
 
 #include "base/text.h"
-#include "input/network/network_log.h"
 #include "input/reader/reader_table.h"
 
 enum {
@@ -23,6 +22,8 @@ static bool is_key(const cJSON *member, const char *key) {
 }
 
 static void find_traits(const cJSON *value, struct model_traits *traits) {
+    if (!value)
+        return;
     if (is_key(value, "log") && (reader_peek(value, "file") && reader_peek(value, "time")))
         return;
     if (is_key(value, "state") || is_key(value, "metrics"))
@@ -45,24 +46,28 @@ static const char *since(const struct table *table, struct arena *arena) {
     return table->origin ? text_format(arena, ", counted from %s", table->origin) : "";
 }
 
-static void warn_if_idle(const struct reader *reader, const struct named_table *log, double last,
-                         size_t count, struct model_traits traits) {
+/* `table` holds the earliest of `count` arrivals, and has no stated origin. */
+static void warn_if_idle(const struct reader *reader, const struct table *table, double last,
+                         size_t count, bool has_meaning, const char *remedy) {
     const cJSON *run = reader_peek(reader->document->root, "run");
-    double first = log->table->columns[0].values[0];
+    double first = table->columns[0].values[0];
     double idle = first - fmax(0, reader_table_constant(reader, reader_peek(run, "warmup")));
     bool is_far = first > BEYOND_ANY_ROSTER && first > QUIET_GAPS * (last - first);
-    bool has_meaning = traits.has_steps || traits.has_others || json_member(log->object, "origin");
     if (count > 1 && idle * (double)(count - 1) > QUIET_GAPS * (last - first) &&
-        idle > NEGLIGIBLE_SHARE * last &&
-        (is_far ? !json_member(log->object, "origin") : !has_meaning))
-        reader_warn(reader, log->object, "idle_start",
-                    "the first arrival is at %.10g%s, and the idle time before it, %.0f%% of the "
-                    "log's, lowers every utilization and time average; add \"origin\": \"first\", "
-                    "or the time at which the system opens",
-                    first, since(log->table, reader->arena), floor(100 * first / last));
+        idle > NEGLIGIBLE_SHARE * last && (is_far || !has_meaning))
+        warnings_add(reader->warnings, reader->arena, "idle_start",
+                    "%sthe first arrival is at %.10g%s, and the idle time before it, %.0f%% of the log's, lowers every utilization and time average; add %s, or the time at which the system opens",
+                    place_prefix(reader->arena, &(struct place){.path = table->place.path}), first, since(table, reader->arena), floor(100 * first / last), remedy);
 }
 
-void network_log_warn(struct reader *reader, const cJSON *model) {
+void reader_table_warn_of_gaps(const struct reader *reader, const struct table *table) {
+    struct model_traits traits = {0};
+    find_traits(reader_peek(reader->document->root, "model"), &traits);
+    warn_if_idle(reader, table, table->columns[0].values[table->row_count - 1], table->row_count,
+                 traits.has_steps, "origin='first'");
+}
+
+void reader_table_warn_of_logs(struct reader *reader, const cJSON *model) {
     const struct reader_tables *tables = reader_tables(reader);
     const cJSON *run = reader_peek(reader->document->root, "run");
     double horizon = reader_table_constant(reader, reader_peek(run, "horizon"));
@@ -92,6 +97,6 @@ void network_log_warn(struct reader *reader, const cJSON *model) {
                         "step with steps that have a \"period\"; add \"zone\": \"local\" to replay "
                         "it by the clock");
     }
-    if (earliest && !is_missed)
-        warn_if_idle(reader, earliest, last, count, traits);
+    if (earliest && !is_missed && !json_member(earliest->object, "origin"))
+        warn_if_idle(reader, earliest->table, last, count, traits.has_steps || traits.has_others, "\"origin\": \"first\"");
 }
