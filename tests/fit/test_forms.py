@@ -79,14 +79,13 @@ def test_mixtures_equal_a_general_optimiser(tmp_path, family, part, truth):
 
 
 def test_extra_parameters_must_earn_their_place(tmp_path):
-    """On 2,000 such samples a third parameter came first in @RATE@, so more than three in twenty
-    is a false alarm about once in @ALARM@."""
+    """Of 300 such samples, three got a shift or a mixture. At that rate, more than two in twenty
+    is a false alarm once in 1,000."""
     random = np.random.default_rng(4)
     samples = [draw(60) for draw in [lambda n: random.gamma(3, 2, n),
                                      lambda n: random.lognormal(1, 0.5, n)] for _ in range(10)]
     bests = [fit_table(tmp_path, {"x": values})["fits"][0] for values in samples]
-    assert sum(best["family"].endswith("mixture") or len(best["parameters"]) == 3
-               and "shift" in best["parameters"] for best in bests) <= 3
+    assert sum(bool({"shift", "weight"} & set(best["parameters"])) for best in bests) <= 2
 
 
 def test_a_fit_that_would_mislead_a_queue_is_warned_of(tmp_path):

@@ -145,8 +145,8 @@ def servers_by_hour(folder, text, hours=24, **options):
     roster = {"file": "roster.csv", "time": 1, "value": 2, "unit": "hours", **options}
     model = {"initial_customers": 50, "service": 1000, "servers": roster, "shift_end": "resume"}
     found = run(folder, model, horizon=hours, batches=hours)
-    waiting = found["metrics"]["queue_length"]["series"]["mean"]
-    return [round(50 - value, 9) for value in waiting], found
+    waiting = found["metrics"]["queue_length"]["series"]
+    return [round(50 - hour["mean"], 9) for hour in waiting], found
 
 
 @pytest.mark.parametrize("times", [
