@@ -64,7 +64,8 @@ def test_mixtures_equal_a_general_optimiser(tmp_path, family, part, truth):
         return part(*p[:len(p) // 2]), part(*p[len(p) // 2:-1])
 
     def cost(p):
-        return -np.log(p[-1] * parts(p)[0].pdf(values) + (1 - p[-1]) * parts(p)[1].pdf(values)).sum()
+        first, second = (law.pdf(values) for law in parts(p))
+        return -np.log(p[-1] * first + (1 - p[-1]) * second).sum()
 
     values = np.random.default_rng(3).permutation(np.concatenate([
         quantiles(law, round(600 * share))

@@ -192,7 +192,11 @@ static bool is_unit(struct cell cell) {
 /* Any other text above values may be a mistake in the data, unless every column of values has it.
  */
 static bool holds_units(const struct layout_sample *sample, const struct table_cursor *row) {
-    size_t units = 0, texts = 0, blanks = 0;
+    size_t units = 0, texts = 0, blanks = 0, dashes = 0;
+    while (dashes < row->filled && cell_is_one_of(row->cells[dashes], (const char *[]){"-", "", NULL}))
+        dashes++;
+    if (dashes == row->filled && sample->width > 1) /* no column has a unit */
+        return !row->fault;
     for (size_t i = 0; i < sample->width; i++) {
         struct cell cell = table_rows_cell(row, i);
         if (!column_holds_data(sample, i))
