@@ -273,11 +273,12 @@ static void put_in_order(const struct rows *rows, bool may_sort) {
         row++;
     if (row == rows->customers->row_count)
         return;
-    const char *folded = table_warning(rows->table, "folded_days");
-    if (!may_sort && folded)
+    const char *cause = table_warning(rows->table, "folded_days");
+    cause = cause ? cause : table_warning(rows->table, "day_numbers");
+    if (!may_sort && cause)
         refuse_cell(rows, row, 0,
                     text_format(rows->context->arena,
-                                "this arrival is earlier than the one before it; in %s", folded));
+                                "this arrival is earlier than the one before it; in %s", cause));
     if (!may_sort && rows->table->columns[0].has_times)
         refuse_cell(
             rows, row, 0,

@@ -27,6 +27,8 @@ static _Noreturn void refuse(const struct table *table, size_t file_row,
                              const struct table_column *column, const struct text *message) {
     struct text where = {.arena = message->arena};
     text_add(&where, table->file);
+    if (table->sheet)
+        text_add_format(&where, ", %s", table->sheet);
     if (file_row)
         text_add_format(&where, ", row %zu", file_row);
     if (column)
@@ -76,6 +78,9 @@ static void decode(struct table_reading *reading, struct contents raw) {
     if (options->sheet && !unpacked.is_sheet)
         table_refuse(table, 0, NULL, reading->scratch, "this is not a workbook; remove %s",
                      TABLE_OPTION(reading, "sheet", options->sheet));
+    if (unpacked.sheet)
+        reading->table->sheet = text_format(reading->arena, "sheet \"%s\"%s", cell_excerpt(cell_from_string(unpacked.sheet), reading->scratch),
+                               options->sheet ? "" : text_format(reading->scratch, " (for another, give %s)", TABLE_OPTION(reading, "sheet", "2")));
     reading->is_sheet = unpacked.is_sheet;
     reading->counts_from_1904 = unpacked.counts_from_1904;
     struct code_page page = {.name = options->encoding,

@@ -87,6 +87,7 @@ struct table_column {
 
 struct table {
     const char *file;
+    const char *sheet; /* for messages about one of several: sheet "Calls"; otherwise NULL */
     struct place place;
     size_t row_count, column_count;
     struct table_column *columns; /* in the order of the choices */

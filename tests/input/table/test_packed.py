@@ -92,6 +92,7 @@ def test_a_workbook_with_a_title_dates_and_several_sheets(zip_folder, epoch):
         assert (data["min"], data["max"], data["origin"]) == (10, 10, "Monday 2025-03-03 00:00")
     assert fit(path, "--sheet", 1, "--decimal", "comma")["data"]["mean"] == 5.125
     assert 'did you mean "Calls"' in fit_refusal(path, "--sheet", "Cals")
+    assert 'sheet "Calls" (for another, give --sheet' in fit_refusal(path, "--column", "other")
     assert "row 4, column 9 (sum): this formula has no stored value" in fit_refusal(
         path, "--column", "sum", "--missing", "skip")
 

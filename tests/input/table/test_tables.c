@@ -140,6 +140,7 @@ static void numbers_in_any_convention(void **state) {
     READS(1.234, 2, "a;b\n1,234;0\n2;0\n", "a", NULL);
     READS(1.234, 2, "a\n1.234\n2\n", "a", NULL);
     READS(1234.5, 1234567, "a;b\n1\u202F234,5;0\n1'234'567;0\n", "a", NULL);
+    READS(10, 2.5, "a\n\uFF11\uFF10\n\uFF12.5\n", NULL, NULL);
     READS(-0.5, 1500, "a\n\u2212.5\n+1.5E3\n", "a", NULL);
     READS(1234, 2, "a\n1,234\n2\n", "a", "decimal", "point");
     READS(1.5, 2.5, "1,5\n2,5\n", NULL, "decimal", "comma");

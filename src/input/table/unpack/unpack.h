@@ -23,6 +23,7 @@ struct unpacked {
     struct contents contents;
     bool is_sheet;
     bool counts_from_1904; /* the workbook's day numbers */
+    const char *sheet;     /* its name, where the workbook has others; otherwise NULL */
 };
 
 /* What is not packed comes back as it is. */

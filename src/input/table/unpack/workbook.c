@@ -100,18 +100,17 @@ static size_t sheet_index(const struct sheet_list *sheets, const struct unpack_r
     return number - 1;
 }
 
-static const char *chosen_sheet(const struct sheet_list *sheets, const struct relations *relations,
-                                const struct unpack_request *request) {
+static size_t chosen_sheet(const struct sheet_list *sheets, const struct relations *relations,
+                           const struct unpack_request *request) {
     const struct sheet_entry *entries = sheets->entries.items;
-    const char *part = NULL;
-    if (request->sheet)
-        part = related_part(relations, "worksheet", entries[sheet_index(sheets, request)].id);
-    for (size_t i = 0; !request->sheet && !part && i < sheets->entries.count; i++)
-        part = entries[i].is_hidden ? NULL : related_part(relations, "worksheet", entries[i].id);
-    if (!part)
-        archive_refuse(request, "%s; choose a sheet of cells, or save it as CSV",
-                       request->sheet ? "that sheet is a chart" : "it shows no sheet of cells");
-    return part;
+    for (size_t i = request->sheet ? sheet_index(sheets, request) : 0; i < sheets->entries.count; i++) {
+        if ((request->sheet || !entries[i].is_hidden) && related_part(relations, "worksheet", entries[i].id))
+            return i;
+        if (request->sheet)
+            break;
+    }
+    archive_refuse(request, "%s; choose a sheet of cells, or save it as CSV",
+                   request->sheet ? "that sheet is a chart" : "it shows no sheet of cells");
 }
 
 struct unpacked workbook_read(const struct archive *archive) {
@@ -124,7 +123,8 @@ struct unpacked workbook_read(const struct archive *archive) {
     struct sheet_list sheets = {.workbook = &workbook};
     archive_read_xml(archive, main_part, (struct xml_handler){add_sheet, NULL, &sheets});
     struct relations relations = relations_of(&workbook, main_part);
-    const char *sheet = chosen_sheet(&sheets, &relations, archive->request);
+    size_t index = chosen_sheet(&sheets, &relations, archive->request);
+    const char *sheet = related_part(&relations, "worksheet", sheets.entries.items[index].id);
     const char *styles = related_part(&relations, "styles", NULL);
     const char *strings = related_part(&relations, "sharedStrings", NULL);
     if (styles && archive_has(archive, styles))
@@ -132,7 +132,7 @@ struct unpacked workbook_read(const struct archive *archive) {
     if (strings && archive_has(archive, strings))
         workbook_read_strings(&workbook, strings);
     return (struct unpacked){workbook_read_sheet(&workbook, sheet), true,
-                             workbook.counts_from_1904};
+                             workbook.counts_from_1904, sheets.names.count > 1 ? sheets.names.items[index] : NULL};
 }
 
 #endif
