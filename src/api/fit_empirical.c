@@ -67,13 +67,15 @@ const char *fit_empirical_expression(const struct fit_request *request, const st
         if (strcmp(name, "where") == 0)
             where = value;
         else if (value && (!findings->rate || strcmp(name, "origin") != 0))
-            add_quoted(&text, text_format(arena, ", %s=", name), strcmp(value, "\t") == 0 ? "tab" : value);
+            add_quoted(&text, text_format(arena, ", %s=", name),
+                       strcmp(value, "\t") == 0 ? "tab" : value);
     }
     where = findings->group ? group_condition(where, by, findings->group, arena) : where;
     if (where)
         add_quoted(&text, ", where=", where);
     text_add(&text, findings->rate ? ", origin='first', gaps=true)" : ")");
-    bool can_be_read = strcmp(request->path, "-") != 0 && can_be_quoted(text.bytes) &&
-                       !warnings_have(&findings->warnings, "unsorted");
+    bool can_be_read = strcmp(request->path, "-") != 0 &&
+                       !file_given(request->given_files, request->path) &&
+                       can_be_quoted(text.bytes) && !warnings_have(&findings->warnings, "unsorted");
     return can_be_read ? text.bytes : listed_values(findings, arena);
 }

@@ -37,8 +37,9 @@ bool fit_request_set(struct fit_request *request, const char *name, const char *
                      struct arena *arena) {
     const struct {
         const char *name, **value;
-    } own[] = {{"column", &request->column}, {"by", &request->by}, {"censored", &request->censored},
-               {"counts", &request->counts}, {"period", &request->period}, {"step", &request->step}};
+    } own[] = {{"column", &request->column},     {"by", &request->by},
+               {"censored", &request->censored}, {"counts", &request->counts},
+               {"period", &request->period},     {"step", &request->step}};
     for (size_t i = 0; i < COUNT_OF(own); i++) {
         if (strcmp(name, own[i].name) == 0) {
             *own[i].value = arena_string(arena, value);
@@ -62,7 +63,8 @@ static struct table_options read_options(const struct fit_request *request, stru
     struct table_options options = {.spelling = TABLE_AS_FLAG};
     for (size_t i = 0; i < TABLE_OPTION_COUNT; i++)
         if (request->options[i])
-            table_set_option(&options, table_option_names[i], as_utf8(request->options[i], arena), NULL, arena);
+            table_set_option(&options, table_option_names[i], as_utf8(request->options[i], arena),
+                             NULL, arena);
     return options;
 }
 
@@ -99,7 +101,8 @@ static void read_table(struct fit_job *job, const struct table_options *options)
                 as_utf8(others[i], arena),
                 .role = (enum table_role[]){TABLE_CONDITION, TABLE_NUMBERS, TABLE_TEXT}[i]};
     const struct contents *given = file_given(request->given_files, request->path);
-    job->table = given ? table_parse(request->path, given->bytes, given->length, choices, count, options, NULL, arena)
+    job->table = given ? table_parse(request->path, given->bytes, given->length, choices, count,
+                                     options, NULL, arena)
                        : table_read(request->path, choices, count, options, NULL, arena);
     const struct table_column *column = job->table->columns;
     job->are_arrivals = job->are_arrivals || column->has_dates;

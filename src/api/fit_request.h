@@ -7,7 +7,7 @@
 #include "input/table/table.h"
 
 struct fit_request {
-    const char *path;   /* "-" is standard input */
+    const char *path;                     /* "-" is standard input */
     const struct given_file *given_files; /* stand in for the files of their names */
     const char *column; /* a header, a number or an expression; NULL where the file has only one */
     /* Further columns, each NULL for none. */
@@ -24,7 +24,8 @@ struct fit_request {
 };
 
 /* Sets what the flag of that name does, without its dashes; false if `desexp fit` has no such flag
- * about its data. A switch takes "true" or "false". The value is copied, and checked when it runs. */
+ * about its data. A switch takes "true" or "false". The value is copied, and checked when it runs.
+ */
 bool fit_request_set(struct fit_request *request, const char *name, const char *value,
                      struct arena *arena);
 

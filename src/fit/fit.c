@@ -37,12 +37,14 @@ static const struct candidate {
     {.family = &fit_discrete_uniform},
 };
 
-static bool is_worth_trying(const struct candidate *candidate, enum fit_form form, const struct fit_sample *sample) {
+static bool is_worth_trying(const struct candidate *candidate, enum fit_form form,
+                            const struct fit_sample *sample) {
     if (sample->censored && (!candidate->takes_censored || form == FIT_SHIFTED))
         return false;
     if (form == FIT_SHIFTED)
         return candidate->shifts && sample->count >= FEWEST_TO_SHIFT;
-    return form == FIT_PLAIN || (candidate->mixes && sample->count >= FEWEST_TO_MIX && sample->sd > 0);
+    return form == FIT_PLAIN ||
+           (candidate->mixes && sample->count >= FEWEST_TO_MIX && sample->sd > 0);
 }
 
 /* Keeps the fit if its BIC is below `bar`. Gives the BIC of what it kept, or else infinity. */
@@ -78,7 +80,8 @@ struct fits fit_all(const struct fit_sample *sample, struct arena *arena) {
         double bar = best - MARGINS[form];
         for (size_t i = 0; i < count; i++)
             if (is_worth_trying(&candidates[i], form, sample))
-                best = fmin(best, try_law((struct fit_law){candidates[i].family, .form = form}, sample, bar, &fits, arena));
+                best = fmin(best, try_law((struct fit_law){candidates[i].family, .form = form},
+                                          sample, bar, &fits, arena));
     }
     const struct fit_resampler *resampler = fit_score_resampler(sample, arena);
     for (size_t i = 0; i < fits.count; i++)

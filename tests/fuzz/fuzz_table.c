@@ -8,9 +8,11 @@
 #include "input/table/table.h"
 
 static const char *const settings[][2] = {
-    {"unit", "hours"},   {"delimiter", "space"}, {"decimal", "comma"},    {"dates", "mdy"},
-    {"dates", "ymd"},    {"clock", "m:s"},       {"header", "2"},         {"header", "false"},
-    {"origin", "first"}, {"origin", "8:00"},     {"origin", "2025-03-31"}, {"dates", "serial"}, {"dates", "unix"}, {"missing", "-1,?"}, {"missing", "0"}, {"zone", "local"}, {"zone", "-05:00"}, {"encoding", "shift_jis"}};
+    {"unit", "hours"},   {"delimiter", "space"},   {"decimal", "comma"},     {"dates", "mdy"},
+    {"dates", "ymd"},    {"clock", "m:s"},         {"header", "2"},          {"header", "false"},
+    {"origin", "first"}, {"origin", "8:00"},       {"origin", "2025-03-31"}, {"dates", "serial"},
+    {"dates", "unix"},   {"missing", "-1,?"},      {"missing", "0"},         {"zone", "local"},
+    {"zone", "-05:00"},  {"encoding", "shift_jis"}};
 
 static const struct table_choice choices[] = {
     {0}, {.name = "time"}, {.number = 2, .role = TABLE_TEXT}, {.name = "3"}};
@@ -42,8 +44,8 @@ void harness_try(struct contents input, struct arena *arena) {
     chosen->name = expression ? expression : chosen->name;
     if (bytes[1] >= 64)
         chosen->role = bytes[1] >= 128 ? TABLE_INTERVALS : TABLE_MOMENTS;
-    struct table *table = table_parse("fuzz.csv", input.bytes + 2, input.length - 2,
-                                      chosen, count, &options, NULL, arena);
+    struct table *table = table_parse("fuzz.csv", input.bytes + 2, input.length - 2, chosen, count,
+                                      &options, NULL, arena);
     harness_require(table->row_count > 0, "a table has a row");
     for (size_t i = 0; i < count; i++) {
         const struct table_column *column = &table->columns[i];

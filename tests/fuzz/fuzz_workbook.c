@@ -11,14 +11,14 @@
 
 #define RELATION(kind, part) "<Relationship Id='" part "' Type='/" kind "' Target='" part ".xml'/>"
 
-static const char *const parts[][2] = {
-    {"s.xml", "<w/>"},
-    {"t.xml", "<w/>"},
-    {"f.xml", "<w/>"},
-    {"b.xml", "<sheet id='s'/>"},
-    {"_rels/b.xml.rels", "<r>" RELATION("worksheet", "s") RELATION("sharedStrings", "t")
-                             RELATION("styles", "f") "</r>"},
-    {"_rels/.rels", RELATION("officeDocument", "b")}};
+static const char *const parts[][2] = {{"s.xml", "<w/>"},
+                                       {"t.xml", "<w/>"},
+                                       {"f.xml", "<w/>"},
+                                       {"b.xml", "<sheet id='s'/>"},
+                                       {"_rels/b.xml.rels", "<r>" RELATION("worksheet", "s")
+                                                                RELATION("sharedStrings", "t")
+                                                                    RELATION("styles", "f") "</r>"},
+                                       {"_rels/.rels", RELATION("officeDocument", "b")}};
 
 static struct contents zipped(struct contents input, struct arena *arena) {
     zip_source_t *source = zip_source_buffer_create(NULL, 0, 0, NULL);
@@ -34,7 +34,8 @@ static struct contents zipped(struct contents input, struct arena *arena) {
             length = (size_t)((mark ? mark : end) - next);
             next = mark ? mark + 1 : end;
         }
-        zip_int64_t index = zip_file_add(zip, parts[i][0], zip_source_buffer(zip, text, length, 0), 0);
+        zip_int64_t index =
+            zip_file_add(zip, parts[i][0], zip_source_buffer(zip, text, length, 0), 0);
         zip_set_file_compression(zip, (zip_uint64_t)index, ZIP_CM_STORE, 0);
     }
     zip_close(zip);

@@ -24,6 +24,10 @@ struct reader_tables *reader_tables(struct reader *reader) {
 static struct table *load(const struct reader *reader, const char *name,
                           const struct table_choice *choices, size_t count,
                           const struct table_options *options, const struct place *place) {
+    const struct contents *given = file_given(reader->given_files, name);
+    if (given)
+        return table_parse(name, given->bytes, given->length, choices, count, options, place,
+                           reader->arena);
     const char *neighbour =
         reader->folder ? text_format(reader->arena, "%s/.", reader->folder) : NULL;
     const char *path = file_beside(neighbour, name, reader->arena);

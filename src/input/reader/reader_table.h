@@ -41,8 +41,8 @@ struct column_values reader_table_column(void *context, const struct column_requ
 /* The value of a constant with the parameters as the file gives them; NaN if it has none. */
 double reader_table_constant(const struct reader *reader, const cJSON *value);
 
-/* These warn where times of arrival do not begin and keep time as the run does: those of the model's
- * logs, once it is read, and those of a column that is about to be turned into gaps. */
+/* These warn where times of arrival do not begin and keep time as the run does: those of the
+ * model's logs, once it is read, and those of a column that is about to be turned into gaps. */
 void reader_table_warn_of_logs(struct reader *reader, const cJSON *model);
 void reader_table_warn_of_gaps(const struct reader *reader, const struct table *table);
 

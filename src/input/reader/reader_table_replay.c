@@ -56,8 +56,11 @@ static void warn_if_idle(const struct reader *reader, const struct table *table,
     if (count > 1 && idle * (double)(count - 1) > QUIET_GAPS * (last - first) &&
         idle > NEGLIGIBLE_SHARE * last && (is_far || !has_meaning))
         warnings_add(reader->warnings, reader->arena, "idle_start",
-                    "%sthe first arrival is at %.10g%s, and the idle time before it, %.0f%% of the log's, lowers every utilization and time average; add %s, or the time at which the system opens",
-                    place_prefix(reader->arena, &(struct place){.path = table->place.path}), first, since(table, reader->arena), floor(100 * first / last), remedy);
+                     "%sthe first arrival is at %.10g%s, and the idle time before it, %.0f%% of "
+                     "the log's, lowers every utilization and time average; add %s, or the time at "
+                     "which the system opens",
+                     place_prefix(reader->arena, &(struct place){.path = table->place.path}), first,
+                     since(table, reader->arena), floor(100 * first / last), remedy);
 }
 
 void reader_table_warn_of_gaps(const struct reader *reader, const struct table *table) {
@@ -98,5 +101,6 @@ void reader_table_warn_of_logs(struct reader *reader, const cJSON *model) {
                         "it by the clock");
     }
     if (earliest && !is_missed && !json_member(earliest->object, "origin"))
-        warn_if_idle(reader, earliest->table, last, count, traits.has_steps || traits.has_others, "\"origin\": \"first\"");
+        warn_if_idle(reader, earliest->table, last, count, traits.has_steps || traits.has_others,
+                     "\"origin\": \"first\"");
 }

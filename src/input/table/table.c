@@ -79,8 +79,12 @@ static void decode(struct table_reading *reading, struct contents raw) {
         table_refuse(table, 0, NULL, reading->scratch, "this is not a workbook; remove %s",
                      TABLE_OPTION(reading, "sheet", options->sheet));
     if (unpacked.sheet)
-        reading->table->sheet = text_format(reading->arena, "sheet \"%s\"%s", cell_excerpt(cell_from_string(unpacked.sheet), reading->scratch),
-                               options->sheet ? "" : text_format(reading->scratch, " (for another, give %s)", TABLE_OPTION(reading, "sheet", "2")));
+        reading->table->sheet =
+            text_format(reading->arena, "sheet \"%s\"%s",
+                        cell_excerpt(cell_from_string(unpacked.sheet), reading->scratch),
+                        options->sheet ? ""
+                                       : text_format(reading->scratch, " (for another, give %s)",
+                                                     TABLE_OPTION(reading, "sheet", "2")));
     reading->is_sheet = unpacked.is_sheet;
     reading->counts_from_1904 = unpacked.counts_from_1904;
     struct code_page page = {.name = options->encoding,

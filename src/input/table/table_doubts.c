@@ -99,10 +99,12 @@ static void doubt_folded_days(const struct table_reading *reading) {
 }
 
 /* Times of day such as 830 for 8:30 never have 60 to 99 for their last two digits. */
-static void doubt_clock_digits(const struct table_reading *reading, const struct table_field *field) {
+static void doubt_clock_digits(const struct table_reading *reading,
+                               const struct table_field *field) {
     const struct table *table = reading->table;
     if (reading->choices[0].role != TABLE_MOMENTS || reading->requests[0].term->field != field ||
-        reading->options->origin || !is_within(field, 0, 2401) || field->greatest - field->least < 300)
+        reading->options->origin || !is_within(field, 0, 2401) ||
+        field->greatest - field->least < 300)
         return;
     uint64_t minutes = 0;
     for (size_t row = 0; row < table->row_count; row++) {
@@ -114,7 +116,8 @@ static void doubt_clock_digits(const struct table_reading *reading, const struct
     const char *name = name_of(reading, field->title.number);
     if (__builtin_popcountll(minutes) >= TELLING_MINUTES)
         warn(reading, &field->title, "other_unit",
-             "the values look like times of day with no colon, and are read as plain numbers; if so, for minutes write 60 * floor(%s / 100) + %s %% 100",
+             "the values look like times of day with no colon, and are read as plain numbers; if "
+             "so, for minutes write 60 * floor(%s / 100) + %s %% 100",
              name, name);
 }
 
@@ -207,6 +210,22 @@ static void doubt_negative_marker(const struct table_reading *reading,
         warn_about_marker(reading, &field->title, marker, field->least_count);
 }
 
+/* In one column, "about 3" below the header looks just like a header below a title. */
+static void doubt_header(const struct table_reading *reading) {
+    const struct table_headers *headers = &reading->headers;
+    if (!reading->only_column || headers->count < reading->only_column || headers->row < 2 ||
+        reading->options->header_known ||
+        (reading->requests[0].text && !text_is_digits(reading->requests[0].text)))
+        return;
+    struct cell name = cell_from_string(headers->names[reading->only_column - 1]);
+    if (name.start < name.end && (text_is_digit(*name.start) || text_is_digit(name.end[-1])))
+        warn(reading, NULL, "doubtful_header",
+             "\"%s\" in row %zu was taken for the header; if it is a value correct it, and "
+             "otherwise confirm it with %s",
+             cell_excerpt(name, reading->scratch), headers->row,
+             TABLE_OPTION(reading, "header", text_format(reading->scratch, "%zu", headers->row)));
+}
+
 const char *table_doubts_unmatched_text(const struct table_reading *reading) {
     struct arena *scratch = reading->scratch;
     for (size_t i = 0; i < reading->texts.count; i++) {
@@ -251,6 +270,7 @@ void table_doubts_raise(struct table_reading *reading) {
         doubt_added_hours(reading, field);
         doubt_clock_digits(reading, field);
     }
+    doubt_header(reading);
     if (reading->date_column)
         doubt_folded_days(reading);
     for (size_t i = 0; i < table->column_count && !all_are_meant; i++)

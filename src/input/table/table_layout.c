@@ -193,7 +193,8 @@ static bool is_unit(struct cell cell) {
  */
 static bool holds_units(const struct layout_sample *sample, const struct table_cursor *row) {
     size_t units = 0, texts = 0, blanks = 0, dashes = 0;
-    while (dashes < row->filled && cell_is_one_of(row->cells[dashes], (const char *[]){"-", "", NULL}))
+    while (dashes < row->filled &&
+           cell_is_one_of(row->cells[dashes], (const char *[]){"-", "", NULL}))
         dashes++;
     if (dashes == row->filled && sample->width > 1) /* no column has a unit */
         return !row->fault;

@@ -194,10 +194,13 @@ static struct table_term *lone_field(struct table_reading *reading, struct table
 static void refuse_bare_header(const struct table_reading *reading, const char *text) {
     for (size_t i = 0; i < reading->headers.count; i++) {
         const char *name = reading->headers.names[i];
-        const char *found = strlen(name) > 2 && !parser_is_plain_name(name) ? strstr(text, name) : NULL;
-        if (found && !text_is_digits(name) && (found == text || !strchr("`'", found[-1])) && strpbrk(text, "+-*/<>=!"))
+        const char *found =
+            strlen(name) > 2 && !parser_is_plain_name(name) ? strstr(text, name) : NULL;
+        if (found && !text_is_digits(name) && (found == text || !strchr("`'", found[-1])) &&
+            strpbrk(text, "+-*/<>=!"))
             table_refuse(reading->table, 0, NULL, reading->scratch,
-                         "\"%s\" is not understood; in an expression, put a header with spaces or signs in backquotes, as in `%s`",
+                         "\"%s\" is not understood; in an expression, put a header with spaces or "
+                         "signs in backquotes, as in `%s`",
                          cell_excerpt(cell_from_string(text), reading->scratch), name);
     }
 }

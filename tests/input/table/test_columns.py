@@ -87,6 +87,12 @@ def test_a_row_of_units(tmp_path):
     assert not warning(fit(path, "--column", "talk / 60", "--unit", "min"), "other_unit")
 
 
+def test_a_mistyped_first_value_is_not_a_header_in_silence(tmp_path):
+    path = write(tmp_path, "service\nabout 3\n8\n4\n9\n2\n4\n")
+    assert "about 3" in warning(fit(path), "doubtful_header")
+    assert "row 2" in fit_refusal(path, "--column", "service")
+
+
 def test_computed_columns_and_groups(tmp_path):
     path = write(tmp_path, STAYS)
     assert everywhere(path, "end - start", unit="minutes")[0] == 5

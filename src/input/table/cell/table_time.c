@@ -116,9 +116,11 @@ static struct cell_value read_duration(struct scan scan, char first) {
     struct scan ahead = scan;
     struct field days = take_count(&ahead);
     /* Batch schedulers write 1-02:00:00, where 8-9:00 would be a stretch of the day. */
-    bool has_dash = ahead.end - ahead.next == sizeof "-02:00:00" - 1 && ahead.next[6] == ':' && take(&ahead, "-");
+    bool has_dash = ahead.end - ahead.next == sizeof "-02:00:00" - 1 && ahead.next[6] == ':' &&
+                    take(&ahead, "-");
     take_spaces(&ahead);
-    if (!negative && days.digits && (has_dash || take_name(&ahead, (const char *[]){"days", NULL}))) {
+    if (!negative && days.digits &&
+        (has_dash || take_name(&ahead, (const char *[]){"days", NULL}))) {
         take(&ahead, ",");
         take_spaces(&ahead);
         scan = ahead;

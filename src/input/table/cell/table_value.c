@@ -50,7 +50,8 @@ static const char *read_digits(const char *next, const char *end, struct digits 
             continue;
         }
         /* East Asian keyboards type full-width digits, U+FF10 to U+FF19. */
-        if (end - next >= 3 && memcmp(next, "\uFF10", 2) == 0 && ((unsigned char)next[2] ^ 0x90U) < 10) {
+        if (end - next >= 3 && memcmp(next, "\uFF10", 2) == 0 &&
+            ((unsigned char)next[2] ^ 0x90U) < 10) {
             digits->text[digits->length++] = (char)('0' + (next[2] & 0xF));
             next += 3;
             continue;

@@ -103,8 +103,10 @@ static size_t sheet_index(const struct sheet_list *sheets, const struct unpack_r
 static size_t chosen_sheet(const struct sheet_list *sheets, const struct relations *relations,
                            const struct unpack_request *request) {
     const struct sheet_entry *entries = sheets->entries.items;
-    for (size_t i = request->sheet ? sheet_index(sheets, request) : 0; i < sheets->entries.count; i++) {
-        if ((request->sheet || !entries[i].is_hidden) && related_part(relations, "worksheet", entries[i].id))
+    for (size_t i = request->sheet ? sheet_index(sheets, request) : 0; i < sheets->entries.count;
+         i++) {
+        if ((request->sheet || !entries[i].is_hidden) &&
+            related_part(relations, "worksheet", entries[i].id))
             return i;
         if (request->sheet)
             break;
@@ -131,8 +133,8 @@ struct unpacked workbook_read(const struct archive *archive) {
         workbook_read_styles(&workbook, styles);
     if (strings && archive_has(archive, strings))
         workbook_read_strings(&workbook, strings);
-    return (struct unpacked){workbook_read_sheet(&workbook, sheet), true,
-                             workbook.counts_from_1904, sheets.names.count > 1 ? sheets.names.items[index] : NULL};
+    return (struct unpacked){workbook_read_sheet(&workbook, sheet), true, workbook.counts_from_1904,
+                             sheets.names.count > 1 ? sheets.names.items[index] : NULL};
 }
 
 #endif
