@@ -109,7 +109,7 @@ struct constraints {
 };
 
 /* One number that a search chooses: a parameter, or an element of a list. */
-struct variable {
+struct decision_variable {
     const char *name; /* "mu", "staff[3]" */
     double from, to;
     double step;           /* 0 for a continuous range, and for choices */
@@ -136,7 +136,7 @@ struct select_section {
     struct constraints constraints;
     /* The rest is for `vary`. Its constraints on parameters alone are not among the others. */
     ARRAY(struct varied_parameter) varied;
-    ARRAY(struct variable) variables;
+    ARRAY(struct decision_variable) variables;
     struct constraints exact;
     uint64_t budget; /* 0 for none */
 };

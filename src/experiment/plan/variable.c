@@ -2,11 +2,11 @@
 
 #include <math.h>
 
-double variable_range_count(const struct variable *range) {
+double variable_range_count(const struct decision_variable *range) {
     return floor((range->to - range->from) / range->step * (1 + 1e-12) + 1e-9) + 1;
 }
 
-double variable_value(const struct variable *variable, double position) {
+double variable_value(const struct decision_variable *variable, double position) {
     if (variable->choices)
         return variable->choices[(size_t)position];
     if (variable->step == 0)
@@ -18,7 +18,7 @@ double variable_value(const struct variable *variable, double position) {
                : value;
 }
 
-double variable_position(const struct variable *variable, double value) {
+double variable_position(const struct decision_variable *variable, double value) {
     value = fmin(fmax(value, variable->from), variable->to);
     if (!variable->count)
         return value;

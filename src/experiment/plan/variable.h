@@ -6,13 +6,13 @@
 #include "experiment/plan/experiment.h"
 
 /* How many values the steps reach from `from` to `to`, both included. */
-double variable_range_count(const struct variable *range);
+double variable_range_count(const struct decision_variable *range);
 
 /* A range's values are rounded to 14 digits of its larger end, which undoes the error of binary
  * fractions. */
-double variable_value(const struct variable *variable, double position);
+double variable_value(const struct decision_variable *variable, double position);
 
 /* That of the nearest value. */
-double variable_position(const struct variable *variable, double value);
+double variable_position(const struct decision_variable *variable, double value);
 
 #endif

@@ -3,7 +3,8 @@
 #include <math.h>
 
 enum {
-    MOST_CORRECTIONS = 4
+    MOST_CORRECTIONS = 4,
+    STALE_POLL = 16, /* the growth in units after which its differences are too rough */
 };
 
 double descent_first_step(const struct space *space, size_t i, double share) {
@@ -49,15 +50,36 @@ static uint64_t first_units(const struct descent *descent) {
                           (double)descent->units);
 }
 
+void descent_add_units(struct descent *descent) {
+    descent->units *= descent->is_brief ? 4 : 2;
+}
+
+static bool has_origin(const struct descent *descent) {
+    return descent->origin && descent->polled_at == descent->trials->clock &&
+           descent->origin->state == TRIAL_SOUND;
+}
+
+const struct surrogate *descent_fit(struct descent *descent) {
+    return surrogate_fit(descent->trials, has_origin(descent) ? descent->origin : descent->centre,
+                         &descent->steps, &descent->arena);
+}
+
 static void begin_round(struct descent *descent) {
     struct trials *trials = descent->trials;
-    trials_tidy(trials);
     arena_reset(&descent->arena);
     descent->leader = descent->anchor = descent_centre(descent);
     descent->entrants = (struct trial_list){0};
+    descent->poll = (struct poll){0};
     descent->corrections = 0;
     descent->races_the_poll = false;
+    descent->is_brief &= has_origin(descent) && descent->units <= STALE_POLL * descent->polled_units;
     trials_ask(trials, descent->centre, descent->units);
+    if (descent->is_brief)
+        return;
+    trials_tidy(trials);
+    descent->origin = descent->centre;
+    descent->polled_at = trials->clock;
+    descent->polled_units = descent->units;
     poll_lay_out(&descent->poll, trials, &descent->at, &descent->steps, &descent->arena);
     for (size_t t = 0; t < descent->poll.trials.count; t++)
         trials_ask(trials, descent->poll.trials.items[t], first_units(descent));
@@ -94,7 +116,7 @@ static void propose_all_gains(struct descent *descent) {
 static void propose_from(struct descent *descent, const struct surrogate *surrogate, double radius,
                          bool stays_near) {
     /* A little more than is needed, or half of those that lie on a limit would fall outside. */
-    struct proposal_request request = {descent->anchor, radius, FEASIBLE_MARGIN + 0.25, stays_near};
+    struct proposal_request request = {descent->anchor, descent->leader, radius, FEASIBLE_MARGIN + 0.25, stays_near};
     struct positions x;
     double saving = 0;
     if (proposal_make(surrogate, request, &x, &saving))
@@ -108,8 +130,11 @@ static void propose(struct descent *descent) {
         propose_all_gains(descent);
     if (descent->centre->state != TRIAL_SOUND || descent->anchor->state != TRIAL_SOUND)
         return;
-    const struct surrogate *surrogate =
-        surrogate_fit(descent->trials, descent->centre, &descent->steps, &descent->arena);
+    const struct surrogate *surrogate = descent_fit(descent);
+    if (descent->is_brief) {
+        propose_from(descent, surrogate, 2, true);
+        return;
+    }
     propose_from(descent, surrogate, 1, false);
     if (is_first)
         propose_from(descent, surrogate, 2, false);
@@ -159,7 +184,7 @@ static enum descent_status after_race(struct descent *descent) {
         descent->anchor = anchor;
         descent->corrections++;
         descent->stage = ROUND_PROPOSING;
-    } else if (!descent->races_the_poll && !descent_has_gained(descent)) {
+    } else if (!descent->is_brief && !descent->races_the_poll && !descent_has_gained(descent)) {
         descent->races_the_poll = true;
         descent->anchor = NULL;
     } else if (!descent->anchor && first_units(descent) < descent->units) {

@@ -1,6 +1,9 @@
 /* A local search from one point. Each round polls the points around the centre, tries what their
  * surrogate proposes, and moves to the best. A round that gains nothing doubles the replications if
- * noise could hide a gain that matters, and otherwise halves the steps. */
+ * noise could hide a gain that matters, and otherwise halves the steps.
+ *
+ * A poll of many variables is dear. Where only the margins of the constraints change, brief rounds
+ * go on proposing from the last one. */
 #ifndef EXPERIMENT_SEARCH_DESCENT_H
 #define EXPERIMENT_SEARCH_DESCENT_H
 
@@ -10,7 +13,7 @@
 enum descent_status {
     DESCENT_WAITS,        /* for the wave that it asked for */
     DESCENT_HAS_MOVED_ON, /* a round has ended */
-    DESCENT_NEEDS_UNITS,  /* and it cannot go on to any purpose until `units` is doubled */
+    DESCENT_NEEDS_UNITS,  /* and it cannot go on to any purpose without descent_add_units() */
     DESCENT_HAS_CONVERGED,
 };
 
@@ -21,9 +24,16 @@ struct descent {
     uint64_t least_units; /* of any point */
     double indifference;
     double promise;       /* roughly, the cost that it may yet save */
+    struct positions barred; /* the whole steps that would save cost but break a constraint */
+    bool is_refined, is_a_hop; /* for the multistart */
     struct trial *centre; /* at `at`, and held; NULL until it is needed */
 
-    /* Of the round. */
+    /* The centre of the last poll, which lasts while the trials' clock stands at `polled_at`. */
+    const struct trial *origin;
+    uint64_t polled_at, polled_units;
+
+    /* Of the round, or between rounds of the next. */
+    bool is_brief;
     enum {
         ROUND_POLLING,
         ROUND_PROPOSING,
@@ -47,6 +57,10 @@ struct trial *descent_centre(struct descent *);
 void descent_let_go(struct descent *);
 
 enum descent_status descent_step(struct descent *);
+void descent_add_units(struct descent *);
+
+/* About the centre of the last poll. The descent's own centre is sound. */
+const struct surrogate *descent_fit(struct descent *);
 
 /* round_end.c: moves to the leader, and sets the steps. It may ask for more of the poll instead. */
 enum descent_status descent_end_round(struct descent *);

@@ -31,7 +31,6 @@ struct final {
         FINAL_ESTIMATING,
         FINAL_DONE
     } stage;
-    struct trial *best_trial;
     struct finalist finalists[MOST_FINALISTS];
     size_t count;
     uint64_t search_units;
@@ -74,10 +73,6 @@ struct final *final_create(struct trials *trials, struct result *result,
 void final_free(struct final *final) {
     for (size_t f = 0; final && f < final->count; f++)
         job_free(&final->finalists[f].job);
-}
-
-void final_keep_best(struct final *final, struct trial *trial) {
-    final->best_trial = trial;
 }
 
 static void open_job(struct final *final, struct finalist *finalist, struct job_order order,
@@ -169,7 +164,6 @@ static void begin_estimates(struct final *final) {
         affordable = fmin(affordable, (double)(experiment->select.budget - trials->replications) /
                                           per_unit(experiment));
     }
-    final->best_trial = NULL;
     trials_drop_all(trials);
     trials->seed_set = SEEDS_OF_NEIGHBOURS;
     final->neighbours = neighbours_ask(
@@ -178,8 +172,8 @@ static void begin_estimates(struct final *final) {
                        LEAST_UNITS));
 }
 
-void final_begin(struct final *final, struct descent *best, struct descent *const *descents,
-                 size_t count) {
+void final_begin(struct final *final, const struct multistart *multistart) {
+    const struct descent *best = multistart->best;
     struct trials *trials = final->trials;
     const struct experiment *experiment = trials->experiment;
     if (!best) {
@@ -198,9 +192,8 @@ void final_begin(struct final *final, struct descent *best, struct descent *cons
                               per_unit(experiment))
                       : INFINITY;
     struct positions chosen[MOST_FINALISTS];
-    final->best_trial = best->centre;
     final->search_units = best->units;
-    final->count = finalists_choose(best, descents, count, chosen,
+    final->count = finalists_choose(multistart, chosen,
                                     (size_t)fmin(fmax(room / LEAST_UNITS / 3, 1), MOST_FINALISTS));
     for (size_t f = 0; f < final->count; f++)
         final->finalists[f].x = chosen[f];
@@ -270,9 +263,8 @@ bool final_step(struct final *final) {
 }
 
 /* Its result stays in the trial, which lasts as long as the search. */
-static void show_best_trial(struct final *final) {
+static void show_best_trial(struct final *final, struct trial *trial) {
     struct trials *trials = final->trials;
-    struct trial *trial = final->best_trial;
     struct selection *selection = final->result->selection = unproved(final, "interrupted");
     bool is_sound = trial && trial->state == TRIAL_SOUND;
     final_free(final);
@@ -291,9 +283,9 @@ static void show_best_trial(struct final *final) {
         selection->maximize ? -trial->cost : trial->cost, trial->result.replication_count};
 }
 
-void final_interrupt(struct final *final) {
+void final_interrupt(struct final *final, const struct descent *best) {
     if (final->stage == FINAL_SELECTING)
-        show_best_trial(final);
+        show_best_trial(final, best ? best->centre : NULL);
     for (size_t f = 0; final->stage == FINAL_ESTIMATING && f < final->count; f++)
         job_finish(&final->finalists[f].job, true);
     conclude(final);

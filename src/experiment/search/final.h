@@ -3,7 +3,7 @@
 #ifndef EXPERIMENT_SEARCH_FINAL_H
 #define EXPERIMENT_SEARCH_FINAL_H
 
-#include "experiment/search/descent.h"
+#include "experiment/search/multistart.h"
 
 enum {
     MOST_FINALISTS = 6
@@ -16,21 +16,18 @@ uint64_t final_leaves(const struct experiment *);
 struct final *final_create(struct trials *, struct result *, struct search_result *record);
 void final_free(struct final *);
 
-/* `best` is NULL if no point could run. */
-void final_begin(struct final *, struct descent *best, struct descent *const *descents,
-                 size_t count);
+/* The multistart has no best if no point could run. */
+void final_begin(struct final *, const struct multistart *);
 
 /* As search_step(). */
 bool final_step(struct final *);
 
-/* The trial to show if it is interrupted before there is anything better. It may be NULL. */
-void final_keep_best(struct final *, struct trial *);
-void final_interrupt(struct final *);
+/* Shows the centre of `best`, which may be NULL, unless the selection is over. */
+void final_interrupt(struct final *, const struct descent *best);
 
 /* finalists.c: the best point, those that may be better, and some that keep the constraints by
  * more and by less. Returns how many of the `most` there are. */
-size_t finalists_choose(struct descent *best, struct descent *const *descents, size_t count,
-                        struct positions *finalists, size_t most);
+size_t finalists_choose(const struct multistart *, struct positions *finalists, size_t most);
 
 /* neighbours.c: asks for the points a step from `centre`, and after the wave says what they show.
  * `known` holds the centre's slacks, from more replications. */

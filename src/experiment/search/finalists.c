@@ -32,12 +32,11 @@ static void add(struct finalist_list *list, const struct positions *x) {
  * with wider margins are there for that, and one with a narrower in case they can prove more. */
 static void add_margins(struct finalist_list *list, struct descent *best) {
     static const double margins[] = {3.5, 6, 0.5, 12};
-    const struct surrogate *surrogate =
-        surrogate_fit(best->trials, best->centre, &best->steps, &best->arena);
+    const struct surrogate *surrogate = descent_fit(best);
     for (size_t m = 0; m < COUNT_OF(margins) && list->count < 4; m++) {
         struct positions x;
         double saving = 0;
-        if (proposal_make(surrogate, (struct proposal_request){best->centre, 3, margins[m], true},
+        if (proposal_make(surrogate, (struct proposal_request){best->centre, best->centre, 3, margins[m], true},
                           &x, &saving) &&
             (margins[m] < FEASIBLE_MARGIN ? saving > 0 : saving < 0))
             add(list, &x);
@@ -71,15 +70,15 @@ static void add_rivals(struct finalist_list *list, const struct descent *best) {
     }
 }
 
-size_t finalists_choose(struct descent *best, struct descent *const *descents, size_t count,
-                        struct positions *finalists, size_t most) {
+size_t finalists_choose(const struct multistart *multistart, struct positions *finalists, size_t most) {
+    struct descent *best = multistart->best, *const *descents = multistart->descents.items;
     struct finalist_list list = {finalists, 0, most, best->trials->space->count};
     add(&list, &best->at);
     if (best->centre->state != TRIAL_SOUND)
         return list.count;
     if (best->trials->width > 1 && best->centre->violation == 0)
         add_margins(&list, best);
-    for (size_t d = 0; d < count; d++)
+    for (size_t d = 0; d < multistart->descents.count; d++)
         if (descents[d]->centre && handicap(best, descents[d]->centre) < best->indifference)
             add(&list, &descents[d]->at);
     if (best->trials->width == 1 || best->centre->scores->columns->moments.squares > 0 ||

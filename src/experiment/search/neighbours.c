@@ -84,7 +84,7 @@ void neighbours_describe(const struct neighbours *neighbours, const struct score
     for (size_t move = 0; centre->state == TRIAL_SOUND && move < 2 * space->count; move++) {
         size_t i = move / 2;
         const struct trial *trial = neighbours->sides[i][move % 2];
-        const struct variable *variable = &space->variables[i];
+        const struct decision_variable *variable = &space->variables[i];
         double step = neighbours->steps.at[i], from = centre->x.at[i];
         double to = trial      ? trial->x.at[i]
                     : step > 0 ? space_snap(space, i, from + (move % 2 ? step : -step), step)

@@ -74,14 +74,13 @@ static void set_slopes(struct subproblem *problem) {
     }
 }
 
-/* The centre usually has the most units, so the anchor's slacks are taken from beside it. */
-static double slack_at(const struct surrogate *surrogate, struct proposal_request request,
-                       size_t c) {
-    const struct trial *anchor = request.anchor, *centre = surrogate->centre;
-    double slack = anchor->units >= centre->units
+/* An anchor with few units is known better by its difference from the leader. */
+static double slack_at(struct proposal_request request, size_t c) {
+    const struct trial *anchor = request.anchor, *leader = request.leader;
+    double slack = anchor->units >= leader->units
                        ? trials_excess(anchor, c, request.margin)
-                       : trials_excess(centre, c, request.margin) +
-                             scores_differences(anchor->scores, centre->scores, c, SIZE_MAX).mean;
+                       : trials_excess(leader, c, request.margin) +
+                             scores_differences(anchor->scores, leader->scores, c, SIZE_MAX).mean;
     return isnan(slack) ? 0 : slack;
 }
 
@@ -114,7 +113,7 @@ static struct subproblem *pose(const struct surrogate *surrogate, struct proposa
     }
     problem->values[0] = 0;
     for (size_t c = 1; c < surrogate->width; c++)
-        problem->values[c] = slack_at(surrogate, request, c) / problem->units[c];
+        problem->values[c] = slack_at(request, c) / problem->units[c];
     for (size_t e = 0, c = surrogate->width; e < space->exact_count; e++, c++) {
         const struct constraint *constraint = &space->experiment->select.exact.items[e];
         problem->values[c] = space->residuals[e] / problem->units[c] - 1e-4 * constraint->is_strict;

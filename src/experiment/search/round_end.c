@@ -130,13 +130,13 @@ static bool is_clouded(struct descent *descent) {
 
 /* What the margins of the constraints cost, as far as the surrogate can see. */
 static double price_of_margins(struct descent *descent) {
-    const struct surrogate *surrogate =
-        surrogate_fit(descent->trials, descent->centre, &descent->steps, &descent->arena);
+    const struct surrogate *surrogate = descent_fit(descent);
+    struct proposal_request request = {descent->centre, descent->centre, 2, FEASIBLE_MARGIN, true};
     struct positions x;
     double with = 0, without = 0;
-    proposal_make(surrogate, (struct proposal_request){descent->centre, 2, FEASIBLE_MARGIN, true},
-                  &x, &with);
-    proposal_make(surrogate, (struct proposal_request){descent->centre, 2, -1, true}, &x, &without);
+    proposal_make(surrogate, request, &x, &with);
+    request.margin = -1;
+    proposal_make(surrogate, request, &x, &without);
     return without - fmax(with, 0);
 }
 
@@ -151,16 +151,32 @@ static bool needs_finer_margins(struct descent *descent) {
     if (centre->violation > 0)
         return may_be_feasible;
     double price = descent->trials->width > 1 ? price_of_margins(descent) : 0;
-    descent->promise = fmax(descent->promise, price);
+    descent->promise = price;
     return rests_on_little || price > descent->indifference / 2;
+}
+
+/* What the poll says of the gains that may lie near, and beyond a constraint. */
+static void look_ahead(struct descent *descent) {
+    const struct space *space = descent->trials->space;
+    descent->promise = 0;
+    for (size_t i = 0; i < space->count; i++) {
+        descent->promise += space->variables[i].choices ? 0 : effect_of(descent, i).most / 2;
+        descent->barred.at[i] = 0;
+        for (size_t side = 0; side < 2 && space_is_discrete(space, i); side++) {
+            const struct trial *trial = descent->poll.sides[i][side];
+            if (trial && trial->state == TRIAL_SOUND && trials_is_feasible(descent->centre) &&
+                trial->violation > 0 &&
+                scores_differences(trial->scores, descent->centre->scores, 0, SIZE_MAX).mean <
+                    -descent->indifference)
+                descent->barred.at[i] = side ? 1 : -1;
+        }
+    }
 }
 
 static enum descent_status follow_failure(struct descent *descent) {
     size_t count = descent->trials->space->count;
     bool is_sound = descent->centre->state == TRIAL_SOUND, has_shrunk = false;
-    descent->promise = 0;
-    for (size_t i = 0; i < count; i++)
-        descent->promise += effect_of(descent, i).most / 2;
+    look_ahead(descent);
     if (trials_is_feasible(descent->centre) && is_clouded(descent))
         return descent->trials->asked.count ? DESCENT_WAITS : DESCENT_NEEDS_UNITS;
     for (size_t i = 0; i < count; i++)
@@ -170,18 +186,36 @@ static enum descent_status follow_failure(struct descent *descent) {
         }
     if (has_shrunk)
         return DESCENT_HAS_MOVED_ON;
-    if (is_sound && needs_finer_margins(descent))
+    if (is_sound && needs_finer_margins(descent)) {
+        descent->is_brief = count > MOST_CROSSED;
         return DESCENT_NEEDS_UNITS;
+    }
     descent->promise = 0;
     return DESCENT_HAS_CONVERGED;
 }
 
+/* Whether the last poll is still near, and its steps as fine as they should be. */
+static bool poll_will_serve(const struct descent *descent) {
+    const struct trials *trials = descent->trials;
+    bool serves = trials->width > 1 && trials->space->count > MOST_CROSSED;
+    for (size_t i = 0; serves && i < trials->space->count; i++)
+        serves = fabs(descent->leader->x.at[i] - descent->origin->x.at[i]) <= 2 * descent->steps.at[i] &&
+                 (descent->is_brief || !should_shrink(descent, i));
+    return serves;
+}
+
 enum descent_status descent_end_round(struct descent *descent) {
     enum descent_status status = DESCENT_HAS_MOVED_ON;
-    if (descent_has_gained(descent))
-        follow_gain(descent);
-    else
+    if (descent_has_gained(descent)) {
+        descent->is_brief = poll_will_serve(descent);
+        if (!descent->is_brief)
+            follow_gain(descent);
+    } else if (descent->is_brief) {
+        descent->is_brief = trials_is_feasible(descent->centre) && needs_finer_margins(descent);
+        status = descent->is_brief ? DESCENT_NEEDS_UNITS : DESCENT_HAS_MOVED_ON;
+    } else {
         status = follow_failure(descent);
+    }
     if (status == DESCENT_WAITS)
         return status;
     descent->at = descent->leader->x;

@@ -15,7 +15,7 @@ struct positions {
 
 struct space {
     const struct experiment *experiment;
-    const struct variable *variables;
+    const struct decision_variable *variables;
     size_t count, exact_count;
     struct positions lower, upper;
     double *scales;     /* of each exact constraint's sides */

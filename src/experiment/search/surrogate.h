@@ -35,6 +35,7 @@ struct surrogate *surrogate_fit(struct trials *, const struct trial *centre,
 
 struct proposal_request {
     const struct trial *anchor; /* a sound trial, at which the model is made to be right */
+    const struct trial *leader; /* whose slacks are the best known */
     double radius;              /* in steps about the centre */
     double margin;              /* in standard errors, for each slack */
     bool stays_near;            /* it walks from the anchor by whole steps, and does not leap */

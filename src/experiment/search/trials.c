@@ -183,6 +183,7 @@ void trials_tidy(struct trials *trials) {
 }
 
 void trials_drop_all(struct trials *trials) {
+    trials->clock++;
     while (trials->live.count)
         drop(trials->live.items[--trials->live.count]);
 }

@@ -92,7 +92,7 @@ static double element_of(struct constant_array value, size_t element) {
     return value.values[value.rank ? element : 0];
 }
 
-static void add_variable(const struct varying *varying, struct variable variable, size_t element,
+static void add_variable(const struct varying *varying, struct decision_variable variable, size_t element,
                          double start) {
     struct select_section *section = &varying->experiment->select;
     struct arena *arena = varying->reader->arena;
@@ -126,7 +126,7 @@ static void read_range(struct varying *varying) {
     if (!is_continuous)
         step = read_end(varying, reader_default_number(reader, range, "step", 1));
     for (size_t e = 0; e < varying->varied.shape.count; e++) {
-        struct variable variable = {
+        struct decision_variable variable = {
             .from = element_of(from, e), .to = element_of(to, e), .step = element_of(step, e)};
         double width = variable.to - variable.from;
         if (width < 0)
@@ -186,7 +186,7 @@ static void read_choices(struct varying *varying) {
     for (size_t i = 1; i < listed; i++)
         if (choices[i] != choices[count - 1])
             choices[count++] = choices[i];
-    struct variable variable = {
+    struct decision_variable variable = {
         .from = choices[0], .to = choices[count - 1], .count = count, .choices = choices};
     if (lists[0].rank) {
         varying->varied.lists = lists;
