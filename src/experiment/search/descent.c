@@ -4,7 +4,8 @@
 
 enum {
     MOST_CORRECTIONS = 4,
-    STALE_POLL = 16, /* the growth in units after which its differences are too rough */
+    LASTING_POLL = 256, /* the units of its centre, for brief rounds to rest on it */
+    STALE_POLL = 16,    /* the growth in units after which its differences are too rough */
 };
 
 double descent_first_step(const struct space *space, size_t i, double share) {
@@ -44,14 +45,26 @@ void descent_let_go(struct descent *descent) {
     descent->stage = ROUND_POLLING;
 }
 
-/* A difference on common random numbers needs fewer units than the centre's own level does. */
-static uint64_t first_units(const struct descent *descent) {
-    return (uint64_t)fmin(fmax((double)descent->least_units, 2 * sqrt((double)descent->units)),
-                          (double)descent->units);
+bool descent_has_many_limits(const struct descent *descent) {
+    return descent->trials->width > 1 && descent->trials->space->count > MOST_CROSSED;
 }
 
-void descent_add_units(struct descent *descent) {
-    descent->units *= descent->is_brief ? 4 : 2;
+/* A difference on common random numbers needs fewer units than the centre's own level does. */
+static uint64_t first_units(const struct descent *descent) {
+    double units = (double)descent->units;
+    double wanted =
+        descent_has_many_limits(descent) ? fmin(units / 8, 1.5 * sqrt(units)) : 2 * sqrt(units);
+    return (uint64_t)fmin(fmax((double)descent->least_units, wanted), units);
+}
+
+/* More than is needed. Any move stirs the noise in every slack, and of many that lie on their
+ * limits some would always fall outside. */
+double descent_aim(const struct descent *descent) {
+    return FEASIBLE_MARGIN + (descent_has_many_limits(descent) ? 1 : 0.25);
+}
+
+uint64_t descent_next_units(const struct descent *descent) {
+    return descent->units * (descent_has_many_limits(descent) ? 4 : 2);
 }
 
 static bool has_origin(const struct descent *descent) {
@@ -72,7 +85,8 @@ static void begin_round(struct descent *descent) {
     descent->poll = (struct poll){0};
     descent->corrections = 0;
     descent->races_the_poll = false;
-    descent->is_brief &= has_origin(descent) && descent->units <= STALE_POLL * descent->polled_units;
+    descent->is_brief &= has_origin(descent) && descent->polled_units >= LASTING_POLL &&
+                         descent->units <= STALE_POLL * descent->polled_units;
     trials_ask(trials, descent->centre, descent->units);
     if (descent->is_brief)
         return;
@@ -115,8 +129,8 @@ static void propose_all_gains(struct descent *descent) {
 
 static void propose_from(struct descent *descent, const struct surrogate *surrogate, double radius,
                          bool stays_near) {
-    /* A little more than is needed, or half of those that lie on a limit would fall outside. */
-    struct proposal_request request = {descent->anchor, descent->leader, radius, FEASIBLE_MARGIN + 0.25, stays_near};
+    struct proposal_request request = {descent->anchor, descent->leader, radius,
+                                       descent_aim(descent), stays_near};
     struct positions x;
     double saving = 0;
     if (proposal_make(surrogate, request, &x, &saving))

@@ -13,7 +13,7 @@
 enum descent_status {
     DESCENT_WAITS,        /* for the wave that it asked for */
     DESCENT_HAS_MOVED_ON, /* a round has ended */
-    DESCENT_NEEDS_UNITS,  /* and it cannot go on to any purpose without descent_add_units() */
+    DESCENT_NEEDS_UNITS,  /* and it cannot go on to any purpose with so few `units` */
     DESCENT_HAS_CONVERGED,
 };
 
@@ -23,10 +23,11 @@ struct descent {
     uint64_t units;       /* of the centre, and of any point that takes its place */
     uint64_t least_units; /* of any point */
     double indifference;
-    double promise;       /* roughly, the cost that it may yet save */
-    struct positions barred; /* the whole steps that would save cost but break a constraint */
-    bool is_refined, is_a_hop; /* for the multistart */
-    struct trial *centre; /* at `at`, and held; NULL until it is needed */
+    double promise;             /* roughly, the cost that it may yet save */
+    struct positions barred;    /* the whole steps that would save cost but break a constraint */
+    enum descent_status status; /* of the last round */
+    bool is_refined, is_a_hop;  /* for the multistart */
+    struct trial *centre;       /* at `at`, and held; NULL until it is needed */
 
     /* The centre of the last poll, which lasts while the trials' clock stands at `polled_at`. */
     const struct trial *origin;
@@ -57,7 +58,13 @@ struct trial *descent_centre(struct descent *);
 void descent_let_go(struct descent *);
 
 enum descent_status descent_step(struct descent *);
-void descent_add_units(struct descent *);
+uint64_t descent_next_units(const struct descent *);
+
+/* Whether it has constraints on metrics and many variables, and so may take brief rounds. */
+bool descent_has_many_limits(const struct descent *);
+
+/* The margin, in standard errors, that proposals aim for. */
+double descent_aim(const struct descent *);
 
 /* About the centre of the last poll. The descent's own centre is sound. */
 const struct surrogate *descent_fit(struct descent *);

@@ -36,8 +36,10 @@ static void add_margins(struct finalist_list *list, struct descent *best) {
     for (size_t m = 0; m < COUNT_OF(margins) && list->count < 4; m++) {
         struct positions x;
         double saving = 0;
-        if (proposal_make(surrogate, (struct proposal_request){best->centre, best->centre, 3, margins[m], true},
-                          &x, &saving) &&
+        if (proposal_make(
+                surrogate,
+                (struct proposal_request){best->centre, best->centre, 3, margins[m], true}, &x,
+                &saving) &&
             (margins[m] < FEASIBLE_MARGIN ? saving > 0 : saving < 0))
             add(list, &x);
     }
@@ -70,7 +72,8 @@ static void add_rivals(struct finalist_list *list, const struct descent *best) {
     }
 }
 
-size_t finalists_choose(const struct multistart *multistart, struct positions *finalists, size_t most) {
+size_t finalists_choose(const struct multistart *multistart, struct positions *finalists,
+                        size_t most) {
     struct descent *best = multistart->best, *const *descents = multistart->descents.items;
     struct finalist_list list = {finalists, 0, most, best->trials->space->count};
     add(&list, &best->at);

@@ -70,6 +70,9 @@ static void note_best(struct multistart *own) {
 static struct descent *add_descent(struct multistart *own, const struct positions *start) {
     struct descent *descent = descent_create(own->trials, start, FIRST_STEP, own->first_units);
     *ARRAY_PUSH(own->trials->arena, &own->descents) = descent;
+    /* Beside a poll of many variables, a few points on many replications cost little. */
+    if (descent_has_many_limits(descent) && budget_for_each_variable(own) > 200)
+        descent->units = 64;
     return descent;
 }
 
@@ -88,7 +91,9 @@ static double least_indifference_of(const struct trial_list *sample) {
 void multistart_begin(struct multistart *own, struct trial_list *sample) {
     size_t count = variable_count(own);
     bool is_constrained = own->trials->experiment->select.constraints.count > 0;
-    double wanted = fmin(count <= 4 ? 4 : count <= MOST_SCOUTED ? 2 : 1,
+    double wanted = fmin(count <= 4              ? 4
+                         : count <= MOST_SCOUTED ? 2
+                                                 : 1,
                          fmax(budget_for_each_variable(own) / 300, 1));
     own->first_units = budget_for_each_variable(own) < 100       ? 2
                        : is_constrained && count <= MOST_SCOUTED ? 8
@@ -125,9 +130,10 @@ static bool descend(struct multistart *own, struct descent *descent) {
         return false;
     note_best(own);
     bool needs_units = status == DESCENT_NEEDS_UNITS;
-    bool is_worn_out =
-        is_past(own, MOST_WORK, 1000) ||
-        (needs_units && !scouts && (is_past(own, AMPLE_WORK, 200) || descent->units >= MOST_UNITS));
+    double foreseen = 3 * (double)descent_next_units(descent) * own->trials->work_of_one;
+    bool is_worn_out = is_past(own, MOST_WORK, 1000) ||
+                       (needs_units && !scouts &&
+                        (is_past(own, AMPLE_WORK - foreseen, 200) || descent->units >= MOST_UNITS));
     if (is_worn_out)
         own->record->stopped_by = "work";
     if (is_worn_out || own->trials->is_spent || status == DESCENT_HAS_CONVERGED ||
@@ -135,7 +141,7 @@ static bool descend(struct multistart *own, struct descent *descent) {
         (scouts && needs_units && descent->units >= 4 * own->first_units))
         return true;
     if (needs_units)
-        descent_add_units(descent);
+        descent->units = descent_next_units(descent);
     return false;
 }
 
@@ -146,7 +152,9 @@ static void hop(struct multistart *own, size_t i, double to, bool is_far) {
         return;
     struct descent *descent = add_descent(own, &x);
     for (size_t j = 0; !is_far && j < variable_count(own); j++)
-        descent->steps.at[j] = descent_first_step(own->trials->space, j, FIRST_STEP / 3);
+        descent->steps.at[j] = own->trials->space->variables[j].choices
+                                   ? 0
+                                   : descent_first_step(own->trials->space, j, FIRST_STEP / 3);
     descent->steps.at[i] = 0;
     descent->is_a_hop = !is_far;
 }
@@ -211,9 +219,11 @@ static struct descent *next_to_refine(struct multistart *own) {
     if (!own->best->is_refined)
         return own->best;
     struct descent *next = NULL;
-    for (size_t d = 0; !own->trials->is_spent && !is_past(own, AMPLE_WORK, 200) && d < own->descents.count; d++) {
+    for (size_t d = 0;
+         !own->trials->is_spent && !is_past(own, AMPLE_WORK, 200) && d < own->descents.count; d++) {
         struct descent *descent = own->descents.items[d];
-        if (!descent->is_refined && may_overtake(own, descent) && (!next || outranks(descent, next)))
+        if (!descent->is_refined && may_overtake(own, descent) &&
+            (!next || outranks(descent, next)))
             next = descent;
     }
     return next;
@@ -228,9 +238,16 @@ bool multistart_refine(struct multistart *own) {
     if (!next)
         return !own->trials->asked.count;
     next->is_refined = true;
+    bool was_held = false;
     for (size_t i = 0; i < variable_count(own); i++)
-        if (next->steps.at[i] == 0)
-            next->steps.at[i] = descent_first_step(own->trials->space, i, 1e-9);
+        if (next->steps.at[i] == 0 && space_width(own->trials->space, i) > 0) {
+            next->steps.at[i] = 1;
+            was_held = true;
+        }
+    if (next->status == DESCENT_NEEDS_UNITS)
+        next->units = descent_next_units(next);
+    if (next->status == DESCENT_HAS_CONVERGED && !was_held)
+        own->current = NULL;
     return false;
 }
 
@@ -238,5 +255,6 @@ void multistart_forget(struct multistart *own) {
     for (size_t d = 0; d < own->descents.count; d++) {
         descent_let_go(own->descents.items[d]);
         own->descents.items[d]->is_refined = false;
+        own->descents.items[d]->status = DESCENT_HAS_MOVED_ON;
     }
 }

@@ -15,7 +15,8 @@ bool descent_has_gained(const struct descent *descent) {
     if (centre->violation > 0)
         return leader->violation < 0.98 * centre->violation;
     struct moments gain = scores_differences(centre->scores, leader->scores, 0, SIZE_MAX);
-    return gain.mean > fmax(1.5 * moments_std_error(&gain), descent->indifference / 20);
+    double share = descent_has_many_limits(descent) && !descent->is_brief ? 0.5 : 0.05;
+    return gain.mean > fmax(1.5 * moments_std_error(&gain), share * descent->indifference);
 }
 
 static double level_error(const struct trial *trial, size_t column) {
@@ -128,31 +129,39 @@ static bool is_clouded(struct descent *descent) {
     return risk > bearable || descent->centre->scores->columns->doubt > descent->indifference;
 }
 
-/* What the margins of the constraints cost, as far as the surrogate can see. */
-static double price_of_margins(struct descent *descent) {
-    const struct surrogate *surrogate = descent_fit(descent);
-    struct proposal_request request = {descent->centre, descent->centre, 2, FEASIBLE_MARGIN, true};
+/* The cost that the surrogate says a point nearby would save, if it needed this margin. */
+static double saving_at(struct descent *descent, const struct surrogate *surrogate, double margin) {
+    struct proposal_request request = {descent->centre, descent->centre, 2, margin, true};
     struct positions x;
-    double with = 0, without = 0;
-    proposal_make(surrogate, request, &x, &with);
-    request.margin = -1;
-    proposal_make(surrogate, request, &x, &without);
-    return without - fmax(with, 0);
+    double saving = 0;
+    proposal_make(surrogate, request, &x, &saving);
+    return saving;
 }
 
-static bool needs_finer_margins(struct descent *descent) {
+/* Whether narrower margins, which more units bring, could gain anything that matters. */
+static enum descent_status judge_margins(struct descent *descent) {
     const struct trial *centre = descent->centre;
     bool may_be_feasible = true, rests_on_little = false;
+    descent->promise = 0;
+    if (centre->state != TRIAL_SOUND || descent->trials->width == 1)
+        return DESCENT_HAS_CONVERGED;
     for (size_t c = 1; c < descent->trials->width; c++) {
         const struct score_column *column = &centre->scores->columns[c];
         may_be_feasible &= trials_excess(centre, c, -FEASIBLE_MARGIN) + column->hope > 0;
         rests_on_little |= column->doubt > fmax(trials_excess(centre, c, 0), 0);
     }
     if (centre->violation > 0)
-        return may_be_feasible;
-    double price = descent->trials->width > 1 ? price_of_margins(descent) : 0;
-    descent->promise = price;
-    return rests_on_little || price > descent->indifference / 2;
+        return descent->is_brief ? DESCENT_HAS_MOVED_ON
+               : may_be_feasible ? DESCENT_NEEDS_UNITS
+                                 : DESCENT_HAS_CONVERGED;
+    const struct surrogate *surrogate = descent_fit(descent);
+    double at_hand = fmax(saving_at(descent, surrogate, descent_aim(descent)), 0);
+    /* A gain that an old poll promises, and that the round did not find, calls for a new poll. */
+    if (descent->is_brief && at_hand > descent->indifference / 2)
+        return DESCENT_HAS_MOVED_ON;
+    descent->promise = saving_at(descent, surrogate, -1) - at_hand;
+    return rests_on_little || descent->promise > descent->indifference / 2 ? DESCENT_NEEDS_UNITS
+                                                                           : DESCENT_HAS_CONVERGED;
 }
 
 /* What the poll says of the gains that may lie near, and beyond a constraint. */
@@ -175,7 +184,7 @@ static void look_ahead(struct descent *descent) {
 
 static enum descent_status follow_failure(struct descent *descent) {
     size_t count = descent->trials->space->count;
-    bool is_sound = descent->centre->state == TRIAL_SOUND, has_shrunk = false;
+    bool has_shrunk = false;
     look_ahead(descent);
     if (trials_is_feasible(descent->centre) && is_clouded(descent))
         return descent->trials->asked.count ? DESCENT_WAITS : DESCENT_NEEDS_UNITS;
@@ -186,21 +195,19 @@ static enum descent_status follow_failure(struct descent *descent) {
         }
     if (has_shrunk)
         return DESCENT_HAS_MOVED_ON;
-    if (is_sound && needs_finer_margins(descent)) {
-        descent->is_brief = count > MOST_CROSSED;
-        return DESCENT_NEEDS_UNITS;
-    }
-    descent->promise = 0;
-    return DESCENT_HAS_CONVERGED;
+    enum descent_status status = judge_margins(descent);
+    descent->is_brief = descent_has_many_limits(descent);
+    return status;
 }
 
 /* Whether the last poll is still near, and its steps as fine as they should be. */
 static bool poll_will_serve(const struct descent *descent) {
     const struct trials *trials = descent->trials;
-    bool serves = trials->width > 1 && trials->space->count > MOST_CROSSED;
+    bool serves = descent_has_many_limits(descent);
     for (size_t i = 0; serves && i < trials->space->count; i++)
-        serves = fabs(descent->leader->x.at[i] - descent->origin->x.at[i]) <= 2 * descent->steps.at[i] &&
-                 (descent->is_brief || !should_shrink(descent, i));
+        serves =
+            fabs(descent->leader->x.at[i] - descent->origin->x.at[i]) <= 2 * descent->steps.at[i] &&
+            (descent->is_brief || !should_shrink(descent, i));
     return serves;
 }
 
@@ -211,8 +218,8 @@ enum descent_status descent_end_round(struct descent *descent) {
         if (!descent->is_brief)
             follow_gain(descent);
     } else if (descent->is_brief) {
-        descent->is_brief = trials_is_feasible(descent->centre) && needs_finer_margins(descent);
-        status = descent->is_brief ? DESCENT_NEEDS_UNITS : DESCENT_HAS_MOVED_ON;
+        status = judge_margins(descent);
+        descent->is_brief = status == DESCENT_NEEDS_UNITS;
     } else {
         status = follow_failure(descent);
     }
@@ -221,5 +228,5 @@ enum descent_status descent_end_round(struct descent *descent) {
     descent->at = descent->leader->x;
     descent_let_go(descent);
     descent_centre(descent);
-    return status;
+    return descent->status = status;
 }

@@ -48,8 +48,9 @@ struct search *search_create(const struct study_options *options, const struct a
     struct parameters start = parameters_of(experiment, 0, arena);
     const struct formula *seed_formula = experiment->run.seed_formula,
                          *indifference = experiment->select.indifference;
-    uint64_t seed = seed_formula ? (uint64_t)formula_whole_number(seed_formula, &start, 0, 0x1p53, arena)
-                                 : experiment->run.seed;
+    uint64_t seed = seed_formula
+                        ? (uint64_t)formula_whole_number(seed_formula, &start, 0, 0x1p53, arena)
+                        : experiment->run.seed;
     struct search *search = ARENA_NEW(arena, struct search, 1);
     search->result = result;
     search->record.stopped_by = "converged";
@@ -111,8 +112,9 @@ static void run_first_pilot(struct search *search) {
     search->is_piloting = false;
     size_t tried = search->first_pilots, count = search->sample.count;
     if (tried < 2 * count)
-        search->is_piloting = pilot_start(&search->pilot, trials, &search->sample.items[tried % count]->x,
-                                          FIRST_PILOT_WORK, tried < count);
+        search->is_piloting =
+            pilot_start(&search->pilot, trials, &search->sample.items[tried % count]->x,
+                        FIRST_PILOT_WORK, tried < count);
     else if (search->samples < MOST_SAMPLES)
         add_sample(search);
     else
@@ -152,7 +154,8 @@ static void run_pilot(struct search *search) {
     struct trials *trials = &search->trials;
     struct descent *best = search->multistart.best;
     if (!search->is_piloting && pilot_is_needed(trials->experiment) &&
-        trials->replications < trials->most_replications / 4 * 3 && search->pilots++ < MOST_PILOTS &&
+        trials->replications < trials->most_replications / 4 * 3 &&
+        search->pilots++ < MOST_PILOTS &&
         pilot_start(&search->pilot, trials, &best->at, PILOT_WORK, true)) {
         search->is_piloting = true;
         return;

@@ -12,6 +12,7 @@
 struct least_squares {
     size_t terms;
     double *normal, *sides; /* the second has a row of terms for each column */
+    double *noise;          /* the variance in the sides of each column's linear terms */
     double *row;
     size_t *used;
 };
@@ -26,14 +27,6 @@ static double find_coordinates(const struct surrogate *surrogate, const struct t
         largest = fmax(largest, fabs(z[i]));
     }
     return largest;
-}
-
-/* Among many variables most have no effect on a given slack, and their noise would add up. */
-static double response(const struct surrogate *surrogate, const struct trial *trial, size_t c) {
-    struct moments gap = scores_differences(trial->scores, surrogate->centre->scores, c, SIZE_MAX);
-    if (c == 0 || surrogate->is_crossed || gap.count < 2 || gap.mean == 0)
-        return gap.mean;
-    return gap.mean * fmax(0, 1 - pow(1.5 * moments_std_error(&gap) / gap.mean, 4));
 }
 
 static void add_trial(const struct surrogate *surrogate, struct least_squares *fit,
@@ -59,9 +52,15 @@ static void add_trial(const struct surrogate *surrogate, struct least_squares *f
             fit->normal[fit->used[a] * fit->terms + fit->used[b]] +=
                 weight * row[fit->used[a]] * row[fit->used[b]];
     for (size_t c = 0; c < surrogate->width; c++) {
-        double value = weight * response(surrogate, trial, c);
-        for (size_t a = 0; isfinite(value) && a < used; a++)
-            fit->sides[c * fit->terms + fit->used[a]] += value * row[fit->used[a]];
+        struct moments gap =
+            scores_differences(trial->scores, surrogate->centre->scores, c, SIZE_MAX);
+        double error = moments_std_error(&gap);
+        for (size_t a = 0; isfinite(gap.mean) && a < used; a++) {
+            size_t term = fit->used[a];
+            fit->sides[c * fit->terms + term] += weight * gap.mean * row[term];
+            if (term < count && error > 0)
+                fit->noise[c * count + term] += pow(weight * error * row[term], 2);
+        }
     }
 }
 
@@ -78,13 +77,31 @@ static void keep_away(struct surrogate *surrogate, const double *z) {
     }
 }
 
+/* Among many variables most have no effect on a given slack, and their noise would add up. The one
+ * that matters most is always kept, or a breach could not be mended. */
+static void drop_noise(const struct surrogate *surrogate, double *terms, const double *noise,
+                       const double *diagonal) {
+    size_t count = surrogate->count, strongest = 0;
+    for (size_t i = 0; i < count; i++)
+        strongest = fabs(terms[i]) > fabs(terms[strongest]) ? i : strongest;
+    for (size_t i = 0; i < count; i++) {
+        double error = sqrt(noise[i]) / diagonal[i];
+        if (i == strongest || error == 0)
+            continue;
+        double kept = fmax(0, 1 - pow(2 * error / terms[i], 2));
+        terms[i] *= kept;
+        terms[count + i] *= kept * kept;
+    }
+}
+
 static void solve(struct surrogate *surrogate, struct least_squares *fit) {
+    double *diagonals = ARENA_NEW(surrogate->arena, double, fit->terms);
     for (size_t t = 0; t < fit->terms; t++) {
         double *diagonal = &fit->normal[t * fit->terms + t];
         double penalty = t < surrogate->count       ? LINEAR_PENALTY
                          : t < 2 * surrogate->count ? SQUARE_PENALTY
                                                     : PAIR_PENALTY;
-        *diagonal += penalty * fmax(*diagonal, 0.1);
+        diagonals[t] = *diagonal += penalty * fmax(*diagonal, 0.1);
     }
     /* The penalties make it positive definite by far more than rounding, so GSL cannot object. */
     gsl_matrix_view normal = gsl_matrix_view_array(fit->normal, fit->terms, fit->terms);
@@ -92,6 +109,9 @@ static void solve(struct surrogate *surrogate, struct least_squares *fit) {
     for (size_t c = 0; c < surrogate->width; c++) {
         gsl_vector_view side = gsl_vector_view_array(fit->sides + c * fit->terms, fit->terms);
         gsl_linalg_cholesky_svx(&normal.matrix, &side.vector);
+        if (c > 0 && !surrogate->is_crossed)
+            drop_noise(surrogate, fit->sides + c * fit->terms, fit->noise + c * surrogate->count,
+                       diagonals);
         for (size_t t = 0; t < fit->terms; t++)
             surrogate->coefficients[t * surrogate->width + c] = fit->sides[c * fit->terms + t];
     }
@@ -111,9 +131,12 @@ struct surrogate *surrogate_fit(struct trials *trials, const struct trial *centr
                                     .is_crossed = is_crossed,
                                     .coefficients = ARENA_NEW(arena, double, terms * trials->width),
                                     .arena = arena};
-    struct least_squares fit = {terms, ARENA_NEW(arena, double, terms *terms),
+    struct least_squares fit = {terms,
+                                ARENA_NEW(arena, double, terms *terms),
                                 ARENA_NEW(arena, double, terms * trials->width),
-                                ARENA_NEW(arena, double, terms), ARENA_NEW(arena, size_t, terms)};
+                                ARENA_NEW(arena, double, count * trials->width),
+                                ARENA_NEW(arena, double, terms),
+                                ARENA_NEW(arena, size_t, terms)};
     for (size_t i = 0; i < count; i++)
         surrogate->below.at[i] = surrogate->above.at[i] = steps->at[i] > 0;
     for (size_t t = 0; t < trials->live.count; t++) {

@@ -55,7 +55,7 @@ double section_number(const struct reader *reader, const cJSON *value,
 }
 
 static struct decision_variable read_range(const struct reader *reader, cJSON *object,
-                                  const struct experiment *experiment, double *count) {
+                                           const struct experiment *experiment, double *count) {
     reader_object(reader, object, RANGE_KEYS);
     struct decision_variable range = {0};
     range.from = section_number(reader, reader_required(reader, object, "from", "1"), experiment);
@@ -74,8 +74,9 @@ static struct decision_variable read_range(const struct reader *reader, cJSON *o
 static void read_axis(const struct reader *reader, cJSON *member,
                       const struct experiment *experiment, struct sweep_axis *axis) {
     double count = json_count(member);
-    struct decision_variable range = cJSON_IsObject(member) ? read_range(reader, member, experiment, &count)
-                                                   : (struct decision_variable){0};
+    struct decision_variable range = cJSON_IsObject(member)
+                                         ? read_range(reader, member, experiment, &count)
+                                         : (struct decision_variable){0};
     axis->count = (size_t)count;
     double *values = ARENA_NEW(reader->arena, double, axis->count);
     axis->values = values;

@@ -92,8 +92,8 @@ static double element_of(struct constant_array value, size_t element) {
     return value.values[value.rank ? element : 0];
 }
 
-static void add_variable(const struct varying *varying, struct decision_variable variable, size_t element,
-                         double start) {
+static void add_variable(const struct varying *varying, struct decision_variable variable,
+                         size_t element, double start) {
     struct select_section *section = &varying->experiment->select;
     struct arena *arena = varying->reader->arena;
     const struct constant_array *shape = &varying->varied.shape;
