@@ -1,14 +1,8 @@
-/* The two accumulators. Both hand over a total at each data-collection event and start afresh.
- * Every metric is the ratio of a total's sum to its weight, so totals of batches simply add. */
+/* The two accumulators. Both hand over a total at each data-collection event and start afresh. */
 #ifndef KERNEL_ACCUMULATOR_H
 #define KERNEL_ACCUMULATOR_H
 
 #include "kernel/observer.h"
-
-struct total {
-    double sum;    /* an area, a count, or the sum of observations */
-    double weight; /* the time, or the number of observations; 0 leaves the metric undefined */
-};
 
 /* Time-weighted: the area under a step function. It starts as {0}. */
 struct time_average {

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/hash.h"
-#include "kernel/accumulator.h"
 
 enum {
     PAGE_SIZE = 1 << HISTOGRAM_BITS,

@@ -5,12 +5,11 @@
 #define KERNEL_OBSERVER_H
 
 #include "stats/histogram.h"
+#include "stats/total.h"
 
 enum {
     OBSERVER_BUFFER_SIZE = 256
 };
-
-struct total;
 
 struct observer {
     size_t buffered;

@@ -4,14 +4,16 @@
 
 #include <math.h>
 
-#define BRANCH_HITS 20
+#define BRANCH_HITS 30
 #define MOST_DRAWS 1e14
 #define LARGE_SAMPLE 2000
-/* The noise that a run has from elsewhere, as a relative variance for each draw. That of the mean
- * wait in M/M/1 is never under 27. */
-#define QUEUE_NOISE 27
-
-static const struct { double draws, errors; } TAILS[] = {{1, 1.5}, {20, 6}};
+/* The least noise that a run has from elsewhere, as a relative variance for each draw. */
+#define QUEUE_NOISE 8
+#define PLAIN_NOISE 0.5
+/* The top k draws may be worth this many standard errors, times the root of k, for each k up to the
+ * most. A branch that decides the result must then come 60 times. Both were set by coverage. */
+#define TAIL_ERRORS 1.39
+#define MOST_TAIL_DRAWS 40
 
 static bool may_be_work(const struct random_input *input) {
     return input->role == INPUT_WORK || input->role == INPUT_UNKNOWN;
@@ -36,20 +38,22 @@ static double errors_in_tail(const struct random_input *input, double draws, dou
         excess += beyond * distance;
         variance += (atom->chance - beyond) * distance * distance;
     }
-    return excess / sqrt((variance + (may_be_work(input) ? QUEUE_NOISE : 1)) / draws);
+    return excess / sqrt((variance + (may_be_work(input) ? QUEUE_NOISE : PLAIN_NOISE)) / draws);
 }
 
 static bool is_fair(const struct random_input *input, double draws, struct run_span span) {
-    for (size_t i = 0; input->sketch.count > 1 && i < COUNT_OF(TAILS); i++)
-        if (errors_in_tail(input, draws, TAILS[i].draws / draws, span) > TAILS[i].errors)
+    for (int halvings = 0; input->sketch.count > 1 && halvings < 6; halvings++) {
+        double top = ldexp(MOST_TAIL_DRAWS, -halvings);
+        if (errors_in_tail(input, draws, top / draws, span) > TAIL_ERRORS * sqrt(top))
             return false;
+    }
     return true;
 }
 
 /* A branch that is not rare is no more likely to have been missed than anything else. */
 static double draws_for_branch(const struct random_input *input) {
     double chance = input->least_chance;
-    return chance < 0.1 ? fmin(BRANCH_HITS, 0.2 / chance) / chance : 0;
+    return chance < 0.1 ? fmin(BRANCH_HITS, 0.3 / chance) / chance : 0;
 }
 
 double fair_sample_size(const struct random_input *input, double draws, struct run_span span) {
@@ -63,7 +67,7 @@ bool fair_sample_is_large(const struct random_input *input) {
     double draws = LARGE_SAMPLE;
     while (input->sketch.count > 1 && draws < MOST_DRAWS &&
            is_fair(input, draws, (struct run_span){INFINITY, INFINITY}))
-        draws *= 8;
+        draws *= 4;
     return (input->sketch.count > 1 && draws < MOST_DRAWS) ||
            draws_for_branch(input) > LARGE_SAMPLE;
 }

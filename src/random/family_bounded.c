@@ -55,9 +55,19 @@ static void describe_triangular(struct law *law) {
     describe_range(law, (1 + mode) / 3, (1 - mode + mode * mode) / 18);
 }
 
+/* Distances are from the nearer end of the triangle. A branch would be mispredicted. */
 static double convert_triangular(const struct law *law, double u, struct stream *stream) {
-    double mode = law->shape;
-    return convert_uniform(law, u < mode ? sqrt(u * mode) : 1 - sqrt((1 - u) * (1 - mode)), stream);
+    double mode = law->shape, is_right = u >= mode;
+    double root = sqrt(fabs(is_right - u) * fabs(is_right - mode));
+    return convert_uniform(law, fabs(is_right - root), stream);
+}
+
+static void fill_triangular(const struct law *law, struct stream *stream, double *values,
+                            size_t count) {
+    const struct law own = *law;
+    stream->samplers->uniform(&stream->generator, values, count, 0, 1);
+    for (size_t i = 0; i < count; i++)
+        values[i] = convert_triangular(&own, values[i], NULL);
 }
 
 const struct distribution family_triangular = {"triangular",
@@ -70,7 +80,7 @@ const struct distribution family_triangular = {"triangular",
                                                prepare_triangular,
                                                describe_triangular,
                                                convert_triangular,
-                                               NULL};
+                                               fill_triangular};
 
 static const char *prepare_beta(struct law *law, const struct given *given) {
     const double *x = given->x;

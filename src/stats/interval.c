@@ -41,12 +41,6 @@ struct interval interval_of(struct t_table *table, const struct moments *moments
                       confidence);
 }
 
-struct interval interval_of_ratio(struct t_table *table, const struct ratio_moments *ratio,
-                                  double confidence) {
-    return interval_t(table, ratio_mean(ratio), ratio_std_error(ratio), ratio->filled - 1,
-                      confidence);
-}
-
 void interval_allow_for_skewness(struct interval *interval, double skewness) {
     double t = interval->half_width / interval->std_error;
     if (!(t > 0))

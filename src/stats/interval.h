@@ -42,10 +42,6 @@ struct interval interval_t(struct t_table *, double mean, double std_error, doub
                            double confidence);
 struct interval interval_of(struct t_table *, const struct moments *, double confidence);
 
-/* Its degrees of freedom count only those with any weight. */
-struct interval interval_of_ratio(struct t_table *, const struct ratio_moments *,
-                                  double confidence);
-
 /* Johnson's correction for a mean whose own distribution has that skewness: the arm on the side of
  * the tail grows by skewness (2 t^2 + 1) / 6 standard errors. The other is left as it is. */
 void interval_allow_for_skewness(struct interval *interval, double skewness);

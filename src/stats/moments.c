@@ -35,7 +35,6 @@ void ratio_add(struct ratio_moments *ratio, double sum, double weight) {
     double distance = sum - ratio->sums.mean;
     moments_add(&ratio->sums, sum);
     moments_add(&ratio->weights, weight);
-    ratio->filled += weight > 0;
     ratio->products += distance * (weight - ratio->weights.mean);
 }
 

@@ -20,7 +20,6 @@ double moments_skewness(const struct moments *moments);
 struct ratio_moments {
     struct moments sums, weights;
     double products;
-    double filled; /* how many have any weight */
 };
 
 void ratio_add(struct ratio_moments *ratio, double sum, double weight);

@@ -7,23 +7,13 @@
 
 #include "stats/interval.h"
 
-/* Of one ratio. It starts as {0}. */
+/* Of one ratio. */
 struct sightings {
     double cells, empty; /* the latter have no observation */
-    double at_zero, at_one, below_zero, above_one;
+    double at_zero, at_one;
+    bool is_ever_negative, is_ever_over_one;
     double weight;
 };
-
-static inline void sightings_add(struct sightings *seen, double sum, double weight) {
-    seen->cells++;
-    seen->weight += weight;
-    if (!(weight > 0))
-        seen->empty++;
-    else if (sum <= 0)
-        ++*(sum < 0 ? &seen->below_zero : &seen->at_zero);
-    else if (sum >= weight * (1 - 1e-10))
-        ++*(sum > weight * (1 + 1e-10) ? &seen->above_one : &seen->at_one);
-}
 
 /* The greatest chance under which so many independent tries could all fail: about 3 / tries at
  * 95%. */

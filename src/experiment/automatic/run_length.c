@@ -232,11 +232,11 @@ static void estimate(struct round_analysis *current) {
                                     .allowances = find_allowances(current),
                                     .scratch = &round->arena};
     const struct totals *batches = pair_up(current, round->batches, count);
-    struct sightings *seen = ARENA_NEW(&round->arena, struct sightings, measures->statistics.count);
+    struct sightings *seen =
+        evidence_in_batches(measures, batches, current->cells.units * count, &round->arena);
     round->intervals =
         totals_intervals(measures, batches, current->cells.units * count, &estimation);
     withhold_growing(automatic, round->intervals);
-    evidence_add(measures, seen, batches, current->cells.units * count);
     evidence_temper(automatic->scenario, seen, current->events * (double)round->records.count,
                     &estimation, round->intervals);
     round->found = (struct run_limits){

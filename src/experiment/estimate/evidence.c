@@ -12,15 +12,25 @@ enum {
     MOST_NAMED = 4
 };
 
-void evidence_add(const struct measures *measures, struct sightings *seen,
-                  const struct totals *stretches, size_t count) {
-    for (size_t s = 0; s < measures->statistics.count; s++) {
-        const struct statistic *statistic = &measures->statistics.items[s];
-        for (size_t i = 0; statistic->kind == STATISTIC_RATIO && i < count; i++) {
-            const struct total *total = &stretches[i].ratios[statistic->position];
-            sightings_add(&seen[s], total->sum, total->weight);
-        }
-    }
+struct sightings *evidence_in_table(const struct measures *measures,
+                                    const struct ratio_table *table, struct arena *arena) {
+    struct sightings *seen = ARENA_NEW(arena, struct sightings, measures->statistics.count);
+    for (size_t s = 0; s < measures->statistics.count; s++)
+        if (measures->statistics.items[s].kind <= STATISTIC_FINAL)
+            seen[s] = ratio_table_sightings(table, measures->statistics.items[s].position);
+    return seen;
+}
+
+struct sightings *evidence_in_batches(const struct measures *measures, const struct totals *batches,
+                                      size_t count, struct arena *arena) {
+    struct ratio_table table = ratio_table_create(measures->total_count, arena);
+    for (size_t b = 0; b < count; b++)
+        ratio_table_add(&table, batches[b].ratios);
+    struct sightings *seen = evidence_in_table(measures, &table, arena);
+    for (size_t s = 0; s < measures->statistics.count; s++)
+        if (measures->statistics.items[s].has_final)
+            seen[s] = (struct sightings){0};
+    return seen;
 }
 
 struct tempering {
@@ -41,7 +51,7 @@ static void count_tries(struct tempering *work, const struct sightings *seen, do
     for (size_t m = 0; m < model->metric_count; m++) {
         const struct interval *interval = &work->intervals[m];
         enum metric_kind kind = model->metrics[m].kind;
-        if ((kind == METRIC_TIME_AVERAGE || kind == METRIC_OBSERVED) && !seen[m].below_zero &&
+        if ((kind == METRIC_TIME_AVERAGE || kind == METRIC_OBSERVED) && !seen[m].is_ever_negative &&
             seen[m].at_zero + seen[m].empty == 0 && interval->std_error > 1e-9 * interval->mean)
             work->tries = fmin(work->tries, pow(interval->mean / interval->std_error, 2));
         if (kind == METRIC_OBSERVED)
@@ -69,11 +79,11 @@ static double unseen_reach(const struct tempering *work, const struct statistic 
  * their end there. */
 static enum metric_range range_seen(const struct statistic *statistic, const struct sightings *seen,
                                     double mean) {
-    if (statistic->range != RANGE_UNKNOWN || seen->below_zero)
+    if (statistic->range != RANGE_UNKNOWN || seen->is_ever_negative)
         return statistic->range;
-    return seen->at_one && !seen->above_one && mean > 0.5 ? RANGE_SHARE
-           : seen->at_zero                                ? RANGE_NOT_NEGATIVE
-                                                          : RANGE_UNKNOWN;
+    return seen->at_one && !seen->is_ever_over_one && mean > 0.5 ? RANGE_SHARE
+           : seen->at_zero                                       ? RANGE_NOT_NEGATIVE
+                                                                 : RANGE_UNKNOWN;
 }
 
 static void temper_ratio(const struct tempering *work, const struct statistic *statistic,
@@ -175,8 +185,8 @@ static size_t list_names(const struct scenario *scenario, const struct interval 
                          size_t *first) {
     const struct measures *measures = scenario->measures;
     size_t count = 0;
-    for (size_t i = 0; i < 2 * measures->reported; i++) {
-        size_t s = i % measures->reported;
+    for (size_t i = 0; i < 2 * measures->statistics.count; i++) {
+        size_t s = i % measures->statistics.count;
         const struct statistic *statistic = &measures->statistics.items[s];
         if (statistic->is_named != (i == s) || intervals[s].evidence != evidence ||
             (is_unstable && !statistic->is_named))

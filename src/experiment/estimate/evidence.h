@@ -5,11 +5,15 @@
 
 #include "experiment/plan/scenario.h"
 #include "experiment/replication/totals.h"
-#include "stats/sightings.h"
+#include "stats/ratio_table.h"
 
-/* Adds each stretch as a cell to the sightings of the ratios. There is one for each statistic. */
-void evidence_add(const struct measures *, struct sightings *, const struct totals *stretches,
-                  size_t count);
+/* The sightings of each statistic that has a total, in a table of all the totals. */
+struct sightings *evidence_in_table(const struct measures *, const struct ratio_table *,
+                                    struct arena *);
+
+/* The same for the ratios in the batches of a run. */
+struct sightings *evidence_in_batches(const struct measures *, const struct totals *batches,
+                                      size_t count, struct arena *);
 
 /* `events` is how many lie behind the intervals. */
 void evidence_temper(const struct scenario *, const struct sightings *, double events,

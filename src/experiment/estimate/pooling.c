@@ -12,17 +12,15 @@ struct pooling {
     const struct measures *measures;
     struct arena *arena;
     uint64_t units;
-    struct ratio_moments *ratios; /* for each total */
-    ARRAY(size_t) needed;         /* the statistics that are derived or kept, and their inputs */
-    ARRAY(struct total) groups;   /* a row of the needed statistics' totals for each */
+    const struct ratio_table *ratios;
+    ARRAY(size_t) needed;       /* the statistics that are derived or kept, and their inputs */
+    ARRAY(struct total) groups; /* a row of the needed statistics' totals for each */
 };
 
-struct pooling *pooling_create(const struct measures *measures, struct arena *arena) {
+struct pooling *pooling_create(const struct measures *measures, const struct ratio_table *ratios,
+                               struct arena *arena) {
     struct pooling *own = ARENA_NEW(arena, struct pooling, 1);
-    *own =
-        (struct pooling){.measures = measures,
-                         .arena = arena,
-                         .ratios = ARENA_NEW(arena, struct ratio_moments, measures->total_count)};
+    *own = (struct pooling){.measures = measures, .arena = arena, .ratios = ratios};
     bool *is_needed = ARENA_NEW(arena, bool, measures->statistics.count);
     for (size_t i = 0; i < measures->kept.count; i++)
         is_needed[measures->kept.items[i]] = true;
@@ -43,8 +41,6 @@ static size_t group_count(const struct pooling *own) {
 }
 
 void pooling_add(struct pooling *own, const struct total *totals) {
-    for (size_t t = 0; t < own->measures->total_count; t++)
-        ratio_add(&own->ratios[t], totals[t].sum, totals[t].weight);
     own->units++;
     size_t width = own->needed.count, first = (own->units - 1) % group_count(own) * width;
     for (size_t i = 0; i < width; i++) {
@@ -63,14 +59,13 @@ static void evaluate(const struct pooling *own, const struct total *without, dou
     for (size_t i = 0; i < own->needed.count; i++) {
         size_t s = own->needed.items[i];
         const struct statistic *statistic = &own->measures->statistics.items[s];
-        const struct ratio_moments *all = &own->ratios[statistic->position];
+        struct total all = ratio_table_total(own->ratios, statistic->position);
         struct total less = without ? without[i] : (struct total){0};
-        double weight = all->weights.mean - less.weight / (double)own->units;
+        double weight = all.weight - less.weight;
         values[s] = statistic->kind == STATISTIC_DERIVED
                         ? calculation_run(statistic->calculation, values)
-                    : weight > 1e-9 * all->weights.mean
-                        ? (all->sums.mean - less.sum / (double)own->units) / weight
-                        : NAN;
+                    : weight > 1e-9 * all.weight ? (all.sum - less.sum) / weight
+                                                 : NAN;
     }
 }
 
@@ -107,8 +102,8 @@ void pooling_intervals(const struct pooling *own, const struct estimation *estim
         if (pooling_covers(statistic))
             intervals[s] =
                 statistic->kind == STATISTIC_RATIO
-                    ? interval_of_ratio(estimation->table, &own->ratios[statistic->position],
-                                        estimation->confidence)
+                    ? ratio_table_interval(own->ratios, statistic->position, estimation->confidence,
+                                           estimation->table)
                     : interval_t(estimation->table, values[s], moments_std_error(&spreads[s]),
                                  spreads[s].count - 1, estimation->confidence);
     }

@@ -4,8 +4,11 @@
 #define EXPERIMENT_ESTIMATE_POOLING_H
 
 #include "experiment/replication/totals.h"
+#include "stats/ratio_table.h"
 
-struct pooling *pooling_create(const struct measures *, struct arena *);
+/* `ratios` is the table to which the caller adds each unit. */
+struct pooling *pooling_create(const struct measures *, const struct ratio_table *ratios,
+                               struct arena *);
 
 /* The totals of one unit. */
 void pooling_add(struct pooling *, const struct total *totals);

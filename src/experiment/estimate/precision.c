@@ -56,7 +56,7 @@ static double pursuit_of(const struct plan *plan, const struct statistic *statis
 double precision_pursued(const struct scenario *scenario, const struct interval *intervals,
                          double loosest, double work, double budget) {
     double largest = 0;
-    for (size_t s = 0; s < scenario->measures->reported; s++) {
+    for (size_t s = 0; s < scenario->measures->statistics.count; s++) {
         const struct statistic *statistic = &scenario->measures->statistics.items[s];
         if (statistic->is_watched)
             largest = fmax(largest, pursuit_of(&scenario->plan, statistic, &intervals[s], loosest,
@@ -70,7 +70,7 @@ static double units_for_skewness(const struct tabulation *tabulation, bool *are_
     const struct measures *measures = tabulation->scenario->measures;
     double most = 0;
     *are_all_constant = true;
-    for (size_t s = 0; s < measures->reported; s++) {
+    for (size_t s = 0; s < measures->statistics.count; s++) {
         double skewness = moments_skewness(&tabulation->moments[s]);
         const struct moments *moments = &tabulation->moments[s];
         if (!measures->statistics.items[s].is_watched)
@@ -114,7 +114,7 @@ void precision_warn(const struct scenario *scenario, const struct interval *inte
                     struct warnings *warnings, struct arena *arena) {
     size_t missed = 0, worst = 0;
     double largest = 0;
-    for (size_t s = 0; s < scenario->measures->reported; s++) {
+    for (size_t s = 0; s < scenario->measures->statistics.count; s++) {
         double ratio = intervals[s].half_width / target_of(&scenario->plan, &intervals[s]);
         const struct statistic *statistic = &scenario->measures->statistics.items[s];
         if (!statistic->is_watched || !(ratio > 1) ||

@@ -29,11 +29,16 @@ struct tabulation *tabulation_create(const struct scenario *scenario, struct run
         .arena = arena,
         .result = result,
         .moments = ARENA_NEW(arena, struct moments, measures->statistics.count),
-        .sightings = ARENA_NEW(arena, struct sightings, measures->statistics.count),
-        .pooling = measures->pools_ratios ? pooling_create(measures, arena) : NULL,
+        .unit_ratios = ratio_table_create(measures->total_count, arena),
+        .truths = ARENA_NEW(arena, struct sightings, measures->statistics.count),
         .exposure = exposure_create(scenario, arena),
         .whole = {ARENA_NEW(arena, struct total, measures->total_count), NULL},
         .twin_values = ARENA_NEW(arena, double, measures->statistics.count)};
+    if (measures->pools_ratios)
+        own->pooling = pooling_create(measures, &own->unit_ratios, arena);
+    /* Periods are no cells: they differ by design, and one bad day fills many of them. */
+    if (plan->kind != RUN_TERMINATING)
+        own->batch_ratios = ratio_table_create(measures->total_count, arena);
     if (measures->histogram_count)
         own->groups = groups_create(measures, REPLICATION_GROUPS, arena);
     if (plan->kind == RUN_TERMINATING && plan->batches)
@@ -64,7 +69,7 @@ static void list_replication(struct tabulation *own, const struct record *record
         .warmup = own->limits.warmup,
         .end_time = record->end_time,
         .stopped_by = STOP_NAMES[record->stopped_by],
-        .means = arena_copy(arena, values, measures->reported, sizeof *values)};
+        .means = arena_copy(arena, values, measures->statistics.count, sizeof *values)};
     if (record->account_count)
         listed->accounts =
             arena_copy(arena, record_accounts(record), ACCOUNT_COUNT, sizeof(double));
@@ -72,17 +77,17 @@ static void list_replication(struct tabulation *own, const struct record *record
         return;
     struct estimation estimation = estimation_of(own);
     const struct interval *intervals = totals_intervals(measures, batches, count, &estimation);
-    listed->half_widths = ARENA_NEW(arena, double, measures->reported);
-    for (size_t s = 0; s < measures->reported; s++)
+    listed->half_widths = ARENA_NEW(arena, double, measures->statistics.count);
+    for (size_t s = 0; s < measures->statistics.count; s++)
         listed->half_widths[s] = intervals[s].half_width;
     if (own->analysis->detail < DETAIL_BATCHES)
         return;
     double *means = ARENA_NEW(own->analysis->scratch, double, measures->statistics.count);
     listed->batch_count = count;
-    listed->batch_means = ARENA_NEW(arena, double, count * measures->reported);
+    listed->batch_means = ARENA_NEW(arena, double, count * measures->statistics.count);
     for (size_t b = 0; b < count; b++) {
         totals_values(measures, &batches[b], 1, means);
-        for (size_t s = 0; s < measures->reported; s++)
+        for (size_t s = 0; s < measures->statistics.count; s++)
             listed->batch_means[s * count + b] = means[s];
     }
 }
@@ -93,25 +98,25 @@ static void keep_row(struct tabulation *own, const double *values) {
         *ARRAY_PUSH(own->analysis->result_arena, &own->rows) = values[measures->kept.items[i]];
 }
 
+/* `whole` holds the sum of its batches. */
 static void add_unit(struct tabulation *own, const struct totals *batches, size_t count,
                      const double *values) {
     const struct measures *measures = own->scenario->measures;
     for (size_t s = 0; s < measures->statistics.count; s++) {
         const struct statistic *statistic = &measures->statistics.items[s];
         moments_add(&own->moments[s], values[s]);
-        if (statistic->kind != STATISTIC_RATIO && (!own->pooling || statistic->has_final))
-            sightings_add(&own->sightings[s], values[s], !isnan(values[s]));
+        if (statistic->kind == STATISTIC_DERIVED && !isnan(values[s]) &&
+            (!own->pooling || statistic->has_final) && !statistic->is_pooled) {
+            own->truths[s].weight = ++own->truths[s].cells;
+            own->truths[s].at_zero += values[s] == 0;
+            own->truths[s].at_one += values[s] == 1;
+        }
     }
-    const struct totals *whole = count == 1 ? batches : &own->whole;
-    if (count != 1)
-        totals_sum(measures, batches, count, own->whole.ratios);
-    /* Periods differ by design, and one bad day fills many of them. */
-    if (own->series)
-        evidence_add(measures, own->sightings, whole, 1);
-    else
-        evidence_add(measures, own->sightings, batches, count);
+    ratio_table_add(&own->unit_ratios, own->whole.ratios);
+    for (size_t b = 0; own->batch_ratios.count && b < count; b++)
+        ratio_table_add(&own->batch_ratios, batches[b].ratios);
     if (own->pooling)
-        pooling_add(own->pooling, whole->ratios);
+        pooling_add(own->pooling, own->whole.ratios);
     keep_row(own, values);
     if (own->series)
         series_add(own->series, batches, count);
@@ -144,8 +149,10 @@ static void add_twin(struct tabulation *own, bool is_second, const struct totals
                               : isnan(values[s])         ? first
                                                          : (first + values[s]) / 2;
     }
-    if (is_second)
-        add_unit(own, own->twin_batches, own->twin_batch_count, own->twin_values);
+    if (!is_second)
+        return;
+    totals_sum(measures, own->twin_batches, own->twin_batch_count, own->whole.ratios);
+    add_unit(own, own->twin_batches, own->twin_batch_count, own->twin_values);
 }
 
 void tabulation_add(struct tabulation *own, const struct record *record,
@@ -154,7 +161,11 @@ void tabulation_add(struct tabulation *own, const struct record *record,
     struct scenario_result *result = own->result;
     struct arena *scratch = own->analysis->scratch;
     double *values = ARENA_NEW(scratch, double, measures->statistics.count);
-    totals_values(measures, batches, count, values);
+    totals_sum(measures, batches, count, own->whole.ratios);
+    if (measures->histogram_count)
+        totals_values(measures, batches, count, values);
+    else
+        totals_values(measures, &own->whole, 1, values);
     result->replication_count++;
     result->events += record->events;
     for (size_t i = 0; result->accounts && i < record->account_count; i++)
@@ -183,13 +194,25 @@ void tabulation_add(struct tabulation *own, const struct record *record,
 static struct interval *across_batches(const struct tabulation *own,
                                        const struct estimation *estimation) {
     const struct measures *measures = own->scenario->measures;
-    struct sightings *seen =
-        ARENA_NEW(estimation->scratch, struct sightings, measures->statistics.count);
+    const struct sightings *seen = evidence_in_batches(measures, own->first_batches,
+                                                       own->first_batch_count, estimation->scratch);
     struct interval *intervals =
         totals_intervals(measures, own->first_batches, own->first_batch_count, estimation);
-    evidence_add(measures, seen, own->first_batches, own->first_batch_count);
     evidence_temper(own->scenario, seen, own->exposure.events, estimation, intervals);
     return intervals;
+}
+
+static struct sightings *sightings_of(const struct tabulation *own) {
+    const struct measures *measures = own->scenario->measures;
+    struct sightings *seen = evidence_in_table(measures, &own->unit_ratios, own->analysis->scratch);
+    for (size_t s = 0; s < measures->statistics.count; s++) {
+        const struct statistic *statistic = &measures->statistics.items[s];
+        if (statistic->kind == STATISTIC_DERIVED)
+            seen[s] = own->truths[s];
+        if (statistic->kind == STATISTIC_RATIO && own->batch_ratios.count)
+            seen[s] = ratio_table_sightings(&own->batch_ratios, statistic->position);
+    }
+    return seen;
 }
 
 struct interval *tabulation_intervals_at(struct tabulation *own, double confidence) {
@@ -207,7 +230,7 @@ struct interval *tabulation_intervals_at(struct tabulation *own, double confiden
             intervals[s] = interval_of(estimation.table, &own->moments[s], confidence);
     if (own->pooling)
         pooling_intervals(own->pooling, &estimation, intervals);
-    evidence_temper(own->scenario, own->sightings, own->exposure.events, &estimation, intervals);
+    evidence_temper(own->scenario, sightings_of(own), own->exposure.events, &estimation, intervals);
     return intervals;
 }
 
@@ -270,9 +293,9 @@ void tabulation_finish(struct tabulation *own, const struct interval *intervals,
              : own->units > 1             ? across_units
              : own->first_batch_count > 1 ? "batch_means"
                                           : NULL;
-    result->metric_count = measures->reported;
-    result->metrics = ARENA_NEW(arena, struct metric_result, measures->reported);
-    for (size_t s = 0; s < measures->reported; s++) {
+    result->metric_count = measures->statistics.count;
+    result->metrics = ARENA_NEW(arena, struct metric_result, measures->statistics.count);
+    for (size_t s = 0; s < measures->statistics.count; s++) {
         const struct statistic *statistic = &measures->statistics.items[s];
         result->metrics[s] = (struct metric_result){.name = arena_string(arena, statistic->name),
                                                     .interval = intervals[s],

@@ -33,10 +33,12 @@ struct tabulation {
     struct scenario_result *result;
     bool may_grow; /* beyond the plan's replications */
     uint64_t units, capped, cut_short, stranded;
-    const char *stranded_cause;  /* in the first such replication */
-    struct moments *moments;     /* of each statistic over the units */
-    struct sightings *sightings; /* of each, in the batches of a steady state or in the units */
-    struct pooling *pooling;     /* NULL where the units' own ratios are averaged */
+    const char *stranded_cause; /* in the first such replication */
+    struct moments *moments;    /* of each statistic over the units */
+    /* The totals of the units, and of the batches of a steady state. */
+    struct ratio_table unit_ratios, batch_ratios;
+    struct sightings *truths; /* for each statistic that is derived in each unit and is 0 or 1 */
+    struct pooling *pooling;  /* NULL where the units' own ratios are averaged */
     struct exposure exposure;
     struct groups groups;
     struct series *series;

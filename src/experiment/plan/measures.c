@@ -146,7 +146,7 @@ static void add_questions(struct listing *listing, const struct experiment *expe
     struct measures *measures = listing->measures;
     const struct metric_references *watched = &experiment->run.precision.metrics,
                                    *compared = &experiment->compare.metrics;
-    for (size_t i = 0; i < (watched->count ? watched->count : measures->reported); i++) {
+    for (size_t i = 0; i < (watched->count ? watched->count : measures->statistics.count); i++) {
         size_t index = watched->count ? find(listing, &watched->items[i]) : i;
         measures->statistics.items[index].is_watched = true;
         measures->statistics.items[index].is_named = watched->count > 0;
@@ -165,7 +165,7 @@ static void add_questions(struct listing *listing, const struct experiment *expe
                          "the tolerance is negative; give 0 or more");
     }
     if (experiment->compare.present)
-        measures->compared_count = compared->count ? compared->count : measures->reported;
+        measures->compared_count = compared->count ? compared->count : measures->statistics.count;
     for (size_t i = 0; i < measures->compared_count; i++) {
         size_t index = compared->count ? find(listing, &compared->items[i]) : i;
         *ARRAY_PUSH(listing->arena, &measures->kept) = index;

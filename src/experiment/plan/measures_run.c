@@ -120,7 +120,8 @@ void measures_fit_to_run(struct scenario *scenario, const struct experiment *exp
     for (size_t i = 0; measures->pools_ratios && i < experiment->derived.count; i++)
         warn_of_compared_average(
             scenario, &experiment->derived.items[i],
-            &measures->statistics.items[measures->reported - experiment->derived.count + i], arena);
+            &measures->statistics.items[measures->statistics.count - experiment->derived.count + i],
+            arena);
     choose_counted(scenario, arena);
     /* Where the counts of draws decide only a warning, records without them still serve. */
     measures->revision = inputs->has_large_binomial || has_moved_an_end(&scenario->plan) ||

@@ -3,6 +3,7 @@
 #include <float.h>
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "base/csv.h"
 #include "base/number.h"
@@ -145,6 +146,18 @@ static bool is_within_group(const struct replication *run) {
            run->scenario->measures->histogram_count && run->batch_count % HISTOGRAM_CELLS;
 }
 
+/* Without a branch for each, which a short replication would feel. */
+static bool are_finite(const struct total *totals, size_t count) {
+    const uint64_t exponent = UINT64_C(0x7FF) << 52;
+    uint64_t carries = 0;
+    for (size_t i = 0; i < 2 * count; i++) {
+        uint64_t bits = 0;
+        memcpy(&bits, (const char *)totals + i * sizeof bits, sizeof bits);
+        carries |= (bits & exponent) + (UINT64_C(1) << 52);
+    }
+    return !(carries >> 63);
+}
+
 /* The data-collection event: closes every accumulator into the next stretch. */
 static void collect(struct replication *run) {
     const struct measures *measures = run->scenario->measures;
@@ -154,7 +167,8 @@ static void collect(struct replication *run) {
     }
     struct totals *stretch = &run->stretches.items[run->batch_count++];
     run->engine->collect(run->simulation, stretch->ratios);
-    for (size_t m = 0; m < run->scenario->model->metric_count; m++)
+    bool is_finite = are_finite(stretch->ratios, run->scenario->model->metric_count);
+    for (size_t m = 0; !is_finite && m < run->scenario->model->metric_count; m++)
         if (!isfinite(stretch->ratios[m].sum))
             failure_raise(
                 run->arena->failure, STATUS_MODEL,

@@ -44,9 +44,18 @@ void totals_add(const struct measures *measures, struct totals *into, const stru
 
 void totals_sum(const struct measures *measures, const struct totals *stretches, size_t count,
                 struct total *sums) {
-    memset(sums, 0, measures->total_count * sizeof *sums);
-    for (size_t i = 0; i < count; i++)
-        add_totals(measures, &(struct totals){sums, NULL}, &stretches[i], false);
+    size_t width = measures->total_count;
+    memset(sums, 0, width * sizeof *sums);
+    for (size_t i = 0; i < count; i++) {
+        const struct total *restrict own = stretches[i].ratios;
+        for (size_t t = 0; t < width; t++) {
+            sums[t].sum += own[t].sum;
+            sums[t].weight += own[t].weight;
+        }
+    }
+    for (size_t t = 0; count && t < width; t++)
+        if (measures->statistics.items[t].kind == STATISTIC_FINAL)
+            sums[t] = stretches[count - 1].ratios[t];
 }
 
 /* All the stretches but one. */

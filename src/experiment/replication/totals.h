@@ -20,7 +20,7 @@ void totals_clear(const struct measures *measures, struct totals *stretch);
 void totals_add(const struct measures *measures, struct totals *into, const struct totals *other,
                 bool is_later, struct arena *arena);
 
-/* The sums of their ratios' totals. */
+/* The totals of successive stretches taken together. */
 void totals_sum(const struct measures *measures, const struct totals *stretches, size_t count,
                 struct total *sums);
 
