@@ -137,6 +137,7 @@ void assembler_jump_if(struct compiler *compiler, enum operation comparison, str
 void assembler_place(struct compiler *compiler, struct label *label) {
     uint32_t here = assembler_here(compiler);
     while (label->last) {
+        compiler->at_hand.count = 0;
         struct instruction *jump = &compiler->code->instructions.items[label->last - 1];
         label->last = jump->a;
         jump->a = here;

@@ -23,6 +23,12 @@ struct local {
     struct operand operand; /* a constant one cannot be assigned */
 };
 
+/* An attribute whose value a temporary still holds. */
+struct attribute_at_hand {
+    size_t attribute;
+    uint32_t reg;
+};
+
 struct text_use {
     const struct formula *formula; /* where it is compared, until something gives it */
     uint32_t offset;
@@ -69,6 +75,7 @@ struct compiler {
     size_t yielding_local;    /* index + 1 of one whose name a `let` may take; or 0 */
     uint32_t first_temporary; /* the registers before it belong to earlier statements */
     ARRAY(struct local) locals;
+    ARRAY(struct attribute_at_hand) at_hand; /* since the last place that a jump leads to */
     struct label *loop_end, *loop_step;
     uint32_t retargetable; /* index + 1 of the last instruction, if its result may be redirected */
     bool is_dead;          /* this code can never run, so its values are not checked */
@@ -124,6 +131,8 @@ void compile_add_local(struct compiler *, const struct syntax *where, const char
 struct operand compile_in_dialect(struct compiler *, const struct syntax *);
 void compile_note_access(struct compiler *, const struct variable *, const struct operand *element,
                          bool changes);
+/* Notes what has just been loaded from an attribute, or stored in it. */
+void compile_keep_at_hand(struct compiler *, size_t attribute, struct operand);
 double compile_text(struct compiler *, const struct syntax *text, bool is_compared);
 struct operand compile_name(struct compiler *, const struct syntax *name);
 

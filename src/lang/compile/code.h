@@ -23,6 +23,7 @@
     X(TIME_MULTIPLY)                                                                               \
     X(TIME_DIVIDE)                                                                                 \
     X(TIME_REMAINDER)                                                                              \
+    X(SELECT) /* a = b ? c : d */                                                                  \
     X(JUMP)   /* to a */                                                                           \
     X(LOOP)   /* back to a, counting the steps */                                                  \
     X(RETURN) /* b to the host */                                                                  \

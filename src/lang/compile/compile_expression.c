@@ -1,6 +1,10 @@
 #include "base/number.h"
 #include "lang/compile/assembler.h"
 
+enum {
+    MOST_WITHOUT_JUMPS = 9 /* parts of a choice, or of && or || */
+};
+
 static struct operand chain_operand(struct compiler *compiler, const struct syntax *chain,
                                     const struct syntax *operand) {
     enum operation joint = chain->first->next->joint;
@@ -50,6 +54,7 @@ static void discard(struct compiler *compiler, const struct syntax *node) {
     compiler->reads_state = read_state;
     code->instructions.count = code->origins.count = instructions;
     compiler->retargetable = 0;
+    compiler->at_hand.count = 0;
 }
 
 /* What is left of `c ? a : b` where the conditions are constant; any other node as it is. */
@@ -71,7 +76,65 @@ static const struct syntax *simplify(struct compiler *compiler, const struct syn
     return simplify(compiler, chosen);
 }
 
+static bool is_comparison(const struct syntax *node) {
+    return node->kind == SYNTAX_CHAIN && operation_is_comparison(node->first->next->joint);
+}
+
+/* Whether it is so cheap, and so sure not to fail or to change anything, that to evaluate it
+ * needlessly is better than to mispredict a jump round it. */
+static bool is_trifling(struct compiler *compiler, const struct syntax *node) {
+    if (node->kind == SYNTAX_NAME)
+        return compile_find_local(compiler, node->name) ||
+               compile_find_variable(compiler, node->name) ||
+               compile_find_attribute(compiler, node) != NAME_ABSENT ||
+               (compiler->parameters->names &&
+                names_find(compiler->parameters->names, node->name) != NAME_ABSENT);
+    if (!is_comparison(node))
+        return node->kind == SYNTAX_NUMBER || node->kind == SYNTAX_TEXT;
+    return node->count == 2 && node->first->kind != SYNTAX_CHAIN &&
+           node->first->next->kind != SYNTAX_CHAIN && is_trifling(compiler, node->first) &&
+           is_trifling(compiler, node->first->next);
+}
+
+/* All but the first part, which is evaluated in any case. */
+static bool needs_no_jumps(struct compiler *compiler, const struct syntax *node) {
+    for (const struct syntax *part = node->first->next; part; part = part->next)
+        if (!is_trifling(compiler, part))
+            return false;
+    return node->count <= MOST_WITHOUT_JUMPS;
+}
+
+static struct operand select_without_jumps(struct compiler *compiler, const struct syntax *node) {
+    uint32_t parts[MOST_WITHOUT_JUMPS] = {0}, count = 0;
+    SYNTAX_EACH (part, node)
+        parts[count++] = assembler_hold(compiler, compile_value(compiler, part));
+    struct operand value = operand_in(parts[count - 1]);
+    for (; count >= 3; count -= 2)
+        value = assembler_result(
+            compiler, node, OP_SELECT,
+            (struct instruction){.b = parts[count - 3], .c = parts[count - 2], .d = value.reg});
+    return value;
+}
+
+static struct operand combine_without_jumps(struct compiler *compiler, const struct syntax *node) {
+    struct operand value = {0};
+    SYNTAX_EACH (part, node) {
+        struct operand truth = compile_value(compiler, part);
+        if (!is_comparison(part))
+            truth =
+                assembler_operate(compiler, part, OPERATION_UNEQUAL, truth, operand_constant(0));
+        value = part == node->first
+                    ? truth
+                    : assembler_operate(compiler, part,
+                                        node->kind == SYNTAX_AND ? OPERATION_MIN : OPERATION_MAX,
+                                        value, truth);
+    }
+    return value;
+}
+
 static struct operand compile_choice(struct compiler *compiler, const struct syntax *node) {
+    if (needs_no_jumps(compiler, node))
+        return select_without_jumps(compiler, node);
     uint32_t result = assembler_registers(compiler, 1);
     struct label end = {0};
     const struct syntax *part = node->first;
@@ -88,6 +151,8 @@ static struct operand compile_choice(struct compiler *compiler, const struct syn
 }
 
 static struct operand compile_truth(struct compiler *compiler, const struct syntax *node) {
+    if (needs_no_jumps(compiler, node))
+        return combine_without_jumps(compiler, node);
     uint32_t result = assembler_registers(compiler, 1);
     struct label end = {0};
     assembler_move(compiler, result, false, operand_constant(0));
@@ -157,8 +222,7 @@ void compile_branch(struct compiler *compiler, const struct syntax *node, bool w
         branch_on_logic(compiler, node, when, label);
     } else if (node->kind == SYNTAX_UNARY && node->operation == OPERATION_NOT) {
         compile_branch(compiler, node->first, !when, label);
-    } else if (node->kind == SYNTAX_CHAIN && node->count == 2 &&
-               operation_is_comparison(node->first->next->joint)) {
+    } else if (is_comparison(node) && node->count == 2) {
         const struct syntax *right = node->first->next;
         struct operand left = compile_chain(compiler, node, right);
         assembler_jump_if(compiler, when ? right->joint : operation_opposite(right->joint), left,

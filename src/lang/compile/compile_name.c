@@ -6,7 +6,8 @@
 #include "lang/formula/vocabulary.h"
 
 enum {
-    MOST_LOCALS = 1000
+    MOST_LOCALS = 1000,
+    MOST_AT_HAND = 16,
 };
 
 const struct local *compile_find_local(const struct compiler *compiler, const char *name) {
@@ -112,6 +113,28 @@ static struct operand read_state(struct compiler *compiler, const struct syntax 
     return assembler_result(compiler, name, opcode, (struct instruction){.c = (uint32_t)index});
 }
 
+void compile_keep_at_hand(struct compiler *compiler, size_t attribute, struct operand value) {
+    for (size_t i = compiler->at_hand.count; i-- > 0;)
+        if (compiler->at_hand.items[i].attribute == attribute)
+            compiler->at_hand.items[i] = compiler->at_hand.items[--compiler->at_hand.count];
+    if (value.is_constant || value.reg < compiler->first_temporary ||
+        compiler->at_hand.count == MOST_AT_HAND)
+        return;
+    *ARRAY_PUSH(compiler->arena, &compiler->at_hand) =
+        (struct attribute_at_hand){attribute, value.reg};
+    compiler->retargetable = 0;
+}
+
+static struct operand read_attribute(struct compiler *compiler, const struct syntax *name,
+                                     size_t attribute) {
+    for (size_t i = 0; i < compiler->at_hand.count; i++)
+        if (compiler->at_hand.items[i].attribute == attribute)
+            return operand_in(compiler->at_hand.items[i].reg);
+    struct operand value = read_state(compiler, name, OP_LOAD_ATTRIBUTE, attribute);
+    compile_keep_at_hand(compiler, attribute, value);
+    return value;
+}
+
 struct operand compile_name(struct compiler *compiler, const struct syntax *name) {
     const struct local *local = compile_find_local(compiler, name->name);
     if (local)
@@ -128,7 +151,7 @@ struct operand compile_name(struct compiler *compiler, const struct syntax *name
     }
     size_t index = compile_find_attribute(compiler, name);
     if (index != NAME_ABSENT)
-        return read_state(compiler, name, OP_LOAD_ATTRIBUTE, index);
+        return read_attribute(compiler, name, index);
     const struct scope *scope = compiler->scope;
     index = scope && scope->find_value ? scope->find_value(scope, name->name) : NAME_ABSENT;
     if (index != NAME_ABSENT)

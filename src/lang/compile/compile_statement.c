@@ -24,12 +24,14 @@ static void assign_name(struct compiler *compiler, const struct syntax *assignme
     }
     if (assignment->operation != OPERATION_NONE)
         value = compile_combine(compiler, assignment, old, value);
-    if (attribute == NAME_ABSENT)
+    if (attribute == NAME_ABSENT) {
         assembler_move(compiler, old.reg, variable && variable->stride > 1, value);
-    else
-        assembler_emit(
-            compiler, target, OP_STORE_ATTRIBUTE,
-            (struct instruction){.b = assembler_hold(compiler, value), .c = (uint32_t)attribute});
+        return;
+    }
+    assembler_emit(
+        compiler, target, OP_STORE_ATTRIBUTE,
+        (struct instruction){.b = assembler_hold(compiler, value), .c = (uint32_t)attribute});
+    compile_keep_at_hand(compiler, attribute, value);
 }
 
 static void compile_in_own_scope(struct compiler *compiler, const struct syntax *statement) {
@@ -68,6 +70,7 @@ static void compile_loop(struct compiler *compiler, const struct syntax *node) {
     size_t locals = compiler->locals.count;
     compile_statement(compiler, node->first);
     uint32_t top = assembler_here(compiler);
+    compiler->at_hand.count = 0;
     compiler->first_temporary = (uint32_t)compiler->code->registers.count;
     compile_branch(compiler, condition, false, &end);
     compiler->loop_end = &end;

@@ -36,8 +36,14 @@ bool compile_is_time(const struct compiler *compiler, const struct syntax *node)
             return false;
         break;
     case SYNTAX_CHOICE:
+        for (const struct syntax *part = node->first; part; part = part->next) {
+            part = part->next ? part->next : part;
+            if (compile_is_time(compiler, part))
+                return true;
+        }
+        return false;
     case SYNTAX_UNARY:
-        break;
+        return node->operation == OPERATION_NEGATE && compile_is_time(compiler, node->first);
     default:
         return false;
     }

@@ -45,6 +45,8 @@ struct routine compile_open_routine(struct compiler *compiler, const struct form
                                     const struct scope *scope) {
     compiler->formula = formula;
     compiler->scope = scope;
+    compiler->at_hand.count = 0;
+    compiler->first_temporary = (uint32_t)compiler->code->registers.count;
     compiler->reads_state = compiler->is_random = compiler->writes_state = false;
     return (struct routine){
         .form = ROUTINE_GENERAL, .entry = assembler_here(compiler), .formula = formula};
@@ -63,6 +65,9 @@ struct routine compile_close_routine(struct compiler *compiler, struct routine r
         routine.draw = code->instructions.items[routine.entry].c;
         routine.law = code->draws.items[routine.draw].law;
         routine.stream_key = code->draws.items[routine.draw].key;
+    } else if (length == 1 && code->origins.items[routine.entry].opcode == OP_LOAD_ATTRIBUTE &&
+               !value.is_constant) {
+        routine.attribute = code->instructions.items[routine.entry].c + 1;
     }
     assembler_emit(compiler, NULL, OP_RETURN,
                    (struct instruction){.b = assembler_hold(compiler, value)});

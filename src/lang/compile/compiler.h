@@ -39,7 +39,8 @@ struct routine {
     enum routine_form form;
     uint32_t entry;
     double constant;
-    size_t draw; /* for machine_stream() */
+    size_t draw;      /* for machine_stream() */
+    size_t attribute; /* index + 1, where a general one is just that attribute; otherwise 0 */
     const struct law *law;
     uint64_t stream_key;
     const struct formula *formula;

@@ -133,6 +133,9 @@ TIME_DIVIDE:
     COMPUTE(clock_round(x / y));
 TIME_REMAINDER:
     COMPUTE(clock_phase(x, y));
+SELECT:
+    r[pc->a] = r[pc->d ^ ((pc->c ^ pc->d) & -(uint32_t)(r[pc->b] != 0))];
+    NEXT();
 JUMP:
     GO(start + pc->a);
 LOOP:

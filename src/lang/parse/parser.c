@@ -74,19 +74,3 @@ bool parser_is_reserved(const char *name) {
             return true;
     return false;
 }
-
-bool parser_inequality(const struct formula *formula, struct arena *arena,
-                       const struct formula **smaller, const struct formula **larger,
-                       bool *is_strict) {
-    const struct syntax *tree = formula->tree;
-    if (tree->kind != SYNTAX_CHAIN || tree->count != 2)
-        return false;
-    const struct syntax *left = tree->first, *right = left->next;
-    bool rising = right->joint == OPERATION_LESS || right->joint == OPERATION_AT_MOST;
-    if (!rising && right->joint != OPERATION_GREATER && right->joint != OPERATION_AT_LEAST)
-        return false;
-    *is_strict = right->joint == OPERATION_LESS || right->joint == OPERATION_GREATER;
-    *smaller = formula_part(formula, rising ? left : right, arena);
-    *larger = formula_part(formula, rising ? right : left, arena);
-    return true;
-}

@@ -60,9 +60,4 @@ bool parser_is_plain_name(const char *name);
 /* Whether the language keeps the word for itself, as it does `now`, `true` and `if`. */
 bool parser_is_reserved(const char *name);
 
-/* Splits a formula of the form a <= b, a < b, a >= b or a > b; false if it has another form. */
-bool parser_inequality(const struct formula *formula, struct arena *arena,
-                       const struct formula **smaller, const struct formula **larger,
-                       bool *is_strict);
-
 #endif

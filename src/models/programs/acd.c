@@ -331,6 +331,14 @@ static void add_own_metric(struct builder *builder, const struct names *taken, c
         state_add_level(builder->state, name, reg);
 }
 
+/* Such as Q > 0. */
+static bool asks_for_one(const struct syntax *condition) {
+    const struct syntax *bound = condition->kind == SYNTAX_CHAIN ? condition->first->next : NULL;
+    return bound && !bound->next && condition->first->name && bound->kind == SYNTAX_NUMBER &&
+           bound->joint == (bound->number == 0 ? OPERATION_GREATER : OPERATION_AT_LEAST) &&
+           bound->number <= 1;
+}
+
 /* Queues that are all that some activity needs, so that tokens pass straight through them. */
 static struct names find_passages(const struct builder *builder) {
     struct names passages = {0};
@@ -338,6 +346,8 @@ static struct names find_passages(const struct builder *builder) {
         const struct activity_description *activity = &builder->description->activities[i];
         if (activity->takes && activity->takes->tree->count == 1 && !activity->condition)
             formula_assigned_names(activity->takes, &passages, builder->arena);
+        if (!activity->takes && asks_for_one(activity->condition->tree))
+            names_add(&passages, builder->arena, activity->condition->tree->first->name);
     }
     return passages;
 }

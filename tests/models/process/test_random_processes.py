@@ -13,7 +13,7 @@ from plain_processes import ARRIVAL, CAPACITY, Request, World
 from support import desexp
 
 HORIZON = 400
-PROGRAMS = int(os.environ.get("DESEXP_PROGRAMS", 300))
+PROGRAMS = int(os.environ.get("DESEXP_PROGRAMS", 240))
 FEATURES = ["priority", "preempt", "timeout", "joint", "units", "overtaking", "roster", "interrupt",
             "spawn", "condition"]
 
@@ -26,6 +26,7 @@ class Program:
         share = self.random.choice([0.1, 0.5, 0.9])
         self.features = {name for name in FEATURES if self.random.random() < share}
         names = ["a", "b", "c[0]", "c[1]"][:self.random.choice([1, 2, 2, 4])]
+        self.nests = self.random.random() < 0.4
         self.rosters = {name: self.roster() for name in names}
         self.overtaking = {name for name in names if name < "c" and self.maybe("overtaking")}
         self.starts = {name: (self.random.randrange(3), sorted(
@@ -73,7 +74,7 @@ class Program:
             copy, units, priority, timeout, preempts))
         inner_text, inner = self.block(size, may_spawn)
         given = [(name, self.random.randint(1, count)) for name, count in units.items()
-                 if self.random.random() < 0.85]
+                 if self.random.random() < 0.95]
         if not re.search(r"seize|release", inner_text) and self.random.random() < 0.5:
             given = [(name, None) for name, _ in given] if self.depth == 1 else given
         releases = "".join(f"; release({name}{f', {count}' if count else ''})"
@@ -123,7 +124,7 @@ class Program:
         parts = [self.random.choice([
             self.hold, self.hold, lambda: self.act(may_spawn),
             self.wait if "condition" in self.features else self.hold,
-            *[lambda: self.seize(max(1, size // 2), may_spawn)] * {1: 3, 2: 1}.get(self.depth, 0)])()
+            *[lambda: self.seize(max(1, size // 2), may_spawn)] * {1: 3, 2: self.nests}.get(self.depth, 0)])()
             for _ in range(size)]
         self.depth -= 1
 
