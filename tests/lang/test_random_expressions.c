@@ -31,7 +31,8 @@ struct trial {
 };
 
 /* Arithmetic on a bare `now` is exact for round times, where C's is not. */
-static const char *const NAMES[] = {"a", "b", "c", "p", "q", "now", "0", "1", "2", "0.3", "true"};
+static const char *const NAMES[] = {"a", "b", "c", "p",   "q",   "pow(now, 1)",
+                                    "0", "1", "2", "0.3", "true"};
 static const double VALUES[] = {2.5, -3, 0, 7, -0.5, 4, 0, 1, 2, 0.3, 1};
 
 static size_t pick(struct trial *trial, size_t count) {
