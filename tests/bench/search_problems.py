@@ -116,6 +116,14 @@ def routing_cost(shares: Any) -> float:
     return float(p @ (0.1 / mean + 0.005 * response))
 
 
+@cache
+def best_routing() -> float:
+    return float(optimize.minimize(
+        lambda p: 1e3 * routing_cost(p), 1 / np.arange(1, 11) / 2.929, tol=1e-12,
+        bounds=[(0, 0.9 / i) for i in range(1, 11)],
+        constraints={"type": "eq", "fun": lambda p: sum(p) - 1}).fun / 1e3)
+
+
 ROUTING = Problem(
     {"parameters": {"share": [0.1] * 10},
      "model": {"type": "network",
@@ -129,7 +137,7 @@ ROUTING = Problem(
                 "subject_to": ["sum(share) == 1"], "indifference": 0.0003,
                 "vary": {"share": {"from": 0, "to": 1, "continuous": True}}}},
     lambda p: (routing_cost(p["share"]), abs(sum(p["share"]) - 1) < 1e-9),
-    lambda: routing_cost([0, .2997, .1979, .1396, .1037, .0794, .0620, .0489, .0386, .0303]))
+    best_routing)
 
 DEMAND = [2, 5, 8, 6, 9, 3]  # calls in the mean time of one, in periods ten times as long
 LONGEST_QUEUE = 1.0

@@ -25,6 +25,8 @@ struct descent {
     double indifference;
     double promise;             /* roughly, the cost that it may yet save */
     struct positions barred;    /* the whole steps that would save cost but break a constraint */
+    struct positions safe; /* the last centre that was feasible by a wide margin */
+    bool has_safe;
     enum descent_status status; /* of the last round */
     bool is_refined, is_a_hop;  /* for the multistart */
     struct trial *centre;       /* at `at`, and held; NULL until it is needed */

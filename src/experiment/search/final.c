@@ -194,7 +194,7 @@ void final_begin(struct final *final, const struct multistart *multistart) {
     struct positions chosen[MOST_FINALISTS];
     final->search_units = best->units;
     final->count = finalists_choose(multistart, chosen,
-                                    (size_t)fmin(fmax(room / LEAST_UNITS / 3, 1), MOST_FINALISTS));
+                                    (size_t)fmin(fmax(room / LEAST_UNITS / (trials->width > 1 && room > 200 ? 10 : 3), 1), MOST_FINALISTS));
     for (size_t f = 0; f < final->count; f++)
         final->finalists[f].x = chosen[f];
     begin_selection(final, room,

@@ -31,9 +31,9 @@ static void add(struct finalist_list *list, const struct positions *x) {
 /* The search chose the best on its own sample, so fresh seeds may fail to prove it feasible. Points
  * with wider margins are there for that, and one with a narrower in case they can prove more. */
 static void add_margins(struct finalist_list *list, struct descent *best) {
-    static const double margins[] = {3.5, 6, 0.5, 12};
+    static const double margins[] = {3.5, 6, 1, 12};
     const struct surrogate *surrogate = descent_fit(best);
-    for (size_t m = 0; m < COUNT_OF(margins) && list->count < 4; m++) {
+    for (size_t m = 0; m < COUNT_OF(margins) && list->count < 5; m++) {
         struct positions x;
         double saving = 0;
         if (proposal_make(
@@ -43,6 +43,20 @@ static void add_margins(struct finalist_list *list, struct descent *best) {
             (margins[m] < FEASIBLE_MARGIN ? saving > 0 : saving < 0))
             add(list, &x);
     }
+}
+
+/* This needs no surrogate: every variable gives way a little, and a whole one by a step or more. */
+static void add_towards_safety(struct finalist_list *list, const struct descent *best, double share) {
+    struct space *space = best->trials->space;
+    struct positions x = best->at;
+    for (size_t i = 0; i < space->count; i++) {
+        double way = best->safe.at[i] - x.at[i], by = share * way;
+        by = space->variables[i].choices   ? way
+             : space_is_discrete(space, i) ? copysign(ceil(fabs(by)), by)
+                                           : copysign(fmax(fabs(by), fmin(fabs(way), best->steps.at[i])), by);
+        x.at[i] = by == 0 ? x.at[i] : space_snap(space, i, x.at[i] + by, fabs(by));
+    }
+    add(list, space_mend(space, &x, NO_VARIABLE) ? &x : &best->safe);
 }
 
 /* How much worse than the best it is at the least; infinity if it has no claim. */
@@ -79,8 +93,12 @@ size_t finalists_choose(const struct multistart *multistart, struct positions *f
     add(&list, &best->at);
     if (best->centre->state != TRIAL_SOUND)
         return list.count;
+    if (best->trials->width > 1 && best->has_safe)
+        add_towards_safety(&list, best, 0.08);
     if (best->trials->width > 1 && best->centre->violation == 0)
         add_margins(&list, best);
+    if (best->trials->width > 1 && best->has_safe && list.count < 3)
+        add(&list, &best->safe);
     for (size_t d = 0; d < multistart->descents.count; d++)
         if (descents[d]->centre && handicap(best, descents[d]->centre) < best->indifference)
             add(&list, &descents[d]->at);

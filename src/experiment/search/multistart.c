@@ -71,8 +71,8 @@ static struct descent *add_descent(struct multistart *own, const struct position
     struct descent *descent = descent_create(own->trials, start, FIRST_STEP, own->first_units);
     *ARRAY_PUSH(own->trials->arena, &own->descents) = descent;
     /* Beside a poll of many variables, a few points on many replications cost little. */
-    if (descent_has_many_limits(descent) && budget_for_each_variable(own) > 200)
-        descent->units = 64;
+    if (descent_has_many_limits(descent))
+        descent->units = (uint64_t)fmin(fmax(budget_for_each_variable(own) / 2, 4), 64);
     return descent;
 }
 

@@ -260,9 +260,14 @@ bool proposal_make(const struct surrogate *surrogate, struct proposal_request re
         relax(problem, false);
     *saving = -problem->values[0] * problem->units[0];
     *found = request.anchor->x;
-    for (size_t i = 0; i < problem->count; i++)
-        if (fabs(position_of(problem, i) - found->at[i]) > 0.02 * surrogate->steps->at[i] ||
-            space_is_discrete(space, i))
-            found->at[i] = space_snap(space, i, position_of(problem, i), surrogate->steps->at[i]);
+    for (size_t i = 0; i < problem->count; i++) {
+        double at = position_of(problem, i), step = surrogate->steps->at[i];
+        double trifle = space_is_discrete(space, i) ? 0 : 0.02 * step;
+        at = at - space->lower.at[i] < trifle   ? space->lower.at[i]
+             : space->upper.at[i] - at < trifle ? space->upper.at[i]
+             : fabs(at - found->at[i]) > trifle ? space_snap(space, i, at, step)
+                                                : found->at[i];
+        found->at[i] = at;
+    }
     return space_mend(space, found, NO_VARIABLE);
 }

@@ -4,6 +4,7 @@
 
 #include "experiment/search/descent.h"
 
+#define SAFE_MARGIN 5
 #define FINEST_STEP 1e-7 /* of a continuous range */
 
 bool descent_has_gained(const struct descent *descent) {
@@ -69,13 +70,13 @@ static bool should_shrink(const struct descent *descent, size_t i) {
     bool is_coarse = step > space_width(space, i) / 200;
     if (effect.count == 0)
         return is_coarse || (effect.meets_a_wall && descent->centre->state == TRIAL_SOUND);
-    if (effect.count == 2 && effect.sum > share)
+    if (effect.count == 2 && effect.sum > 2 * share)
         return true;
     if (effect.crosses_a_limit)
         return effect.is_resolved && (is_coarse || effect.most > share / 2);
-    /* A step too long for anything to show might still hide it. */
-    return effect.most > share / 2 || step > space_width(space, i) / 16 ||
-           (effect.meets_a_wall && is_coarse);
+    /* A long step might pass over what matters, and at an edge one side shows no curvature. */
+    return step > space_width(space, i) / 16 || (effect.meets_a_wall && is_coarse) ||
+           (effect.count == 1 && effect.most > (effect.meets_a_wall ? share / 2 : 2 * descent->indifference));
 }
 
 static void halve(struct descent *descent, size_t i) {
@@ -211,6 +212,13 @@ static bool poll_will_serve(const struct descent *descent) {
     return serves;
 }
 
+static bool is_safe(const struct trial *trial) {
+    bool is_clear = trials_is_feasible(trial);
+    for (size_t c = 1; is_clear && c < trial->scores->width; c++)
+        is_clear = trials_excess(trial, c, SAFE_MARGIN) >= 0;
+    return is_clear;
+}
+
 enum descent_status descent_end_round(struct descent *descent) {
     enum descent_status status = DESCENT_HAS_MOVED_ON;
     if (descent_has_gained(descent)) {
@@ -227,6 +235,9 @@ enum descent_status descent_end_round(struct descent *descent) {
         return status;
     descent->at = descent->leader->x;
     descent_let_go(descent);
-    descent_centre(descent);
+    if (is_safe(descent_centre(descent))) {
+        descent->safe = descent->at;
+        descent->has_safe = true;
+    }
     return descent->status = status;
 }

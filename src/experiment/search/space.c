@@ -258,13 +258,17 @@ static struct positions project(struct space *space, const struct positions *x, 
     return y;
 }
 
-/* With the others at few digits, if one variable can make up for that. */
+/* One that lies at an end of its range is probably best left there, and so is tried last. */
 static bool mend_by_any(struct space *space, struct positions *x, size_t kept) {
     size_t first = any_below(space, space->count);
-    for (size_t tried = 0; tried < space->count && tried < 8; tried++) {
-        size_t i = (first + tried) % space->count;
-        if (i != kept && space_mend_by(space, x, i))
+    for (size_t turn = 0, tried = 0; turn < 2 * space->count && tried < 8; turn++) {
+        size_t i = (first + turn) % space->count;
+        bool is_at_an_end = x->at[i] == space->lower.at[i] || x->at[i] == space->upper.at[i];
+        if (i == kept || is_at_an_end != (turn >= space->count))
+            continue;
+        if (space_mend_by(space, x, i))
             return true;
+        tried++;
     }
     return false;
 }
@@ -272,9 +276,11 @@ static bool mend_by_any(struct space *space, struct positions *x, size_t kept) {
 bool space_mend(struct space *space, struct positions *x, size_t kept) {
     struct positions y = *x;
     double violation = violation_at(space, &y);
+    if (violation > 0 && violation < 1e-3 && mend_by_any(space, x, kept))
+        return true;
     for (int round = 0; violation > 0 && round < MENDING_ROUNDS; round++) {
         y = isinf(violation) ? y : project(space, &y, kept);
-        struct positions tidy = y;
+        struct positions tidy = y; /* at few digits, if one variable can make up for that */
         for (size_t i = 0; i < space->count; i++)
             if (y.at[i] != x->at[i])
                 tidy.at[i] = space_snap(space, i, y.at[i], 1e-3 * space_width(space, i));

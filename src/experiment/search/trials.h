@@ -86,7 +86,7 @@ void trials_count_point(struct trials *, const struct positions *);
 void trials_tidy(struct trials *);
 void trials_drop_all(struct trials *);
 
-/* The slack of a column, less so many standard errors. */
+/* The slack of a column, less so many standard errors; more of them where units are few. */
 double trials_excess(const struct trial *, size_t column, double margin);
 
 static inline bool trials_is_feasible(const struct trial *trial) {
