@@ -31,6 +31,13 @@ struct constant_array parameters_value(const double *values, const struct consta
                : (struct constant_array){.values = &values[index], .count = 1};
 }
 
+bool parameters_are_equal(struct constant_array one, struct constant_array other) {
+    size_t i = 0;
+    while (i < one.count && i < other.count && one.values[i] == other.values[i])
+        i++;
+    return i == one.count && i == other.count;
+}
+
 static void add_value(struct text *text, struct constant_array value) {
     size_t width = value.rank == 2 ? value.sizes[1] : value.count;
     text_add_bytes(text, "[[", value.rank);
@@ -60,6 +67,31 @@ static struct constant_array varied_value(const struct varied_parameter *varied,
     struct constant_array value = varied->shape;
     value.values = &point->values[varied->first_variable];
     return varied->lists ? varied->lists[(size_t)value.values[0]] : value;
+}
+
+struct point point_of(const struct experiment *experiment, const struct parameters *parameters,
+                      struct arena *arena) {
+    struct point point = {{0}};
+    for (size_t i = 0; i < experiment->select.varied.count; i++) {
+        const struct varied_parameter *varied = &experiment->select.varied.items[i];
+        const char *name = experiment->parameter_names.items[varied->parameter];
+        size_t index = names_find(parameters->names, name);
+        struct constant_array value =
+            index == NAME_ABSENT ? (struct constant_array){0}
+                                 : parameters_value(parameters->values, parameters->lists, index);
+        size_t listed = experiment->select.variables.items[varied->first_variable].count,
+               choice = 0;
+        while (varied->lists && choice < listed &&
+               !parameters_are_equal(varied->lists[choice], value))
+            choice++;
+        if (varied->lists ? choice == listed : value.count != varied->shape.count)
+            failure_raise(arena->failure, STATUS_INPUT, "it cannot have this value of \"%s\"",
+                          name);
+        for (size_t e = 0; e < varied->shape.count; e++)
+            point.values[varied->first_variable + e] =
+                varied->lists ? (double)choice : value.values[e];
+    }
+    return point;
 }
 
 const char *point_name(const struct experiment *experiment, const struct point *point,

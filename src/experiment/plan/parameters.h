@@ -22,6 +22,10 @@ struct parameters parameters_at(const struct experiment *experiment, const struc
                                 struct arena *arena);
 double *scenario_parameters(const struct experiment *experiment, size_t index, struct arena *arena);
 
+/* The point at which the varied parameters have these values, such as a result's. */
+struct point point_of(const struct experiment *experiment, const struct parameters *parameters,
+                      struct arena *arena);
+
 /* A number or a list, by the parameters' values before any scenario changes them. A number has
  * rank 0 and count 1. */
 struct constant_array parameters_evaluate(const struct experiment *experiment,
@@ -30,6 +34,8 @@ struct constant_array parameters_evaluate(const struct experiment *experiment,
 /* One parameter in that form. `values` and `lists` are as in struct parameters. */
 struct constant_array parameters_value(const double *values, const struct constant_array *lists,
                                        size_t index);
+
+bool parameters_are_equal(struct constant_array one, struct constant_array other);
 
 /* As `--set` takes it: 0.5, [2, 5, 3] or [[1, 0], [0, 1]]. */
 const char *parameters_text(struct constant_array value, struct arena *arena);

@@ -23,9 +23,9 @@ struct descent {
     uint64_t units;       /* of the centre, and of any point that takes its place */
     uint64_t least_units; /* of any point */
     double indifference;
-    double promise;             /* roughly, the cost that it may yet save */
-    struct positions barred;    /* the whole steps that would save cost but break a constraint */
-    struct positions safe; /* the last centre that was feasible by a wide margin */
+    double promise;          /* roughly, the cost that it may yet save */
+    struct positions barred; /* the whole steps that would save cost but break a constraint */
+    struct positions safe;   /* the last centre that was feasible by a wide margin */
     bool has_safe;
     enum descent_status status; /* of the last round */
     bool is_refined, is_a_hop;  /* for the multistart */

@@ -193,8 +193,10 @@ void final_begin(struct final *final, const struct multistart *multistart) {
                       : INFINITY;
     struct positions chosen[MOST_FINALISTS];
     final->search_units = best->units;
-    final->count = finalists_choose(multistart, chosen,
-                                    (size_t)fmin(fmax(room / LEAST_UNITS / (trials->width > 1 && room > 200 ? 10 : 3), 1), MOST_FINALISTS));
+    final->count = finalists_choose(
+        multistart, chosen,
+        (size_t)fmin(fmax(room / LEAST_UNITS / (trials->width > 1 && room > 200 ? 10 : 3), 1),
+                     MOST_FINALISTS));
     for (size_t f = 0; f < final->count; f++)
         final->finalists[f].x = chosen[f];
     begin_selection(final, room,

@@ -46,14 +46,16 @@ static void add_margins(struct finalist_list *list, struct descent *best) {
 }
 
 /* This needs no surrogate: every variable gives way a little, and a whole one by a step or more. */
-static void add_towards_safety(struct finalist_list *list, const struct descent *best, double share) {
+static void add_towards_safety(struct finalist_list *list, const struct descent *best,
+                               double share) {
     struct space *space = best->trials->space;
     struct positions x = best->at;
     for (size_t i = 0; i < space->count; i++) {
         double way = best->safe.at[i] - x.at[i], by = share * way;
-        by = space->variables[i].choices   ? way
-             : space_is_discrete(space, i) ? copysign(ceil(fabs(by)), by)
-                                           : copysign(fmax(fabs(by), fmin(fabs(way), best->steps.at[i])), by);
+        by = space->variables[i].choices ? way
+             : space_is_discrete(space, i)
+                 ? copysign(ceil(fabs(by)), by)
+                 : copysign(fmax(fabs(by), fmin(fabs(way), best->steps.at[i])), by);
         x.at[i] = by == 0 ? x.at[i] : space_snap(space, i, x.at[i] + by, fabs(by));
     }
     add(list, space_mend(space, &x, NO_VARIABLE) ? &x : &best->safe);

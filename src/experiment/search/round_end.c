@@ -76,7 +76,8 @@ static bool should_shrink(const struct descent *descent, size_t i) {
         return effect.is_resolved && (is_coarse || effect.most > share / 2);
     /* A long step might pass over what matters, and at an edge one side shows no curvature. */
     return step > space_width(space, i) / 16 || (effect.meets_a_wall && is_coarse) ||
-           (effect.count == 1 && effect.most > (effect.meets_a_wall ? share / 2 : 2 * descent->indifference));
+           (effect.count == 1 &&
+            effect.most > (effect.meets_a_wall ? share / 2 : 2 * descent->indifference));
 }
 
 static void halve(struct descent *descent, size_t i) {

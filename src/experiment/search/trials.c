@@ -108,7 +108,8 @@ void trials_ask(struct trials *trials, struct trial *trial, uint64_t units) {
 
 double trials_excess(const struct trial *trial, size_t column, double margin) {
     const struct moments *slack = &trial->scores->columns[column].moments;
-    return moments_mean(slack) - (slack->count > 1 ? margin * (1 + 2 / slack->count) * moments_std_error(slack) : 0);
+    return moments_mean(slack) -
+           (slack->count > 1 ? margin * (1 + 2 / slack->count) * moments_std_error(slack) : 0);
 }
 
 static double lack_of(const struct trials *trials, const struct trial *trial, size_t column,

@@ -157,13 +157,6 @@ static int rising(const void *one, const void *other) {
     return (a > b) - (a < b);
 }
 
-static bool are_equal(struct constant_array a, struct constant_array b) {
-    size_t i = 0;
-    while (i < a.count && i < b.count && a.values[i] == b.values[i])
-        i++;
-    return i == a.count && i == b.count;
-}
-
 /* Numbers are choices for each element, and lists are choices for the whole. */
 static void read_choices(struct varying *varying) {
     const struct reader *reader = varying->reader;
@@ -178,7 +171,7 @@ static void read_choices(struct varying *varying) {
         if (lists[count].rank != lists[0].rank)
             reader_refuse(reader, item, "the choices mix numbers and lists; give one kind");
         choices[count] = lists[0].rank ? (double)count : lists[count].values[0];
-        start = are_equal(lists[count], varying->start) ? (double)count : start;
+        start = parameters_are_equal(lists[count], varying->start) ? (double)count : start;
         count++;
     }
     qsort(choices, listed, sizeof *choices, rising);

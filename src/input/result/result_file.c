@@ -78,12 +78,16 @@ static bool flag(const struct result_reading *reading, cJSON *object, const char
 }
 
 static struct interval read_interval(const struct result_reading *reading, cJSON *object) {
-    return (struct interval){.mean = number(reading, object, "mean"),
-                             .lower = number(reading, object, "lower"),
-                             .upper = number(reading, object, "upper"),
-                             .half_width = number(reading, object, "half_width"),
-                             .std_error = number(reading, object, "std_error"),
-                             .dof = number(reading, object, "dof")};
+    struct interval interval = {.mean = number(reading, object, "mean"),
+                                .lower = number(reading, object, "lower"),
+                                .upper = number(reading, object, "upper"),
+                                .half_width = number(reading, object, "half_width"),
+                                .std_error = number(reading, object, "std_error"),
+                                .dof = number(reading, object, "dof")};
+    bool is_bound = interval.std_error == 0 && interval.half_width > 0 &&
+                    (interval.mean == interval.lower || interval.mean == interval.upper);
+    interval.evidence = is_bound ? EVIDENCE_NONE : EVIDENCE_ENOUGH;
+    return interval;
 }
 
 static struct metric_result read_metric(const struct result_reading *reading, cJSON *object) {
@@ -180,14 +184,38 @@ static struct automatic_choice read_choice(const struct result_reading *reading,
                                      .reason = text_if_any(reading, object, "reason")};
 }
 
+static struct constant_array read_list(const struct result_reading *reading, cJSON *list) {
+    bool has_rows = cJSON_IsArray(list->child);
+    struct constant_array array = {.rank = 1 + has_rows,
+                                   .sizes = {json_count(list), json_count(list->child)}};
+    ARRAY(double) values = {0};
+    for (cJSON *row = has_rows ? list->child : list; row; row = has_rows ? row->next : NULL) {
+        if (json_count(of_kind(reading, row, cJSON_Array)) != array.sizes[has_rows] || !row->child)
+            refuse(reading, row, "a parameter's list is empty, or its rows differ in length");
+        JSON_EACH (item, row)
+            *ARRAY_PUSH(reading->arena, &values) = cJSON_GetNumberValue(item);
+    }
+    array.values = values.items;
+    array.count = values.count;
+    return array;
+}
+
 static void read_scenario(const struct result_reading *reading, cJSON *object,
                           const struct names *parameters, struct scenario_result *scenario) {
     scenario->name = text(reading, object, "name");
     cJSON *values = with_keys(reading, required(reading, object, "parameters", cJSON_Object),
                               parameters, "these are not the first scenario's parameters");
     scenario->parameters = ARENA_NEW(reading->arena, double, parameters->count);
+    struct constant_array *lists = NULL;
     JSON_EACH (value, values) {
-        scenario->parameters[names_find(parameters, json_key(value))] = cJSON_GetNumberValue(value);
+        size_t index = names_find(parameters, json_key(value));
+        scenario->parameters[index] = cJSON_GetNumberValue(value);
+        if (!cJSON_IsArray(value))
+            continue;
+        if (!lists)
+            scenario->lists = lists =
+                ARENA_NEW(reading->arena, struct constant_array, parameters->count);
+        lists[index] = read_list(reading, value);
     }
     scenario->partial = flag(reading, object, "partial");
     scenario->error = text_if_any(reading, object, "error");
@@ -213,6 +241,35 @@ static struct comparison read_comparison(const struct result_reading *reading, c
                                .message = text(reading, object, "message")};
 }
 
+static const struct search_result *read_search(const struct result_reading *reading,
+                                               cJSON *object) {
+    if (!object)
+        return NULL;
+    struct search_result *search = ARENA_NEW(reading->arena, struct search_result, 1);
+    search->points = count(reading, object, "points");
+    search->replications = count(reading, object, "replications");
+    search->stopped_by = text(reading, object, "stopped_by");
+    JSON_EACH (item, optional(reading, object, "history", cJSON_Array)) {
+        *ARRAY_PUSH(reading->arena, &search->history) =
+            (struct search_stride){.replications = count(reading, item, "replications"),
+                                   .objective = number(reading, item, "objective"),
+                                   .is_feasible = flag(reading, item, "feasible")};
+    }
+    JSON_EACH (item, optional(reading, object, "neighbours", cJSON_Array)) {
+        *ARRAY_PUSH(reading->arena, &search->neighbours) =
+            (struct neighbour_result){.variable = text(reading, item, "variable"),
+                                      .from = number(reading, item, "from"),
+                                      .to = number(reading, item, "to"),
+                                      .with = text_if_any(reading, item, "with"),
+                                      .outcome = text(reading, item, "outcome"),
+                                      .breaks = text_if_any(reading, item, "constraint"),
+                                      .change = number(reading, item, "mean"),
+                                      .lower = number(reading, item, "lower"),
+                                      .upper = number(reading, item, "upper")};
+    }
+    return search;
+}
+
 static struct selection *read_selection(const struct result_reading *reading, cJSON *object) {
     if (!object)
         return NULL;
@@ -229,6 +286,7 @@ static struct selection *read_selection(const struct result_reading *reading, cJ
             text(reading, item, "scenario"), text(reading, item, "outcome"),
             number(reading, item, "objective"), count(reading, item, "replications")};
     }
+    selection->search = read_search(reading, optional(reading, object, "search", cJSON_Object));
     return selection;
 }
 
@@ -252,9 +310,18 @@ static void outline_study(const cJSON *echo, struct experiment *outline, struct 
         if (json_key(named))
             ARRAY_PUSH(arena, &outline->scenarios)->name = json_key(named);
     }
-    JSON_EACH (constraint, json_member(json_member(echo, "select"), "subject_to")) {
-        if (cJSON_GetStringValue(constraint))
-            ARRAY_PUSH(arena, &outline->select.constraints)->text = constraint->valuestring;
+    const cJSON *select = json_member(echo, "select");
+    for (int each = 1; each >= 0; each--)
+        JSON_EACH (item, json_member(select, each ? "in_each_period" : "subject_to")) {
+            if (cJSON_GetStringValue(item))
+                *ARRAY_PUSH(arena, &outline->select.constraints) =
+                    (struct constraint){.text = item->valuestring, .in_each_period = each};
+        }
+    JSON_EACH (varied, json_member(select, "vary")) {
+        size_t index = json_key(varied) ? names_find(&outline->parameter_names, json_key(varied))
+                                        : NAME_ABSENT;
+        if (index != NAME_ABSENT)
+            ARRAY_PUSH(arena, &outline->select.varied)->parameter = index;
     }
 }
 

@@ -24,7 +24,8 @@ static void add_header(const struct report *report, const char *title) {
     text_add(report->html, "<p class=\"facts\">");
     if (result->scenario_count > 1)
         markup_add(report->html, "%s · ",
-                   report_count(report, (double)result->scenario_count, "scenario"));
+                   report_count(report, (double)result->scenario_count,
+                                report_search_of(report) ? "finalist" : "scenario"));
     markup_add(report->html, "%s · %s · %g%% confidence intervals</p></header>\n",
                report_count(report, replications, "replication"),
                report_count(report, events, "event"), report->percent);
@@ -45,9 +46,9 @@ static void add_experiment(const struct report *report) {
 
 void report_write(const struct report_subject *subject, struct sink *sink, struct arena *arena) {
     static void (*const SECTIONS[])(const struct report *) = {
-        report_answer,      report_warnings, report_selection, report_sweep,
-        report_differences, report_theory,   report_scenarios, report_series,
-        report_metrics,     report_run,      add_experiment};
+        report_design,    report_answer,  report_warnings,    report_search, report_roster,
+        report_selection, report_sweep,   report_differences, report_theory, report_scenarios,
+        report_series,    report_metrics, report_run,         add_experiment};
     struct text html = {.arena = arena};
     struct report report = {
         .subject = subject, .result = subject->result, .arena = arena, .html = &html};

@@ -88,10 +88,11 @@ void report_differences(const struct report *report) {
     text_add(report->html, others.count > 2 ? "</details></section>\n" : "</section>\n");
 }
 
-/* An interval of no width says nothing about chance, as when a rare event was never seen. */
+/* An interval of no width says nothing about chance, nor does the bound for what was never seen. */
 static bool can_be_judged(const struct metric_result *metric) {
-    return !isnan(report_target(metric)) &&
-           (metric->interval.lower < metric->interval.upper || !isnan(metric->tolerance));
+    return !isnan(report_target(metric)) && ((metric->interval.lower < metric->interval.upper &&
+                                              metric->interval.evidence != EVIDENCE_NONE) ||
+                                             !isnan(metric->tolerance));
 }
 
 static bool misses_target(const struct metric_result *metric) {

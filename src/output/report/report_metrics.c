@@ -135,7 +135,7 @@ void report_metrics(const struct report *report) {
     if (!report->focus->metric_count)
         return;
     text_add(report->html, "<section id=\"metrics\"><h2>Every metric");
-    if (report->result->scenario_count > 1)
+    if (report->result->scenario_count > 1 && !report_search_of(report))
         markup_add(report->html, " of “%s”", report->focus->name);
     text_add(report->html, "</h2>\n");
     struct station_rows stations = find_stations(report);

@@ -78,7 +78,8 @@ static enum claim claim_to_focus(const struct report *report,
     const struct result *result = report->result;
     if (!scenario->metric_count)
         return CLAIM_NONE;
-    if (report_is_best(report, scenario->name))
+    if (report_search_of(report) ? scenario == result->scenarios
+                                 : report_is_best(report, scenario->name))
         return CLAIM_BEST;
     if (report_has_no_steady_state(scenario))
         return CLAIM_UNSTABLE;

@@ -47,20 +47,30 @@ bool report_has_no_steady_state(const struct scenario_result *scenario);
 const char *report_count(const struct report *report, double count, const char *noun);
 const char *report_mean(struct arena *arena, const struct interval *interval);
 
-/* "1.2 to 1.4", "no interval" or, where every run gave the same value, "no variation". */
+/* "1.2 to 1.4", "never seen; below 0.003", "no interval" or, where every run gave the same value,
+ * "no variation". */
 const char *report_bounds(struct arena *arena, const struct interval *interval);
 
-/* A table cell with the mean and its half-width. */
+/* A table cell with the mean and its half-width, or its ends where they are lopsided. */
 void report_estimate_cell(const struct report *report, const struct interval *interval);
 
 /* These go around a table of `rows` rows, of which the first returns how many to write. */
 size_t report_fold(const struct report *report, size_t rows, const char *noun);
 void report_unfold(const struct report *report, size_t rows);
 
+/* report_search.c: NULL unless the result is of a search. */
+const struct search_result *report_search_of(const struct report *report);
+
+/* report_series.c: one metric period by period, if it has periods. */
+void report_series_chart(const struct report *report, const char *metric, struct text *html);
+
 /* The sections, in the page's order. */
 
+void report_design(const struct report *report);
 void report_answer(const struct report *report);
 void report_warnings(const struct report *report);
+void report_search(const struct report *report);
+void report_roster(const struct report *report);
 void report_selection(const struct report *report);
 void report_sweep(const struct report *report);
 void report_differences(const struct report *report);

@@ -249,8 +249,15 @@ static void bind_focus(struct run_inspection *inspection, bool traced) {
     const struct report *report = inspection->report;
     const struct scenario_result *focus = report->focus;
     struct rerun *rerun = &inspection->rerun;
-    rerun->scenario = scenario_bind(report->subject->runnable, find_focus(inspection),
-                                    (struct scenario_options){.traced = traced}, report->arena);
+    const struct experiment *experiment = report->subject->runnable;
+    struct scenario_options options = {.traced = traced};
+    struct parameters found = {&report->result->experiment->parameter_names, focus->parameters,
+                               focus->lists};
+    struct point point = point_of(experiment, &found, report->arena);
+    rerun->scenario =
+        experiment->points.count
+            ? scenario_bind_point(experiment, 0, &point, 0, options, report->arena)
+            : scenario_bind(experiment, find_focus(inspection), options, report->arena);
     const struct plan *plan = &rerun->scenario->plan;
     rerun->warmup = plan->automatic_warmup ? fmax(0, focus->choice.warmup) : plan->warmup;
     double batch_length = fmax(plan->batch_length, focus->choice.batch_length);
@@ -290,7 +297,7 @@ void report_run(const struct report *report) {
     if (!inspection.figures.length && !obstacle)
         return;
     text_add(report->html, "<section id=\"run\"><h2>Inside the run");
-    if (report->result->scenario_count > 1)
+    if (report->result->scenario_count > 1 && !report_search_of(report))
         markup_add(report->html, " of “%s”", report->focus->name);
     text_add(report->html, "</h2>\n");
     if (report->focus->choice.reason)

@@ -15,7 +15,8 @@ static void open_table(const struct report *report, const char *word_heading,
     if (word_heading)
         markup_add(report->html, "<th>%s</th>", word_heading);
     if (extra_heading)
-        markup_add(report->html, "<th class=\"number\">%s</th>", extra_heading);
+        markup_add(report->html, "<th class=\"number\">%s</th>",
+                   markup_shortened(report->arena, extra_heading, 60));
     for (size_t i = 0; i < report->headlines.count; i++)
         markup_add(report->html, "<th class=\"number\">%s</th>", report->headlines.items[i]);
     text_add(report->html, "<th class=\"number\">replications</th></tr></thead>\n<tbody>");
@@ -89,12 +90,17 @@ static void add_question(const struct report *report) {
     markup_add(report->html, "<p>The goal is the %s <code>%s</code>",
                selection->maximize ? "highest" : "lowest", selection->objective);
     for (size_t i = 0; i < select->constraints.count; i++)
-        markup_add(report->html, " %s <code>%s</code>", i ? "and" : "for which",
-                   select->constraints.items[i].text);
+        markup_add(report->html, " %s <code>%s</code>%s", i ? "and" : "for which",
+                   select->constraints.items[i].text,
+                   select->constraints.items[i].in_each_period ? " in each period" : "");
     text_add(report->html, ".");
     if (selection->indifference > 0)
         markup_add(report->html, " A difference below %s does not matter.",
                    markup_number(report->arena, selection->indifference, 3));
+    if (selection->search && !report->result->partial)
+        text_add(report->html,
+                 " These finalists of the search were compared on fresh seeds, and their "
+                 "metrics were then estimated on others again.");
     text_add(report->html, "</p>\n");
 }
 

@@ -21,29 +21,35 @@ static void add_periods(struct chart *chart, const char *name, const struct metr
     }
 }
 
-void report_series(const struct report *report) {
+static bool overlays(const struct report *report) {
+    size_t count = report->result->scenario_count;
+    return count > 1 && count <= MOST_OVERLAID && !report_search_of(report);
+}
+
+void report_series_chart(const struct report *report, const char *metric, struct text *html) {
     const struct result *result = report->result;
-    bool overlays = result->scenario_count > 1 && result->scenario_count <= MOST_OVERLAID;
+    struct chart chart = {
+        .arena = report->arena,
+        .title = metric,
+        .x.label = "time",
+        .y = {.label = metric, .from_zero = true, .rule = report_limit(report, metric)}};
+    for (size_t s = 0; overlays(report) && s < result->scenario_count; s++)
+        add_periods(&chart, result->scenarios[s].name,
+                    report_metric(&result->scenarios[s], metric));
+    if (!overlays(report))
+        add_periods(&chart, NULL, report_metric(report->focus, metric));
+    if (chart.series.count)
+        chart_write(&chart, html);
+}
+
+void report_series(const struct report *report) {
     struct text figures = {.arena = report->arena};
-    for (size_t i = 0; i < report->headlines.count; i++) {
-        const char *name = report->headlines.items[i];
-        struct chart chart = {
-            .arena = report->arena,
-            .title = name,
-            .x.label = "time",
-            .y = {.label = name, .from_zero = true, .rule = report_limit(report, name)}};
-        for (size_t s = 0; overlays && s < result->scenario_count; s++)
-            add_periods(&chart, result->scenarios[s].name,
-                        report_metric(&result->scenarios[s], name));
-        if (!overlays)
-            add_periods(&chart, NULL, report_metric(report->focus, name));
-        if (chart.series.count)
-            chart_write(&chart, &figures);
-    }
+    for (size_t i = 0; i < report->headlines.count; i++)
+        report_series_chart(report, report->headlines.items[i], &figures);
     if (!figures.length)
         return;
     text_add(report->html, "<section id=\"series\"><h2>Period by period");
-    if (result->scenario_count > MOST_OVERLAID)
+    if (report->result->scenario_count > MOST_OVERLAID && !report_search_of(report))
         markup_add(report->html, " in “%s”", report->focus->name);
     markup_add(report->html,
                "</h2>\n<p>Each period's mean across the replications, with its %g%% interval.</p>\n"

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "experiment/plan/parameters.h"
 #include "output/report/report_parts.h"
 
 enum {
@@ -43,15 +44,18 @@ static size_t count_values(const struct report *report, size_t parameter) {
 static const char *curve_name(const struct report *report, size_t index, size_t axis_parameter) {
     const struct experiment *experiment = report->result->experiment;
     struct text name = {.arena = report->arena};
+    const struct scenario_result *scenario = &report->result->scenarios[index];
     size_t named = index * experiment->scenarios.count / report->result->scenario_count;
     if (experiment->scenarios.count > 1)
         text_add(&name, experiment->scenarios.items[named].name);
     for (size_t a = 0; a < experiment->sweep.count; a++) {
         size_t parameter = experiment->sweep.items[a].parameter;
         if (parameter != axis_parameter)
-            text_add_format(&name, "%s%s=%s", name.length ? ", " : "",
-                            experiment->parameter_names.items[parameter],
-                            NUMBER_TEXT(report->result->scenarios[index].parameters[parameter]));
+            text_add_format(
+                &name, "%s%s=%s", name.length ? ", " : "",
+                experiment->parameter_names.items[parameter],
+                parameters_text(parameters_value(scenario->parameters, scenario->lists, parameter),
+                                report->arena));
     }
     return text_string(&name);
 }

@@ -9,7 +9,8 @@ const char *report_count(const struct report *report, double count, const char *
 }
 
 const char *report_mean(struct arena *arena, const struct interval *interval) {
-    return markup_estimate(arena, interval->mean, interval->half_width);
+    return markup_estimate(arena, interval->mean,
+                           interval->evidence == EVIDENCE_NONE ? 0 : interval->half_width);
 }
 
 const char *report_bounds(struct arena *arena, const struct interval *interval) {
@@ -17,6 +18,12 @@ const char *report_bounds(struct arena *arena, const struct interval *interval) 
         return "no interval";
     if (interval->lower == interval->upper)
         return "no variation";
+    if (interval->evidence == EVIDENCE_NONE)
+        return interval->upper > interval->mean
+                   ? text_format(arena, "never seen; below %s",
+                                 markup_number(arena, interval->upper, 2))
+                   : text_format(arena, "always seen; above %s",
+                                 markup_estimate(arena, interval->lower, interval->half_width));
     return text_format(arena, "%s to %s",
                        markup_estimate(arena, interval->lower, interval->half_width),
                        markup_estimate(arena, interval->upper, interval->half_width));
@@ -24,7 +31,10 @@ const char *report_bounds(struct arena *arena, const struct interval *interval) 
 
 void report_estimate_cell(const struct report *report, const struct interval *interval) {
     markup_add(report->html, "<td class=\"number\">%s", report_mean(report->arena, interval));
-    if (interval->half_width > 1e-10 * fabs(interval->mean))
+    double shorter = fmin(interval->upper - interval->mean, interval->mean - interval->lower);
+    if (shorter < 0.6 * interval->half_width && interval->half_width > 1e-10 * fabs(interval->mean))
+        markup_add(report->html, " <small>(%s)</small>", report_bounds(report->arena, interval));
+    else if (interval->half_width > 1e-10 * fabs(interval->mean))
         markup_add(report->html, " <small>±%s</small>",
                    markup_estimate(report->arena, interval->half_width, interval->half_width));
     text_add(report->html, "</td>");
