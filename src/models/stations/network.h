@@ -22,6 +22,8 @@ struct branch {
     size_t group; /* ROUTE_SHORTEST_QUEUE: branches with one condition share a group */
 };
 
+#define UNDECIDED UINT32_MAX
+
 struct route {
     const struct route_description *description;
     enum route_kind kind;
@@ -29,6 +31,9 @@ struct route {
     struct branch *branches; /* under `by_class`, copies of those of all classes */
     struct route *by_class;
     bool is_simple; /* direct or by chance, to stations, and it does nothing to the customer */
+    /* For each class, the station to which it always goes with nothing done to it, or UNDECIDED. It
+     * may be NULL. */
+    uint32_t *station_for;
     size_t group_count;
     const struct routine **group_conditions; /* in place of the branches' own */
     double jockey;                           /* 0 for none */
@@ -99,6 +104,7 @@ struct station {
     size_t first_customers;       /* the backlog and the initial ones */
     bool gets_unheld; /* some customers come holding no server, so it can lose them if it blocks */
     bool may_be_blocked, may_deadlock, may_jockey, has_patience;
+    bool has_shares;                             /* of those who leave it unserved */
     bool names_patience;                         /* though it may be infinite */
     bool may_interrupt, may_scrap, may_put_back; /* its jobs; the last at the end of a shift */
     struct route route, on_abandon, on_loss;
@@ -192,6 +198,7 @@ struct network {
     ARRAY(struct probe) probes;
     const struct routine *until;
     size_t attribute_count;
+    size_t jockey_routes;
     size_t jockey_groups;       /* the most that a route with `jockey` has */
     size_t station_gauge_count; /* they come first */
     double most_customers;      /* that can ever be inside; it may be infinite */
@@ -200,6 +207,7 @@ struct network {
     bool ends_when_empty;       /* `until` is just that */
     bool has_round_times;       /* not all its delays are continuous, so their sums may tie */
     bool is_stationary;         /* a steady state is sought, and no input follows the clock */
+    bool has_way_out;           /* some route may lead out of the system */
     bool loses_late;            /* some are lost or balk after they have come into the system */
     bool has_classes;           /* named ones, with metrics of their own */
     bool is_traced;

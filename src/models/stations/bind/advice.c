@@ -43,20 +43,22 @@ static void advise_on_station(const struct binder *binder, const struct station 
              given->name);
 }
 
+/* Whether some can leave without being served. */
+static bool may_shed(const struct network *network) {
+    for (const struct station *station = network->stations;
+         station < network->stations + network->station_count; station++)
+        if (station->has_patience || station->balk || station->may_scrap ||
+            isfinite(station->waiting_room) || USES(station, FEATURE_ACQUIRE))
+            return true;
+    return false;
+}
+
 static void advise_on_the_end(const struct binder *binder) {
     const struct network *network = binder->network;
-    bool may_leave = false;
     for (size_t i = 0; i < network->source_count; i++)
         arrivals_warn_of_endless(&network->sources[i].arrivals, binder->binding);
-    for (const struct station *station = network->stations;
-         station < network->stations + network->station_count; station++) {
-        const struct route *route = &station->route;
-        may_leave |= !route->is_simple || !route->branch_count ||
-                     route->branches[route->branch_count - 1].cumulative < 1 ||
-                     station->has_patience || station->balk || station->may_scrap ||
-                     isfinite(station->waiting_room) || USES(station, FEATURE_ACQUIRE);
-    }
-    if (!may_leave && network->ends_when_empty && binder->binding->is_open_ended)
+    if (!network->has_way_out && !may_shed(network) && network->ends_when_empty &&
+        binder->binding->is_open_ended)
         WARN(binder, "endless_arrivals",
              "the run ends once the system is empty, but no route leads out of it; give the run a "
              "\"horizon\"");

@@ -94,7 +94,7 @@ static unsigned own_features(struct network *network, struct station *station) {
            IF(station->team.speed != 1, SPEED) | IF(!is_pooled && station->pool != NO_INDEX, TEAM) |
            IF(is_pooled, POOL) | IF(given->batch.present, BATCH) | IF(given->preempt, PREEMPT) |
            IF(station->may_interrupt, HISTORY) | IF(given->backlog, ATTRIBUTES) |
-           IF(is_pooled || given->batch.present || given->preempt, DEFERS);
+           IF(given->batch.present || given->preempt, DEFERS);
 }
 
 static bool service_reads_state(const struct station *station) {
@@ -108,9 +108,10 @@ static bool service_reads_state(const struct station *station) {
 static bool must_defer(const struct binder *binder, size_t index, bool has_diversions) {
     const struct network *network = binder->network;
     const struct station *station = &network->stations[index];
-    bool others_may_come = has_diversions || USES(station, FEATURE_BLOCKS | FEATURE_FORKS) ||
-                           leads_to(&station->route, index);
-    bool others_may_acquire = station->route.branch_count || USES(network, FEATURE_BLOCKS);
+    bool others_may_come = has_diversions || USES(network, FEATURE_FORKS) ||
+                           USES(station, FEATURE_BLOCKS) || leads_to(&station->route, index);
+    bool others_may_acquire =
+        station->route.branch_count || USES(network, FEATURE_BLOCKS | FEATURE_FORKS);
     return binder->sees_starts_at[index] || binder->sees_all_starts ||
            (binder->sees_anything && service_reads_state(station)) ||
            (USES(station, FEATURE_RELEASE) && (binder->sees_resources || others_may_acquire)) ||
@@ -166,7 +167,8 @@ void bind_features(struct binder *binder) {
                              IF(station->may_jockey && USES(network, FEATURE_PATIENCE), PATIENCE);
         network->has_round_times |=
             isfinite(station->batch_timeout) || station->description->backlog;
-        network->most_events_at_once += USES(station, FEATURE_BLOCKS) ? 2 : 0;
+        network->most_events_at_once +=
+            USES(station, FEATURE_BLOCKS) || station->may_jockey ? 2 : 0;
     }
     for (size_t s = 0; s < network->station_count; s++)
         network->features |= network->stations[s].features;

@@ -29,6 +29,9 @@ static void reach_joins(struct flow *flow, size_t class_index) {
 static void follow(struct flow *flow, const struct route *route, size_t class_index, bool is_held) {
     const char *class_name = flow->binder->description->classes[class_index].name;
     route = route_for(route, class_index);
+    bool is_sure = route->kind == ROUTE_PROBABILITY &&
+                   route->branches[route->branch_count - 1].cumulative == 1;
+    bool *has_way_out = &flow->binder->network->has_way_out;
     for (size_t i = 0; i < route->branch_count; i++) {
         const struct branch_description *branch = &route->description->branches[i];
         double truth =
@@ -38,9 +41,12 @@ static void follow(struct flow *flow, const struct route *route, size_t class_in
             reach(flow, branch->station,
                   branch->new_class == NO_INDEX ? class_index : branch->new_class);
         }
+        *has_way_out |= truth != 0 && branch->station == NO_INDEX;
+        is_sure |= truth == 1 && route->kind != ROUTE_PROBABILITY;
         if (truth == 1 && route->kind == ROUTE_CONDITION)
             return;
     }
+    *has_way_out |= !is_sure;
     if (route->kind == ROUTE_FORK && !flow->has_forked[class_index]) {
         flow->has_forked[class_index] = true;
         reach_joins(flow, class_index);
@@ -145,8 +151,10 @@ void bind_flows(struct binder *binder) {
         size_t c = flow.found.items[next] % classes;
         station->visitor_count++;
         follow(&flow, &station->route, c, true);
-        follow(&flow, &station->on_abandon, c, false);
-        follow(&flow, &station->on_loss, c, false);
+        if (station->on_abandon.branch_count)
+            follow(&flow, &station->on_abandon, c, false);
+        if (station->on_loss.branch_count)
+            follow(&flow, &station->on_loss, c, false);
     }
     for (size_t s = 0; s < network->station_count; s++)
         list_visitors(&flow, s);

@@ -79,6 +79,29 @@ static void bind_condition(struct binder *binder, struct route *route, struct br
             bind_routine(binder, condition, station, USE_VALUE);
 }
 
+static uint32_t station_for(const struct route *route, size_t class_index) {
+    for (size_t i = 0; i < route->branch_count; i++) {
+        const struct branch *branch = &route->branches[i];
+        if (branch->fails_for >> class_index & 1)
+            continue;
+        bool is_sure = (route->kind == ROUTE_DIRECT || route->kind == ROUTE_CONDITION) &&
+                       (!branch->condition || (branch->decided_for >> class_index & 1));
+        bool only_moves =
+            !branch->set && branch->new_class == NO_INDEX && branch->station != NO_INDEX;
+        return is_sure && only_moves ? (uint32_t)branch->station : UNDECIDED;
+    }
+    return UNDECIDED;
+}
+
+static void tabulate_by_class(const struct binder *binder, struct route *route) {
+    size_t count = binder->classes.count;
+    if (route->is_simple || !count || count > 64)
+        return;
+    route->station_for = ARENA_NEW(binder->arena, uint32_t, count);
+    for (size_t c = 0; c < count; c++)
+        route->station_for[c] = station_for(route_for(route, c), c);
+}
+
 static void bind_by_class(struct binder *binder, struct route *route, size_t station) {
     size_t count = 0;
     route->by_class = ARENA_NEW(binder->arena, struct route, binder->network->class_count);
@@ -101,6 +124,7 @@ struct route bind_route(struct binder *binder, const struct route_description *d
                           .is_simple = description->kind <= ROUTE_PROBABILITY};
     if (route.kind == ROUTE_BY_CLASS) {
         bind_by_class(binder, &route, station);
+        tabulate_by_class(binder, &route);
         return route;
     }
     if (description->jockey)
@@ -131,5 +155,7 @@ struct route bind_route(struct binder *binder, const struct route_description *d
                      MOST_JOCKEY_GROUPS);
     if (route.jockey > 0 && route.group_count > binder->network->jockey_groups)
         binder->network->jockey_groups = route.group_count;
+    binder->network->jockey_routes += route.jockey > 0;
+    tabulate_by_class(binder, &route);
     return route;
 }

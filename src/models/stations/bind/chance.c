@@ -217,7 +217,9 @@ bool chance_cannot_move(const struct network *network, const struct gauge *gauge
              s++)
             is_certain &= is_certain_at(network, &network->stations[s], gauge) ||
                           always_diverts(&network->stations[s], gauge->measure);
-        return gauge->measure >= MEASURE_LOSS_PROBABILITY && is_certain;
+        return gauge->measure >= MEASURE_LOSS_PROBABILITY
+                   ? is_certain
+                   : gauge->measure == MEASURE_THROUGHPUT && !network->has_way_out;
     }
     const struct pool *pool = &network->pools[gauge->index];
     for (size_t t = 0; t < pool->team_count; t++)

@@ -96,6 +96,7 @@ static unsigned add_station(struct binder *binder, size_t index) {
     station->first_gauge = network->gauges.count;
     add(binder, prefix, gauge,
         measures | team_measures(&station->team) | ONLY(BATCH_SIZE, given->batch.present));
+    station->has_shares = measures & (WAYS_OUT | ONLY(JOCKEY_PROBABILITY, 1));
     station->gauge_count = network->gauges.count - station->first_gauge;
     station->class_gauge_count = network->has_classes ? (size_t)__builtin_popcount(measures) : 0;
     for (size_t i = 0; network->has_classes && i < station->visitor_count; i++) {

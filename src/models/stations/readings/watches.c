@@ -6,6 +6,7 @@ static struct observer **observer_at_station(struct network_run *run, const stru
     bool is_wait = gauge->measure == MEASURE_WAIT;
     if (gauge->measure == MEASURE_BATCH_SIZE)
         return &station->batch_size.observer;
+    station->features |= is_wait ? FEATURE_WAITS_SEEN : FEATURE_RESPONSES_SEEN;
     if (gauge->class_index == NO_INDEX && (USES(run, FEATURE_CLASSES) || !station->visitors))
         return is_wait ? &station->wait_observer : &station->response_observer;
     size_t index =
@@ -15,6 +16,7 @@ static struct observer **observer_at_station(struct network_run *run, const stru
 }
 
 static struct observer **observer_of_system(struct network_run *run, const struct gauge *gauge) {
+    run->features |= FEATURE_RESPONSES_SEEN;
     if (gauge->class_index != NO_INDEX)
         return &run->system[gauge->class_index].response.observer;
     return USES(run, FEATURE_CLASSES) ? &run->response_observer : &run->system->response.observer;

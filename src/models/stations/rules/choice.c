@@ -4,19 +4,23 @@
 #include "models/stations/rules/flow.h"
 
 /* Added to a length, so that such a station is chosen last and nobody moves to it. */
-#define CLOSED_PENALTY 1e10
-#define FULL_PENALTY 1e11
+#define CLOSED_PENALTY (INT64_C(1) << 32)
+#define FULL_PENALTY (INT64_C(1) << 34)
+/* The longest line has the least score, which is this less its length. */
+#define LONGEST (INT64_C(1) << 30)
 
 struct group {
-    ARRAY(size_t) branches;
-    struct ranking shortest, longest;
-    struct customer **movers; /* for each branch, the last to join */
-    bool is_open;             /* to the customer who is choosing */
+    struct tournament shortest, longest; /* their entrants are the route's branches */
+    struct customer **movers;            /* for each branch, the last to join */
+    uint32_t *ties; /* for random ties: how many below each node of `shortest` have its score */
+    size_t size;
+    bool is_open; /* to the customer who is choosing */
 };
 
 struct choice {
     const struct route *route;
-    struct group *groups;
+    struct group *groups, *end;
+    int64_t jockey;
     struct choice *next_unbalanced;
     bool is_unbalanced;
 };
@@ -35,86 +39,118 @@ struct choice *choice_create(struct network_run *run, const struct route *route)
     struct choice *choice = ARENA_NEW(arena, struct choice, 1);
     choice->route = route;
     choice->groups = ARENA_NEW(arena, struct group, route->group_count);
+    choice->end = choice->groups + route->group_count;
+    choice->jockey = (int64_t)route->jockey;
     for (size_t b = 0; b < route->branch_count; b++) {
         struct group *group = &choice->groups[route->branches[b].group];
         struct station_state *station = &run->stations[route->branches[b].station];
-        *ARRAY_PUSH(arena, &station->lanes) = (struct lane){choice, b, group->branches.count};
-        *ARRAY_PUSH(arena, &group->branches) = b;
+        *ARRAY_PUSH(arena, &station->lanes) = (struct lane){choice, group, b, group->size++};
     }
-    for (struct group *group = choice->groups; group < choice->groups + route->group_count;
-         group++) {
-        ranking_init(&group->shortest, group->branches.count, arena);
-        if (route->jockey > 0) {
-            ranking_init(&group->longest, route->branch_count, arena);
+    for (struct group *group = choice->groups; group < choice->end; group++) {
+        tournament_init(&group->shortest, group->size, arena);
+        if (route->description->random_ties)
+            group->ties = ARENA_NEW(arena, uint32_t, 2 * group->shortest.leaves);
+        if (choice->jockey) {
+            tournament_init(&group->longest, route->branch_count, arena);
             group->movers = ARENA_NEW(arena, struct customer *, route->branch_count);
         }
     }
     return choice;
 }
 
-void choice_note_change(struct network_run *run, const struct station_state *station) {
-    double length = (double)station->present;
-    double penalty = (station_on_duty(station) == 0 ? CLOSED_PENALTY : 0) +
-                     (has_no_place(station) ? FULL_PENALTY : 0);
-    for (size_t i = 0; i < station->lanes.count; i++) {
-        const struct lane *lane = &station->lanes.items[i];
-        struct choice *choice = lane->choice;
-        const struct route *route = choice->route;
-        ranking_set(&choice->groups[route->branches[lane->branch].group].shortest, lane->position,
-                    length + penalty, 0);
-        if (route->jockey == 0)
-            continue;
-        for (struct group *group = choice->groups; group < choice->groups + route->group_count;
-             group++)
-            ranking_set(&group->longest, lane->branch,
-                        group->movers[lane->branch] ? -length : INFINITY, 0);
-        if (!choice->is_unbalanced) {
-            choice->is_unbalanced = true;
-            choice->next_unbalanced = run->unbalanced;
-            run->unbalanced = choice;
-        }
+static uint32_t ties_at(const struct group *group, size_t node, uint64_t score) {
+    return key_score(group->shortest.keys[node]) == score ? group->ties[node] : 0;
+}
+
+static void count_ties(struct group *group, size_t position) {
+    size_t node = group->shortest.leaves + position;
+    group->ties[node] = 1;
+    while (node /= 2) {
+        uint64_t score = key_score(group->shortest.keys[node]);
+        group->ties[node] = ties_at(group, 2 * node, score) + ties_at(group, 2 * node + 1, score);
     }
 }
 
-static size_t draw_among_ties(const struct route_state *state, double length, size_t ties) {
-    size_t which = (size_t)(stream_draw(state->stream) * (double)ties);
-    for (const struct group *group = state->choice->groups;; group++) {
-        const struct rank *best = ranking_best(&group->shortest);
-        if (!group->is_open || best->first != length)
-            continue;
-        if (which < best->ties)
-            return group->branches.items[ranking_tied(&group->shortest, which)];
-        which -= best->ties;
+/* Between the longest line of those who may use the group and its own shortest. */
+static int64_t gap_in(const struct group *group) {
+    return LONGEST - (int64_t)key_score(tournament_least(&group->longest)) -
+           (int64_t)key_score(tournament_least(&group->shortest));
+}
+
+static void note_for_jockeys(struct network_run *run, const struct lane *lane, int64_t length) {
+    struct choice *choice = lane->choice;
+    uint64_t key = tournament_key((uint64_t)(LONGEST - length), lane->branch);
+    /* A move by one route may call for one by another, so then all keep their turn. */
+    bool is_unbalanced = run->network->jockey_routes > 1;
+    for (struct group *group = choice->groups; group < choice->end; group++) {
+        uint64_t own = key | -(uint64_t)!group->movers[lane->branch];
+        if (own != tournament_get(&group->longest, lane->branch))
+            tournament_set(&group->longest, lane->branch, own);
+        is_unbalanced |= gap_in(group) >= choice->jockey;
     }
+    if (is_unbalanced && !choice->is_unbalanced) {
+        choice->is_unbalanced = true;
+        choice->next_unbalanced = run->unbalanced;
+        run->unbalanced = choice;
+    }
+}
+
+void choice_note_change(struct network_run *run, const struct station_state *station) {
+    int64_t score = station->present + (has_no_place(station) ? FULL_PENALTY : 0);
+    if (USES(station, FEATURE_TEAM | FEATURE_POOL) && station_on_duty(station) == 0)
+        score += CLOSED_PENALTY;
+    for (size_t i = 0; i < station->lanes.count; i++) {
+        const struct lane *lane = &station->lanes.items[i];
+        tournament_set(&lane->group->shortest, lane->position,
+                       tournament_key((uint64_t)score, lane->branch));
+        if (lane->group->ties)
+            count_ties(lane->group, lane->position);
+        if (lane->choice->jockey)
+            note_for_jockeys(run, lane, station->present);
+    }
+}
+
+static uint64_t draw_among_ties(const struct route_state *state, uint64_t best) {
+    const struct choice *choice = state->choice;
+    const struct group *group = choice->groups;
+    uint64_t score = key_score(best);
+    size_t ties = 0, node = 1;
+    for (const struct group *each = group; each < choice->end; each++)
+        ties += each->is_open ? ties_at(each, 1, score) : 0;
+    if (ties == 1)
+        return best;
+    size_t which = (size_t)(stream_draw(state->stream) * (double)ties);
+    for (; !group->is_open || which >= ties_at(group, 1, score); group++)
+        which -= group->is_open ? ties_at(group, 1, score) : 0;
+    while (node < group->shortest.leaves) {
+        size_t left = ties_at(group, 2 * node, score);
+        node = 2 * node + (which >= left);
+        which -= which >= left ? left : 0;
+    }
+    return group->shortest.keys[node];
 }
 
 const struct branch *choice_make(struct network_run *run, struct route_state *state,
                                  struct customer *customer) {
     const struct route *route = state->route;
-    size_t chosen = NO_INDEX, ties = 0;
-    double length = INFINITY;
+    uint64_t best = OUT_OF_THE_RUNNING;
     uint32_t open_groups = 0;
     for (size_t g = 0; g < route->group_count; g++) {
         struct group *group = &state->choice->groups[g];
         const struct routine *condition = route->group_conditions[g];
-        group->is_open = !condition || run_routine(run, condition, customer) != 0;
-        const struct rank *best = ranking_best(&group->shortest);
-        open_groups |= (uint32_t)group->is_open << (g % 32);
-        if (!group->is_open || best->first > length)
-            continue;
-        size_t branch = group->branches.items[best->index];
-        chosen = best->first < length || branch < chosen ? branch : chosen;
-        ties = best->ties + (best->first < length ? 0 : ties);
-        length = best->first;
+        bool is_open = group->is_open = !condition || run_routine(run, condition, customer) != 0;
+        uint64_t key = tournament_least(&group->shortest) | -(uint64_t)!is_open;
+        open_groups |= (uint32_t)is_open << (g % 32);
+        best = key < best ? key : best;
     }
-    if (chosen == NO_INDEX)
+    if (best == OUT_OF_THE_RUNNING)
         return NULL;
-    if (state->stream && ties > 1)
-        chosen = draw_among_ties(state, length, ties);
-    customer->choice = route->jockey > 0 ? state->choice : NULL;
-    customer->lane = (uint32_t)chosen;
+    if (state->stream)
+        best = draw_among_ties(state, best);
+    customer->choice = state->choice->jockey ? state->choice : NULL;
+    customer->lane = (uint32_t)key_entrant(best);
     customer->groups = open_groups;
-    return &route->branches[chosen];
+    return &route->branches[customer->lane];
 }
 
 void choice_add_mover(struct network_run *run, struct customer *customer) {
@@ -166,28 +202,18 @@ bool choice_has_way_out(struct network_run *run, const struct station_state *sta
 
 /* Across the widest difference first. */
 static bool move_one(struct network_run *run, const struct choice *choice) {
-    const struct route *route = choice->route;
-    struct customer *mover = NULL;
-    size_t branch = 0;
-    double widest = route->jockey - 1;
-    for (const struct group *group = choice->groups; group < choice->groups + route->group_count;
-         group++) {
-        const struct rank *longest = ranking_best(&group->longest),
-                          *shortest = ranking_best(&group->shortest);
-        if (longest && -longest->first - shortest->first > widest) {
-            widest = -longest->first - shortest->first;
-            mover = group->movers[longest->index];
-            branch = group->branches.items[shortest->index];
-        }
-    }
-    if (!mover)
+    const struct group *widest = choice->groups;
+    for (const struct group *group = widest + 1; group < choice->end; group++)
+        widest = gap_in(group) > gap_in(widest) ? group : widest;
+    if (gap_in(widest) < choice->jockey)
         return false;
-    run->defers = true;
+    struct customer *mover = widest->movers[key_entrant(tournament_least(&widest->longest))];
+    size_t branch = key_entrant(tournament_least(&widest->shortest));
     ledger_move(&mover->visitor->ledger, run->simulation.now, -1, 0);
     line_remove(run, mover->station, mover);
     visits_end(run, mover, OUTCOME_JOCKEYED);
     mover->lane = (uint32_t)branch;
-    visits_move(run, mover, &run->stations[route->branches[branch].station]);
+    visits_move(run, mover, &run->stations[choice->route->branches[branch].station]);
     return true;
 }
 

@@ -55,20 +55,5 @@ void customers_leave(struct network_run *run, struct customer *customer, enum ac
 }
 
 bool customers_acquire(struct network_run *run, struct customer *customer, size_t resource) {
-    struct customer *holder = customer_whole(customer);
-    if (holder->resources >> resource & 1)
-        return true;
-    if (run->resources[resource].value >= run->network->resource_capacities[resource])
-        return false;
-    holder->resources |= UINT64_C(1) << resource;
-    time_average_add(&run->resources[resource], run->simulation.now, 1);
-    return true;
-}
-
-void customers_release(struct network_run *run, struct customer *customer, size_t resource) {
-    struct customer *holder = customer_whole(customer);
-    if (!(holder->resources >> resource & 1))
-        return;
-    holder->resources &= ~(UINT64_C(1) << resource);
-    time_average_add(&run->resources[resource], run->simulation.now, -1);
+    return acquire(run, customer, resource);
 }

@@ -9,11 +9,11 @@ STEP struct customer *take_unused(struct network_run *run) {
         customers_replenish(run);
     struct customer *customer = run->unused;
     run->unused = customer_of(customer->link.next);
-    if (USES(run, ALL_FEATURES))
+    if (USES(run, EXTRA_FEATURES))
         memset(&customer->server, 0,
                offsetof(struct customer, priority) - offsetof(struct customer, server));
-    if (USES(run, FEATURE_ATTRIBUTES))
-        memset(customer->attributes, 0, run->network->attribute_count * sizeof(double));
+    for (size_t i = 0; MAY_USE(FEATURE_ATTRIBUTES) && i < run->network->attribute_count; i += 2)
+        memset(&customer->attributes[i], 0, 2 * sizeof(double));
     return customer;
 }
 
@@ -48,10 +48,11 @@ STEP void leave(struct network_run *run, struct customer *customer, enum account
         struct system_ledger *ledger = system_ledger_of(run, customer);
         time_average_add(&ledger->present, now, -1);
         if (outcome == ACCOUNT_SERVED)
-            run_tally(run, &ledger->response, run->response_observer, customer->entry, now);
+            run_tally(run, USES(run, FEATURE_RESPONSES_SEEN), &ledger->response,
+                      &run->response_observer, customer->entry, now);
     }
     while (USES(run, FEATURE_ACQUIRE) && customer->resources)
-        customers_release(run, customer, (size_t)__builtin_ctzll(customer->resources));
+        release(run, customer, (size_t)__builtin_ctzll(customer->resources));
     put_away(run, customer);
 }
 
@@ -67,13 +68,13 @@ STEP bool has_no_place(const struct station_state *station) {
 
 /* In a network with no features nothing can tell, so there it is always so. */
 STEP bool begins_on_the_spot(const struct network_run *run, const struct station_state *station) {
-    return !MAY_USE(ALL_FEATURES) || !(USES(station, FEATURE_DEFERS) || run->defers);
+    return !MAY_USE(EXTRA_FEATURES) || !(USES(station, FEATURE_DEFERS) || run->defers);
 }
 
 STEP void count_arrival(struct network_run *run, struct station_state *station,
                         struct customer *customer) {
     struct visitor_state *visitor = station->visitors;
-    if (USES(station, FEATURE_CLASSES)) {
+    if (MAY_USE(FEATURE_CLASSES)) {
         uint32_t index = station->station->visitor_of[customer->class_index];
         if (SELDOM(index == NO_VISITOR))
             visits_fail_class(run, customer, station);
@@ -89,7 +90,7 @@ STEP void count_arrival(struct network_run *run, struct station_state *station,
 STEP void count_present(struct station_state *station, const struct customer *customer,
                         int64_t change) {
     station->present += change;
-    if (USES(station, FEATURE_CLASSES))
+    if (MAY_USE(FEATURE_CLASSES))
         customer->visitor->ledger.present += change;
 }
 
@@ -115,11 +116,18 @@ STEP double size_up(struct network_run *run, struct station_state *station,
     return delay_end(patience, customer->arrival, run_draw_or_never(run, patience, customer));
 }
 
-STEP void start_job(struct network_run *run, struct station_state *station,
-                    struct customer *customer, double now) {
-    count_start(run, station, customer, now);
-    take_server(run, station, customer);
-    run_job(run, station, customer, now);
+/* `server` is NULL where they are not told apart. */
+STEP void start_job(struct network_run *run, struct station_state *station, struct server *server,
+                    struct customer *customer, double since, double now) {
+    count_start(run, station, customer, since, now);
+    if (server)
+        hold_server(station, server, customer, now);
+    if (server && USES(station, FEATURE_BATCH))
+        service_fill_batch(run, station, server);
+    if (USES(station, FEATURE_SHARING))
+        sharing_add(run, customer);
+    else
+        run_job(run, station, customer, now);
 }
 
 STEP void wait_in_line(struct network_run *run, struct station_state *station,
@@ -143,14 +151,15 @@ STEP void join(struct network_run *run, struct station_state *station, struct cu
     double deadline = size_up(run, station, customer);
     count_present(station, customer, 1);
     bool is_prompt = begins_on_the_spot(run, station);
-    if (is_prompt && station->free > 0) {
+    struct server *server = NULL;
+    if (is_prompt && take_server(run, station, &server)) {
         ledger_move(&customer->visitor->ledger, now, 0, 1);
-        start_job(run, station, customer, now);
+        start_job(run, station, server, customer, customer->arrival, now);
         run->simulation.events++;
     } else {
         wait_in_line(run, station, customer, deadline, now);
-        if (!is_prompt)
-            service_request(run, station);
+        if (!is_prompt || USES(station, FEATURE_POOL))
+            request_service(run, station);
     }
     note_change(run, station);
 }
@@ -163,7 +172,7 @@ STEP void enter(struct network_run *run, struct station_state *station, struct c
         run_routine(run, station->station->balk, customer) != 0)
         visits_turn_away(run, customer, station, ACCOUNT_BALKED);
     else if (USUALLY(fits) && (!USES(station, FEATURE_ACQUIRE) ||
-                               customers_acquire(run, customer, station->description->acquire)))
+                               acquire(run, customer, station->description->acquire)))
         join(run, station, customer, now);
     else
         visits_turn_away(run, customer, station, ACCOUNT_LOST);
@@ -176,13 +185,13 @@ STEP void vacate(struct network_run *run, struct station_state *station, struct 
     if (USES(station, FEATURE_VISIT_LOG))
         visit_log_write(run, customer, outcome);
     if (USES(station, FEATURE_RELEASE_AFTER) && outcome != OUTCOME_JOCKEYED)
-        customers_release(run, customer, station->description->release_after);
+        release(run, customer, station->description->release_after);
 }
 
 STEP void count_departure(struct network_run *run, struct station_state *station,
                           struct customer *customer, double now) {
-    run_tally(run, &customer->visitor->ledger.response, station->response_observer,
-              customer->arrival, now);
+    run_tally(run, USES(station, FEATURE_RESPONSES_SEEN), &customer->visitor->ledger.response,
+              &station->response_observer, customer->arrival, now);
     vacate(run, station, customer, ACCOUNT_SERVED);
 }
 
@@ -191,15 +200,17 @@ STEP const struct branch *draw_branch(const struct route_state *state) {
     const struct branch *branch = state->route->branches;
     double u = stream_draw(state->stream);
     for (size_t length = state->route->branch_count; length > 1; length -= length / 2)
-        branch += branch[length / 2 - 1].cumulative <= u ? length / 2 : 0;
+        branch += -(size_t)(branch[length / 2 - 1].cumulative <= u) & length / 2;
     return u < branch->cumulative ? branch : NULL;
 }
 
 /* NULL to leave the system. */
 STEP struct station_state *next_station(struct network_run *run, struct route_state *route,
                                         struct customer *customer) {
-    if (MAY_USE(FEATURE_ROUTES) && !route->is_simple)
-        return routing_choose(run, route, customer);
+    if (MAY_USE(FEATURE_ROUTES) && !route->is_simple) {
+        uint32_t next = route->station_for ? route->station_for[customer->class_index] : UNDECIDED;
+        return next != UNDECIDED ? &run->stations[next] : routing_choose(run, route, customer);
+    }
     if (!route->stream)
         return route->only;
     const struct branch *branch = draw_branch(route);

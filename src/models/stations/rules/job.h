@@ -3,29 +3,57 @@
 #define MODELS_STATIONS_RULES_JOB_H
 
 #include "models/stations/readings/readings.h"
-#include "models/stations/rules/line.h"
+#include "models/stations/rules/crews.h"
 
 /* After any change in how many the station holds, or may hold. */
 STEP void note_change(struct network_run *run, struct station_state *station) {
-    if (USES(station, FEATURE_LANE | FEATURE_WATCHED) ||
-        (USES(station, FEATURE_BLOCKS) && SELDOM(!ring_is_empty(&station->blocked))))
-        visits_note_change(run, station);
+    if (USES(station, FEATURE_LANE))
+        choice_note_change(run, station);
+    if (USES(station, FEATURE_WATCHED))
+        watches_note(run, &station->watches);
+    if (USES(station, FEATURE_BLOCKS) && SELDOM(!ring_is_empty(&station->blocked)) &&
+        !station->is_opened) {
+        station->is_opened = true;
+        station->next_opened = NULL;
+        *(run->first_opened ? &run->last_opened->next_opened : &run->first_opened) = station;
+        run->last_opened = station;
+    }
 }
 
-/* The end of the customer's wait, unless it has been in service here before. */
+STEP void release(struct network_run *run, struct customer *customer, size_t resource) {
+    struct customer *holder = USES(run, FEATURE_FORKS) ? customer_whole(customer) : customer;
+    if (!(holder->resources >> resource & 1))
+        return;
+    holder->resources ^= UINT64_C(1) << resource;
+    time_average_add(&run->resources[resource], run->simulation.now, -1);
+}
+
+STEP bool acquire(struct network_run *run, struct customer *customer, size_t resource) {
+    struct customer *holder = USES(run, FEATURE_FORKS) ? customer_whole(customer) : customer;
+    if (holder->resources >> resource & 1)
+        return true;
+    if (SELDOM(run->resources[resource].value >= run->network->resource_capacities[resource]))
+        return false;
+    holder->resources |= UINT64_C(1) << resource;
+    time_average_add(&run->resources[resource], run->simulation.now, 1);
+    return true;
+}
+
+/* The end of a wait from `since`, unless the customer has been in service here before. */
 STEP void count_start(struct network_run *run, struct station_state *station,
-                      struct customer *customer, double now) {
+                      struct customer *customer, double since, double now) {
     struct ledger *ledger = &customer->visitor->ledger;
     if (USES(station, FEATURE_HISTORY)) {
         if (!isnan(customer->start))
             return;
         customer->start = now;
     }
-    ledger->waited += now > customer->arrival;
+    ledger->waited += now > since;
     if (USES(station, FEATURE_PREEMPT))
         preemption_note_start(run, customer);
     else
-        run_tally(run, &ledger->wait, station->wait_observer, customer->arrival, now);
+        run_tally(run, USES(station, FEATURE_WAITS_SEEN), &ledger->wait, &station->wait_observer,
+                  since, now);
     if (USES(station, FEATURE_PATIENCE) && customer->patience) {
         event_list_cancel(&run->events, customer->patience);
         customer->patience = 0;
@@ -33,7 +61,7 @@ STEP void count_start(struct network_run *run, struct station_state *station,
     if (USES(station, FEATURE_LANE))
         customer->choice = NULL;
     if (USES(station, FEATURE_RELEASE))
-        customers_release(run, customer, station->description->release);
+        release(run, customer, station->description->release);
     if (USES(station, FEATURE_STARTS))
         run->started += customer_whole(customer)->starts++ == 0;
 }
@@ -44,7 +72,9 @@ STEP double draw_work(struct network_run *run, struct station_state *station,
     /* A mistake is told as begin_service's, though that may be running within another event. */
     uint64_t payload = run->payload, beginning = event_payload(station, EVENT_BEGIN_SERVICE);
     double work = 0;
-    if (USUALLY(service->stream)) {
+    if (SELDOM(station->works)) {
+        work = stream_draw_ahead(station->works, &station->next_work);
+    } else if (service->stream) {
         work = stream_draw(service->stream);
     } else {
         run->payload = beginning;
@@ -68,20 +98,32 @@ STEP bool may_be_interrupted(const struct station_state *station, const struct c
            (USES(station, FEATURE_TEAM | FEATURE_POOL) && job->end > job->server->safe_until);
 }
 
-/* Schedules the end of what is left of the job. */
+STEP double at_speed(const struct station_state *station, const struct customer *job, double work) {
+    double time = USES(station, FEATURE_SPEED) ? work / speed_of(station, job) : work;
+    return USES(station, FEATURE_SPEED) && SELDOM(time > 1e305) ? 1e305 : time;
+}
+
+/* When what is left of the job will be done. */
+STEP double end_of_job(struct network_run *run, struct station_state *station, struct customer *job,
+                       double now) {
+    bool remembers = USES(station, FEATURE_HISTORY), is_new = !remembers || isnan(job->work);
+    double work = station->next_work;
+    if (USUALLY(is_new && event_time_key(work) < event_time_key(INFINITY))) {
+        station->next_work = stream_draw(station->works);
+        if (remembers)
+            job->remaining = job->work = work;
+        return now + at_speed(station, job, work);
+    }
+    work = is_new ? draw_work(run, station, job) : job->remaining;
+    if (remembers && is_new)
+        job->remaining = job->work = work;
+    return delay_end(&job->visitor->service, now, at_speed(station, job, work));
+}
+
 STEP void run_job(struct network_run *run, struct station_state *station, struct customer *job,
                   double now) {
     bool remembers = USES(station, FEATURE_HISTORY);
-    double time = 0;
-    if (!remembers)
-        time = draw_work(run, station, job);
-    else if (isnan(job->work))
-        time = job->remaining = job->work = draw_work(run, station, job);
-    else
-        time = job->remaining;
-    if (USES(station, FEATURE_SPEED))
-        time = fmin(time / speed_of(station, job), 1e305);
-    double end = delay_end(&job->visitor->service, now, time);
+    double end = end_of_job(run, station, job, now);
     if (USES(station, FEATURE_POOL))
         time_average_add(&job->server->serving, now, 1);
     if (USES(station, FEATURE_PREEMPT))
@@ -120,11 +162,12 @@ STEP void set_idle(struct network_run *run, struct server *server, bool is_idle)
     int64_t change = is_idle ? 1 : -1;
     server->is_idle = is_idle;
     team->idle += change;
-    ranking_set(&team->idle_order, server->index,
-                !is_idle              ? INFINITY
-                : team->goes_in_order ? 0
-                                      : run->simulation.now,
-                0);
+    if (is_idle) {
+        team->instant += team->instant_step & (run->simulation.now > team->last_idle);
+        server->idle_since = team->last_idle = run->simulation.now;
+    }
+    tournament_set(&team->idle_order, server->index,
+                   is_idle ? tournament_key(team->instant, server->index) : OUT_OF_THE_RUNNING);
     if (MAY_USE(FEATURE_POOL) && team->crew)
         crews_note_idle(run, team, change);
     else
@@ -133,46 +176,65 @@ STEP void set_idle(struct network_run *run, struct server *server, bool is_idle)
         servers_add(run, team, team->size);
 }
 
-STEP void hold_server(struct network_run *run, struct station_state *station, struct server *server,
-                      struct customer *job) {
+/* Takes an idle server for the station, if there is one. `server` is set if they are told apart. */
+STEP bool take_server(struct network_run *run, struct station_state *station,
+                      struct server **server) {
+    if (USES(station, FEATURE_POOL) ? !(*server = crews_choose(station)) : station->free <= 0)
+        return false;
+    if (USES(station, FEATURE_TEAM))
+        *server = team_first_idle(station->team);
+    if (USES(station, FEATURE_TEAM | FEATURE_POOL))
+        set_idle(run, *server, false);
+    else
+        station->free--;
+    return true;
+}
+
+STEP void hold_server(struct station_state *station, struct server *server, struct customer *job,
+                      double now) {
     job->server = server;
     server->job = job;
     server->station = station;
     server->holders = 1;
-    server->began = run->simulation.now;
-    if (server->is_idle)
-        set_idle(run, server, false);
+    server->began = now;
 }
 
-STEP struct server *longest_idle(const struct team_state *team) {
-    return team->servers[ranking_first(&team->idle_order)];
+/* Whether it could go straight on to another job. */
+STEP bool is_fit_for_more(const struct server *server) {
+    return USUALLY(!server->is_down && !server->is_blocked &&
+                   server->team->on_duty <= server->team->wanted);
 }
 
-/* One of the station's own. */
-STEP void take_server(struct network_run *run, struct station_state *station,
-                      struct customer *job) {
-    if (USES(station, FEATURE_TEAM))
-        hold_server(run, station, longest_idle(station->team), job);
-    else
-        station->free--;
+/* The customer's server, if that is told apart or serves a batch. The customer forgets it. */
+STEP struct server *let_go(const struct station_state *station, struct customer *customer) {
+    if (!USES(station, FEATURE_TEAM | FEATURE_POOL | FEATURE_BATCH))
+        return NULL;
+    struct server *server = customer->server;
+    customer->server = NULL;
+    return server;
 }
 
 STEP void free_server(struct network_run *run, struct station_state *station,
-                      struct customer *customer) {
-    if (!USES(station, FEATURE_TEAM | FEATURE_POOL | FEATURE_BATCH) || !customer->server) {
+                      struct server *server) {
+    if (!server)
         station->free++;
+    else if (--server->holders)
         return;
-    }
-    struct server *server = customer->server;
-    customer->server = NULL;
-    if (--server->holders)
-        return;
-    const struct team_state *team = server->team;
-    if (USES(station, FEATURE_BATCH) ||
-        SELDOM(server->is_down || server->is_blocked || team->on_duty > team->wanted))
-        servers_release(run, server);
-    else
+    else if (!USES(station, FEATURE_BATCH) && is_fit_for_more(server))
         set_idle(run, server, true);
+    else
+        servers_release(run, server);
+}
+
+/* For a service that does not begin on the spot. */
+STEP void request_service(struct network_run *run, struct station_state *station) {
+    if (USES(station, FEATURE_POOL))
+        crews_note_line(run, station);
+    if (station->is_requested || !line_is_ready(station) ||
+        (!station->free && !(USES(station, FEATURE_PREEMPT) && preemption_victim(run, station))))
+        return;
+    station->is_requested = true;
+    run_schedule_beginning(run, EVENT_BEGIN_SERVICE, station);
 }
 
 #endif

@@ -41,22 +41,53 @@ STEP void arrival(struct network_run *run, struct source_state *source, double n
     go_to(run, next_station(run, &source->route, customer), customer, ADMIT_IF_POSSIBLE, now);
 }
 
-STEP void begin_service(struct network_run *run, struct station_state *station, double now) {
+/* The next in line gets a server that has been taken for it. */
+STEP void begin_service(struct network_run *run, struct station_state *station,
+                        struct server *server, double now) {
     struct customer *customer = line_take(run, station);
+    if (MAY_USE(FEATURE_DEFERS))
+        run_note_subject(run, customer);
     ledger_move(&customer->visitor->ledger, now, -1, 1);
-    start_job(run, station, customer, now);
+    start_job(run, station, server, customer, customer->arrival, now);
 }
 
-/* The customer leaves its server to the next in line. */
+/* The same as an event of its own, after which another may be able to begin. */
+STEP void begin_as_event(struct network_run *run, struct station_state *station,
+                         struct server *server) {
+    begin_service(run, station, server, run->simulation.now);
+    request_service(run, station);
+    note_change(run, station);
+}
+
+/* An idle server of the crew turns to the station with the best claim. False if there is none. */
+STEP bool begin_by_crew(struct network_run *run, struct crew_state *crew) {
+    crew->is_requested = false;
+    if (!crew->ready || !crew->idle)
+        return false;
+    size_t position = ranking_best(&crew->station_order)->index;
+    struct station_state *station = &run->stations[crew->crew->stations[position]];
+    struct server *server = crews_choose(station);
+    set_idle(run, server, false);
+    crews_request(run, server->team->crew);
+    begin_as_event(run, station, server);
+    crews_request(run, crew);
+    return true;
+}
+
+/* The customer leaves its server to the next in line. A pool's server first looks around. */
 STEP void depart(struct network_run *run, struct station_state *station, struct customer *customer,
                  double now) {
     count_departure(run, station, customer, now);
-    free_server(run, station, customer);
-    if (!begins_on_the_spot(run, station)) {
-        service_request(run, station);
-    } else if (station->waiting && (!USES(station, FEATURE_TEAM) || station->free)) {
-        begin_service(run, station, now);
+    struct server *server = let_go(station, customer);
+    bool is_prompt = begins_on_the_spot(run, station);
+    if (is_prompt && !USES(station, FEATURE_POOL) && station->waiting &&
+        (!server || is_fit_for_more(server))) {
+        begin_service(run, station, server, now);
         run->simulation.events++;
+    } else {
+        free_server(run, station, server);
+        if (!is_prompt || (MAY_USE(FEATURE_BLOCKS) && server && station->free))
+            service_request(run, station);
     }
     note_change(run, station);
 }

@@ -18,7 +18,6 @@ void customers_set_by_class(struct network_run *, struct customer *);
 void customers_change_class(struct network_run *, struct customer *, size_t class_index);
 void customers_leave(struct network_run *, struct customer *, enum account outcome);
 bool customers_acquire(struct network_run *, struct customer *, size_t resource);
-void customers_release(struct network_run *, struct customer *, size_t resource);
 
 /* sources.c */
 void sources_start(struct network_run *, struct source_state *);
@@ -50,13 +49,13 @@ void visits_note_change(struct network_run *, struct station_state *);
 _Noreturn void visits_fail_class(const struct network_run *, const struct customer *,
                                  const struct station_state *);
 
-/* service.c. The first three return false if there turns out to be nothing to begin. */
+/* service.c. The first two return false if there turns out to be nothing to begin. */
 bool service_begin(struct network_run *, struct station_state *);
-bool service_begin_by_crew(struct network_run *, struct crew_state *);
 bool service_begin_by_server(struct network_run *, struct server *);
 void service_request(struct network_run *, struct station_state *);
 /* `server` is NULL where they are not told apart. */
 void service_begin_on(struct network_run *, struct station_state *, struct server *);
+void service_fill_batch(struct network_run *, struct station_state *, struct server *);
 void service_end_batch(struct network_run *, struct customer *first);
 void service_complete(struct network_run *, struct customer *);
 void service_resume(struct network_run *, struct customer *);
@@ -97,13 +96,9 @@ void failures_schedule(struct network_run *, struct server *);
 void failures_fail(struct network_run *, struct server *);
 void failures_repair(struct network_run *, struct server *);
 
-/* crews.c: servers that stations share. */
-void crews_note_line(struct network_run *, struct station_state *, bool is_ready);
-void crews_note_idle(struct network_run *, struct team_state *, int64_t change);
-void crews_tell_watchers(struct network_run *, const struct crew_state *);
-void crews_request(struct network_run *, struct crew_state *);
-/* NULL if none of its crews has an idle server. */
-struct server *crews_choose(const struct station_state *);
+/* crews.c */
+void crews_rank_team(const struct team_state *);
+struct server *crews_choose_among_teams(const struct station_state *);
 bool crews_leave_no_place(const struct station_state *);
 bool crews_include(const struct station_state *, const struct server *);
 

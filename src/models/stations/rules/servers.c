@@ -1,18 +1,18 @@
 /* Servers that are told apart: who is on duty, and who is idle. */
 #include "models/stations/rules/flow.h"
 
-static void widen_ranking(struct team_state *team, size_t size, struct arena *arena) {
-    struct ranking narrow = team->idle_order;
-    ranking_init(&team->idle_order, size, arena);
+static void widen_order(struct team_state *team, size_t size, struct arena *arena) {
+    struct tournament narrow = team->idle_order;
+    tournament_init(&team->idle_order, size, arena);
     for (size_t i = 0; i < (size_t)team->size; i++)
-        ranking_set(&team->idle_order, i, narrow.nodes[narrow.leaves + i].first, 0);
+        tournament_set(&team->idle_order, i, tournament_get(&narrow, i));
 }
 
 void servers_add(struct network_run *run, struct team_state *team, int64_t count) {
     struct arena *arena = run->setup.arena;
     size_t first = (size_t)team->size, size = first + (size_t)count;
     struct server *servers = ARENA_NEW(arena, struct server, (size_t)count);
-    widen_ranking(team, size, arena);
+    widen_order(team, size, arena);
     team->servers = arena_resize(arena, (void *)team->servers, first, size, sizeof *team->servers);
     team->size += count;
     for (size_t i = first; i < size; i++) {

@@ -2,14 +2,7 @@
 #include "models/stations/rules/routines.h"
 
 void service_request(struct network_run *run, struct station_state *station) {
-    bool is_ready = line_is_ready(station);
-    if (USES(station, FEATURE_POOL))
-        crews_note_line(run, station, is_ready);
-    if (station->is_requested || !is_ready ||
-        (!station->free && !(USES(station, FEATURE_PREEMPT) && preemption_victim(run, station))))
-        return;
-    station->is_requested = true;
-    run_schedule_beginning(run, EVENT_BEGIN_SERVICE, station);
+    request_service(run, station);
 }
 
 static struct server *stand_in(struct network_run *run) {
@@ -20,15 +13,15 @@ static struct server *stand_in(struct network_run *run) {
     return server;
 }
 
-static void fill_batch(struct network_run *run, struct station_state *station,
-                       struct server *server) {
+void service_fill_batch(struct network_run *run, struct station_state *station,
+                        struct server *server) {
     double now = run->simulation.now;
     struct customer *last = server->job;
     for (; server->holders < station->station->batch_most && station->waiting; server->holders++) {
         struct customer *customer = line_take(run, station);
         ledger_move(&customer->visitor->ledger, now, -1, 0);
         time_average_add(&customer->visitor->ledger.aside, now, 1);
-        count_start(run, station, customer, now);
+        count_start(run, station, customer, customer->arrival, now);
         customer->server = server;
         last->link.next = &customer->link;
         last = customer;
@@ -39,54 +32,26 @@ static void fill_batch(struct network_run *run, struct station_state *station,
 
 void service_begin_on(struct network_run *run, struct station_state *station,
                       struct server *server) {
-    double now = run->simulation.now;
-    struct customer *job = line_take(run, station);
-    run_note_subject(run, job);
-    ledger_move(&job->visitor->ledger, now, -1, 1);
-    count_start(run, station, job, now);
-    if (server)
-        hold_server(run, station, server, job);
-    if (server && USES(station, FEATURE_BATCH))
-        fill_batch(run, station, server);
-    if (USES(station, FEATURE_SHARING))
-        sharing_add(run, job);
-    else
-        run_job(run, station, job, now);
-    service_request(run, station);
-    note_change(run, station);
+    begin_as_event(run, station, server);
 }
 
 bool service_begin(struct network_run *run, struct station_state *station) {
+    struct server *server = NULL;
     station->is_requested = false;
     if (!line_is_ready(station))
         return false;
-    if (station->free && USES(station, FEATURE_TEAM) && !USES(station, FEATURE_SHARING)) {
-        service_begin_on(run, station, longest_idle(station->team));
-        return true;
-    }
-    if (station->free) {
-        station->free--;
-        service_begin_on(run, station, USES(station, FEATURE_BATCH) ? stand_in(run) : NULL);
+    if (USES(station, FEATURE_SHARING) || (station->free && take_server(run, station, &server))) {
+        service_begin_on(run, station,
+                         !server && USES(station, FEATURE_BATCH) ? stand_in(run) : server);
         return true;
     }
     struct customer *victim =
         USES(station, FEATURE_PREEMPT) ? preemption_victim(run, station) : NULL;
-    if (!victim || crews_choose(station)) {
+    if (!victim || (USES(station, FEATURE_POOL) && crews_choose(station))) {
         service_request(run, station); /* to look again once the idle servers have had their turn */
         return false;
     }
     preemption_displace(run, victim);
-    return true;
-}
-
-bool service_begin_by_crew(struct network_run *run, struct crew_state *crew) {
-    crew->is_requested = false;
-    if (!crew->ready || !crew->idle)
-        return false;
-    size_t position = ranking_first(&crew->station_order);
-    struct station_state *station = &run->stations[crew->crew->stations[position]];
-    service_begin_on(run, station, crews_choose(station));
-    crews_request(run, crew);
     return true;
 }
 

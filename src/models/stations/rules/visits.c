@@ -16,16 +16,7 @@ void visits_depart(struct network_run *run, struct customer *customer) {
 }
 
 void visits_note_change(struct network_run *run, struct station_state *station) {
-    if (USES(station, FEATURE_LANE))
-        choice_note_change(run, station);
-    if (USES(station, FEATURE_WATCHED))
-        watches_note(run, &station->watches);
-    if (ring_is_empty(&station->blocked) || station->is_opened)
-        return;
-    station->is_opened = true;
-    station->next_opened = NULL;
-    *(run->first_opened ? &run->last_opened->next_opened : &run->first_opened) = station;
-    run->last_opened = station;
+    note_change(run, station);
 }
 
 void visits_fail_class(const struct network_run *run, const struct customer *customer,
@@ -57,7 +48,7 @@ void visits_end(struct network_run *run, struct customer *customer, enum account
     customer->server = NULL;
     if (server && --server->holders == 0)
         servers_release(run, server);
-    if (server || USES(station, FEATURE_DEFERS))
+    if (server || USES(station, FEATURE_DEFERS | FEATURE_POOL))
         service_request(run, station);
     note_change(run, station);
 }

@@ -32,7 +32,7 @@ bool engine_run_event(struct network_run *run, uint64_t payload) {
     case EVENT_BEGIN_SERVICE:
         return service_begin(run, subject);
     case EVENT_BEGIN_BY_CREW:
-        return service_begin_by_crew(run, subject);
+        return begin_by_crew(run, subject);
     case EVENT_BEGIN_BY_SERVER:
         return service_begin_by_server(run, subject);
     case EVENT_ARRIVAL:

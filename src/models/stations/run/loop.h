@@ -38,9 +38,12 @@ STEP bool run_next(struct network_run *run, uint64_t limit) {
 void LOOP(struct network_run *run, double time) {
     const uint64_t limit = event_time_key(time + 0.0);
     while (run->simulation.events < run->hurries_until) {
-        if (MAY_USE(ALL_FEATURES) && event_list_has_immediate(&run->events)) {
-            run->payload = *run->events.immediate_first++;
-            run->simulation.events += engine_run_event(run, run->payload);
+        if (MAY_USE(EXTRA_FEATURES) && event_list_has_immediate(&run->events)) {
+            uint64_t payload = run->payload = *run->events.immediate_first++;
+            run->simulation.events +=
+                MAY_USE(FEATURE_POOL) && (payload & EVENT_KIND_MASK) == EVENT_BEGIN_BY_CREW
+                    ? begin_by_crew(run, event_subject(payload))
+                    : engine_run_event(run, payload);
         } else {
             run->defers = false;
             if (!run_next(run, limit))

@@ -21,7 +21,8 @@ struct delay setup_delay(const struct network_run *run, const struct routine *ro
 }
 
 static struct route_state start_route(struct network_run *run, const struct route *route) {
-    struct route_state state = {.route = route, .is_simple = route->is_simple};
+    struct route_state state = {
+        .route = route, .is_simple = route->is_simple, .station_for = route->station_for};
     if (route->kind == ROUTE_DIRECT && route->is_simple)
         state.only = &run->stations[route->branches->station];
     if (route->kind == ROUTE_PROBABILITY || route->description->random_ties)
@@ -55,6 +56,16 @@ static void start_visitors(struct network_run *run, struct station_state *state)
     }
 }
 
+static void draw_work_ahead(struct station_state *state) {
+    const struct visitor_state *visitors = state->visitors;
+    bool may = visitors && visitors->service.is_continuous && !USES(state, FEATURE_PREEMPT) &&
+               state->description->discipline != DISCIPLINE_SHORTEST_FIRST;
+    for (size_t i = 1; may && i < state->station->visitor_count; i++)
+        may = visitors[i].service.stream == visitors->service.stream;
+    state->works = may ? visitors->service.stream : NULL;
+    state->next_work = may ? stream_draw(state->works) : NAN;
+}
+
 static void start_station(struct network_run *run, struct station_state *state,
                           const struct station *station) {
     state->station = station;
@@ -70,6 +81,7 @@ static void start_station(struct network_run *run, struct station_state *state,
     ring_init(&state->blocked);
     ring_init(&state->held);
     start_visitors(run, state);
+    draw_work_ahead(state);
     if (state->description->discipline == DISCIPLINE_RANDOM)
         state->order_stream = uniform_stream(run, state->description->stream_key, "order");
     state->route = start_route(run, &station->route);
@@ -116,7 +128,7 @@ static void admit_first_customers(struct network_run *run, struct station_state 
 
 static size_t customer_size(const struct network_run *run) {
     const struct network *network = run->network;
-    if (!run->features)
+    if (!USES(run, EXTRA_FEATURES))
         return offsetof(struct customer, server);
     size_t extra =
         network->attribute_count * sizeof(double) + network->jockey_groups * 2 * sizeof(void *);
@@ -124,10 +136,16 @@ static size_t customer_size(const struct network_run *run) {
 }
 
 static void choose_loop(struct network_run *run) {
-    run->hurry = !(run->features & ~(unsigned)PLAIN_FEATURES)  ? loop_plain
-                 : !(run->features & ~(unsigned)LINE_FEATURES) ? loop_lines
-                 : !(run->features & ~(unsigned)SHOP_FEATURES) ? loop_shops
-                                                               : loop_full;
+    static const struct {
+        unsigned features;
+        void (*loop)(struct network_run *, double);
+    } LOOPS[] = {{PLAIN_FEATURES, loop_plain}, {LINE_FEATURES, loop_lines},
+                 {SHOP_FEATURES, loop_shops},  {LANE_FEATURES, loop_lanes},
+                 {STAFF_FEATURES, loop_staff}, {ALL_FEATURES, loop_full}};
+    size_t i = 0;
+    while (run->features & ~LOOPS[i].features)
+        i++;
+    run->hurry = LOOPS[i].loop;
 }
 
 static double read_probe(void *context, size_t index) {

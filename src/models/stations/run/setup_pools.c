@@ -7,10 +7,10 @@ static void join_crew(struct network_run *run, const struct pool *pool, struct c
     enum pool_choice choose = pool->description->choose;
     team->crew = crew;
     team->position = crew->teams.count;
-    team->goes_in_order = choose == CHOOSE_IN_ORDER;
-    team->rank = choose == CHOOSE_FASTEST ? -team->team->speed
-                 : team->goes_in_order    ? (double)(team->team - pool->teams)
-                                          : 0;
+    team->instant_step = choose != CHOOSE_IN_ORDER;
+    team->rank = choose == CHOOSE_FASTEST    ? -team->team->speed
+                 : choose == CHOOSE_IN_ORDER ? (double)(team->team - pool->teams)
+                                             : 0;
     *ARRAY_PUSH(run->setup.arena, &crew->teams) = team;
     crew->size = count_from((double)crew->size + team->team->servers);
 }
@@ -36,6 +36,7 @@ static void link_pool(struct network_run *run, const struct pool *pool, struct p
     for (size_t t = 0; t < pool->team_count; t++) {
         struct team_state *team = &state->teams[t];
         team->team = &pool->teams[t];
+        team->instant_step = 1;
         team->uptime = setup_delay(run, team->team->uptime);
         team->repair = setup_delay(run, team->team->repair);
     }
@@ -50,6 +51,7 @@ static void link_pool(struct network_run *run, const struct pool *pool, struct p
     for (size_t c = 0; c < pool->crew_count; c++) {
         state->crews[c].crew = &pool->crews[c];
         state->crews[c].pool = pool->description;
+        state->crews[c].has_rivals = pool->team_count > 1;
         link_crew(run, &state->crews[c]);
     }
 }

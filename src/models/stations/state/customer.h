@@ -42,8 +42,8 @@ struct customer {
     struct ring held;  /* among those who cannot leave its station */
     bool had_resource; /* the one that it gave back as its service began */
     uint32_t parts;
-    enum account fate;   /* of a parent: what has become of its parts */
-    double attributes[]; /* and then two links for each jockeying group */
+    enum account fate;                /* of a parent: what has become of its parts */
+    _Alignas(16) double attributes[]; /* and then two links for each jockeying group */
 };
 
 static inline struct customer *customer_of(const struct ring *link) {

@@ -1,55 +1,53 @@
-/* A tournament among a fixed number of entrants: it knows the least in constant time and takes a
- * change in logarithmic time. Keys are pairs, and among equals the lower index wins. */
+/* A tournament whose keys are pairs of numbers. Among equals the lower index wins. */
 #ifndef MODELS_STATIONS_STATE_RANKING_H
 #define MODELS_STATIONS_STATE_RANKING_H
 
 #include <math.h>
-#include <stdint.h>
+#include <stdbool.h>
 
 #include "base/arena.h"
 
 struct rank {
     double first, second; /* `first` is infinite for one that is out of the running */
-    uint32_t index;
-    uint32_t ties; /* how many have this very key */
+    size_t index;
 };
 
 struct ranking {
-    struct rank *nodes; /* a binary tree from nodes[1], with the entrants as its leaves */
+    const struct rank **nodes; /* a binary tree of winners from nodes[1] */
+    struct rank *entrants;
     size_t leaves;
 };
 
 /* All start out of the running. */
-void ranking_init(struct ranking *ranking, size_t count, struct arena *arena);
-
-/* The slow half of ranking_set(). */
-void ranking_replay(struct ranking *ranking, size_t node);
-
-static inline void ranking_set(struct ranking *ranking, size_t index, double first, double second) {
-    size_t node = ranking->leaves + index;
-    struct rank *leaf = &ranking->nodes[node];
-    if (leaf->first == first && leaf->second == second)
-        return;
-    *leaf = (struct rank){first, second, (uint32_t)index, 1};
-    if (node > 1)
-        ranking_replay(ranking, node);
+static inline void ranking_init(struct ranking *ranking, size_t count, struct arena *arena) {
+    size_t leaves = 1;
+    while (leaves < count)
+        leaves *= 2;
+    *ranking = (struct ranking){ARENA_NEW(arena, const struct rank *, 2 * leaves),
+                                ARENA_NEW(arena, struct rank, leaves), leaves};
+    for (size_t i = 0; i < leaves; i++) {
+        ranking->entrants[i] = (struct rank){INFINITY, 0, i};
+        ranking->nodes[leaves + i] = &ranking->entrants[i];
+    }
+    for (size_t node = leaves; --node;)
+        ranking->nodes[node] = ranking->nodes[2 * node];
 }
-
-/* NULL if all are out of the running. */
-static inline const struct rank *ranking_best(const struct ranking *ranking) {
-    return ranking->nodes[1].first < INFINITY ? &ranking->nodes[1] : NULL;
-}
-
-/* The index of the best, where one is in the running. */
-static inline size_t ranking_first(const struct ranking *ranking) {
-    return ranking->nodes[1].index;
-}
-
-/* The index of one of those that tie for best, counted from 0. */
-size_t ranking_tied(const struct ranking *ranking, size_t which);
 
 static inline bool rank_beats(const struct rank *a, const struct rank *b) {
-    return a->first < b->first || (a->first == b->first && a->second < b->second);
+    return (a->first < b->first) | ((a->first <= b->first) & (a->second < b->second));
+}
+
+static inline void ranking_set(struct ranking *ranking, size_t index, double first, double second) {
+    const struct rank **nodes = ranking->nodes;
+    ranking->entrants[index].first = first;
+    ranking->entrants[index].second = second;
+    for (size_t node = (ranking->leaves + index) / 2; node; node /= 2)
+        nodes[node] = nodes[2 * node + rank_beats(nodes[2 * node + 1], nodes[2 * node])];
+}
+
+/* It is out of the running only if all are. */
+static inline const struct rank *ranking_best(const struct ranking *ranking) {
+    return ranking->nodes[1];
 }
 
 #endif

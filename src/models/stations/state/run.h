@@ -77,6 +77,7 @@ struct network_run {
     struct level_watches watches; /* of the system and the resources */
     double window_start;
     uint64_t earlier_accounts[ACCOUNT_COUNT];
+    double earlier_inside;
     double *borrowed; /* for each gauge; see totals.c */
     struct text row;
 };
@@ -103,15 +104,18 @@ STEP double run_span(const struct network_run *run, double earlier, double later
     return run->network->has_round_times ? clock_between(earlier, later) : later - earlier;
 }
 
-/* Counts a span of time, and shows it to the tally's observer and to that of all classes. */
-STEP void run_tally(const struct network_run *run, struct tally *tally, struct observer *of_all,
-                    double earlier, double later) {
+/* Counts a span of time. If `is_seen`, the tally has an observer, or else all classes have one. */
+STEP void run_tally(const struct network_run *run, bool is_seen, struct tally *tally,
+                    struct observer *const *of_all, double earlier, double later) {
     tally->total.sum += later - earlier;
     tally->total.weight++;
-    if (SELDOM(tally->observer))
-        observer_add(tally->observer, run_span(run, earlier, later));
-    if (MAY_USE(FEATURE_CLASSES) && SELDOM(of_all))
-        observer_add(of_all, run_span(run, earlier, later));
+    if (!is_seen)
+        return;
+    double span = run_span(run, earlier, later);
+    if (tally->observer)
+        observer_add(tally->observer, span);
+    if (MAY_USE(FEATURE_CLASSES) && *of_all)
+        observer_add(*of_all, span);
 }
 
 STEP void run_schedule(struct network_run *run, double time, enum event_kind kind,

@@ -24,7 +24,8 @@ struct delay {
 struct route_state {
     struct station_state *only; /* of a direct route */
     struct stream *stream;
-    bool is_simple; /* direct or by chance, and it does nothing to the customer */
+    bool is_simple;              /* direct or by chance, and it does nothing to the customer */
+    const uint32_t *station_for; /* see struct route */
     const struct route *route;
     size_t turn;
     struct route_state *by_class;
@@ -57,6 +58,7 @@ struct membership {
 
 struct lane {
     struct choice *choice;
+    struct group *group;
     size_t branch, position; /* the second within its group */
 };
 
@@ -84,6 +86,10 @@ struct station_state {
     int64_t waiting, present;
     int64_t free;   /* of its own servers */
     int64_t places; /* those on duty, and the room */
+    /* Where all classes draw from one continuous law, the next service time is drawn ahead, so that
+     * the end of a job is known early. Otherwise these are NaN and NULL. */
+    double next_work;
+    struct stream *works;
     struct ring line;
     struct visitor_state *visitors;
     struct route_state route;

@@ -4,6 +4,12 @@
 
 #include "models/stations/state/ranking.h"
 #include "models/stations/state/station.h"
+#include "models/stations/state/tournament.h"
+
+/* The server time of the stretch that was closed last. */
+struct duty {
+    double on_duty, serving, down, overtime;
+};
 
 /* One of a team, or a stand-in for as long as a batch holds a server that is not told apart. */
 struct server {
@@ -11,7 +17,7 @@ struct server {
     struct team_state *team;
     struct station_state *station; /* of its job */
     size_t index, holders;
-    double began;
+    double began, idle_since;
     double safe_until; /* a job that ends by then will not be interrupted */
     bool is_on_duty, is_down, is_idle, is_blocked;
     bool is_due;                       /* to fail when its job is done */
@@ -20,18 +26,22 @@ struct server {
     struct customer *blocker;          /* the last of its holders to have been blocked */
     uint64_t stayed_in;                /* the last fall of the roster since which it took a job */
     struct time_average serving, duty; /* in a pool */
+    struct duty stretch;
     struct server *next_unused;
 };
 
 struct team_state {
-    _Alignas(16) struct ranking idle_order;
+    _Alignas(16) struct tournament idle_order;
+    /* An idle server's score counts the instants at which one has become idle, unless they go in
+     * order. */
+    uint64_t instant, instant_step;
+    double last_idle;
     struct server **servers; /* an unlimited team gets more whenever none is idle */
     int64_t size, wanted, on_duty, idle;
     struct station_state *owner; /* one of these two is NULL */
     struct crew_state *crew;
     size_t position; /* in its crew */
     double rank;     /* among its pool's teams, when a server is chosen */
-    bool goes_in_order;
     const struct team *team;
     struct delay uptime, repair;
     struct steps_cursor cursor; /* at the next shift */
@@ -39,7 +49,7 @@ struct team_state {
     uint64_t falls;  /* of the roster */
     int64_t stayers; /* on duty, who have taken a job in overtime since the last */
     struct time_average duty, down, overtime;
-    double served; /* its servers' time in service, as last added up */
+    struct duty stretch;
     ARRAY(struct server *) leavers;
 };
 
@@ -49,6 +59,7 @@ struct crew_state {
     const struct pool_description *pool;
     int64_t idle, ready; /* servers; stations at which a service could begin */
     bool is_requested;
+    bool has_rivals; /* its pool has several teams, and so it keeps them in order */
     struct ranking team_order, station_order;
     ARRAY(struct team_state *) teams;
     ARRAY(struct station_state *) watchers; /* those whose fullness or rank follows its servers */
@@ -59,8 +70,12 @@ struct crew_state {
 struct pool_state {
     struct team_state *teams;
     struct crew_state *crews;
-    double duty; /* its teams' time on duty, as last added up */
+    struct duty stretch;
 };
+
+static inline struct server *team_first_idle(const struct team_state *team) {
+    return team->servers[key_entrant(tournament_least(&team->idle_order))];
+}
 
 static inline double team_on_duty(const struct team_state *team) {
     return team->wanted == UNLIMITED ? INFINITY : (double)team->on_duty;
