@@ -237,6 +237,7 @@ static void comments_and_what_only_looks_like_them(void **state) {
     READS(3, 4, "a,b\n1,3\n#paused\n2,4\n", "b", NULL);
     READS(3, 4, "#,b\n#1,3\n#x,4\n", "b", NULL);
     READS(3, 4, "\"a\" b\" 3 \"c\"\n\"d \\\"e\\\"\" 4 \"\"\n", "2", NULL);
+    REFUSES("did you mean \"a\"\u00E9\"?", "\"a\"\u00E9\" b\n1 2\n", "a\"\u00E9e", NULL);
     READS(3, 4, ";b\n;3\n1;4\n", "b", NULL);
     READS(3, 4, "a,b\nlitres,bar\n1,3\n2,4\n", "b", NULL);
     READS(3, 4, "a,b\n1,?\n1,3\n1,9999.0\n1,\n2,4\n", "b", "missing", "?, 9999");

@@ -201,18 +201,22 @@ struct cell cell_from_string(const char *string) {
     return trimmed(string, string + strlen(string), false);
 }
 
+static bool is_doubled_quote(struct cell cell, const char *letter) {
+    return cell.quoted && *letter == '"' && letter + 1 < cell.end && letter[1] == '"';
+}
+
 void cell_copy(struct cell cell, char *text) {
     for (const char *next = cell.start; next < cell.end; next++) {
         *text++ = *next;
-        next += cell.quoted && *next == '"';
+        next += is_doubled_quote(cell, next);
     }
     *text = '\0';
 }
 
 bool cell_equals(struct cell a, struct cell b) {
     while (a.start < a.end && b.start < b.end && *a.start == *b.start) {
-        a.start += 1 + (a.quoted && *a.start == '"');
-        b.start += 1 + (b.quoted && *b.start == '"');
+        a.start += 1 + is_doubled_quote(a, a.start);
+        b.start += 1 + is_doubled_quote(b, b.start);
     }
     return a.start >= a.end && b.start >= b.end;
 }

@@ -76,10 +76,14 @@ static void write_text(struct sheet_reading *sheet, const char *text) {
         size_t length = strcspn(text, "\"_");
         add_to_table(sheet, text, length);
         text += length;
-        if (strncmp(text, "_x000D_", 7) == 0) /* Excel's way to write a carriage return */
+        /* Excel escapes a carriage return, and an underscore that would begin an escape. */
+        bool is_underscore = strncmp(text, "_x005F_", 7) == 0;
+        if (is_underscore || strncmp(text, "_x000D_", 7) == 0) {
+            text_add(&sheet->table, is_underscore ? "_" : "");
             text += 7;
-        else if (*text)
+        } else if (*text) {
             text_add(&sheet->table, *text++ == '"' ? "\"\"" : "_");
+}
     }
     add_to_table(sheet, "\"", 1);
 }
@@ -151,6 +155,8 @@ static void open_element(void *context, const char *element, const char **attrib
         begin_cell(sheet, attributes);
     else if (strcmp(element, "row") == 0 && !sheet->is_past_cells)
         begin_row(sheet, archive_attribute(attributes, "r"));
+    else if (strcmp(element, "is") == 0) /* some programs write the text as a value too */
+        sheet->value.length = 0;
     else if (strcmp(element, "f") == 0)
         sheet->has_formula = true;
     else if (strcmp(element, "rPh") == 0)
