@@ -4,6 +4,10 @@
 
 #include "input/table/table_reading.h"
 
+enum {
+    MOST_SURVEYED_COLUMNS = 32 /* for dates; each survey goes over whole rows */
+};
+
 /* Dates from 1954 to 2119 as a spreadsheet's days, and from 1973 as seconds. */
 #define LEAST_SERIAL 20000.0
 #define GREATEST_SERIAL 80000.0
@@ -117,7 +121,7 @@ bool table_survey_is_day_header(const struct table_reading *reading, size_t numb
 /* A column of days beside the first choice, which that does not read. */
 static size_t find_date_column(const struct table_reading *reading) {
     size_t found = 0;
-    for (size_t i = 0; i < reading->width && i < TABLE_SAMPLE_ROWS; i++) {
+    for (size_t i = 0; i < reading->width && i < MOST_SURVEYED_COLUMNS; i++) {
         if (reading->fields[i] && reading->fields[i]->is_first)
             continue;
         if (table_survey_is_day_header(reading, i + 1))

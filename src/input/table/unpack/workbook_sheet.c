@@ -83,7 +83,7 @@ static void write_text(struct sheet_reading *sheet, const char *text) {
             text += 7;
         } else if (*text) {
             text_add(&sheet->table, *text++ == '"' ? "\"\"" : "_");
-}
+        }
     }
     add_to_table(sheet, "\"", 1);
 }
