@@ -5,7 +5,7 @@
 #define FEW_BURSTS 16
 /* In what follows, an estimate that is k standard errors from its end rests on k^2 events. */
 #define FEW_EVENTS 8
-#define MANY_EVENTS 400
+#define MANY_EVENTS 64
 /* Of a sum of n bursts, times the root of n: 1 if all are alike, 2.1 for exponential sizes, and 3
  * or more for the excursions of a queue. */
 #define BURST_SKEWNESS 3

@@ -44,20 +44,21 @@ struct tempering {
 };
 
 /* The mean of n independent values with a coefficient of variation of 1 is root n standard errors
- * from 0. So the slowest of the metrics that are always in play says how many the run is worth. */
+ * from 0. So each metric that is always in play says how many the run is worth, and their geometric
+ * mean is taken. */
 static void count_tries(struct tempering *work, const struct sightings *seen, double events) {
     const struct model *model = work->scenario->model;
-    work->tries = INFINITY;
+    struct moments logarithms = {0};
     for (size_t m = 0; m < model->metric_count; m++) {
         const struct interval *interval = &work->intervals[m];
         enum metric_kind kind = model->metrics[m].kind;
         if ((kind == METRIC_TIME_AVERAGE || kind == METRIC_OBSERVED) && !seen[m].is_ever_negative &&
             seen[m].at_zero + seen[m].empty == 0 && interval->std_error > 1e-9 * interval->mean)
-            work->tries = fmin(work->tries, pow(interval->mean / interval->std_error, 2));
+            moments_add(&logarithms, 2 * log(interval->mean / interval->std_error));
         if (kind == METRIC_OBSERVED)
             work->typical_time = fmax(work->typical_time, interval->mean);
     }
-    work->tries = isfinite(work->tries) ? fmin(work->tries, events / EVENTS_IN_A_TRY) : 0;
+    work->tries = logarithms.count ? fmin(exp(logarithms.mean), events / EVENTS_IN_A_TRY) : 0;
 }
 
 static double unseen_reach(const struct tempering *work, const struct statistic *statistic,
