@@ -3,6 +3,7 @@
 #include "stats/interval.h"
 #include "stats/kim_nelson.h"
 #include "stats/mser.h"
+#include "stats/ratio_table.h"
 #include "testing.h"
 
 static void moments_match_a_hand_calculation(void **state) {
@@ -26,6 +27,59 @@ static void a_ratio_counts_an_empty_batch(void **state) {
     ratio_add(&ratio, 7, 4);
     assert_near(ratio_mean(&ratio), 2, 1e-12);
     assert_near(ratio_std_error(&ratio), 1 / sqrt(3) / 2, 1e-12);
+}
+
+/* Eleven ratios, so that a block and a remainder are both used. Ratio i is the one above, plus
+ * 1e9 i, which would leave a plain sum of squares no digits. */
+static void a_table_of_ratios_keeps_its_digits(void **state) {
+    (void)state;
+    struct arena arena = {.failure = &(struct failure){0}};
+    struct ratio_table table = ratio_table_create(11, &arena);
+    const struct total cells[] = {{0, 0}, {5, 2}, {7, 4}};
+    for (size_t c = 0; c < COUNT_OF(cells); c++) {
+        struct total totals[11];
+        for (size_t i = 0; i < 11; i++)
+            totals[i] =
+                (struct total){cells[c].sum + 1e9 * (double)i * cells[c].weight, cells[c].weight};
+        ratio_table_add(&table, totals);
+    }
+    for (size_t i = 0; i < 11; i++) {
+        struct interval found = ratio_table_interval(&table, i, 0.95, &(struct t_table){0});
+        assert_near(found.mean, 2 + 1e9 * (double)i, 1e-6);
+        assert_near(found.std_error, 1 / sqrt(3) / 2, 1e-9);
+        assert_near(found.dof, 1, 0);
+    }
+    arena_free(&arena);
+}
+
+static void a_table_counts_the_cells_at_each_end(void **state) {
+    (void)state;
+    struct arena arena = {.failure = &(struct failure){0}};
+    struct ratio_table table = ratio_table_create(2, &arena);
+    const struct total cells[][2] = {
+        {{0, 0}, {-1, 1}}, {{0, 3}, {4, 3}}, {{0.1 + 0.2, 0.3}, {0, 1}}, {{1, 2}, {0, 1}}};
+    for (size_t c = 0; c < COUNT_OF(cells); c++)
+        ratio_table_add(&table, cells[c]);
+    struct sightings share = ratio_table_sightings(&table, 0),
+                     other = ratio_table_sightings(&table, 1);
+    assert_true(share.cells == 4 && share.empty == 1 && share.at_zero == 1 && share.at_one == 1);
+    assert_false(share.is_ever_negative || share.is_ever_over_one);
+    assert_true(other.at_zero == 2 && other.at_one == 0 && other.is_ever_negative &&
+                other.is_ever_over_one);
+    arena_free(&arena);
+}
+
+/* Clopper and Pearson's one-sided bound for 0 of 10 is 0.2589, and the exact upper limit for a
+ * Poisson count of 1 is 5.572. */
+static void few_events_get_the_exact_limits(void **state) {
+    (void)state;
+    assert_near(sightings_bound(10, 0.95), 0.2589, 1e-4);
+    struct interval none = {1, 1, 1, 0, 0, 9, EVIDENCE_ENOUGH};
+    sightings_temper(&(struct sightings){.cells = 10, .at_one = 10}, 1, 0.25, &none);
+    assert_true(none.evidence == EVIDENCE_NONE && none.lower == 0.75 && none.upper == 1);
+    struct interval one = interval_t(&(struct t_table){0}, 1e-6, 1e-6, 1e6, 0.95);
+    sightings_temper(&(struct sightings){.cells = 1e6, .at_zero = 1e6 - 1}, 0, 3e-6, &one);
+    assert_true(one.evidence == EVIDENCE_FEW && one.upper >= 5.57e-6 && one.upper < 8e-6);
 }
 
 static void critical_values_match_tables_and_invert_the_distribution(void **state) {
@@ -72,6 +126,9 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(moments_match_a_hand_calculation),
         cmocka_unit_test(a_ratio_counts_an_empty_batch),
+        cmocka_unit_test(a_table_of_ratios_keeps_its_digits),
+        cmocka_unit_test(a_table_counts_the_cells_at_each_end),
+        cmocka_unit_test(few_events_get_the_exact_limits),
         cmocka_unit_test(critical_values_match_tables_and_invert_the_distribution),
         cmocka_unit_test(positive_skewness_lengthens_the_upper_arm),
         cmocka_unit_test(mser_cuts_a_ramp_and_leaves_a_level),

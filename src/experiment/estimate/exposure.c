@@ -5,10 +5,12 @@
 
 #include "random/fair_sample.h"
 
-/* How often a delay must have run its course: in all, and in each replication of a steady state. */
-#define LEAST_RENEWALS 10
-#define WANTED_RENEWALS 32
-#define WANTED_RENEWALS_IN_EACH 3
+/* How often a delay must have run its course: in all, in all where that is rare among the model's
+ * events, and in each replication of an automatic run. */
+#define RENEWALS 10
+#define RARE_RENEWALS 70
+#define RARE_EVENTS 300
+#define RENEWALS_IN_EACH 3
 #define EVENTS_FOR_A_DRAW 3 /* an arrival, a start and an end */
 
 struct exposure exposure_create(const struct scenario *scenario, struct arena *arena) {
@@ -63,17 +65,18 @@ static double input_shortfall(const struct exposure *exposure, const struct rand
     return fair_sample_size(input, draws, span) / draws;
 }
 
-/* As many copies of a delay may run at once as it has been drawn in a replication. */
-static double renewals_of(const struct exposure *exposure, const struct input_delay *delay,
-                          const double *draws) {
-    double horizon = exposure->scenario->plan.horizon;
+/* Several copies of a delay may run at once, and each was drawn once more than it ran out. */
+static double delay_shortfall(const struct exposure *exposure, const struct input_delay *delay,
+                              const double *draws) {
+    double horizon = exposure->scenario->plan.horizon, spans = exposure->time / delay->mean;
     double copies = delay->draw == SIZE_MAX || isnan(draws[delay->draw])
                         ? 1
-                        : draws[delay->draw] / exposure->replications;
+                        : draws[delay->draw] / (exposure->replications + spans);
     bool matters = is_steady(exposure) || (isfinite(horizon) && delay->least < horizon);
-    return matters && copies > 0 && exposure->time > 0
-               ? fmax(copies, 1) * exposure->time / delay->mean
-               : INFINITY;
+    if (!matters || !(copies > 0 && spans > 0 && isfinite(spans)))
+        return 0;
+    double renewals = fmax(copies, 1) * spans;
+    return (exposure->events > RARE_EVENTS * renewals ? RARE_RENEWALS : RENEWALS) / renewals;
 }
 
 static void pursue(double *largest, double shortfall, double most) {
@@ -90,9 +93,8 @@ struct exposure_shortfall exposure_shortfall(const struct exposure *exposure, do
         pursue(&shortfall.work, input_shortfall(exposure, &inputs->draws.items[i], draws[i]), most);
     for (size_t i = 0; i < inputs->delays.count; i++) {
         const struct input_delay *delay = &inputs->delays.items[i];
-        double in_all = WANTED_RENEWALS / renewals_of(exposure, delay, draws);
-        double in_each =
-            WANTED_RENEWALS_IN_EACH * delay->mean * exposure->replications / exposure->time;
+        double in_all = delay_shortfall(exposure, delay, draws);
+        double in_each = RENEWALS_IN_EACH * delay->mean * exposure->replications / exposure->time;
         if (delay->draw != SIZE_MAX)
             pursue(&shortfall.work, in_all, most);
         if (is_steady(exposure) && in_all > 0)
@@ -123,7 +125,7 @@ void exposure_warn(const struct exposure *exposure, struct warnings *warnings, s
     }
     for (size_t i = 0; i < inputs->delays.count; i++) {
         const struct input_delay *delay = &inputs->delays.items[i];
-        double shortfall = LEAST_RENEWALS / renewals_of(exposure, delay, draws);
+        double shortfall = delay_shortfall(exposure, delay, draws);
         if (delay->draw == SIZE_MAX || !(shortfall > largest))
             continue;
         largest = shortfall;

@@ -9,7 +9,7 @@
 #include "random/fair_sample.h"
 
 enum {
-    SLOW_DELAY_RUNS = 20 /* a delay is slow if a replication does not hold this many */
+    SLOW_DELAY_RUNS = 70 /* a delay is slow if a replication does not hold this many */
 };
 
 static const struct random_input *heaviest_input(const struct scenario *scenario) {
@@ -81,20 +81,29 @@ static void warn_of_compared_average(struct scenario *scenario,
     }
 }
 
-static void choose_counted(struct scenario *scenario, struct arena *arena) {
+/* True if their counts are likely to decide anything. */
+static bool choose_counted(struct scenario *scenario, struct arena *arena) {
     const struct inputs *inputs = &scenario->model->inputs;
     const struct plan *plan = &scenario->plan;
     double length = plan->kind == RUN_STEADY_STATE  ? (double)plan->batches * plan->batch_length
                     : plan->kind == RUN_TERMINATING ? plan->horizon
                                                     : INFINITY;
     bool *is_slow = ARENA_NEW(arena, bool, inputs->draws.count);
-    for (size_t i = 0; i < inputs->delays.count; i++)
-        if (inputs->delays.items[i].draw != SIZE_MAX)
-            is_slow[inputs->delays.items[i].draw] =
-                SLOW_DELAY_RUNS * inputs->delays.items[i].mean > length;
-    for (size_t i = 0; i < inputs->draws.count; i++)
-        if (is_slow[i] || fair_sample_is_large(&inputs->draws.items[i]))
+    bool are_decisive = false;
+    for (size_t i = 0; i < inputs->delays.count; i++) {
+        const struct input_delay *delay = &inputs->delays.items[i];
+        if (delay->draw == SIZE_MAX)
+            continue;
+        is_slow[delay->draw] = SLOW_DELAY_RUNS * delay->mean > length;
+        are_decisive |= delay->mean > length;
+    }
+    for (size_t i = 0; i < inputs->draws.count; i++) {
+        bool is_rare = fair_sample_is_large(&inputs->draws.items[i]);
+        if (is_slow[i] || is_rare)
             *ARRAY_PUSH(arena, &scenario->measures->counted) = i;
+        are_decisive |= is_rare;
+    }
+    return are_decisive;
 }
 
 /* The first release did not round these times, and so could put an event at a whole time on the
@@ -122,8 +131,8 @@ void measures_fit_to_run(struct scenario *scenario, const struct experiment *exp
             scenario, &experiment->derived.items[i],
             &measures->statistics.items[measures->statistics.count - experiment->derived.count + i],
             arena);
-    choose_counted(scenario, arena);
+    bool needs_counts = choose_counted(scenario, arena);
     /* Where the counts of draws decide only a warning, records without them still serve. */
     measures->revision = inputs->has_large_binomial || has_moved_an_end(&scenario->plan) ||
-                         (measures->counted.count && experiment->run.precision.present);
+                         (needs_counts && experiment->run.precision.present);
 }

@@ -78,6 +78,14 @@ def test_arrivals_without_a_gap_fail_at_once():
     assert "never advance" in refusal({"model": model, "run": {"horizon": 1}}, status=3)
 
 
+def test_decimal_batches_end_where_they_should():
+    """In plain arithmetic the third ends at 3 * 1.1 = 3.3000000000000003, after the event."""
+    model = {"type": "event_graph", "start": [{"schedule": "Tick", "after": 3.3}],
+             "events": {"Tick": {}}, "metrics": {"ticks": {"rate": "Tick"}}}
+    found = scenario({"model": model, "run": {"batches": 4, "batch_length": 1.1}})
+    assert found["replications"][0]["metrics"]["ticks"]["batch_means"][:3] == [0, 0, 0]
+
+
 def test_max_events_is_exact():
     found = scenario({"model": mm1(), "run": {"horizon": 1e6, "max_events": 1001}})
     assert {(r["events"], r["stopped_by"]) for r in found["replications"]} == {(1001, "max_events")}
