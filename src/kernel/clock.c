@@ -51,6 +51,20 @@ double clock_after_round(double now, double delay) {
     return base + offset;
 }
 
+/* While the times are round their ticks are summed, so that no step waits for a division. */
+void clock_run(double now, const double *delays, double *times, size_t count) {
+    double ticks = ticks_at(now), sum = clock_nearest(now * ticks);
+    bool is_round = sum / ticks == now;
+    for (size_t i = 0; i < count; i++) {
+        double steps = delays[i] * ticks;
+        sum += clock_nearest(steps);
+        times[i] = sum / ticks;
+        is_round = is_round && (clock_is_count(steps) || steps == 0) && ticks_at(times[i]) == ticks;
+        if (!is_round)
+            times[i] = clock_after(i ? times[i - 1] : now, delays[i]);
+    }
+}
+
 /* The round delay that leads from `now` to `time`, or else `delay`. To be nearly right is not
  * enough: `ceil(now) - now` must lead to a whole number from any time. */
 static inline double round_delay(double now, double time, double delay) {

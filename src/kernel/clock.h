@@ -50,6 +50,15 @@ static inline double clock_after(double now, double delay) {
     return now + delay;
 }
 
+/* A quicker one, for a model in which no delay is decimal, if it is used for all of them. */
+static inline double clock_after_binary(double now, double delay) {
+    double sum = now + delay;
+    return (event_time_key(sum) ^ event_time_key(now)) >> 52 ? clock_after(now, delay) : sum;
+}
+
+/* The times that clock_after() would reach, one delay after another. */
+void clock_run(double now, const double *delays, double *times, size_t count);
+
 /* For a time that was given or worked out, such as 3 * 0.1, before it is set against the clock. */
 static inline double clock_round(double time) {
     return time < 0 ? -clock_after(0, -time) : clock_after(0, time);

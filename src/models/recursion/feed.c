@@ -1,77 +1,34 @@
 #include "models/recursion/feed.h"
 
-#include <math.h>
+#include "kernel/clock.h"
 
-#include "base/vector_level.h"
-#include "kernel/event.h"
-
-static double draw_one(const struct recursion_delay *delay, struct stream *stream) {
-    return delay->law ? stream_draw(stream) : delay->constant;
-}
-
-static void draw_many(const struct recursion_delay *delay, struct stream *stream, double *values,
-                      size_t count) {
-    if (delay->law)
-        stream_draw_block(stream, values, count);
-    for (size_t i = 0; !delay->law && i < count; i++)
-        values[i] = delay->constant;
-}
-
-void feed_start(struct feed *feed, const struct recursion_queue *queue, const struct setup *setup) {
-    enum vector_level level = vector_level();
-    feed->queue = queue;
-    feed->kernels = VECTOR_CHOOSE(kernels, level);
-    feed->clock = feed->last_event = 0;
+void feed_start(struct feed *feed, const struct stage_plan *plan, const struct kernels *kernels,
+                const struct setup *setup) {
+    feed->plan = plan;
+    feed->kernels = kernels;
+    feed->services_used = feed->patiences_used = BLOCK_SIZE;
+    feed->clock = feed->last_event = feed->last_start = 0;
     feed->bad_time = feed->span = INFINITY;
-    feed->count = feed->oldest_start = 0;
-    if (queue->has_first_arrival) {
-        stream_start(&feed->gaps, queue->first_arrival.law, &setup->origin,
-                     queue->first_arrival.key);
-        feed->first_gap = draw_one(&queue->first_arrival, &feed->gaps);
-    }
-    stream_start(&feed->gaps, queue->interarrival.law, &setup->origin, queue->interarrival.key);
-    stream_start(&feed->services, queue->service.law, &setup->origin, queue->service.key);
-    bool has_room = isfinite(queue->waiting_room) && isfinite(queue->servers);
-    size_t servers = isfinite(queue->servers) ? (size_t)queue->servers : 0;
-    feed->is_sorted = servers && servers <= feed->kernels->most_servers && !has_room;
+    feed->oldest_place = 0;
+    delays_start(&feed->services, &plan->service, setup);
+    if (plan->has_patience)
+        delays_start(&feed->patience, &plan->patience, setup);
+    if (plan->roster)
+        feed->shift = shift_first(plan->roster);
+    size_t servers = feed->servers = isfinite(plan->servers) ? (size_t)plan->servers : 0;
+    feed->is_sorted = servers && servers <= kernels->most_servers && !plan->has_room &&
+                      !plan->roster && !plan->needs_clock;
     feed->free_times = ARENA_NEW(setup->arena, double, servers + MOST_SORTED_SERVERS);
     for (size_t i = 0; i < MOST_SORTED_SERVERS; i++)
         feed->free_times[servers + i] = INFINITY;
-    feed->recent_starts =
-        has_room ? ARENA_NEW(setup->arena, double, (size_t)queue->waiting_room + 1) : NULL;
-}
-
-/* The commonest law cannot give anything else, so its draws are not looked at. */
-static bool are_delays(const struct feed *feed, const struct law *law, const double *values) {
-    return (law && law->family == LAW_EXPONENTIAL && law->scale < 1e300) ||
-           feed->kernels->are_delays(values);
-}
-
-/* Returns how many of the block's customers come at all. */
-static size_t draw_gaps(struct feed *feed, double *gaps) {
-    const struct recursion_queue *queue = feed->queue;
-    size_t given = 0;
-    for (; given < BLOCK_SIZE && feed->count + given < queue->initial_customers; given++)
-        gaps[given] = 0;
-    if (given < BLOCK_SIZE && queue->has_first_arrival &&
-        feed->count + given == queue->initial_customers)
-        gaps[given++] = feed->first_gap;
-    draw_many(&queue->interarrival, &feed->gaps, gaps + given, BLOCK_SIZE - given);
-    double left = queue->max_arrivals + (double)queue->initial_customers - (double)feed->count;
-    size_t count = left < BLOCK_SIZE ? (size_t)left : BLOCK_SIZE;
-    if (are_delays(feed, given ? NULL : queue->interarrival.law, gaps))
-        return count;
-    double clock = feed->clock;
-    for (size_t i = 0; i < count; i++) {
-        if (!event_is_delay(gaps[i])) {
-            feed->bad_time = isnan(gaps[i]) ? feed->bad_time : fmin(feed->bad_time, clock);
-            return i;
-        }
-        clock += gaps[i];
+    feed->places = NULL;
+    if (plan->has_room) {
+        feed->places = ARENA_NEW(setup->arena, double, (size_t)plan->waiting_room + 1);
+        feed->places[(size_t)plan->waiting_room] = INFINITY;
     }
-    return count;
 }
 
+/* The heap is followed by an infinity. */
 static void replace_earliest(double *heap, size_t count, double time) {
     size_t hole = 0;
     for (size_t child = 1; child < count; hole = child, child = 2 * child + 1) {
@@ -83,45 +40,88 @@ static void replace_earliest(double *heap, size_t count, double time) {
     heap[hole] = time;
 }
 
-/* A room of k places is full while the k-th last customer to be let in has not started. */
-static bool admits(struct feed *feed, double arrival, double start) {
-    size_t room = (size_t)feed->queue->waiting_room;
-    double *oldest = &feed->recent_starts[feed->oldest_start];
-    if ((room ? *oldest : start) > arrival)
-        return false;
-    *oldest = start;
-    feed->oldest_start = feed->oldest_start + 1 < room ? feed->oldest_start + 1 : 0;
-    return true;
+static void replace_first(double *sorted, size_t count, double time) {
+    for (size_t i = 0; i < count; i++) {
+        double kept = sorted[i] > time ? sorted[i] : time;
+        sorted[i] = kept < sorted[i + 1] ? kept : sorted[i + 1];
+    }
 }
 
-/* Any block, one customer at a time. Behind a finite room, only those let in draw a service. */
+static double find_start(struct feed *feed, double arrival) {
+    if (!feed->plan->roster)
+        return feed->servers && feed->free_times[0] > arrival ? feed->free_times[0] : arrival;
+    double from = arrival > feed->last_start ? arrival : feed->last_start;
+    return feed->last_start = shift_find_start(&feed->shift, from, feed->free_times, feed->servers);
+}
+
+static bool is_full(const struct feed *feed, double arrival, double start) {
+    return (feed->plan->waiting_room > 0 ? feed->places[feed->oldest_place] : start) > arrival;
+}
+
+/* Without patience, places come free in the order in which they were taken. */
+static void take_place(struct feed *feed, double until) {
+    size_t room = (size_t)feed->plan->waiting_room;
+    if (feed->plan->has_patience) {
+        replace_earliest(feed->places, room, until);
+    } else {
+        feed->places[feed->oldest_place] = until;
+        feed->oldest_place = feed->oldest_place + 1 < room ? feed->oldest_place + 1 : 0;
+    }
+}
+
+static double after(const struct feed *feed, double time, double delay) {
+    return feed->plan->needs_clock ? clock_after(time, delay) : time + delay;
+}
+
+static double draw_deadline(struct feed *feed, double arrival) {
+    if (!feed->plan->has_patience)
+        return INFINITY;
+    double patience = feed->patiences[feed->patiences_used++];
+    if (patience >= 0)
+        return after(feed, arrival, patience);
+    feed->bad_time = fmin(feed->bad_time, arrival);
+    return arrival;
+}
+
+static double draw_departure(struct feed *feed, double start) {
+    double service = feed->draws.services[feed->services_used++];
+    if (event_is_delay(service))
+        return after(feed, start, service);
+    feed->bad_time = fmin(feed->bad_time, start);
+    return start;
+}
+
+/* Any block whose arrivals are filled in, one customer at a time. */
 static void serve_singly(struct feed *feed, struct block *block, size_t count) {
-    const struct recursion_queue *queue = feed->queue;
-    size_t servers = isfinite(queue->servers) ? (size_t)queue->servers : 0;
-    double clock = feed->clock, latest = 0;
+    double latest = count ? block->arrivals[count - 1] : 0;
+    feed->services_used = feed->patiences_used = 0;
     for (size_t i = 0; i < count; i++) {
-        block->arrivals[i] = clock += feed->draws.gaps[i];
-        double start = servers && feed->free_times[0] > clock ? feed->free_times[0] : clock;
-        if (feed->recent_starts && !admits(feed, clock, start)) {
+        double arrival = block->arrivals[i], start = find_start(feed, arrival);
+        if (feed->places && is_full(feed, arrival, start)) {
             block->starts[i] = block->departures[i] = LOST;
             continue;
         }
-        double service = feed->recent_starts ? draw_one(&queue->service, &feed->services)
-                                             : feed->draws.services[i];
-        if (!event_is_delay(service)) {
-            feed->bad_time = fmin(feed->bad_time, start);
-            service = 0;
+        double deadline = draw_deadline(feed, arrival);
+        if (deadline < start) {
+            block->starts[i] = deadline;
+            block->departures[i] = LOST;
+            latest = deadline > latest ? deadline : latest;
+            if (feed->places) /* it is still there for those who come at that instant */
+                take_place(feed, nextafter(deadline, INFINITY));
+            continue;
         }
+        double departure = draw_departure(feed, start);
         block->starts[i] = start;
-        block->departures[i] = start + service;
-        latest = start + service > latest ? start + service : latest;
-        if (servers)
-            replace_earliest(feed->free_times, servers, start + service);
+        block->departures[i] = departure;
+        latest = departure > latest ? departure : latest;
+        if (feed->places)
+            take_place(feed, start);
+        if (feed->plan->roster)
+            replace_first(feed->free_times, feed->servers, departure);
+        else if (feed->servers)
+            replace_earliest(feed->free_times, feed->servers, departure);
     }
-    for (size_t i = count; i < BLOCK_SIZE; i++)
-        block->arrivals[i] = block->starts[i] = block->departures[i] = INFINITY;
-    block->latest = clock > latest ? clock : latest;
-    feed->is_sorted = false; /* a sorted list is a heap, but not the other way round */
+    block->latest = latest;
 }
 
 /* Early on, a block would seldom fit between two powers of 2. */
@@ -129,45 +129,103 @@ static bool may_scan(const struct feed *feed) {
     return feed->clock > 8 * feed->span;
 }
 
-static bool may_outline(const struct feed *feed, double until) {
-    return feed->kernels->outline && feed->is_sorted && feed->queue->servers == 1 &&
-           may_scan(feed) && feed->free_times[0] + 2 * feed->span < until;
+double *feed_prepare(struct feed *feed, struct block *block, double outline_until) {
+    feed->tries_outline = feed->kernels->outline && feed->is_sorted && feed->servers == 1 &&
+                          !feed->plan->has_patience && may_scan(feed) &&
+                          feed->free_times[0] + 2 * feed->span < outline_until;
+    return feed->tries_outline ? block->outline.draws.gaps : feed->draws.gaps;
 }
 
-void feed_fill(struct feed *feed, struct block *block, double outline_until) {
-    const struct recursion_queue *queue = feed->queue;
-    bool tries_outline = may_outline(feed, outline_until);
-    struct draws *draws = tries_outline ? &block->outline.draws : &feed->draws;
-    size_t count = draw_gaps(feed, draws->gaps);
-    if (!feed->recent_starts)
-        draw_many(&queue->service, &feed->services, draws->services, BLOCK_SIZE);
-    bool is_regular = feed->is_sorted && count == BLOCK_SIZE &&
-                      are_delays(feed, queue->service.law, draws->services);
+static void top_up(struct delays *delays, double *values, size_t used) {
+    if (used < BLOCK_SIZE)
+        memmove(values, values + used, (BLOCK_SIZE - used) * sizeof *values);
+    delays_draw(delays, values + BLOCK_SIZE - used, used);
+}
 
-    double clock = block->outline.clock = feed->clock;
+static bool are_delays(const struct feed *feed, const struct delay *delay, const double *values) {
+    return delay_is_safe(delay) || feed->kernels->are_delays(values);
+}
+
+/* Whether the kernels can take the block. They work from gaps, and on all of a block, so the last
+ * is filled up with customers who take no time. */
+static bool is_regular(struct feed *feed, struct draws *draws, struct newcomers newcomers) {
+    const struct stage_plan *plan = feed->plan;
+    if (!feed->is_sorted || !are_delays(feed, &plan->service, draws->services) ||
+        (plan->has_patience && !are_delays(feed, &plan->patience, feed->patiences)))
+        return false;
+    if (!newcomers.times)
+        return true;
+    if (newcomers.count == BLOCK_SIZE)
+        return feed->kernels->find_gaps(newcomers.times, feed->clock, draws->gaps);
+    if (plan->has_patience || newcomers.count < BLOCK_SIZE / 4)
+        return false;
+    _Alignas(64) double times[BLOCK_SIZE];
+    for (size_t i = 0; i < BLOCK_SIZE; i++) {
+        times[i] = newcomers.times[i < newcomers.count ? i : newcomers.count - 1];
+        draws->services[i] = i < newcomers.count ? draws->services[i] : 0;
+    }
+    return feed->kernels->find_gaps(times, feed->clock, draws->gaps);
+}
+
+static void serve_regular(struct feed *feed, struct block *block) {
+    const struct kernels *kernels = feed->kernels;
+    if (feed->plan->has_patience)
+        feed->services_used = kernels->impatient(block, &feed->draws, feed->patiences, feed->clock,
+                                                 feed->free_times, feed->servers);
+    else if (feed->servers == 1)
+        kernels->single(block, &feed->draws, feed->clock, feed->free_times,
+                        !feed->tries_outline && may_scan(feed));
+    else
+        kernels->several(block, &feed->draws, feed->clock, feed->free_times, feed->servers);
+}
+
+/* A sorted list is a heap, but not the other way round. */
+static void serve_irregular(struct feed *feed, struct block *block, struct newcomers newcomers) {
+    double clock = feed->clock;
+    for (size_t i = 0; i < newcomers.count; i++)
+        block->arrivals[i] = newcomers.times ? newcomers.times[i] : (clock += feed->draws.gaps[i]);
+    serve_singly(feed, block, newcomers.count);
+    for (size_t i = 1; feed->is_sorted && i < feed->servers; i++)
+        for (double *time = &feed->free_times[i]; time > feed->free_times && time[-1] > *time;
+             time--) {
+            double later = time[-1];
+            time[-1] = *time;
+            *time = later;
+        }
+}
+
+void feed_fill(struct feed *feed, struct block *block, struct newcomers newcomers) {
+    struct draws *draws = feed->tries_outline ? &block->outline.draws : &feed->draws;
+    top_up(&feed->services, draws->services, feed->services_used);
+    if (feed->plan->has_patience)
+        top_up(&feed->patience, feed->patiences, feed->patiences_used);
+    feed->services_used = feed->patiences_used = BLOCK_SIZE;
+    bool takes_kernels = is_regular(feed, draws, newcomers);
+
+    double clock = block->outline.clock = feed->clock, last_arrival = 0;
     block->outline.free_time = feed->free_times[0];
-    block->is_outline = tries_outline && is_regular && feed->kernels->outline(block, &feed->clock);
+    block->is_outline = feed->tries_outline && takes_kernels && newcomers.count == BLOCK_SIZE &&
+                        feed->kernels->outline(block, &last_arrival);
     if (block->is_outline) {
         feed->free_times[0] = block->latest;
     } else {
-        if (tries_outline)
+        if (feed->tries_outline)
             feed->draws = *draws;
-        feed->clock = clock;
-        if (!is_regular)
-            serve_singly(feed, block, count);
-        else if (queue->servers == 1)
-            feed->kernels->single(block, &feed->draws, clock, feed->free_times,
-                                  !tries_outline && may_scan(feed));
+        if (takes_kernels)
+            serve_regular(feed, block);
         else
-            feed->kernels->several(block, &feed->draws, clock, feed->free_times,
-                                   (size_t)queue->servers);
-        feed->clock = block->arrivals[BLOCK_SIZE - 1];
+            serve_irregular(feed, block, newcomers);
+        for (size_t i = newcomers.count; i < BLOCK_SIZE; i++)
+            block->arrivals[i] = block->starts[i] = block->departures[i] = INFINITY;
+        last_arrival = block->arrivals[BLOCK_SIZE - 1];
     }
 
-    feed->span = feed->clock - clock;
-    feed->count += count;
+    feed->clock = last_arrival;
+    feed->span = last_arrival - clock;
     feed->last_event = block->latest > feed->last_event ? block->latest : feed->last_event;
-    if (count < BLOCK_SIZE)
+    block->count = newcomers.count;
+    block->past = block->gone = 0;
+    if (newcomers.count < BLOCK_SIZE)
         block->latest = INFINITY;
 }
 

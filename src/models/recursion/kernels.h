@@ -2,6 +2,7 @@
 #ifndef MODELS_RECURSION_KERNELS_H
 #define MODELS_RECURSION_KERNELS_H
 
+#include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -10,13 +11,33 @@ enum {
     MOST_SORTED_SERVERS = 66, /* the most that any width's `several` takes */
 };
 
-/* The start and the departure of a customer who was lost. One who never comes is at infinity. */
+/* The start and the departure of a customer who was lost, and the departure of one who gave up,
+ * whose start is when it did. What never happens is at infinity. */
 #define LOST (-1.0)
 
 struct draws {
     _Alignas(64) double gaps[BLOCK_SIZE];
     double services[BLOCK_SIZE];
 };
+
+/* Those who come to a station next. */
+struct newcomers {
+    size_t count;
+    const double *times; /* NULL for a whole block whose gaps add up to them */
+};
+
+/* Events count from `from` to before `to`, and areas up to `now`. */
+struct window {
+    double from, to, now;
+};
+
+static inline struct window window_before(double from, double now) {
+    return (struct window){from, now, now};
+}
+
+static inline struct window window_through(double from, double now) {
+    return (struct window){from, nextafter(now, INFINITY), now};
+}
 
 /* Of a whole block's customers. */
 struct block_totals {
@@ -40,6 +61,10 @@ struct block {
     };
     bool is_outline;
     double latest; /* of all its times */
+    size_t count;
+    size_t past;     /* so many of the first left before the present window */
+    size_t gone;     /* so many of the first are known to be out of service */
+    double *entries; /* in a line of stations, when each came to the first */
     struct block *next;
 };
 
@@ -50,22 +75,29 @@ enum block_sum {
     SUM_STARTED,
     SUM_WAITED,
     SUM_DEPARTED,
+    SUM_ABANDONED,
     SUM_WAIT,
     SUM_RESPONSE,
     SUM_QUEUE_AREA,
     SUM_BUSY_AREA,
+    SUM_JOURNEY, /* not the kernels' */
     SUM_COUNT
 };
 
 struct kernels {
     /* Whether all BLOCK_SIZE values are finite and not negative. */
     bool (*are_delays)(const double *values);
-    /* Both fill in the block after an arrival at `clock`, and update the servers' free times, which
-     * are sorted and padded with infinity to MOST_SORTED_SERVERS. */
+    /* The gaps between the times, after one at `clock`. False unless they add up to them again. */
+    bool (*find_gaps)(const double *times, double clock, double *gaps);
+    /* These three fill in the block after an arrival at `clock`, and update the servers' free
+     * times, which are sorted and padded with infinity to MOST_SORTED_SERVERS. */
     void (*single)(struct block *, const struct draws *, double clock, double *free_time,
                    bool may_scan);
     void (*several)(struct block *, const struct draws *, double clock, double *free_times,
                     size_t servers);
+    /* Only those who stay take a service time. It returns their number. */
+    size_t (*impatient)(struct block *, const struct draws *, const double *patiences, double clock,
+                        double *free_times, size_t servers);
     size_t most_servers;
     /* Completes an outline from its draws, clock and free time, and gives its last arrival. False
      * where only `single` would be exact. NULL where the vectors are too narrow to gain by it. */
@@ -74,7 +106,7 @@ struct kernels {
     /* For a block that loses nobody. */
     struct block_totals (*total)(const struct block *);
     /* Adds what lies in the window to `sums`. */
-    void (*add_clipped)(const struct block *, double from, double to, double *sums);
+    void (*add_clipped)(const struct block *, struct window, double *sums);
     /* later[i] - earlier[i] for the whole block. */
     void (*subtract)(const double *later, const double *earlier, double *differences);
 };

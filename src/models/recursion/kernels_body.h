@@ -6,11 +6,14 @@
 #if WIDTH == 8
 #define LAST(x) SHUFFLE(x, x, 7, 7, 7, 7, 7, 7, 7, 7)
 #define DOWN(x, above) SHUFFLE(x, above, 1, 2, 3, 4, 5, 6, 7, 8)
+#define UP(below, x) SHUFFLE(below, x, 7, 8, 9, 10, 11, 12, 13, 14)
 #elif WIDTH == 4
 #define LAST(x) SHUFFLE(x, x, 3, 3, 3, 3)
 #define DOWN(x, above) SHUFFLE(x, above, 1, 2, 3, 4)
+#define UP(below, x) SHUFFLE(below, x, 3, 4, 5, 6)
 #else
 #define DOWN(x, above) SHUFFLE(x, above, 1, 2)
+#define UP(below, x) SHUFFLE(below, x, 1, 2)
 #endif
 
 enum {
@@ -51,6 +54,17 @@ static bool are_delays(const double *values) {
     return !lanes_any(signs);
 }
 
+static bool find_gaps(const double *times, double clock, double *gaps) {
+    words wrong = {0};
+    for (size_t i = 0; i < BLOCK_SIZE; i += WIDTH) {
+        reals time = lanes_load(times + i);
+        reals before = i ? lanes_load(times + i - 1) : UP(lanes_all(clock), time);
+        lanes_store(gaps + i, time - before);
+        wrong |= (words)(before + (time - before) != time) | (words)(time < before);
+    }
+    return !lanes_any(wrong);
+}
+
 static void single(struct block *block, const struct draws *draws, double clock, double *free_time,
                    bool may_scan) {
     double freed = *free_time;
@@ -70,9 +84,11 @@ static void single(struct block *block, const struct draws *draws, double clock,
 
 /* The earliest free time goes, and the departure d takes its sorted place without a branch:
  * free[i] = min(max(free[i], d), free[i + 1]). The first two, on which the next customer waits, are
- * kept out of the vectors. */
-LANES_INLINE void serve_sorted(struct block *block, const struct draws *draws, double clock,
-                               double *free_times, size_t vectors) {
+ * kept out of the vectors. `patiences` may be NULL. */
+LANES_INLINE size_t serve_sorted(struct block *block, const struct draws *draws,
+                                 const double *patiences, double clock, double *free_times,
+                                 size_t vectors) {
+    size_t served = 0;
     double first = free_times[0], second = free_times[1];
     reals rest[MOST_VECTORS + 1];
     for (size_t v = 0; v < vectors; v++)
@@ -80,7 +96,12 @@ LANES_INLINE void serve_sorted(struct block *block, const struct draws *draws, d
     rest[vectors] = lanes_all(INFINITY);
     for (size_t i = 0; i < BLOCK_SIZE; i++) {
         block->arrivals[i] = clock += draws->gaps[i];
-        double start = later(clock, first), departure = start + draws->services[i];
+        if (patiences && clock + patiences[i] < first) {
+            block->starts[i] = clock + patiences[i];
+            block->departures[i] = LOST;
+            continue;
+        }
+        double start = later(clock, first), departure = start + draws->services[served++];
         block->starts[i] = start;
         block->departures[i] = departure;
         first = earlier(departure, second);
@@ -94,6 +115,19 @@ LANES_INLINE void serve_sorted(struct block *block, const struct draws *draws, d
     free_times[1] = second;
     for (size_t v = 0; v < vectors; v++)
         lanes_store(free_times + 2 + v * WIDTH, rest[v]);
+    return served;
+}
+
+LANES_INLINE size_t serve_many(struct block *block, const struct draws *draws,
+                               const double *patiences, double clock, double *free_times,
+                               size_t servers) {
+    if (servers <= 2 + WIDTH)
+        return serve_sorted(block, draws, patiences, clock, free_times, 1);
+    if (servers <= 2 + 2 * WIDTH)
+        return serve_sorted(block, draws, patiences, clock, free_times, 2);
+    if (servers <= 2 + 4 * WIDTH)
+        return serve_sorted(block, draws, patiences, clock, free_times, 4);
+    return serve_sorted(block, draws, patiences, clock, free_times, MOST_VECTORS);
 }
 
 /* The same for up to four servers, all kept out of the vectors. */
@@ -118,15 +152,17 @@ static void several(struct block *block, const struct draws *draws, double clock
                     double *free_times, size_t servers) {
     if (servers <= 4)
         serve_few(block, draws, clock, free_times);
-    else if (servers <= 2 + WIDTH)
-        serve_sorted(block, draws, clock, free_times, 1);
-    else if (servers <= 2 + 2 * WIDTH)
-        serve_sorted(block, draws, clock, free_times, 2);
-    else if (servers <= 2 + 4 * WIDTH)
-        serve_sorted(block, draws, clock, free_times, 4);
     else
-        serve_sorted(block, draws, clock, free_times, MOST_VECTORS);
+        serve_many(block, draws, NULL, clock, free_times, servers);
     block->latest = free_times[servers - 1];
+}
+
+__attribute__((nonnull)) static size_t impatient(struct block *block, const struct draws *draws,
+                                                 const double *patiences, double clock,
+                                                 double *free_times, size_t servers) {
+    size_t served = serve_many(block, draws, patiences, clock, free_times, servers);
+    block->latest = free_times[servers - 1];
+    return served;
 }
 
 static struct block_totals total(const struct block *block) {
@@ -155,30 +191,34 @@ LANES_INLINE reals overlap(reals begin, reals end, reals from, reals to) {
     return lanes_max(lanes_min(end, to) - lanes_max(begin, from), (reals){0});
 }
 
-static void add_clipped(const struct block *block, double from_time, double to_time, double *sums) {
-    const reals from = lanes_all(from_time), to = lanes_all(to_time), one = lanes_all(1);
-    double lanes[SUM_COUNT][LANES];
+static void add_clipped(const struct block *block, struct window window, double *sums) {
+    const reals from = lanes_all(window.from), to = lanes_all(window.to);
+    const reals now = lanes_all(window.now), one = lanes_all(1);
+    double lanes[SUM_JOURNEY][LANES];
     for (size_t part = 0; part < PARTS; part++) {
-        reals sum[SUM_COUNT] = {{0}};
-        for (size_t i = part * WIDTH; i < BLOCK_SIZE && block->arrivals[i] < to_time; i += LANES) {
+        reals sum[SUM_JOURNEY] = {{0}};
+        for (size_t i = block->past / LANES * LANES + part * WIDTH;
+             i < BLOCK_SIZE && block->arrivals[i] < window.to; i += LANES) {
             reals arrival = lanes_load(block->arrivals + i), start = lanes_load(block->starts + i);
             reals departure = lanes_load(block->departures + i);
-            words arrived = within(arrival, from, to), started = within(start, from, to);
+            words arrived = within(arrival, from, to), left_line = within(start, from, to);
+            words gave_up = (words)(departure < 0), started = left_line & ~gave_up;
             words departed = within(departure, from, to);
             sum[SUM_ARRIVED] += LANES_WHERE(arrived, one);
             sum[SUM_LOST] += LANES_WHERE(arrived & (words)(start < 0), one);
             sum[SUM_STARTED] += LANES_WHERE(started, one);
             sum[SUM_WAITED] += LANES_WHERE(started & (words)(start > arrival), one);
             sum[SUM_DEPARTED] += LANES_WHERE(departed, one);
+            sum[SUM_ABANDONED] += LANES_WHERE(left_line & gave_up, one);
             sum[SUM_WAIT] += LANES_WHERE(started, start - arrival);
             sum[SUM_RESPONSE] += LANES_WHERE(departed, departure - arrival);
-            sum[SUM_QUEUE_AREA] += overlap(arrival, start, from, to);
-            sum[SUM_BUSY_AREA] += overlap(start, departure, from, to);
+            sum[SUM_QUEUE_AREA] += overlap(arrival, start, from, now);
+            sum[SUM_BUSY_AREA] += overlap(start, departure, from, now);
         }
-        for (size_t s = 0; s < SUM_COUNT; s++)
+        for (size_t s = 0; s < SUM_JOURNEY; s++)
             lanes_store(lanes[s] + part * WIDTH, sum[s]);
     }
-    for (size_t s = 0; s < SUM_COUNT; s++)
+    for (size_t s = 0; s < SUM_JOURNEY; s++)
         sums[s] += total_of(lanes[s]);
 }
 
@@ -188,8 +228,10 @@ static void subtract(const double *ends, const double *beginnings, double *diffe
 }
 
 const struct kernels KERNELS = {.are_delays = are_delays,
+                                .find_gaps = find_gaps,
                                 .single = single,
                                 .several = several,
+                                .impatient = impatient,
                                 .most_servers = 2 + MOST_VECTORS * WIDTH,
 #if WIDTH > 2
                                 .outline = outline,

@@ -1,180 +1,123 @@
-/* Blocks stay in a line from when their times are worked out until all their customers have left.
- * They are added up only then, in order, or at a data collection, so the sums do not depend on
- * where advance() was asked to stop. */
 #include "models/recursion/recursion.h"
 
-#include <math.h>
-#include <string.h>
-
-#include "models/recursion/feed.h"
+#include "base/vector_level.h"
+#include "models/recursion/cutoff.h"
+#include "models/recursion/source.h"
 
 enum {
-    MOST_PLACES = 1 << 20,
     /* Just past what the event routines refuse to hold. */
-    MOST_BLOCKS = 10000000 / BLOCK_SIZE + 4,
-};
-
-enum reading {
-    QUEUE_LENGTH,
-    IN_SYSTEM,
-    UTILIZATION,
-    WAIT,
-    WAIT_PROBABILITY,
-    RESPONSE_TIME,
-    THROUGHPUT,
-    LOSS_PROBABILITY,
-    READING_COUNT
-};
-
-static const char *const READING_NAMES[READING_COUNT] = {
-    "queue_length",     "in_system",     "utilization", "wait",
-    "wait_probability", "response_time", "throughput",  "loss_probability"};
-
-struct queue_model {
-    struct model model;
-    const struct model *routines;
-    struct recursion_queue queue;
-    enum reading readings[READING_COUNT]; /* for each metric */
+    MOST_BLOCKS = 10000000 / BLOCK_SIZE + 1,
+    SPARE_BLOCKS = 3, /* for each stage */
 };
 
 struct recursion {
     struct simulation simulation;
-    const struct queue_model *model;
+    const struct recursion_plan *plan;
     struct setup setup;
-    struct feed *feed;
-    struct block *first, *last, *unused;
-    size_t block_count;
+    struct block_source *source;
+    struct stage *stages, *last_stage;
+    struct block_stock stock;
+    struct duty duty;
     double window_start;
-    bool is_counted; /* `events` is exact, and not an estimate from the blocks made */
-    bool has_ended;  /* every event has run, even those of the present instant */
-    double window[SUM_COUNT], earlier[SUM_COUNT]; /* of this window so far; of those before it */
-    double counts[SUM_COUNT];                     /* from time 0 to now, while `is_counted` */
-    struct observer *waits, *responses;
+    double closing;   /* the time of that event; infinity for none */
+    bool is_counted;  /* `events` is exact, and not an estimate from the blocks made */
+    bool has_ended;   /* the events of the present instant have run too */
+    size_t uncounted; /* blocks made since the last look at `max_events` */
+    double *borrowed; /* for each share, in a steady state */
     struct simulation *replay;
 };
 
+static struct stage *stage_of(const struct recursion *run, const struct gauge *gauge) {
+    return gauge->subject == SUBJECT_SYSTEM ? run->last_stage
+                                            : &run->stages[run->plan->stage_of[gauge->index]];
+}
+
 static struct simulation *create(const struct model *model, const struct setup *setup) {
-    struct recursion *run = ARENA_NEW(setup->arena, struct recursion, 1);
-    run->model = (const struct queue_model *)model;
+    const struct recursion_plan *plan = (const struct recursion_plan *)model;
+    struct arena *arena = setup->arena;
+    enum vector_level level = vector_level();
+    const struct kernels *kernels = VECTOR_CHOOSE(kernels, level);
+    struct recursion *run = ARENA_NEW(arena, struct recursion, 1);
+    run->plan = plan;
     run->setup = *setup;
-    run->feed = arena_allocate_raw(setup->arena, sizeof *run->feed);
-    feed_start(run->feed, &run->model->queue, setup);
+    run->stock = (struct block_stock){.has_entries = plan->stage_count > 1, .arena = arena};
+    run->borrowed = ARENA_NEW(arena, double, model->metric_count);
+    run->source = arena_allocate_raw(arena, sizeof *run->source);
+    source_start(run->source, &plan->source, kernels, setup);
+    run->stages = ARENA_NEW(arena, struct stage, plan->stage_count);
+    for (size_t s = 0; s < plan->stage_count; s++) {
+        run->last_stage = &run->stages[s];
+        run->last_stage->feed = arena_allocate_raw(arena, sizeof(struct feed));
+        feed_start(run->last_stage->feed, &plan->stages[s], kernels, setup);
+    }
+    run->last_stage->ends_journeys = plan->stage_count > 1;
+    run->closing = plan->source.arrivals->closing_time;
+    run->duty.shift.end = INFINITY;
+    if (plan->stages->roster)
+        duty_start(&run->duty, plan->stages->roster, arena);
     for (size_t m = 0; m < model->metric_count; m++) {
-        if (run->model->readings[m] == WAIT)
-            run->waits = setup->observers[m];
-        if (run->model->readings[m] == RESPONSE_TIME)
-            run->responses = setup->observers[m];
+        const struct gauge *gauge = &plan->network->gauges.items[m];
+        struct stage *stage = stage_of(run, gauge);
+        if (gauge->measure == MEASURE_WAIT)
+            stage->waits = setup->observers[m];
+        if (gauge->measure == MEASURE_RESPONSE_TIME)
+            *(gauge->subject == SUBJECT_SYSTEM ? &stage->journeys : &stage->responses) =
+                setup->observers[m];
     }
     return &run->simulation;
 }
 
-static void observe(const struct recursion *run, struct observer *observer,
-                    const struct block *block, const double *times, bool is_whole, double to) {
-    _Alignas(64) double values[BLOCK_SIZE];
-    size_t count = is_whole ? BLOCK_SIZE : 0;
-    if (is_whole)
-        run->feed->kernels->subtract(times, block->arrivals, values);
-    for (size_t i = 0; !is_whole && i < BLOCK_SIZE; i++)
-        if (times[i] >= run->window_start && times[i] < to)
-            values[count++] = times[i] - block->arrivals[i];
-    observer_add_block(observer, values, count);
+static void take_from_source(struct recursion *run, double time) {
+    struct stage *stage = run->stages;
+    struct block *block = stage_append(stage, &run->stock);
+    bool needs_times = stage->responses || stage->journeys || stage != run->last_stage;
+    double *gaps = feed_prepare(stage->feed, block, needs_times ? 0 : time);
+    feed_fill(stage->feed, block, source_next(run->source, stage->feed->clock, gaps));
+    if (block->entries)
+        memcpy(block->entries, block->arrivals, sizeof block->arrivals);
+    run->uncounted++;
 }
 
-static void add_whole(struct block_totals totals, double *sums) {
-    sums[SUM_ARRIVED] += BLOCK_SIZE;
-    sums[SUM_STARTED] += BLOCK_SIZE;
-    sums[SUM_WAITED] += totals.waited;
-    sums[SUM_DEPARTED] += BLOCK_SIZE;
-    sums[SUM_WAIT] += totals.wait;
-    sums[SUM_RESPONSE] += totals.wait + totals.service;
-    sums[SUM_QUEUE_AREA] += totals.wait;
-    sums[SUM_BUSY_AREA] += totals.service;
-}
-
-/* An outline comes here only if it lies inside the window. */
-static void add_block(struct recursion *run, const struct block *block, double to) {
-    if (block->is_outline) {
-        add_whole(block->outline.totals, run->window);
-        if (run->waits)
-            observer_add_block(run->waits, block->outline.waits, BLOCK_SIZE);
-        return;
-    }
-    bool is_whole =
-        block->arrivals[0] >= run->window_start && block->latest < to && !run->feed->recent_starts;
-    if (is_whole)
-        add_whole(run->feed->kernels->total(block), run->window);
-    else
-        run->feed->kernels->add_clipped(block, run->window_start, to, run->window);
-    if (run->waits)
-        observe(run, run->waits, block, block->starts, is_whole, to);
-    if (run->responses)
-        observe(run, run->responses, block, block->departures, is_whole, to);
-}
-
-static void retire_blocks(struct recursion *run, double time) {
-    while (run->first && run->first->latest < time) {
-        struct block *block = run->first;
-        add_block(run, block, time);
-        run->first = block->next;
-        block->next = run->unused;
-        run->unused = block;
-        run->block_count--;
-    }
-}
-
-static void append_block(struct recursion *run, double time) {
-    struct block *block = run->unused;
-    if (block)
-        run->unused = block->next;
-    else
-        block = arena_allocate_raw(run->setup.arena, sizeof *block);
-    feed_fill(run->feed, block, run->responses ? 0 : time);
-    block->next = NULL;
-    *(run->first ? &run->last->next : &run->first) = block;
-    run->last = block;
-    run->block_count++;
-}
-
-static double window_end(const struct recursion *run) {
-    return run->has_ended ? INFINITY : run->simulation.now;
-}
-
-/* Whether all its customers have come by one time, and none starts before another. Most of a long
- * line is so, and has no event between them. */
-static bool only_waits(const struct block *block, double from, double to) {
-    return block->arrivals[BLOCK_SIZE - 1] < from && block->starts[0] >= to;
-}
-
-/* It leaves no outline in the line, and comes before anything else that looks at the line. */
-static void count_up(struct recursion *run) {
-    if (run->is_counted)
-        return;
-    double *counts = run->counts;
-    for (size_t s = 0; s < SUM_COUNT; s++)
-        counts[s] = run->earlier[s] + run->window[s];
-    for (struct block *block = run->first; block; block = block->next) {
-        feed_complete(run->feed, block);
-        if (!only_waits(block, run->window_start, window_end(run)))
-            run->feed->kernels->add_clipped(block, run->window_start, window_end(run), counts);
-    }
-    double arrivals = fmax(counts[SUM_ARRIVED] - (double)run->model->queue.initial_customers, 0);
-    run->simulation.events = (uint64_t)(arrivals + counts[SUM_STARTED] + counts[SUM_DEPARTED]);
-    run->is_counted = true;
-}
-
-static double first_time_from(const struct recursion *run, double time) {
-    double first = INFINITY;
-    for (const struct block *block = run->first; block; block = block->next) {
-        if (only_waits(block, time, first))
-            continue;
-        for (size_t i = 0; block->latest >= time && i < BLOCK_SIZE; i++) {
-            if (block->arrivals[i] >= time)
-                return block->arrivals[i] < first ? block->arrivals[i] : first;
-            if (block->departures[i] >= time && block->departures[i] < first)
-                first = block->departures[i];
+/* Each station gets no more than it needs by then, so that a long line waits in one place. */
+static void send_down(struct recursion *run, double time) {
+    for (struct stage *stage = run->stages; stage < run->last_stage; stage++)
+        for (; stage->unsent && stage->unsent->departures[0] <= time;
+             stage->unsent = stage->unsent->next) {
+            struct block *block = stage_append(stage + 1, &run->stock);
+            feed_prepare(stage[1].feed, block, 0);
+            feed_fill(stage[1].feed, block,
+                      (struct newcomers){stage->unsent->count, stage->unsent->departures});
+            memcpy(block->entries, stage->unsent->entries, sizeof block->arrivals);
         }
-    }
-    return first;
+}
+
+/* Those that are in the stages' counts, or else in the blocks that have been retired. */
+static uint64_t sum_events(const struct recursion *run, bool is_counted) {
+    const struct stage *first = run->stages;
+    double arrived = is_counted ? first->counts[SUM_ARRIVED]
+                                : first->earlier[SUM_ARRIVED] + first->window[SUM_ARRIVED];
+    double events = fmax(arrived - (double)run->plan->source.initial_customers, 0);
+    for (const struct stage *stage = first; stage <= run->last_stage; stage++)
+        events += is_counted ? stage_events(stage->counts)
+                             : stage_events(stage->earlier) + stage_events(stage->window);
+    return (uint64_t)events + run->duty.changes;
+}
+
+static uint64_t count_events(struct recursion *run, struct window window) {
+    for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+        stage_count(stage, window);
+    return sum_events(run, true) + (run->closing < window.to);
+}
+
+static struct window present_window(const struct recursion *run) {
+    return run->has_ended ? window_through(run->window_start, run->simulation.now)
+                          : window_before(run->window_start, run->simulation.now);
+}
+
+static void count_up(struct recursion *run) {
+    if (!run->is_counted)
+        run->simulation.events = count_events(run, present_window(run));
+    run->is_counted = true;
 }
 
 struct replay {
@@ -185,7 +128,7 @@ struct replay {
 static void replay_unguarded(void *context) {
     const struct replay *replay = context;
     struct recursion *run = replay->run;
-    const struct model *routines = run->model->routines;
+    const struct model *routines = &run->plan->network->model;
     struct setup setup = run->setup;
     setup.observers = ARENA_NEW(setup.arena, struct observer *, routines->metric_count);
     run->replay = routines->engine->create(routines, &setup);
@@ -205,91 +148,211 @@ static _Noreturn void fail_as_the_routines_do(struct recursion *run, double time
     failure_pass_on(failure);
 }
 
+static double bad_time(const struct recursion *run) {
+    double time = run->source->bad_time;
+    for (const struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+        time = stage->feed->bad_time < time ? stage->feed->bad_time : time;
+    return time;
+}
+
+/* The time of the last event, if that is known and ends the run; otherwise infinity. */
+static double empty_time(const struct recursion *run, double time) {
+    if (isfinite(run->stages->feed->clock) || !(run->plan->network->ends_when_empty || isinf(time)))
+        return INFINITY;
+    if (run->source->count == 0 && isinf(run->closing))
+        return isinf(time) && !run->plan->stages->roster ? 0 : run->duty.shift.end;
+    double last = isinf(run->closing) ? run->window_start : fmax(run->closing, run->window_start);
+    for (const struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+        last = fmax(last, stage->feed->last_event);
+    return last;
+}
+
+static bool is_crowded(const struct recursion *run) {
+    return run->stock.in_use > MOST_BLOCKS + SPARE_BLOCKS * run->plan->stage_count;
+}
+
+/* Retires the blocks that it can, or is false if `max_events` ends the run within the window. Near
+ * that limit the events must be counted first, which a long line makes costly, and so rarer. */
+static bool settle(struct recursion *run, struct window window, bool is_last, bool more_are_due) {
+    uint64_t most = run->plan->max_events;
+    uint64_t retired = most ? sum_events(run, false) + (run->closing < window.from) : 0;
+    if (most && retired + 1 + 3 * BLOCK_SIZE * run->stock.in_use >= most) {
+        if (!is_last && run->uncounted <= run->stock.in_use / 8 && !is_crowded(run))
+            return true;
+        run->uncounted = 0;
+        if (count_events(run, window) + more_are_due > most) {
+            run->simulation.now = cutoff_make(run->plan, run->stages, &run->closing, window,
+                                              most - retired, run->setup.arena);
+            run->has_ended = true;
+            count_up(run);
+            return false;
+        }
+    }
+    for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+        stage_retire(stage, &run->stock, window);
+    return true;
+}
+
+/* False if it meets the limit on events first. */
+static bool change_shifts(struct recursion *run, double before, uint64_t event_limit) {
+    for (; run->duty.shift.end < before; run->simulation.events++) {
+        if (run->simulation.events >= event_limit) {
+            run->simulation.now = run->duty.shift.end;
+            return false;
+        }
+        duty_change(&run->duty, run->stages->first);
+    }
+    return true;
+}
+
+/* Until they are counted. It stays below `max_events`, at which the driver would stop the run. */
+static void estimate_events(struct recursion *run) {
+    uint64_t each = run->stages->feed->clock > 0 ? 1 + 2 * run->plan->stage_count : 1;
+    uint64_t events = run->simulation.events + each * BLOCK_SIZE;
+    if (run->plan->max_events && events >= run->plan->max_events)
+        events = run->simulation.events + (run->simulation.events + 1 < run->plan->max_events);
+    run->simulation.events = events;
+}
+
+static enum halt stop_at(struct recursion *run, double time, bool is_empty) {
+    struct simulation *simulation = &run->simulation;
+    run->has_ended = is_empty;
+    simulation->now = time;
+    count_up(run);
+    simulation->next_time =
+        fmin(run->duty.shift.end, run->closing >= time ? run->closing : INFINITY);
+    for (const struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+        simulation->next_time = stage_next_time(stage, time, simulation->next_time);
+    if (!is_empty)
+        return HALT_TIME;
+    return run->plan->network->until && simulation->events ? HALT_UNTIL : HALT_EMPTY;
+}
+
 static enum halt advance(struct simulation *simulation, double time, uint64_t event_limit) {
     struct recursion *run = (struct recursion *)simulation;
-    struct feed *feed = run->feed;
+    const struct feed *front = run->stages->feed;
+    if (run->is_counted && simulation->events == run->plan->max_events && run->plan->max_events)
+        return simulation->next_time < time
+                   ? HALT_EVENTS
+                   : stop_at(run, isinf(time) ? simulation->now : time, isinf(time));
     run->is_counted = false;
-    while (feed->clock < time && feed->clock <= feed->bad_time) {
-        if (run->block_count > MOST_BLOCKS)
-            fail_as_the_routines_do(run, feed->clock);
+    for (;; take_from_source(run, time), estimate_events(run)) {
+        /* All events before `known` are in the blocks. */
+        double known = front->clock < time ? front->clock : time;
+        send_down(run, known);
+        double bad = bad_time(run), empty = empty_time(run, time);
+        bool fails = bad < known, is_empty = !fails && empty < time;
+        bool is_last = fails || known == time;
+        struct window window = is_empty ? window_through(run->window_start, empty)
+                                        : window_before(run->window_start, fails ? bad : known);
+        if (!change_shifts(run, window.to, event_limit) ||
+            !settle(run, window, is_last, fails || !is_last))
+            return HALT_EVENTS;
+        if (fails || is_crowded(run))
+            fail_as_the_routines_do(run, fails ? bad : known);
+        if (is_last)
+            return stop_at(run, is_empty ? empty : time, is_empty);
         if (simulation->events >= event_limit) {
-            simulation->now = fmax(simulation->now, feed->clock);
+            simulation->now = fmax(simulation->now, known);
             return HALT_EVENTS;
         }
-        append_block(run, time);
-        simulation->events += (feed->clock > 0 ? 3 : 1) * BLOCK_SIZE; /* until they are counted */
-        retire_blocks(run, feed->clock < time ? feed->clock : time);
     }
-    if (feed->bad_time < time)
-        fail_as_the_routines_do(run, feed->bad_time);
-    run->has_ended = isinf(time);
-    simulation->now = run->has_ended ? fmax(simulation->now, feed->last_event) : time;
-    retire_blocks(run, time);
-    count_up(run);
-    simulation->next_time = first_time_from(run, time);
-    return run->has_ended ? HALT_EMPTY : HALT_TIME;
+}
+
+/* Those whose fate is open: for giving up at the station, or for the system as a whole. */
+static double undecided(const double *sums, bool is_system) {
+    return sums[SUM_ARRIVED] - sums[SUM_LOST] - sums[SUM_ABANDONED] -
+           sums[is_system ? SUM_DEPARTED : SUM_STARTED];
+}
+
+static struct total read_abandoned(struct recursion *run, const struct stage *stage, size_t metric,
+                                   bool is_system) {
+    struct total share = {stage->window[SUM_ABANDONED], stage->window[SUM_ARRIVED]};
+    if (run->plan->network->is_stationary) {
+        double weight = share.weight - run->borrowed[metric];
+        share.weight = fmax(weight, share.sum);
+        run->borrowed[metric] = share.weight - weight;
+    } else {
+        share.weight += undecided(stage->earlier, is_system) -
+                        (run->simulation.is_last_stretch ? 0 : undecided(stage->counts, is_system));
+    }
+    return share;
+}
+
+static struct total read_metric(struct recursion *run, size_t metric, double length) {
+    const struct gauge *gauge = &run->plan->network->gauges.items[metric];
+    const struct stage *own = stage_of(run, gauge);
+    const struct stage_plan *plan = own->feed->plan;
+    const double *sums = own->window;
+    bool is_system = gauge->subject == SUBJECT_SYSTEM;
+    double area = 0;
+    switch (gauge->measure) {
+    case MEASURE_QUEUE_LENGTH:
+        return (struct total){sums[SUM_QUEUE_AREA], length};
+    case MEASURE_IN_SYSTEM:
+        for (const struct stage *stage = is_system ? run->stages : own; stage <= own; stage++)
+            area += stage->window[SUM_QUEUE_AREA] + stage->window[SUM_BUSY_AREA];
+        return (struct total){area, length};
+    case MEASURE_UTILIZATION:
+        return (struct total){sums[SUM_BUSY_AREA], plan->roster
+                                                       ? run->duty.rostered + run->duty.overtime
+                                                       : length * plan->servers};
+    case MEASURE_OVERTIME:
+        return (struct total){run->duty.overtime, length};
+    case MEASURE_WAIT:
+        return (struct total){sums[SUM_WAIT], sums[SUM_STARTED]};
+    case MEASURE_WAIT_PROBABILITY:
+        return (struct total){sums[SUM_WAITED], sums[SUM_STARTED]};
+    case MEASURE_RESPONSE_TIME:
+        return (struct total){sums[is_system && own->ends_journeys ? SUM_JOURNEY : SUM_RESPONSE],
+                              sums[SUM_DEPARTED]};
+    case MEASURE_THROUGHPUT:
+        return (struct total){sums[SUM_DEPARTED], length};
+    case MEASURE_ABANDON_PROBABILITY:
+        return read_abandoned(run, own, metric, is_system);
+    default:
+        return (struct total){sums[SUM_LOST], sums[SUM_ARRIVED]};
+    }
 }
 
 static void collect(struct simulation *simulation, struct total *totals) {
     struct recursion *run = (struct recursion *)simulation;
     count_up(run);
-    for (const struct block *block = run->first; block; block = block->next)
-        add_block(run, block, window_end(run));
-    const double *sums = run->window, length = simulation->now - run->window_start;
-    const struct total readings[READING_COUNT] = {
-        [QUEUE_LENGTH] = {sums[SUM_QUEUE_AREA], length},
-        [IN_SYSTEM] = {sums[SUM_QUEUE_AREA] + sums[SUM_BUSY_AREA], length},
-        [UTILIZATION] = {sums[SUM_BUSY_AREA], length * run->model->queue.servers},
-        [WAIT] = {sums[SUM_WAIT], sums[SUM_STARTED]},
-        [WAIT_PROBABILITY] = {sums[SUM_WAITED], sums[SUM_STARTED]},
-        [RESPONSE_TIME] = {sums[SUM_RESPONSE], sums[SUM_DEPARTED]},
-        [THROUGHPUT] = {sums[SUM_DEPARTED], length},
-        [LOSS_PROBABILITY] = {sums[SUM_LOST], sums[SUM_ARRIVED]},
-    };
-    for (size_t m = 0; m < run->model->model.metric_count; m++)
-        totals[m] = readings[run->model->readings[m]];
-    for (size_t s = 0; s < SUM_COUNT; s++) {
-        run->earlier[s] += run->window[s];
-        run->window[s] = 0;
-    }
+    for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+        stage_add_rest(stage, present_window(run));
+    duty_add_up(&run->duty, simulation->now);
+    for (size_t m = 0; m < run->plan->model.metric_count; m++)
+        totals[m] = read_metric(run, m, simulation->now - run->window_start);
+    for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+        stage_turn(stage, simulation->now);
+    run->duty.rostered = run->duty.overtime = 0;
     run->window_start = simulation->now;
+    /* Another collection must not find the last instant's events again. */
+    for (struct stage *stage = run->stages; run->has_ended && stage <= run->last_stage; stage++)
+        stage->first = NULL;
 }
 
 static void account(struct simulation *simulation, double *accounts) {
     struct recursion *run = (struct recursion *)simulation;
-    const double *counts = run->counts;
+    const double *counts = run->last_stage->counts;
     count_up(run);
     memset(accounts, 0, ACCOUNT_COUNT * sizeof *accounts);
-    accounts[ACCOUNT_ARRIVED] = counts[SUM_ARRIVED];
+    accounts[ACCOUNT_ARRIVED] = run->stages->counts[SUM_ARRIVED];
     accounts[ACCOUNT_SERVED] = counts[SUM_DEPARTED];
     accounts[ACCOUNT_LOST] = counts[SUM_LOST];
-    accounts[ACCOUNT_INSIDE] = counts[SUM_ARRIVED] - counts[SUM_DEPARTED] - counts[SUM_LOST];
+    accounts[ACCOUNT_ABANDONED] = counts[SUM_ABANDONED];
+    accounts[ACCOUNT_INSIDE] =
+        accounts[ACCOUNT_ARRIVED] - counts[SUM_DEPARTED] - counts[SUM_LOST] - counts[SUM_ABANDONED];
 }
 
 static const char *event_name(const struct simulation *simulation) {
     const struct recursion *run = (const struct recursion *)simulation;
-    return run->replay ? run->model->routines->engine->event_name(run->replay) : NULL;
+    return run->replay ? run->plan->network->model.engine->event_name(run->replay) : NULL;
 }
 
-static const struct engine ENGINE = {"recursion", create,     advance, collect,
-                                     account,     event_name, NULL};
-
-const struct model *recursion_choose(const struct recursion_queue *queue,
-                                     const struct model *routines, const struct binding *binding) {
-    bool is_large = (isfinite(queue->servers) && queue->servers > MOST_PLACES) ||
-                    (isfinite(queue->waiting_room) && queue->waiting_room > MOST_PLACES);
-    bool is_endless =
-        !queue->interarrival.law && queue->interarrival.constant == 0 && isinf(queue->max_arrivals);
-    if (is_endless || binding->until || binding->event_routines || is_large || queue->servers < 1 ||
-        routines->metric_count > READING_COUNT)
-        return routines;
-    struct queue_model *model = ARENA_NEW(binding->arena, struct queue_model, 1);
-    *model = (struct queue_model){.model = *routines, .routines = routines, .queue = *queue};
-    model->model.engine = &ENGINE;
-    model->model.event_cost = queue->servers <= MOST_SORTED_SERVERS ? 0.1 : 0.3;
-    for (size_t m = 0; m < routines->metric_count; m++)
-        while (strcmp(routines->metrics[m].name, READING_NAMES[model->readings[m]]) != 0)
-            if (++model->readings[m] == READING_COUNT)
-                return routines;
-    return &model->model;
-}
+const struct engine recursion_engine = {.name = "recursion",
+                                        .create = create,
+                                        .advance = advance,
+                                        .collect = collect,
+                                        .account = account,
+                                        .event_name = event_name};

@@ -1,49 +1,47 @@
-/* The engine "recursion": a first-in-first-out queue without an event list.
+/* The engine "recursion": first-in-first-out queues without an event list.
  *
  *     start = max(arrival, the earliest time at which a server is free)
  *     departure = start + service
  *
- * It stands in for the event routines of the same queue, on the same streams. Every arrival, start
- * and departure falls at the very same double, so all counts agree exactly and all sums to
- * rounding. For that it relies on these rules of the event routines:
+ * One whose start would come after its patience ends has given up instead. In a line, a station's
+ * departures are the next one's arrivals.
  *
- * - An arrival draws the next gap and schedules `now + gap`. A start draws the service and
- *   schedules `now + service`. An arrival trace that runs out ends the source.
- * - Each admitted customer has three events: arrival, begin_service and end_service. A lost one has
- *   its arrival. Initial customers count as arrived at time 0, and have no arrival event.
- * - At one instant, begin_service runs first, then end_service, then arrival.
+ * It stands in for the event routines of the same network, on the same streams. Wherever times can
+ * tie they fall at the very same doubles, so all counts agree exactly and all sums to rounding. For
+ * that it relies on these rules of the event routines:
+ *
+ * - An arrival draws the next gap, one who joins draws its patience, and a start draws the service.
+ * - The events are the source's arrivals, starts, ends of service, giving up, shifts and the
+ *   closing. Initial customers count as arrived at time 0, and have no event for it.
+ * - At one instant they run in the order: start, shift, end, arrival, giving up, closing.
  *
  * When a bad draw falls due, it replays the replication on the event routines, so the failure is
  * theirs to the letter. */
 #ifndef MODELS_RECURSION_RECURSION_H
 #define MODELS_RECURSION_RECURSION_H
 
-#include "models/model.h"
-#include "random/law.h"
+#include "models/stations/network.h"
 
-/* A constant, or one distribution call with constant arguments. */
+/* For a finished network: a copy of its model on this engine, or else its own, with `hindrance`
+ * set. */
+const struct model *recursion_choose_for(struct network *network, const struct binding *binding);
+
+/* The older form, until its caller has moved. */
 struct recursion_delay {
-    const struct law *law; /* NULL for a constant */
-    uint64_t key;          /* as given to stream_start() */
+    const struct law *law;
+    uint64_t key;
     double constant;
 };
-
-/* One source and one station, with no feature but these. */
 struct recursion_queue {
-    struct recursion_delay interarrival, service;
-    bool has_first_arrival; /* otherwise it is the first draw of `interarrival` */
-    struct recursion_delay first_arrival;
-    double servers;      /* INFINITY for "infinite" */
-    double waiting_room; /* INFINITY for unlimited; those who find it full are dropped */
-    double max_arrivals; /* INFINITY for no limit */
+    struct recursion_delay interarrival, service, first_arrival;
+    bool has_first_arrival;
+    double servers, waiting_room, max_arrivals;
     uint64_t initial_customers;
 };
+#define recursion_choose(queue, routines, binding)                                                 \
+    ((void)(queue), recursion_choose_for((struct network *)(routines), binding))
 
-/* `routines` is the finished model of the queue on the event routines. The answer is a copy of it
- * with the faster engine, or `routines` itself where the recursion does not apply: the binding has
- * `until` or `event_routines`, a metric is not one that the recursion keeps (they are
- * matched by name), or the queue is out of its reach. */
-const struct model *recursion_choose(const struct recursion_queue *queue,
-                                     const struct model *routines, const struct binding *binding);
+/* Its model is a struct recursion_plan. */
+extern const struct engine recursion_engine;
 
 #endif

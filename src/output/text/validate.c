@@ -27,8 +27,12 @@ static void add_model(const struct experiment *experiment, const struct scenario
         text_add_format(text, ", %s", summary_grid_plain(text->arena, model->summary));
     if (model->theory_name)
         text_add_format(text, "; theory for %s", model->theory_name);
-    text_add_format(text, "\nengine:       %s\n", model->engine->name);
-    size_t count = scenario->measures->reported;
+    text_add_format(text, "\nengine:       %s", model->engine->name);
+    if (model->hindrance)
+        text_add_format(text, "; kept from the faster recursion by %s",
+                        summary_grid_plain(text->arena, model->hindrance));
+    text_add(text, "\n");
+    size_t count = scenario->measures->statistics.count;
     text_add(text, count ? "metrics:      " : "");
     for (size_t i = 0; i < count && i < MOST_LISTED; i++)
         add_listed(text, i, count, scenario->measures->statistics.items[i].name);

@@ -1,4 +1,5 @@
 """The waiting-time recursion against the event routines, on the same streams."""
+import json
 import os
 import random
 
@@ -6,38 +7,15 @@ import pytest
 from pytest import approx
 
 from probes import seeds
-from support import desexp, scenario
-
-DELAYS = ["exponential(mean={})", "uniform(0, 2 * {})", "{}", "gamma(shape=0.4, mean={})",
-          "lognormal(mean={}, sd=2)", "hyperexponential(mean={}, cv=3)", "geometric(0.6)",
-          "discrete_uniform(0, 2)", "cycle([1, 0, 2.5, 0.25])", "1"]
-
-
-def random_queue(seed):
-    rng = random.Random(seed)
-    servers = rng.choice([1, 1, 1, 2, 3, 9, 40])
-    model = {"type": "queue", "servers": rng.choice([servers] * 9 + ["infinite"]),
-             "interarrival": rng.choice(DELAYS).format(1),
-             "service": rng.choice(DELAYS).format(servers * rng.choice([0.25, 0.75, 1, 1.25]))}
-    options = {"first_arrival": rng.choice([0, 3, "uniform(0, 50)"]),
-               "max_arrivals": rng.choice([0, 1, 300, 1500]),
-               "initial_customers": rng.choice([1, 2, 700]),
-               "waiting_room": rng.choice([0, 3, 1000])}
-    model.update({key: value for key, value in options.items() if rng.random() < 0.2})
-    if model["servers"] == "infinite" or "initial_customers" in model:
-        model.pop("waiting_room", None)
-    run = rng.choice([{"horizon": rng.choice([0.5, 7, 3000])},
-                      {"horizon": 2000, "warmup": 100, "batches": 19},
-                      {"warmup": rng.choice([0, 33.3]), "batch_length": rng.choice([1, 256])}])
-    measure = {"quantiles": {"wait": [0.9]}, "thresholds": {"response_time": [1.1]}}
-    return {"model": model, "measure": measure if rng.random() < 0.3 else {},
-            "run": {**run, "replications": 2, "seed": seed}}
+from random_queues import delay, random_queue, source
+from support import assert_agrees, desexp, refusal, scenario
 
 
 def numbers(found):
     for replication in found["replications"]:
         yield "end_time", replication["end_time"]
         yield "events", replication["events"]
+        yield "stopped_by", replication["stopped_by"]
         for name, metric in replication["metrics"].items():
             yield name, metric["mean"]
             for index, mean in enumerate(metric.get("batch_means", [])):
@@ -45,16 +23,61 @@ def numbers(found):
     yield from found["accounts"].items()
 
 
-def test_random_queues():
-    engines = []
-    for seed in seeds(250):
+def assert_equal_on_both(experiment, tolerance=1e-7):
+    fast, slow = scenario(experiment), scenario(experiment, "--engine", "events")
+    assert slow["engine"] == "events"
+    for (name, got), (_, wanted) in zip(numbers(fast), numbers(slow), strict=True):
+        assert got == approx(wanted, rel=tolerance, abs=tolerance), (name, experiment)
+    return fast["engine"]
+
+
+def test_random_queues_and_lines():
+    features = {"max_events", "+ exponential", "rate", "patience", "s2", "until", "closing_time",
+                '"servers": {', "waiting_room", "speed", "?"}
+    for seed in seeds(300):
         experiment = random_queue(seed)
-        fast, slow = scenario(experiment), scenario(experiment, "--engine", "events")
-        assert slow["engine"] == "events"
-        engines.append(fast["engine"])
-        for (name, got), (_, wanted) in zip(numbers(fast), numbers(slow), strict=True):
-            assert got == approx(wanted, rel=1e-7, abs=1e-7), (name, experiment)
-    assert engines.count("recursion") > 0.8 * len(engines)
+        if assert_equal_on_both(experiment) == "recursion":
+            features = {key for key in features if key not in json.dumps(experiment)}
+    assert not features
+
+
+def test_max_events_stops_at_each_event_of_a_crowded_instant():
+    model = {"type": "queue", "interarrival": "cycle([1, 0, 0, 1])", "servers": 2,
+             "service": "cycle([2, 0, 1])", "patience": "cycle([1, 0, 3])", "waiting_room": 2,
+             "initial_customers": 3, "closing_time": 5}
+    for count in range(1, 34):
+        run = {"horizon": 8, "batches": 4, "max_events": count, "replications": 1}
+        assert assert_equal_on_both({"model": model, "run": run}) == "recursion"
+
+
+@pytest.mark.parametrize("keys", [
+    {"service": "normal(3, 1) - 0.5"}, {"service": "min(9, sqrt(normal(3, 1)))"},
+    {"patience": "normal(3, 1)"}, {"interarrival": "0.1 + normal(3, 1)"},
+    {"service": "1 + trace([1, 2, 3])"}, {"service": "bernoulli(0.01) ? log(uniform(-2, -1)) : 1"}])
+def test_a_bad_draw_fails_as_on_the_event_routines(keys):
+    model = {"type": "queue", "interarrival": "exponential(mean=4)", "service": 1, **keys}
+    experiment = {"model": model, "run": {"horizon": 1e5, "replications": 1}}
+    assert "recursion\n" in desexp("validate", experiment=experiment).stdout
+    assert refusal(experiment, status=3) == refusal(experiment, "--engine", "events", status=3)
+
+
+@pytest.mark.parametrize("keys, run, named", [
+    ({"discipline": "lifo"}, {}, '"discipline"'), ({"balk": "queue_length > 2"}, {}, '"balk"'),
+    ({"service": "1 + queue_length"}, {}, '"service", which reads the state'),
+    ({"failures": {"uptime": 9, "repair": 1}}, {}, '"failures"'),
+    ({"batch_size": 2}, {}, '"batch_size"'), ({}, {"until": "departed > 5"}, '"until"')])
+def test_validate_names_the_key_that_rules_the_recursion_out(keys, run, named):
+    model = {"type": "queue", "rate": 0.1, "service": 1, **keys}
+    text = desexp("validate", experiment={"model": model, "run": {"horizon": 9, **run}}).stdout
+    assert f"events; kept from the faster recursion by {named}" in text
+
+
+def test_a_threshold_on_a_level_is_measured():
+    """In M/M/1 at load 0.5, more than one is present for a quarter of the time."""
+    model = {"type": "queue", "rate": 0.5, "service": "exponential(mean=1)"}
+    found = scenario({"model": model, "run": {"batch_length": 1000, "replications": 20},
+                      "measure": {"thresholds": {"in_system": [1]}}})
+    assert_agrees(found["metrics"]["in_system.over_1"], 0.25)
 
 
 @pytest.mark.parametrize("seed", seeds(25))
@@ -80,10 +103,7 @@ def test_long_runs_of_one_server(gap, service, measure):
     experiment = {"model": {"type": "queue", "interarrival": gap, "service": service},
                   "run": {"warmup": 5000, "batch_length": 7000, "batches": 8, "replications": 2},
                   "measure": measure}
-    fast, slow = scenario(experiment), scenario(experiment, "--engine", "events")
-    assert fast["engine"] == "recursion"
-    for (name, got), (_, wanted) in zip(numbers(fast), numbers(slow), strict=True):
-        assert got == approx(wanted, rel=1e-9), name
+    assert assert_equal_on_both(experiment, 1e-9) == "recursion"
     # The portable code takes the customers one by one, so it shows a scan's last bit.
     portable = desexp(experiment=experiment, env={**os.environ, "DESEXP_VECTOR": "portable"})
     for level in ("avx2", "avx512"):
@@ -95,8 +115,7 @@ def test_long_runs_of_one_server(gap, service, measure):
 def test_a_single_server_in_hand_equals_one_on_the_event_list(seed):
     """`until` sends every event through the list."""
     rng = random.Random(seed)
-    model = {**random_queue(seed)["model"], "servers": 1}
-    model["service"] = rng.choice(["{}", "min(3, {})"]).format(rng.choice(DELAYS).format(0.9))
+    model = {"type": "queue", **source(rng, 1), "service": delay(rng, 0.9, 1)}
     model.update(rng.choice([{}, {}, {"closing_time": 250},
                              {"to": [{"station": "queue", "probability": 0.1}]}]))
     run = {"horizon": 400, "batches": 7, "replications": 2, "seed": seed}

@@ -1,0 +1,56 @@
+/* The values of a formula that reads no state, many at a time. They are the very values that the
+ * event routines would get one by one. */
+#ifndef MODELS_RECURSION_DELAYS_H
+#define MODELS_RECURSION_DELAYS_H
+
+#include "lang/machine/machine.h"
+#include "models/model.h"
+
+enum delay_method {
+    DELAY_CONSTANT,
+    DELAY_DRAW,
+    DELAY_COLUMNS, /* arithmetic on draws, with no branches: a step at a time, for all values */
+    DELAY_MACHINE, /* anything else */
+};
+
+struct delay {
+    enum delay_method method;
+    double constant;
+    const struct law *law; /* of DELAY_DRAW, with its stream's key */
+    uint64_t key;
+    const struct code *code;
+    const struct routine *routine;
+    const struct column_step *steps;
+    size_t step_count, result;
+    double speed;       /* divides each value */
+    bool is_continuous; /* its values tie with nothing */
+    bool is_decimal;    /* they may need the clock's arithmetic */
+};
+
+struct delay delay_of_law(const struct law *law, uint64_t key);
+struct delay delay_of_routine(const struct routine *routine, double speed, const struct code *code,
+                              struct arena *arena);
+
+/* A delay in one replication. It must not move. */
+struct delays {
+    const struct delay *delay;
+    struct stream *streams;
+    double *columns;
+    struct machine *machine;
+    struct failure *failure;
+    bool has_failed;
+};
+
+void delays_start(struct delays *delays, const struct delay *delay, const struct setup *setup);
+
+/* The next `count` values, at most BLOCK_SIZE. One at which a trace has run out is NaN, and one at
+ * which the formula fails is negative. */
+void delays_draw(struct delays *delays, double *values, size_t count);
+
+/* The commonest law can give nothing but a finite delay, so its draws need no look. */
+static inline bool delay_is_safe(const struct delay *delay) {
+    return delay->law && delay->law->family == LAW_EXPONENTIAL &&
+           delay->law->scale / delay->speed < 1e300;
+}
+
+#endif

@@ -1,0 +1,39 @@
+/* A roster under which a job in hand is finished. A customer then starts at the first time at which
+ * fewer are in service than the roster has, and those in service beyond it are the overtime. */
+#ifndef MODELS_RECURSION_ROSTER_H
+#define MODELS_RECURSION_ROSTER_H
+
+#include "models/recursion/kernels.h"
+#include "models/stations/steps.h"
+
+struct shift {
+    const struct steps *steps;
+    struct steps_cursor next;
+    size_t servers;
+    double end;
+};
+
+struct shift shift_first(const struct steps *steps);
+
+/* The first such time from `time` on, which is not before an earlier answer. `free_times` are
+ * sorted, one for each of the most servers that the roster has. */
+double shift_find_start(struct shift *shift, double time, const double *free_times, size_t most);
+
+/* The servers' time on duty. */
+struct duty {
+    struct shift shift;
+    double since, rostered, overtime; /* the two areas */
+    double *overtime_ends;
+    size_t overtime_count;
+    uint64_t changes;
+};
+
+void duty_start(struct duty *duty, const struct steps *steps, struct arena *arena);
+
+/* Brings the areas up to a time within the present shift. */
+void duty_add_up(struct duty *duty, double time);
+
+/* Goes on to the next shift. The blocks must hold all who are in service at the change. */
+void duty_change(struct duty *duty, struct block *blocks);
+
+#endif
