@@ -11,7 +11,7 @@ enum {
 
 const char *answer_constraint(const struct score_column *column, struct arena *arena) {
     return column->period
-               ? text_format(arena, "%s in period %zu", column->constraint->text, column->period)
+               ? text_format(arena, "%s in period %zu", column->constraint->text, column->period - 1)
                : column->constraint->text;
 }
 

@@ -40,7 +40,7 @@ void neighbours_describe(const struct neighbours *, const struct score_table *kn
 void answer_word(struct selection *, struct search_result *, const struct space *,
                  const struct positions *first, const struct score_table *scores, struct arena *);
 
-/* Such as "wait <= 2 in period 3". */
+/* Such as "wait <= 2 in period 3", which counts from 0 as lists do. */
 const char *answer_constraint(const struct score_column *, struct arena *);
 
 #endif

@@ -31,9 +31,12 @@ static void add(struct finalist_list *list, const struct positions *x) {
 /* The search chose the best on its own sample, so fresh seeds may fail to prove it feasible. Points
  * with wider margins are there for that, and one with a narrower in case they can prove more. */
 static void add_margins(struct finalist_list *list, struct descent *best) {
-    static const double margins[] = {3.5, 6, 1, 12};
+    static const double margins[] = {3.5, 1, 6, -1, 12};
     const struct surrogate *surrogate = descent_fit(best);
     for (size_t m = 0; m < COUNT_OF(margins) && list->count < 5; m++) {
+        /* Among many limits, one that is cut so fine is sure to be broken. */
+        if (margins[m] < 0 && descent_has_many_limits(best))
+            continue;
         struct positions x;
         double saving = 0;
         if (proposal_make(

@@ -79,10 +79,11 @@ static void judge_feasibility(const struct selection_state *state, struct candid
                       column->hope * log(1 / for_any) / 3,
                least = slack->mean - t_critical(table, for_all, slack->count - 1) * error -
                        column->doubt * log(1 / for_all) / 3;
+        double luck = t_critical(table, 0.02 / (double)scores->width, slack->count - 1);
         double error_at_last =
             error * sqrt(slack->count / (double)state->limits.units_for_feasibility);
         candidate->is_futile |= state->limits.spares_the_settled && least < 0 &&
-                                slack->mean + 2 * error + column->hope < 3 * error_at_last;
+                                slack->mean + luck * error + column->hope < 3 * error_at_last;
         if (most < 0 || (column->constraint->is_strict && most == 0))
             candidate->standing = STANDING_INFEASIBLE;
         candidate->is_feasible &= least >= 0 && candidate->standing == STANDING_IN;
