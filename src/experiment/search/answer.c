@@ -38,7 +38,8 @@ static void add_guarantee(const struct selection *selection, const struct space 
     size_t count = selection->candidates.count, undecided = 0;
     bool has_limits = space->experiment->select.constraints.count > 0;
     for (size_t i = 0; i < count; i++)
-        undecided += !strcmp(selection->candidates.items[i].outcome, "undecided");
+        undecided += !strcmp(selection->candidates.items[i].outcome, "undecided") &&
+                     !(has_limits && fabs(selection->candidates.items[i].objective - selection->candidates.items->objective) < selection->indifference / 4);
     if (count > 1 || has_limits)
         text_add_format(message, " At %g%% confidence it", 100 * selection->confidence);
     text_add(message, !has_limits ? ""

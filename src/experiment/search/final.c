@@ -93,7 +93,7 @@ static void begin_selection(struct final *final, double room, double indifferenc
                       : fmax(SELECTION_WORK, 200 * count * trials->work_of_one);
     struct selection_limits limits = {
         .units_for_feasibility = (uint64_t)fmin(
-            fmax(16 * units, 2000), fmin(work / trials->work_of_one, room) / fmin(count, 2)),
+            fmax(32 * units, 30000), fmin(work / trials->work_of_one, room) / fmin(count, 2)),
         .work = work,
         .units = room,
         .indifference = indifference,

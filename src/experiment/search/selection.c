@@ -24,7 +24,7 @@ struct candidate {
     size_t index;
     enum standing standing;
     bool is_feasible, is_needed;
-    bool is_futile; /* it is too near a limit to be proved feasible within the limits on work */
+    bool is_futile; /* to prove it feasible would take too much work, or gain too little */
     const struct score_table *scores;
     double cost; /* the mean objective, with its sign turned where it is to be large */
 };
@@ -173,6 +173,14 @@ static bool has_exact_cost(const struct candidate *candidate) {
     return candidate->scores->columns->moments.squares == 0 && !has_seen_nothing(candidate);
 }
 
+/* Whether one that is not yet proved feasible would gain next to nothing on one that is. */
+static bool would_gain_little(const struct selection_state *state, size_t place, size_t count) {
+    for (size_t i = place + 1; i < count; i++)
+        if (state->order[i]->is_feasible)
+            return state->order[i]->cost - state->order[place]->cost < state->indifference / 4;
+    return false;
+}
+
 /* Marks those that need more replications, and returns how many do. */
 static size_t eliminate(struct selection_state *state, size_t count) {
     struct candidate *leader = NULL;
@@ -189,6 +197,8 @@ static size_t eliminate(struct selection_state *state, size_t count) {
         }
         if (candidate->standing != STANDING_IN)
             continue;
+        candidate->is_futile |= state->limits.spares_the_settled && !candidate->is_feasible &&
+                                would_gain_little(state, i, count);
         bool has_time = state->units < state->limits.units_for_feasibility;
         bool is_rival = leader && (has_time || !has_seen_nothing(candidate));
         candidate->is_needed =
