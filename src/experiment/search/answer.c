@@ -10,9 +10,9 @@ enum {
 };
 
 const char *answer_constraint(const struct score_column *column, struct arena *arena) {
-    return column->period
-               ? text_format(arena, "%s in period %zu", column->constraint->text, column->period - 1)
-               : column->constraint->text;
+    return column->period ? text_format(arena, "%s in period %zu", column->constraint->text,
+                                        column->period - 1)
+                          : column->constraint->text;
 }
 
 static void add_edges(struct search_result *record, const struct space *space,
@@ -39,7 +39,9 @@ static void add_guarantee(const struct selection *selection, const struct space 
     bool has_limits = space->experiment->select.constraints.count > 0;
     for (size_t i = 0; i < count; i++)
         undecided += !strcmp(selection->candidates.items[i].outcome, "undecided") &&
-                     !(has_limits && fabs(selection->candidates.items[i].objective - selection->candidates.items->objective) < selection->indifference / 4);
+                     !(has_limits &&
+                       fabs(selection->candidates.items[i].objective -
+                            selection->candidates.items->objective) < selection->indifference / 4);
     if (count > 1 || has_limits)
         text_add_format(message, " At %g%% confidence it", 100 * selection->confidence);
     text_add(message, !has_limits ? ""

@@ -161,7 +161,8 @@ static enum descent_status judge_margins(struct descent *descent) {
     /* A gain that an old poll promises, and that the round did not find, calls for a new poll. */
     if (descent->is_brief && at_hand > descent->indifference / 2)
         return DESCENT_HAS_MOVED_ON;
-    descent->promise = saving_at(descent, surrogate, descent_has_many_limits(descent) ? -1 : -2.5) - at_hand;
+    descent->promise =
+        saving_at(descent, surrogate, descent_has_many_limits(descent) ? -1 : -2.5) - at_hand;
     return rests_on_little || descent->promise > descent->indifference / 2 ? DESCENT_NEEDS_UNITS
                                                                            : DESCENT_HAS_CONVERGED;
 }

@@ -14,8 +14,9 @@ static void name_parameters(const struct reader *reader, cJSON *object,
                             struct experiment *experiment) {
     JSON_EACH (member, object) {
         reader_identifier(reader, member, json_key(member));
-        if (names_add(&experiment->parameter_names, reader->arena, json_key(member)) ==
-            MOST_PARAMETERS)
+        /* A copy, since a setting frees the member that it replaces. */
+        const char *name = arena_string(reader->arena, json_key(member));
+        if (names_add(&experiment->parameter_names, reader->arena, name) == MOST_PARAMETERS)
             reader_refuse(reader, member,
                           "there are more than the limit of %d parameters; use fewer",
                           MOST_PARAMETERS);

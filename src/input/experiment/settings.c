@@ -21,7 +21,7 @@ static _Noreturn void refuse(const struct setting *setting, const char *problem)
                   problem);
 }
 
-static void add_json(struct text *json, const struct formula *formula) {
+static void add_json(struct text *json, const struct formula *formula, const char *text) {
     const struct syntax *tree = formula->tree;
     double number = 0;
     if (formula_is_number(formula, &number)) {
@@ -33,12 +33,14 @@ static void add_json(struct text *json, const struct formula *formula) {
             text_add(json, ",");
         }
         SYNTAX_EACH (item, tree) {
-            add_json(json, formula_part(formula, item, json->arena));
+            add_json(
+                json, formula_part(formula, item, json->arena),
+                arena_substring(json->arena, formula->text + item->start, item->end - item->start));
             text_add(json, ",");
         }
         text_add(json, "]");
     } else {
-        cJSON string = {.type = cJSON_String, .valuestring = (char *)formula->text};
+        cJSON string = {.type = cJSON_String, .valuestring = (char *)text};
         text_add(json, json_writer_text(&string, json->arena));
     }
 }
@@ -151,7 +153,8 @@ void settings_apply(const struct reader *reader, cJSON *root, const char *text) 
         refuse(&setting, "write NAME=VALUE, as in --set lambda=0.8");
     struct place place = {.path = text_format(arena, "--set %s", setting.name)};
     struct text json = {.arena = arena};
-    add_json(&json, parser_expression(&(struct parsing){.arena = arena}, sign + 1, &place, NULL));
+    add_json(&json, parser_expression(&(struct parsing){.arena = arena}, sign + 1, &place, NULL),
+             sign + 1);
     setting.value = json.bytes;
     if (setting.depth)
         set_element(&setting, root);

@@ -22,6 +22,14 @@ POLICIES = {**QUEUE, "name": "Policies", "run": {"horizon": 200, "batches": 8},
             "scenarios": {"today": {}, "second server": {"servers": 2}, "busier": {"load": 0.8}},
             "compare": {"baseline": "today", "metrics": ["wait"]}}
 
+ROSTER = {"name": "Roster", "parameters": {"staff": [9] * 8, "speed": 1},
+          "model": {"type": "queue", "service": "exponential(rate=speed)",
+                    "rate": {"times": [*range(0, 80, 10)], "values": [1, 2, 4, 5, 3, 4, 2, 1]},
+                    "servers": {"times": [*range(0, 80, 10)], "values": "staff"}},
+          "run": {"horizon": 80, "batches": 8}, "measure": {"thresholds": {"wait": [0.5]}},
+          "select": {"minimize": "sum(staff) * speed", "in_each_period": ["wait.over_0.5 <= 0.2"],
+                     "vary": {"staff": {"from": 1, "to": 12}, "speed": [1, 1.2]}, "budget": 4000}}
+
 
 def line_of(names):
     stations = {name: {"service": f"exponential(mean={0.3 + index * 7 % 12 / 20:.2f})"}

@@ -13,6 +13,8 @@ PAGES = {
     "call_centre": (ROOT / "experiments" / "call_centre.json", ["Distribution of", "Sample path"]),
     "load_sweep": (studies.LOAD_SWEEP, ["The effect of load", "Against theory"]),
     "staffing": (studies.STAFFING, ["The choice", "The effect of servers"]),
+    "roster": (studies.ROSTER, ["The best design found", "The best so far", "A step down or up",
+                                "staff against demand", "Sample path"]),
     "policies": (studies.POLICIES, ["Differences from “today”", "Period by period"]),
     "many_scenarios": (studies.MANY_SCENARIOS, ["The effect of load", "The scenarios"]),
     "many_stations": (studies.MANY_STATIONS, ["The busiest stations"]),

@@ -9,7 +9,7 @@ import shutil
 
 import pytest
 
-from studies import LOAD_SWEEP, POLICIES, QUEUE, STAFFING
+from studies import LOAD_SWEEP, POLICIES, QUEUE, ROSTER, STAFFING
 from support import ROOT, desexp, refusal, result
 
 
@@ -41,6 +41,21 @@ def test_it_leads_with_the_answer():
     assert found["selection"]["message"] in answer(report(found))
     found = result(POLICIES)
     assert all(item["message"] in answer(report(found)) for item in found["comparisons"])
+
+
+def test_a_search_leads_with_its_design_and_shows_each_step():
+    found = result(ROSTER, "--detail", "summary")
+    page, staff = report(found), found["scenarios"][0]["parameters"]["staff"]
+    design = words(between(page, '<section id="design">', '<div class="answer">'))
+    assert " ".join(f"{value} {index}" for index, value in enumerate(staff)) in design
+    assert f"staff[3] {staff[3]} {staff[3] - 1} −1" in words(between(page, 'id="steps"', "</table>"))
+    assert "wait.over_0.5 <= 0.2" in words(between(page, 'id="roster"', "</section>"))
+    assert report(json.dumps(found, sort_keys=True)).count("<figure") == page.count("<figure")
+
+
+def test_what_was_never_seen_is_a_bound():
+    found = result({**QUEUE, "measure": {"thresholds": {"wait": [1000]}}})
+    assert "wait. over_1000 0 never seen; below" in words(report(found))
 
 
 def test_an_estimate_is_rounded_to_its_interval():
@@ -126,12 +141,15 @@ def slots(node):
         yield from slots(node[key])
 
 
-def test_a_damaged_result_is_refused_or_drawn():
-    sound = result({**STAFFING, "compare": {"metrics": ["wait"]}, "expect": {"wait": 1},
-                    "run": {"horizon": 40, "batches": 2, "replications": 2}})
+@pytest.mark.parametrize("experiment", [
+    {**STAFFING, "compare": {"metrics": ["wait"]}, "expect": {"wait": 1},
+     "run": {"horizon": 40, "batches": 2, "replications": 2}},
+    {**ROSTER, "run": {"horizon": 80, "batches": 1}}], ids=["sweep", "search"])
+def test_a_damaged_result_is_refused_or_drawn(experiment):
+    sound = result(experiment)
     for scenario in sound["scenarios"]:
         del scenario["replications"][1:]
-    del sound["experiment"]["model"]  # so that no time goes on short runs
+    del sound["experiment"]["model"]["type"]  # so that no time goes on short runs
     strangers = [None, -1, 0, 1.7e308, -1.7e308, 5e-324, "", "%n", [], {}, [[]], {"": 0}, True]
     chance, statuses = random.Random(1), set()
     for _ in range(150):
