@@ -199,7 +199,10 @@ struct operand compile_call(struct compiler *compiler, const struct syntax *call
     const struct function *function = call->function;
     struct instruction instruction = {0};
     struct label holds = {0};
-    if (function_is_of_processes(function))
+    bool sizes_resources = function->kind == FUNCTION_SIZE && compiler->dialect &&
+                           call->first->kind == SYNTAX_NAME &&
+                           !compile_find_variable(compiler, call->first->name);
+    if (function_is_of_processes(function) || sizes_resources)
         return compile_in_dialect(compiler, call);
     switch (function->kind) {
     case FUNCTION_PENDING:

@@ -66,6 +66,9 @@ static struct syntax *parse_declaration(struct parser *parser) {
 
 static struct syntax *parse_action(struct parser *parser) {
     struct token after = lexer_peek(&parser->lexer);
+    if (token_is(&parser->lexer.token, "yield") && after.kind == TOKEN_NAME)
+        lexer_refuse(&parser->lexer, parser->lexer.token.start,
+                     "a call such as hold(time) pauses by itself; remove \"yield\"");
     bool is_call = parser->lexer.token.kind == TOKEN_NAME && token_is(&after, "(");
     return is_call ? parse_call(parser, true) : parse_assignment(parser);
 }

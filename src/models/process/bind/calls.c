@@ -240,6 +240,8 @@ struct operand calls_compile(struct dialect *dialect, const struct syntax *node)
     struct compiler *compiler = translator->compiler;
     if (node->kind == SYNTAX_MEMBER)
         return names_compile_member(translator, node);
+    if (node->kind == SYNTAX_CALL && node->function->kind == FUNCTION_SIZE)
+        return names_compile_size(translator, node->first);
     check_place(translator, node);
     if (node->kind == SYNTAX_RETURN) {
         calls_emit(translator, node, HOST_END,

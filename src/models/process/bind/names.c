@@ -143,3 +143,11 @@ struct operand names_compile_member(struct translator *translator, const struct 
         compiler, member, OP_HOST,
         (struct instruction){.b = (uint32_t)value, .c = site, .d = HOST_READ_MEMBER});
 }
+
+struct operand names_compile_size(struct translator *translator, const struct syntax *name) {
+    size_t group = names_find(&translator->description->group_names, name->name);
+    if (group != NAME_ABSENT && translator->model->groups[group].is_array)
+        return operand_constant(translator->model->groups[group].count);
+    compile_value(translator->compiler, name);
+    assembler_refuse(translator->compiler, name, "size needs an array or a list; write size(list)");
+}

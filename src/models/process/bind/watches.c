@@ -87,5 +87,5 @@ void watches_compile_test(struct translator *translator, const struct syntax *co
     translator->is_in_test = false;
     calls_emit(translator, NULL, HOST_UNMET, (struct instruction){0});
     assembler_place(compiler, &met);
-    calls_emit(translator, NULL, HOST_MET, (struct instruction){.c = site});
+    calls_emit(translator, condition, HOST_MET, (struct instruction){.c = site});
 }

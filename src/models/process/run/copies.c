@@ -8,9 +8,9 @@ static _Noreturn void fail_count(const struct process_run *run, const struct ins
         if (run->processes[i].in_system.value > most->in_system.value)
             most = &run->processes[i];
     machine_fail(run->machine, at ? at : run->again,
-                 "more than the limit of %d copies are alive, %.0f of them of \"%s\"; look for "
-                 "copies that spawn without end, or that come faster than they can leave",
-                 MOST_COPIES, most->in_system.value, most->process->description->name);
+                 "more than the limit of %d copies are alive, chiefly of \"%s\"; look for copies "
+                 "that spawn without end, or that come faster than they can leave",
+                 MOST_COPIES, most->process->description->name);
 }
 
 static inline struct copy *enter(struct process_run *run, struct process_state *state,

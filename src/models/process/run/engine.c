@@ -4,7 +4,8 @@
 #include "models/process/run/run.h"
 
 enum {
-    FIRST_SEARCH_CREDIT = 5000
+    FIRST_SEARCH_CREDIT = 5000,
+    MOST_AT_ONE_INSTANT = 16000000, /* events; below the driver's limit, which cannot name a line */
 };
 
 static host_call *const ROUTINES[HOST_ROUTINE_COUNT] = {
@@ -183,9 +184,18 @@ static void execute(void *context) {
     stretch->is_over = pauses_are_final(run);
     if (stretch->is_over && !run->has_made_last_search) {
         run->has_made_last_search = true;
-        run_note_other_event(run, NULL);
         deadlock_search(run, true);
     }
+}
+
+static void check_progress(struct process_run *run, double since, uint64_t events) {
+    run->stalled = run_now(run) > since ? 0 : run->stalled + events;
+    const struct site *site = run->running ? run->running->site : NULL;
+    if (run->stalled > MOST_AT_ONE_INSTANT && site)
+        machine_fail(run->machine, site == &site->process->start ? site->next : site->next - 1,
+                     "processes have run %d times and the clock has not advanced; look for a loop "
+                     "whose pauses take no time, or for copies that spawn without end",
+                     MOST_AT_ONE_INSTANT);
 }
 
 static enum halt advance(struct simulation *simulation, double time, uint64_t event_limit) {
@@ -193,6 +203,8 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
     struct failure *failure = run->setup.arena->failure;
     uint64_t allowed = event_limit > simulation->events ? event_limit - simulation->events : 0;
     struct stretch stretch = {.run = run, .events = time > run_now(run) ? allowed : 0};
+    uint64_t before = simulation->events;
+    double since = run_now(run);
     simulation->events += stretch.events;
     run->time_limit = time;
     bool succeeded = failure_guard(failure, execute, &stretch);
@@ -200,6 +212,7 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
     simulation->events -= stretch.events + run->events_left;
     if (!succeeded)
         failure_pass_on(failure);
+    check_progress(run, since, simulation->events - before);
     if (stretch.has_stopped)
         return HALT_UNTIL;
     simulation->next_time = run->first_ready || run->marked.count

@@ -222,24 +222,46 @@ static uint32_t units_of(const struct process_run *run, const struct instruction
     return (uint32_t)units;
 }
 
+static struct claim *open_claim(struct process_run *run, const struct instruction *at,
+                                uint32_t resource) {
+    if (!run->claims.free && run->claims.count > MOST_CLAIMS)
+        machine_fail(run->machine, at,
+                     "more than the limit of %d requests are waiting or held; look for a loop that "
+                     "seizes and never releases",
+                     MOST_CLAIMS);
+    struct claim *claim = item_pool_take(&run->claims, run->setup.arena);
+    resources_open_claim(run, claim, resource, 0, run->last_request);
+    return claim;
+}
+
+/* It goes last, since the parts of a request must stay at the front. */
+static void add_empty_claim(struct process_run *run, const struct instruction *at,
+                            uint32_t resource) {
+    struct claim **end = &run->running->claims;
+    for (; *end; end = &(*end)->sibling)
+        if ((*end)->resource == resource)
+            return;
+    struct claim *first = run->running->claims, *claim = open_claim(run, at, resource);
+    run->running->claims = first;
+    *end = claim;
+    claim->sibling = claim->next = NULL;
+    claim->came = 0;
+    claim->state = CLAIM_EMPTY;
+}
+
 static void add_claim(struct process_run *run, const struct instruction *at,
                       const struct site *site, const struct need *need) {
-    struct copy *copy = run->running;
     const struct resource_state *state = resources_find(run, at, need);
     uint32_t units = units_of(run, at, need), resource = (uint32_t)(state - run->resources);
-    if (!units)
+    if (!units) {
+        add_empty_claim(run, at, resource);
         return;
-    struct claim *claim = copy->claims;
+    }
+    struct claim *claim = run->running->claims;
     while (claim && claim->state == CLAIM_WAITING && claim->resource != resource)
         claim = claim->sibling;
     if (!claim || claim->state != CLAIM_WAITING) {
-        if (!run->claims.free && run->claims.count > MOST_CLAIMS)
-            machine_fail(run->machine, at,
-                         "more than the limit of %d requests are waiting or held; look for a loop "
-                         "that seizes and never releases",
-                         MOST_CLAIMS);
-        claim = item_pool_take(&run->claims, run->setup.arena);
-        resources_open_claim(run, claim, resource, 0, run->last_request);
+        claim = open_claim(run, at, resource);
         claim->priority = run->registers[site->priority];
         claim->preempts = run->registers[site->preempt] != 0;
     }
@@ -253,21 +275,24 @@ static void add_claim(struct process_run *run, const struct instruction *at,
     claim->units += units;
 }
 
+static bool is_asked(const struct process_run *run, const struct claim *claim) {
+    return claim && claim->came == run->last_request;
+}
+
 bool resources_seize(struct process_run *run, const struct instruction *at) {
     const struct site *site = &run->sites[at->c];
     struct copy *copy = run->running;
-    struct claim *older = copy->claims;
     if (run->registers[site->timeout] < 0)
         machine_fail_delay_at(run->machine, at, run->registers[site->timeout]);
     run->last_request++;
     for (uint32_t i = site->need_count; i-- > 0;)
         add_claim(run, at, site, &site->needs[i]);
     bool is_clear = true;
-    for (const struct claim *claim = copy->claims; claim != older; claim = claim->sibling) {
+    for (const struct claim *claim = copy->claims; is_asked(run, claim); claim = claim->sibling) {
         const struct resource_state *state = resource_of(run, claim);
         is_clear &= !state->line.first && state->in_use.value + claim->units <= state->capacity;
     }
-    for (struct claim *claim = copy->claims; claim != older; claim = claim->sibling) {
+    for (struct claim *claim = copy->claims; is_asked(run, claim); claim = claim->sibling) {
         if (is_clear)
             begin_use(run, claim);
         else
@@ -280,7 +305,7 @@ bool resources_seize(struct process_run *run, const struct instruction *at) {
         hand_on(run);
         return true;
     }
-    for (struct claim *claim = copy->claims; run->is_logged && claim != older;
+    for (struct claim *claim = copy->claims; run->is_logged && is_asked(run, claim);
          claim = claim->sibling)
         accounts_note_claim(run, claim, claim->units, DEED_ASKS);
     return false;
@@ -303,6 +328,10 @@ void resources_withdraw(struct process_run *run, struct copy *copy, bool has_tim
 /* Units that were taken from the running copy are given back by ceasing to ask for them. */
 static void give_back(struct process_run *run, struct claim *claim, uint32_t units) {
     struct resource_state *state = resource_of(run, claim);
+    if (claim->state == CLAIM_EMPTY) {
+        discard(run, claim);
+        return;
+    }
     if (run->is_logged)
         accounts_note_claim(run, claim, units, DEED_RELEASES);
     claim->units -= units;
@@ -324,6 +353,7 @@ static void release(struct process_run *run, const struct instruction *at,
                     const struct need *need) {
     const struct resource_state *state = resources_find(run, at, need);
     double wanted = need->is_all ? INFINITY : (double)units_of(run, at, need), given = 0;
+    bool has_any = false;
     /* The latest seized go first; but before them, any that it has lost. */
     for (int owed = run->running->debts > 0; owed >= 0; owed--) {
         for (struct claim *claim = run->running->claims, *next; claim && given < wanted;
@@ -332,11 +362,12 @@ static void release(struct process_run *run, const struct instruction *at,
             if (resource_of(run, claim) != state || (claim->state == CLAIM_OWED) != owed)
                 continue;
             uint32_t units = (uint32_t)fmin(wanted - given, claim->units);
+            has_any = true;
             given += units;
             give_back(run, claim, units);
         }
     }
-    if (!given && wanted > 0)
+    if (!has_any && wanted > 0)
         machine_fail(run->machine, at,
                      "this releases \"%s\", which it does not hold; seize it first, and where a "
                      "seize can fail, release only if it gave true",

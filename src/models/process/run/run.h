@@ -65,6 +65,7 @@ enum claim_state {
     CLAIM_WAITING,
     CLAIM_HELD,
     CLAIM_OWED, /* pre-empted, and back in the line */
+    CLAIM_EMPTY, /* of no units, kept so that a release is no mistake */
 };
 
 enum deed {
@@ -190,6 +191,7 @@ struct process_run {
     double last_activity, last_change, rosters_period;
     int64_t search_credit; /* the work that may still go into looking for a deadlock */
     bool owes_search, has_made_last_search;
+    uint64_t stalled; /* events since the clock last moved */
     double window_start;
     struct setup setup;
     struct text deeds, row; /* each deed ends with a zero */
