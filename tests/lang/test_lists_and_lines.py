@@ -37,7 +37,8 @@ def test_every_kind_of_formula_reads_a_list_alike(text, value):
 @pytest.mark.parametrize("state, text, value", [
     ("a", "v[0]++; x = sum(v) + sum(a)", 13), ("m", "x = v[1][0]", 3), ("m[1]", "x = sum(v)", 7),
     (["m[1]", "m[0]"], "x = v[0][1]", 4), ({"list": "a"}, "x = pop(v) * size(v)", 6),
-    ({"list": "a", "size": 2}, "x = sum(v[1])", 6), ({"size": "m[0]", "fill": 5}, "x = sum(v)", 10)])
+    ({"list": "a", "size": 2}, "x = sum(v[1])", 6),
+    ({"size": "m[0]", "fill": 5}, "x = sum(v)", 10)])
 def test_a_list_stands_where_the_state_has_one(state, text, value):
     assert final(graph(text, {"v": state})) == value
 

@@ -33,6 +33,7 @@ class Use:
     owed: int
     priority: int
     came: int
+    arrival: int
     start: int
 
 
@@ -67,8 +68,8 @@ class World:
     def line(self, resource=None):
         debts = [Request(use.copy, {use.resource: use.owed}, use.priority, use.came, debt=use)
                  for copy in self.live.values() for use in copy.uses if use.owed]
-        return sorted((one for one in self.requests + debts if not resource or resource in one.units),
-                      key=lambda one: (one.priority, one.came))
+        waiting = [one for one in self.requests + debts if not resource or resource in one.units]
+        return sorted(waiting, key=lambda one: (one.priority, one.came))
 
     def children(self, copy):
         return sum(other.parent is copy for other in self.live.values())
@@ -135,8 +136,8 @@ class World:
                 lacking = self.in_use(resource) + units - self.capacity[resource]
                 use.owed += max(0, min(lacking, use.units - use.owed))
                 self.follow_debts(use.copy)
-            copy.uses.append(Use(copy, resource, units, 0, request.priority, request.came, self.now))
-            copy.uses[-1].arrival = request.time
+            copy.uses.append(Use(copy, resource, units, 0, request.priority, request.came,
+                                 request.time, self.now))
             self.samples[f"{resource}.wait"].append(self.now - request.time)
             self.samples[f"{resource}.wait_probability"].append(self.now > request.time)
         if copy.pause is request:
@@ -250,5 +251,6 @@ class World:
                      + self.counts[resource, "interrupted"]
                      + sum(resource in request.units for request in self.requests))
             if asked:
-                found[f"{resource}.abandon_probability"] = self.counts[resource, "abandoned"] / asked
+                abandoned = self.counts[resource, "abandoned"]
+                found[f"{resource}.abandon_probability"] = abandoned / asked
         return found

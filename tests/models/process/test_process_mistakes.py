@@ -9,7 +9,8 @@ from support import desexp, refusal, scenario, warning_codes
 def model(first, second="", **keys):
     return {"model": {"type": "process", "state": {"x": 0},
                       "resources": {"bed": 1, "nurse": 2, "berth": [1, 1]},
-                      "processes": {"P": {"count": 1, "do": first}, "Q": {"count": 1, "do": second}},
+                      "processes": {"P": {"count": 1, "do": first},
+                                    "Q": {"count": 1, "do": second}},
                       **keys}, "run": {"horizon": 100, "replications": 1}}
 
 
@@ -76,7 +77,8 @@ def test_a_loop_that_pauses_may_go_on_for_long():
      ["P #1 holds bed and waits for 2 of nurse", "Q #2 holds nurse and waits for bed"]),
     ("seize(bed); hold(1); seize(nurse)", "seize(bed, nurse)",
      ["P #1 holds bed and waits for nurse", "Q #2 waits for bed + nurse", '"overtaking"']),
-    ("hold(1); seize(bed); seize(bed)", "while (true) hold(1)", ["P #1 holds bed and waits for bed"]),
+    ("hold(1); seize(bed); seize(bed)", "while (true) hold(1)",
+     ["P #1 holds bed and waits for bed"]),
     ("x = self; seize(bed); hold(1); seize(bed)", "interrupt(0)", ["P #1 holds bed"])])
 def test_a_deadlock_names_who_holds_what_and_waits_for_what(first, second, lines):
     message = refusal(model(first, second), status=3)
@@ -105,7 +107,8 @@ def test_a_deadlock_in_a_busy_model_is_found_though_the_search_is_put_off():
     ({}, "no_effect", '"bed" is never seized'),
     ({"processes": {"P": {"rate": 1, "do": "seize(bed, preempt=true)"}}}, "no_effect", "priority="),
     ({"processes": {"P": {"rate": 1, "do": "seize(bed)"}}}, "endless_arrivals", "never stops"),
-    ({"processes": {"P": {"count": 1, "do": "while (1) hold(1)"}}}, "endless_arrivals", "for ever")])
+    ({"processes": {"P": {"count": 1, "do": "while (1) hold(1)"}}}, "endless_arrivals",
+     "for ever")])
 def test_validate_warns(keys, code, words):
     process = desexp("validate", experiment={**model("", **keys), "run": {"until": "empty"}})
     assert process.returncode == 0
@@ -113,5 +116,6 @@ def test_validate_warns(keys, code, words):
 
 
 def test_a_process_that_initialize_spawns_does_start():
-    found = scenario(model("", initialize="spawn(P)", resources={}, processes={"P": {"do": "hold(1)"}}))
+    found = scenario(model("", initialize="spawn(P)", resources={},
+                           processes={"P": {"do": "hold(1)"}}))
     assert not warning_codes(found) and found["metrics"]["P.response_time"]["mean"] == 1

@@ -36,15 +36,18 @@ def test_so_does_a_queue_with_patience():
     patience, work = "exponential(mean=3, stream='patience')", WORK.format(2.5)
     wanted = means(scenario(once({"type": "queue", "interarrival": GAP, "service": work,
                                   "servers": 2, "patience": patience}, 3000)))
-    found = means(scenario(once(single(2, f"if (seize(r, timeout={patience})) hold({work})"), 3000)))
+    process = single(2, f"if (seize(r, timeout={patience})) hold({work})")
+    found = means(scenario(once(process, 3000)))
     for name in ("wait", "abandon_probability", "queue_length"):
         assert found[f"r.{name}"] == approx(wanted[name], rel=1e-9)
 
 
 def test_pre_emptive_priority_agrees_with_its_closed_form():
     serve = "seize(r, priority={}, preempt=true); hold(exponential(mean=1))"
-    found = metrics({"run": STEADY, "model": {"type": "process", "resources": {"r": 1}, "processes": {
-        "High": {"rate": 0.3, "do": serve.format(0)}, "Low": {"rate": 0.3, "do": serve.format(1)}}}})
+    classes = {"High": {"rate": 0.3, "do": serve.format(0)},
+               "Low": {"rate": 0.3, "do": serve.format(1)}}
+    found = metrics({"run": STEADY,
+                     "model": {"type": "process", "resources": {"r": 1}, "processes": classes}})
     assert_agrees(found["High.response_time"], 1 / 0.7)
     assert_agrees(found["Low.response_time"], 1 / (0.7 * 0.4))
 

@@ -66,7 +66,7 @@ def test_priority_then_coming():
 
 
 def test_a_long_line_keeps_its_order():
-    experiment = world({"r": 1}, H="seize(r); hold(1)", state={"last": -1}, P={"count": 20000, "do": [
+    experiment = world({"r": 1}, {"last": -1}, H="seize(r); hold(1)", P={"count": 20000, "do": [
         "let rank = discrete_uniform(0, 300)",
         "if (!seize(r, priority=rank, timeout=index % 3 ? infinity : uniform(0, 1))) return",
         "assert(rank * 1e5 + index > last); last = rank * 1e5 + index"]})
@@ -139,8 +139,9 @@ def test_no_units_and_no_limit():
 
 
 def test_each_waiter_runs_before_the_next_is_tested():
-    assert notes(world(P={"count": 3, "do": "hold(3 - index); wait_until(x); x--; push(notes, index)"},
-                       Q="hold(5); x = 2")) == [2, 1]
+    assert notes(world(
+        P={"count": 3, "do": "hold(3 - index); wait_until(x); x--; push(notes, index)"},
+        Q="hold(5); x = 2")) == [2, 1]
 
 
 @pytest.mark.parametrize("condition, change", [
@@ -164,7 +165,8 @@ def test_interrupts_end_every_kind_of_pause_and_nothing_else():
     assert notes(world(
         {"r": 1}, A="seize(r); hold(9)",
         P="id = self; push(notes, hold(infinity) + seize(r) + wait_until(false)); push(notes, now)",
-        Bell=([1, 2, 3, 4], "interrupt(id); interrupt(id); interrupt(self); interrupt(0)"))) == [0, 3]
+        Bell=([1, 2, 3, 4], "interrupt(id); interrupt(id); interrupt(self); interrupt(0)"))
+    ) == [0, 3]
 
 
 def test_children_outlive_their_parent():
@@ -237,7 +239,8 @@ def test_the_trace_tells_who_did_what_and_who_waits():
 
 def test_the_graph_joins_processes_to_their_resources():
     dot = desexp("graph", experiment=world(
-        {"r": 1, "s": [1, 2]}, A="seize(r, s[0]); seize(r); spawn(B)", B={"do": "seize(s[1])"})).stdout
+        {"r": 1, "s": [1, 2]}, A="seize(r, s[0]); seize(r); spawn(B)", B={"do": "seize(s[1])"})
+    ).stdout
     assert sorted(line.split(" [")[0].strip(" ;") for line in dot.splitlines() if "->" in line) == [
         "p0 -> p1", "p0 -> r0", "p0 -> r1", "p1 -> r1", "s0 -> p0"]
 

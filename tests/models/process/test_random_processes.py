@@ -1,19 +1,19 @@
 """Seeded random programs, with whole times that tie all the time, against the plain interpreter.
 Each copy stirs the time, its id and the value of every call into a checksum, so any step out of
-order shows. DESEXP_PROGRAMS sets how many are tried."""
+order shows. MODEL_SEEDS sets how many are tried."""
 import csv
 import json
-import os
 import random
 import re
 from collections import Counter
 
 import pytest
 from plain_processes import ARRIVAL, CAPACITY, Request, World
+from probes import seeds
 from support import desexp
 
 HORIZON = 400
-PROGRAMS = int(os.environ.get("DESEXP_PROGRAMS", 240))
+PROGRAMS = len(seeds(200))
 FEATURES = ["priority", "preempt", "timeout", "joint", "units", "overtaking", "roster", "interrupt",
             "spawn", "condition"]
 
@@ -121,11 +121,11 @@ class Program:
 
     def block(self, size, may_spawn):
         self.depth += 1
+        seizes = {1: 3, 2: self.nests}.get(self.depth, 0)
         parts = [self.random.choice([
             self.hold, self.hold, lambda: self.act(may_spawn),
             self.wait if "condition" in self.features else self.hold,
-            *[lambda: self.seize(max(1, size // 2), may_spawn)] * {1: 3, 2: self.nests}.get(self.depth, 0)])()
-            for _ in range(size)]
+            *[lambda: self.seize(max(1, size // 2), may_spawn)] * seizes])() for _ in range(size)]
         self.depth -= 1
 
         def steps(world, copy):
@@ -226,5 +226,4 @@ def test_random_programs_agree_with_the_plain_interpreter(tmp_path):
             outcomes[check(seed, tmp_path)] += 1
         except (AssertionError, KeyError, AttributeError) as error:
             raise AssertionError(f"seed {seed}") from error
-    print(outcomes)
-    assert outcomes["agreed"] > PROGRAMS / 3 and outcomes["deadlock"] > PROGRAMS / 50
+    assert outcomes["agreed"] > PROGRAMS / 2 and outcomes["deadlock"] > PROGRAMS / 50

@@ -64,7 +64,7 @@ struct copy {
 enum claim_state {
     CLAIM_WAITING,
     CLAIM_HELD,
-    CLAIM_OWED, /* pre-empted, and back in the line */
+    CLAIM_OWED,  /* pre-empted, and back in the line */
     CLAIM_EMPTY, /* of no units, kept so that a release is no mistake */
 };
 
