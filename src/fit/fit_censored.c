@@ -11,6 +11,7 @@ enum {
 
 #define FARTHEST_MOVE 15
 #define LARGEST_SHAPE 1e4
+#define NARROWEST_PART 0.1 /* its sigma, or it would shrink onto one value */
 
 struct censored_search {
     struct fit_law start;
@@ -34,20 +35,31 @@ static bool law_at(const struct fit_law *start, const double *point, struct fit_
         else
             *p *= exp(point[i]);
         is_sound = is_sound && fabs(point[i]) < FARTHEST_MOVE &&
-                   (start->family != &fit_lognormal || i % size == 0 || *p < FIT_WIDEST_SIGMA);
+                   (start->family != &fit_lognormal || i % size == 0 ||
+                    (*p < FIT_WIDEST_SIGMA && (start->form == FIT_PLAIN || *p > NARROWEST_PART)));
     }
     return is_sound &&
            (has_location || size == 1 ||
             (law->parameters[0] >= FIT_LEAST_SHAPE && law->parameters[0] <= LARGEST_SHAPE));
 }
 
+/* Waits are short and coarsely rounded, so a value counts by the mass of all that rounds to it. */
+static double log_mass(const struct fit_law *law, double x, double step) {
+    double middle = step > 0 ? round(x / step) * step : x;
+    double mass =
+        step > 0 ? fit_law_cdf(law, middle + step / 2) - fit_law_cdf(law, middle - step / 2) : 0;
+    return mass > FIT_LEAST_MASS ? log(mass / step) : fit_law_log_density(law, x);
+}
+
 static double sum_over(const struct fit_sample *sample, size_t most, const struct fit_law *law,
-                       double (*term_of)(const struct fit_law *, double)) {
+                       bool are_bounds) {
     size_t count = fit_sample_stand_in_count(sample, most);
     double sum = 0, last = NAN, term = 0;
     for (size_t i = 0; i < count; i++) {
         double x = fit_sample_stand_in(sample, i, count);
-        term = x == last ? term : term_of(law, x);
+        term = x == last    ? term
+               : are_bounds ? fit_law_log_survival(law, x)
+                            : log_mass(law, x, sample->resolution);
         last = x;
         sum += term;
     }
@@ -60,8 +72,8 @@ static double height(const double *point, const void *context) {
     struct fit_law law;
     if (!law_at(&search->start, point, &law))
         return -INFINITY;
-    return sum_over(sample, search->most_values, &law, fit_law_log_density) +
-           sum_over(sample->censored, search->most_values, &law, fit_law_log_survival);
+    return sum_over(sample, search->most_values, &law, false) +
+           sum_over(sample->censored, search->most_values, &law, true);
 }
 
 /* False if it ends where there is no law. */

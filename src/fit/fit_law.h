@@ -9,6 +9,9 @@ enum {
     FIT_LAW_MOST_PARAMETERS = 5
 };
 
+/* The mass of a rounding step is a difference, which below this has too few digits. */
+#define FIT_LEAST_MASS 1e-9
+
 /* The comments give the parameters, where the family has k. */
 enum fit_form {
     FIT_PLAIN,

@@ -19,7 +19,7 @@ enum {
 /* Past the point where fewer than this share are still watched, an estimate of survival is noise.
  */
 #define LEAST_SHARE_AT_RISK 0.05
-/* A shift or a second part can heap this much on one rounded value, however fine the rounding. */
+/* A shift can heap this much on one rounded value, however fine the rounding. */
 #define SPIKE_MASS 0.1
 
 /* The values from `first` that are one and the same, and the law's mass below and above them. */
@@ -63,14 +63,15 @@ static struct distance distance_of(const struct fit_law *law, const struct fit_s
 }
 
 /* A coarsely rounded value counts by the mass of all that rounds to it, which puts continuous and
- * discrete laws on one scale. */
+ * discrete laws on one scale. So does any rounded value where the law could heap up on it. */
 static double log_likelihood_at(const struct fit_law *law, const struct fit_sample *sample,
                                 struct tie tie) {
     if (fit_family_is_discrete(law->family))
         return fit_law_log_density(law, round(tie.value));
     double mass = tie.through - tie.below;
-    bool is_spike = law->form != FIT_PLAIN && mass > SPIKE_MASS;
-    if ((fit_sample_is_coarse(sample) && mass > 1e-9) || is_spike)
+    bool is_by_mass = fit_sample_is_coarse(sample) || sample->censored || law->form == FIT_MIXED ||
+                      (law->form == FIT_SHIFTED && mass > SPIKE_MASS);
+    if (is_by_mass && mass > FIT_LEAST_MASS)
         return log(mass / sample->resolution);
     return fit_law_log_density(law, fit_sample_unrounded(sample, tie.value));
 }

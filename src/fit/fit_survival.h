@@ -25,10 +25,12 @@ static inline double fit_survival_pass(struct fit_survival *curve, size_t end) {
     double at_risk = 0;
     for (; curve->passed < end; curve->passed++) {
         double value = curve->values->sorted[curve->passed];
-        while (curve->others_passed < other_count &&
-               (curve->others_end_first ? curve->others->sorted[curve->others_passed] <= value
-                                        : curve->others->sorted[curve->others_passed] < value))
-            curve->others_passed++;
+        for (; curve->others_passed < other_count; curve->others_passed++) {
+            double other = curve->others->sorted[curve->others_passed];
+            /* One that was censored at 0 was never at risk, even of a value that rounds to 0. */
+            if (other > value || (other == value && !curve->others_end_first && other != 0))
+                break;
+        }
         at_risk = curve->values->count - curve->passed + other_count - curve->others_passed;
         curve->share *= 1 - 1 / at_risk;
     }

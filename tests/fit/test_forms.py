@@ -146,6 +146,16 @@ def test_censored_fits_equal_a_general_optimiser(tmp_path, family, law_of, truth
     assert "Kaplan" in page.read_text()
 
 
+def test_patience_in_whole_seconds_with_a_hasty_few(tmp_path):
+    """The standard errors are about 10% of the means, and 0.01 of the weight."""
+    random = np.random.default_rng(7)
+    patience = random.exponential(np.where(random.random(8000) < 0.1, 8, 600))
+    offered = random.exponential(60, 8000) * (random.random(8000) < 0.6)
+    calls = {"wait": np.round(np.minimum(patience, offered)), "served": offered < patience}
+    best = fit_table(tmp_path, calls, "--column", "wait", "--censored", "served")["fits"][0]
+    assert best["parameters"] == pytest.approx({"mean1": 8, "mean2": 600, "weight": 0.1}, rel=0.4)
+
+
 COUNTS = {"date": ["2025-03-03"] * 3 + ["2025-03-04"] * 3, "hr": [8, 9, 10] * 2,
           "cnt": [13, 43, 23, 14, 44, 24]}
 
