@@ -4,6 +4,7 @@
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_sf_gamma.h>
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@ enum {
     POWER_HALVINGS = 20, /* a power tail looks alike at every depth, so 1e-7 shows it */
     GRID_POINTS = 96,
     MOST_ATOMS = 256,
+    FINE_BINS = 12,   /* within a typical distance of the mean; three bins double the distance */
     SMALL_COUNT = 20, /* a mean, up to which a count is not nearly normal */
 };
 
@@ -102,49 +104,55 @@ static struct sketch of_two_phases(const struct law *law, struct arena *arena) {
     return sketch;
 }
 
-static struct atom listed_atom(const void *law_address, size_t i) {
-    const struct law *law = law_address;
-    const double *sums = law->cumulative;
-    return (struct atom){law->values[i],
-                         sums ? sums[i] - (i ? sums[i - 1] : 0) : 1 / (double)law->count};
+/* Atoms at nearly the same distance from the mean become one. */
+struct bins {
+    double mean, scale; /* the scale is one over a typical distance */
+    struct atom sums[MOST_ATOMS];
+};
+
+static void bin_atom(struct bins *bins, double value, double chance) {
+    double distance = (value - bins->mean) * bins->scale, cube = distance * distance * distance;
+    uint64_t bits = 0;
+    memcpy(&bits, &cube, sizeof bits);
+    int place = (int)(bits >> 52 & 0x7FF) - 1023 + FINE_BINS;
+    place = place < 0 ? 0 : place < MOST_ATOMS / 2 ? place : MOST_ATOMS / 2 - 1;
+    struct atom *sum = &bins->sums[2 * place + (int)(bits >> 63)];
+    sum->value += value * chance;
+    sum->chance += chance;
 }
 
-static struct atom own_atom(const void *atoms, size_t i) {
-    return ((const struct atom *)atoms)[i];
-}
-
-/* Atoms at nearly the same distance from the mean become one. `into` may be their own place. */
-static size_t condense(struct atom (*atom_at)(const void *, size_t), const void *source,
-                       size_t count, struct atom *into) {
-    struct atom bins[MOST_ATOMS] = {{0}};
-    double mean = 0, typical = 0;
-    for (size_t i = 0; i < count; i++)
-        mean += atom_at(source, i).value * atom_at(source, i).chance;
-    for (size_t i = 0; i < count; i++)
-        typical += fabs(atom_at(source, i).value - mean) * atom_at(source, i).chance;
-    for (size_t i = 0; i < count; i++) {
-        struct atom atom = atom_at(source, i);
-        double distance = (atom.value - mean) / typical;
-        double place =
-            fmin(fmax(logb(fabs(distance * distance * distance)) + 8, 0), MOST_ATOMS / 2.0 - 1);
-        struct atom *bin = &bins[2 * (size_t)place + (distance > 0)];
-        bin->value += atom.value * atom.chance;
-        bin->chance += atom.chance;
-    }
-    size_t kept = 0;
+static void take_bins(const struct bins *bins, struct sketch *sketch) {
+    sketch->count = 0;
+    sketch->is_listed = false;
     for (size_t i = 0; i < MOST_ATOMS; i++)
-        if (bins[i].chance > 0)
-            into[kept++] = (struct atom){bins[i].value / bins[i].chance, bins[i].chance};
-    return kept;
+        add(sketch, bins->sums[i].value / bins->sums[i].chance, bins->sums[i].chance);
+}
+
+static void condense(struct sketch *sketch) {
+    struct bins bins = {.mean = sketch_mean(sketch)};
+    for (size_t i = 0; i < sketch->count; i++)
+        bins.scale += fabs(sketch->atoms[i].value - bins.mean) * sketch->atoms[i].chance;
+    bins.scale = 1 / bins.scale;
+    for (size_t i = 0; i < sketch->count; i++)
+        bin_atom(&bins, sketch->atoms[i].value, sketch->atoms[i].chance);
+    take_bins(&bins, sketch);
 }
 
 static struct sketch of_list(const struct law *law, struct arena *arena) {
     struct sketch sketch = blank(law->count < MOST_ATOMS ? law->count : MOST_ATOMS, arena);
+    struct bins bins = {.mean = law->mean,
+                        .scale = 1 / sqrt(fabs(law->second_moment - law->mean * law->mean))};
+    const double *sums = law->cumulative, equal = 1 / (double)law->count;
+    sketch.is_listed = law->family == LAW_DISCRETE;
+    for (size_t i = 0; i < law->count; i++) {
+        double chance = sums ? sums[i] - (i ? sums[i - 1] : 0) : equal;
+        if (law->count > MOST_ATOMS)
+            bin_atom(&bins, law->values[i], chance);
+        else
+            add(&sketch, law->values[i], chance);
+    }
     if (law->count > MOST_ATOMS)
-        sketch.count = condense(listed_atom, law, law->count, sketch.atoms);
-    for (size_t i = 0; law->count <= MOST_ATOMS && i < law->count; i++)
-        add(&sketch, law->values[i], listed_atom(law, i).chance);
-    sketch.is_listed = law->family == LAW_DISCRETE && law->count <= MOST_ATOMS;
+        take_bins(&bins, &sketch);
     return sketch;
 }
 
@@ -201,9 +209,10 @@ void sketch_tidy(struct sketch *sketch) {
     for (size_t i = 0; i < sketch->count; i++)
         if (fabs(atoms[i].value) < 1e70)
             atoms[count++] = atoms[i];
+    sketch->count = count;
     if (count > MOST_ATOMS)
-        count = condense(own_atom, atoms, count, atoms);
-    sketch->is_listed &= sketch->count <= MOST_ATOMS;
+        condense(sketch);
+    count = sketch->count;
     qsort(atoms, count, sizeof *atoms, by_value);
     sketch->count = 0;
     for (size_t i = 0; i < count; i++) {

@@ -87,6 +87,15 @@ def lindley(name: str, service: str, moments: tuple[float, float], run: Json,
     return process
 
 
+def as_process(name: str, service: str, moments: tuple[float, float], run: Json,
+               thinning: int = 1) -> Process:
+    process = mg1(name, 0.5, "", moments, run, thinning)
+    process.metric = "desk.wait"
+    process.model = {"type": "process", "resources": {"desk": 1},
+                     "processes": {"Job": {"rate": 0.5, "do": f"seize(desk); hold({service})"}}}
+    return process
+
+
 def ruin(name: str, run: Json, thinning: int = 1) -> Process:
     """Whether a walk that falls twice as often as it rises gets from 1 to 9 before 0."""
     model = {"type": "event_graph", "state": {"n": 1}, "start": [{"schedule": "Step"}],
@@ -148,12 +157,15 @@ def hard_processes() -> list[Process]:
             two_point(1e-4, 60), FIXED),
         mg1("One outlier in 20,000 data; automatic", 0.5, outlier, two_point(5e-5, 150), loose, 4),
         lindley("A rare branch in an event graph; automatic", cut, two_point(2e-5, 200), loose, 10),
-        rare_class("A rare class with long service; automatic", named("desk.wait", 0.15), 20),
+        as_process("A rare branch in a process; automatic", "bernoulli(0.0002) ? 40 : 1",
+                   two_point(2e-4, 40), named("desk.wait", 0.15), 2),
+        rare_class("A rare class with long service; automatic", named("desk.wait", 0.15), 10),
         rare_route("A rare route to a long delay; automatic",
                    named("system.response_time", 0.15), 10),
         breakdowns("A breakdown in 50,000 units; automatic", 5e4, 150, named("in_system", 0.15),
                    10),
         breakdowns("A breakdown in 50,000 units; fixed", 5e4, 150, SHORT),
+        breakdowns("Eighty breakdowns in the run; fixed", 2500, 40, SHORT),
         mg1("Hyperexponential service, cv 10; automatic", 0.5, "hyperexponential(mean=1, cv=10)",
             (1, 101), loose, 2),
         mg1("Weibull service, shape 1/3; automatic", 0.5, "weibull(shape=1/3, scale=1/6)", (1, 20),

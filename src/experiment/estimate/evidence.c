@@ -165,6 +165,11 @@ void evidence_temper(const struct scenario *scenario, const struct sightings *se
         const struct statistic *statistic = &measures->statistics.items[s];
         struct interval *interval = &intervals[s], plain = *interval;
         work.values[s] = interval->mean;
+        /* A mean of no observations has no value, and is worth a word only if it was asked for. */
+        if (statistic->is_named && !statistic->is_certain && scenario->model->inputs.draws.count &&
+            statistic->kind != STATISTIC_DERIVED && seen[statistic->metric].cells > 0 &&
+            seen[statistic->metric].weight == 0)
+            interval->evidence = EVIDENCE_NONE;
         if (isnan(interval->mean))
             continue;
         if (statistic->kind == STATISTIC_DERIVED)
@@ -216,11 +221,10 @@ void evidence_warn(const struct scenario *scenario, const struct interval *inter
                                  ? "if it matters, add replications, or name it in \"precision\""
                                  : "if it matters, lengthen the run, or name it in \"precision\"";
         if (evidence == EVIDENCE_NONE)
-            warnings_add(
-                warnings, arena, "not_seen",
-                "what %s count%s never happened in this run, or always did, so the interval "
-                "is only a rough bound; %s",
-                names.bytes, count > 1 ? "" : "s", advice);
+            warnings_add(warnings, arena, "not_seen",
+                         "what %s count%s never happened in this run, or always did, so there is "
+                         "at best a rough bound; %s",
+                         names.bytes, count > 1 ? "" : "s", advice);
         else
             warnings_add(warnings, arena, "few_events",
                          "%s rest%s on too few events, or bursts of them, for an interval to be "

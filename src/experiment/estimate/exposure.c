@@ -22,6 +22,7 @@ void exposure_add(struct exposure *exposure, const struct record *record, double
     size_t count = exposure->scenario->measures->counted.count;
     struct record_notes notes = count ? record_notes(record) : (struct record_notes){0};
     double events = (double)record->events, measured = fmax(record->end_time - warmup, 0);
+    double share = warmup > 0 ? measured / fmax(record->end_time, warmup) : 1;
     /* The recursion draws a block ahead. */
     double most = strcmp(exposure->scenario->model->engine->name, "recursion") == 0 ||
                           notes.draw_count != count
@@ -31,7 +32,8 @@ void exposure_add(struct exposure *exposure, const struct record *record, double
     exposure->events += events;
     exposure->time += measured;
     for (size_t i = 0; i < count; i++)
-        exposure->draws[i] += notes.draw_count == count ? fmin(notes.draws[i], most) : most;
+        exposure->draws[i] +=
+            notes.draw_count == count ? share * fmin(notes.draws[i], most) : share * most;
 }
 
 /* Of each input; NaN where they were not counted. */

@@ -10,7 +10,7 @@
 /* Sums over the replications. */
 struct exposure {
     const struct scenario *scenario;
-    double replications, events, time; /* the time is that after the warm-up */
+    double replications, events, time; /* the time and the draws are those after the warm-up */
     double *draws;                     /* of each counted input */
 };
 

@@ -25,6 +25,7 @@ struct metric_result {
     const char *method; /* "replications", "antithetic_pairs" or "batch_means"; NULL for none */
     double theory, expected, tolerance; /* NaN where there is none */
     enum metric_range range;
+    bool is_stepped; /* a quantile of a random level, whose interval may be a single whole number */
     size_t period_count;
     struct period_result *series;
 };

@@ -34,7 +34,8 @@ struct tabulation *tabulation_create(const struct scenario *scenario, struct run
         .exposure = exposure_create(scenario, arena),
         .whole = {ARENA_NEW(arena, struct total, measures->total_count), NULL},
         .twin_values = ARENA_NEW(arena, double, measures->statistics.count)};
-    if (measures->pools_ratios)
+    bool has_ended = plan->kind == RUN_AUTOMATIC && limits.batches == 0;
+    if (has_ended ? measures->pools_if_ended : measures->pools_ratios)
         own->pooling = pooling_create(measures, &own->unit_ratios, arena);
     /* Periods are no cells: they differ by design, and one bad day fills many of them. */
     if (plan->kind != RUN_TERMINATING)
@@ -297,15 +298,19 @@ void tabulation_finish(struct tabulation *own, const struct interval *intervals,
     result->metrics = ARENA_NEW(arena, struct metric_result, measures->statistics.count);
     for (size_t s = 0; s < measures->statistics.count; s++) {
         const struct statistic *statistic = &measures->statistics.items[s];
-        result->metrics[s] = (struct metric_result){.name = arena_string(arena, statistic->name),
-                                                    .interval = intervals[s],
-                                                    .method = !statistic->has_final ? method
-                                                              : own->units > 1      ? across_units
-                                                                                    : NULL,
-                                                    .theory = statistic->theory,
-                                                    .expected = statistic->expected,
-                                                    .tolerance = statistic->tolerance,
-                                                    .range = statistic->range};
+        result->metrics[s] = (struct metric_result){
+            .name = arena_string(arena, statistic->name),
+            .interval = intervals[s],
+            .method = !statistic->has_final ? method
+                      : own->units > 1      ? across_units
+                                            : NULL,
+            .theory = statistic->theory,
+            .expected = statistic->expected,
+            .tolerance = statistic->tolerance,
+            .range = statistic->range,
+            .is_stepped = statistic->kind == STATISTIC_QUANTILE &&
+                          own->scenario->model->inputs.draws.count &&
+                          own->scenario->model->metrics[statistic->metric].is_level};
     }
     struct estimation estimation = estimation_of(own);
     if (own->series)

@@ -46,6 +46,7 @@ struct measures {
     ARRAY(struct watch) watches;
     unsigned bucket_step;
     bool pools_ratios;     /* over the replications, in place of averaging each one's own */
+    bool pools_if_ended;   /* the same, should an automatic run turn out to be terminating */
     ARRAY(size_t) counted; /* the random inputs whose draws a record counts */
     unsigned revision; /* for the fingerprint, unless it is 0: the first release's records differ */
     /* Those whose values in each replication are kept: the compared ones, then the objective, then

@@ -125,6 +125,7 @@ void measures_fit_to_run(struct scenario *scenario, const struct experiment *exp
     measures->pools_ratios = experiment->run.average == AVERAGE_DEFAULT
                                  ? scenario->plan.kind != RUN_TERMINATING
                                  : experiment->run.average == AVERAGE_POOLED;
+    measures->pools_if_ended = experiment->run.average == AVERAGE_POOLED;
     warn_of_heavy_tail(scenario, arena);
     for (size_t i = 0; measures->pools_ratios && i < experiment->derived.count; i++)
         warn_of_compared_average(

@@ -12,8 +12,9 @@
  */
 #define ROUGH_MARGIN 10
 
-static const char *doubt_about(const struct check_item *item, const struct interval *interval,
+static const char *doubt_about(const struct check_item *item, const struct metric_result *metric,
                                bool holds) {
+    const struct interval *interval = &metric->interval;
     bool is_near = fabs(item->target - item->mean) <= ROUGH_MARGIN * (item->upper - item->lower);
     if (interval->evidence == EVIDENCE_NONE && item->target == item->mean)
         return NULL;
@@ -21,6 +22,8 @@ static const char *doubt_about(const struct check_item *item, const struct inter
         return "the event that it counts was never seen; lengthen the run";
     if (interval->evidence == EVIDENCE_FEW && is_near)
         return "it rests on too few events; lengthen the run";
+    if (!holds && metric->is_stepped && fabs(item->target - item->mean) <= 1)
+        return "it is one step away, which chance may explain; lengthen the run";
     if (holds && item->target != 0 && item->upper - item->lower > fabs(item->target))
         return "its interval is too wide to mean anything; lengthen the run";
     return NULL;
@@ -43,7 +46,7 @@ static void judge(struct check_item *item, const struct metric_result *metric, d
                            ? "it has no value"
                            : "it has no interval; add replications or batches, or give a tolerance";
     else if (!has_tolerance)
-        item->reason = doubt_about(item, interval, holds);
+        item->reason = doubt_about(item, metric, holds);
     item->verdict = item->reason ? "inconclusive" : holds ? "agrees" : "disagrees";
     if (!has_tolerance && metric->range != RANGE_UNKNOWN && item->lower < 0)
         item->lower = 0;

@@ -47,14 +47,11 @@ static size_t column_named(const struct scenario_result *scenario, const char *n
     return SIZE_MAX;
 }
 
-/* Where either side saw little or nothing, the pairs would agree by luck. The difference then gets
- * at least the arms of the two intervals, as if they were independent. */
+/* Where either side saw little or nothing, or missed a rare input, the pairs may agree by luck. The
+ * difference then gets at least the arms of the two intervals, as if they were independent. */
 static void allow_for_evidence(struct interval *gap, const struct interval *own,
                                const struct interval *baseline, double confidence,
                                double wanted_confidence, struct t_table *table) {
-    gap->evidence = own->evidence == baseline->evidence ? own->evidence : EVIDENCE_FEW;
-    if (gap->evidence == EVIDENCE_ENOUGH)
-        return;
     double mine = interval_widening(table, own, confidence, wanted_confidence),
            theirs = interval_widening(table, baseline, confidence, wanted_confidence);
     double down =
@@ -85,7 +82,11 @@ static struct interval difference(const struct scenario_result *own,
     double mean = own->kept.are_batches || differences.count == 0 ? plain : differences.mean;
     struct interval gap =
         interval_t(table, mean, moments_std_error(&differences), differences.count - 1, confidence);
-    allow_for_evidence(&gap, &metric->interval, base, own->confidence, confidence, table);
+    bool agrees_unfelt = gap.half_width == 0 && (warnings_have(&own->warnings, "rare_input") ||
+                                                 warnings_have(&baseline->warnings, "rare_input"));
+    gap.evidence = metric->interval.evidence == base->evidence ? base->evidence : EVIDENCE_FEW;
+    if (gap.evidence != EVIDENCE_ENOUGH || agrees_unfelt)
+        allow_for_evidence(&gap, &metric->interval, base, own->confidence, confidence, table);
     if (metric->range == RANGE_SHARE)
         interval_confine(&gap, -1, 1);
     return gap;

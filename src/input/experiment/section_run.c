@@ -64,11 +64,17 @@ static void read_precision(const struct reader *reader, cJSON *run,
     section->metrics = section_metric_list(reader, json_member(value, "metrics"));
 }
 
-static void read_average(const struct reader *reader, cJSON *run, struct run_section *section) {
+static void read_average(const struct reader *reader, cJSON *root, cJSON *run,
+                         struct run_section *section) {
     cJSON *average = json_member(run, "average");
     if (average)
         section->average = reader_keyword(reader, average, AVERAGES, 0) == 0 ? AVERAGE_POOLED
                                                                              : AVERAGE_REPLICATIONS;
+    if (section->average == AVERAGE_REPLICATIONS && !section->batch_length && !section->horizon &&
+        !section->until && !json_member(root, "select"))
+        reader_warn(reader, average, "no_effect",
+                    "an automatic run pools its replications; add \"batch_length\" or \"horizon\", "
+                    "or remove this key");
 }
 
 static void fill_defaults(const struct reader *reader, cJSON *run) {
@@ -112,7 +118,7 @@ void section_run(const struct reader *reader, cJSON *root, const struct experime
     section->confidence = reader_expression(reader, json_member(run, "confidence"), NULL);
     section->max_events = reader_expression(reader, json_member(run, "max_events"), NULL);
     section->antithetic = reader_boolean(reader, json_member(run, "antithetic"), false);
-    read_average(reader, run, section);
+    read_average(reader, root, run, section);
     read_seed(reader, json_member(run, "seed"), section);
     read_precision(reader, run, &section->precision);
     if (section->batches && !section->batch_length && !section->horizon)

@@ -22,9 +22,11 @@ def test_many_short_replications_find_the_steady_state(run):
     assert_agrees(found["odds"], LOSS / (1 - LOSS))
 
 
-@pytest.mark.parametrize("run", [DAYS, {**STEADY, "average": "Replications"}])
-def test_the_other_average_is_that_of_the_listed_values(run):
-    found = scenario({"model": QUEUE, "run": run})
+@pytest.mark.parametrize("model, run", [
+    (QUEUE, DAYS), (QUEUE, {**STEADY, "average": "Replications"}),
+    (mm1(closing_time=30), {"precision": 0.5})])
+def test_the_other_average_is_that_of_the_listed_values(model, run):
+    found = scenario({"model": model, "run": run})
     assert found["metrics"]["wait"]["mean"] == pytest.approx(statistics.fmean(
         each["metrics"]["wait"]["mean"] for each in found["replications"]))
 

@@ -98,6 +98,13 @@ def test_replications_are_added_until_a_named_event_has_been_seen():
     assert abs(found["metrics"]["x"]["mean"] - 9.119e-4) < 5 * found["metrics"]["x"]["std_error"]
 
 
+def test_a_named_mean_with_no_observations_is_waited_for():
+    model = draws("1", 1e15)
+    model["events"]["Draw"]["do"] = "let z = normal(0, 1); if (z > 4.3) observe(x, z)"
+    found = scenario({"model": model, "run": {"precision": {"metrics": ["x"], "relative": 0.05}}})
+    assert not found["warnings"] and 4.3 < found["metrics"]["x"]["mean"] < 4.8
+
+
 def test_two_scenarios_that_saw_nothing_are_not_the_same():
     def compared(model):
         return result({"model": model, "run": SHORT, "sweep": {"room": [40, 50]},

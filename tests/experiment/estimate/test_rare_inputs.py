@@ -2,7 +2,7 @@
 import pytest
 
 from designs import assert_covers, draws, mm1, repeats
-from support import desexp, scenario, warning_codes
+from support import desexp, result, scenario, warning_codes
 
 SHORT = {"warmup": 100, "batches": 20, "batch_length": 200}
 RARE = "bernoulli(0.0002) ? 50 : 1"
@@ -89,6 +89,21 @@ def test_replications_are_added_until_a_branch_has_come():
     found = scenario({"model": draws("bernoulli(0.001) ? 1000 : uniform(0, 2)"),
                       "run": {"until": "empty", "precision": 0.5}}, "--detail", "summary")
     assert not found["warnings"] and found["replication_count"] > 20000
+
+
+def test_scenarios_that_differ_in_a_branch_never_taken_are_not_the_same():
+    found = result({"model": mm1(0.5, service="bernoulli(1e-9) ? long : 1"), "run": SHORT,
+                    "sweep": {"long": [1e5, 1e6]}, "compare": {"metrics": ["wait"]}})
+    assert found["comparisons"][0]["verdict"] == "unclear"
+
+
+def test_the_counts_of_draws_come_back_from_a_journal(tmp_path):
+    """The second station's draws are far fewer than the events would suggest."""
+    model = desk({}, desk={"service": 1, "to": [{"station": "b", "probability": 0.02}]},
+                 b={"service": "bernoulli(0.005) ? 200 : 1"})
+    first, again = (scenario({"model": model, "run": SHORT}, "--journal", tmp_path)
+                    for _ in range(2))
+    assert first == again and "rare_input" in warning_codes(again)
 
 
 def test_a_branch_out_of_reach_is_not_pursued():
