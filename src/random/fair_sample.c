@@ -20,31 +20,47 @@ static bool may_be_work(const struct random_input *input) {
 }
 
 static double effect_of(const struct random_input *input, double value, struct run_span span) {
-    double size = fmin(fabs(value), input->is_delay ? span.horizon : INFINITY);
-    return may_be_work(input) ? size * fmin(size, input->is_delay ? span.length : INFINITY) : size;
+    double size = input->is_delay && fabs(value) > span.horizon ? span.horizon : fabs(value);
+    return may_be_work(input) ? size * (input->is_delay && size > span.length ? span.length : size)
+                              : size;
 }
 
-static double errors_in_tail(const struct random_input *input, double draws, double tail,
-                             struct run_span span) {
+/* Of the effects as multiples of their mean: what the top of the law adds to that mean and to the
+ * variance, and the variance of all else. */
+struct tail_part {
+    double excess, variance, other_variance;
+};
+
+static struct tail_part tail_part_of(const struct random_input *input, double chance,
+                                     struct run_span span) {
     const struct atom *low = input->sketch.atoms, *high = low + input->sketch.count;
-    double mean = 0, excess = 0, variance = 0;
+    struct tail_part part = {0, 0, may_be_work(input) ? QUEUE_NOISE : PLAIN_NOISE};
+    double mean = 0;
     for (const struct atom *atom = low; atom < high; atom++)
         mean += atom->chance * effect_of(input, atom->value, span);
-    while (low < high) {
+    while (low < high && mean > 0) {
         const struct atom *atom = fabs(low->value) > fabs(high[-1].value) ? low++ : --high;
         double distance = effect_of(input, atom->value, span) / mean - 1;
-        double beyond = fmin(atom->chance, tail);
-        tail -= beyond;
-        excess += beyond * distance;
-        variance += (atom->chance - beyond) * distance * distance;
+        double beyond = atom->chance < chance ? atom->chance : chance;
+        chance -= beyond;
+        part.excess += beyond * distance;
+        part.variance += beyond * distance * distance;
+        part.other_variance += (atom->chance - beyond) * distance * distance;
     }
-    return excess / sqrt((variance + (may_be_work(input) ? QUEUE_NOISE : PLAIN_NOISE)) / draws);
+    return part;
+}
+
+/* By Cauchy and Schwarz's inequality, no part of so light a top can be unfair. */
+static bool is_fair_from(const struct random_input *input, double draws, struct run_span span) {
+    struct tail_part part = tail_part_of(input, MOST_TAIL_DRAWS / draws, span);
+    return part.variance <= TAIL_ERRORS * TAIL_ERRORS * part.other_variance;
 }
 
 static bool is_fair(const struct random_input *input, double draws, struct run_span span) {
-    for (int halvings = 0; input->sketch.count > 1 && halvings < 6; halvings++) {
+    for (int halvings = 0; input->sketch.count && halvings < 6; halvings++) {
         double top = ldexp(MOST_TAIL_DRAWS, -halvings);
-        if (errors_in_tail(input, draws, top / draws, span) > TAIL_ERRORS * sqrt(top))
+        struct tail_part part = tail_part_of(input, top / draws, span);
+        if (part.excess > TAIL_ERRORS * sqrt(top * part.other_variance / draws))
             return false;
     }
     return true;
@@ -64,12 +80,14 @@ double fair_sample_size(const struct random_input *input, double draws, struct r
 }
 
 bool fair_sample_is_large(const struct random_input *input) {
+    const struct run_span steady = {INFINITY, INFINITY};
     double draws = LARGE_SAMPLE;
-    while (input->sketch.count > 1 && draws < MOST_DRAWS &&
-           is_fair(input, draws, (struct run_span){INFINITY, INFINITY}))
+    while (draws < MOST_DRAWS && !is_fair_from(input, draws, steady)) {
+        if (!is_fair(input, draws, steady))
+            return true;
         draws *= 4;
-    return (input->sketch.count > 1 && draws < MOST_DRAWS) ||
-           draws_for_branch(input) > LARGE_SAMPLE;
+    }
+    return draws_for_branch(input) > LARGE_SAMPLE;
 }
 
 bool fair_sample_is_impossible(const struct random_input *input, struct run_span span) {

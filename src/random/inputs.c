@@ -27,6 +27,9 @@ bool inputs_is_mild(const struct law *law) {
     case LAW_GAMMA:
     case LAW_WEIBULL:
     case LAW_LOGNORMAL:
+    case LAW_POISSON:
+    case LAW_BINOMIAL:
+    case LAW_GEOMETRIC:
         return law->second_moment <= 2 * law->mean * law->mean && isfinite(law->second_moment);
     default:
         return false;
