@@ -22,8 +22,19 @@ TABLES = [
     'Title\n\ntime,class,n\n1.5,"a ""b""",3\n2,b,\n', "time;b;c\r\n1.234,5;x;1e3\r\n2 000;y;-4\r\n",
     "# time b\n0:03:20 x\n1:00:00.5 y\n", "time\tb\n13/03/2025 8:00 PM\tx\nMar 14, 2025\ty\n",
     "2025-03-31T08:00:00+01:00\n2025-04-01 09:00Z\n", "1 day, 2:00:00\n3:20\n",
+    "d,t,k\n2025-03-03,9:00,a\n2025-03-04,8AM-9AM,\n\fd + t\fk != 'b' && d >= '2025-03-01'",
+    "; c\n1 45719.5 -1 {1,2}\n2 45720 0 x\n\fcolumn2 % 7 - max(`1`, 2)\f`3` < 0 ? 1 : `4` == 'x'",
+    'a [03/Mar/2025:10:00:07 +0100] "b \\" c"\na [Mon Mar  3 10:00:07 2025] "d"\n\f2\f',
 ]
-SAMPLES = ["0\n1\n1\n2\n5\n30\n", ".1\n.25\n.3\n.77\n.9\n.95\n", "-1e9\n2e-9\n3.5\n4e50\n5\n6\n"]
+SAMPLES = ["0\n1\n1\n2\n5\n30\n", ".1\n.25\n.3\n.77\n.9\n.95\n", "-1e9\n2e-9\n3.5\n4e50\n5\n6\n",
+           "".join(f"{30 + i * i % 41 + 200 * (i % 3 == 0)};{i % 2}\n" for i in range(70))]
+WORKBOOK = "\f".join([
+    "<w><sheetData><row r='1'><c t='s'><v>0</v></c><c t='inlineStr'><is><t>k</t></is></c></row>"
+    "<row><c r='A2' s='1'><f>x</f><v>45719.5</v></c><c t='b'><v>1</v></c></row></sheetData></w>",
+    "<sst><si><r><t>a_x000D_</t></r><rPh><t>b</t></rPh></si></sst>",
+    "<s><numFmt numFmtId='164' formatCode='[h]:mm\"x\"'/><cellXfs><xf numFmtId='164'/>"
+    "<xf numFmtId='22'/></cellXfs></s>",
+    "<b><workbookPr date1904='1'/><sheet name='a' id='s' state='visible'/></b>"])
 
 
 def main(desexp: str, folder: Path) -> None:
@@ -38,8 +49,9 @@ def main(desexp: str, folder: Path) -> None:
     seeds = {
         "experiment": experiments + studies,
         "expression": [frame + text for frame in "012" for text in sorted(formulas)],
-        "table": ["1" + columns + text for columns in "019" for text in TABLES],
-        "fit": [flags + text for flags in "037" for text in SAMPLES],
+        "table": ["1" + columns + text for columns in "019A" for text in TABLES],
+        "fit": [flags + text for flags in "037\x10\x20A" for text in SAMPLES],
+        "workbook": [WORKBOOK],
         "result": [re.sub(r"\n *", "", text) for text in results],
     }
     for name, texts in seeds.items():
