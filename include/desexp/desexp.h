@@ -52,10 +52,16 @@ DESEXP_API void desexp_experiment_free(desexp_experiment *experiment);
 DESEXP_API const char *desexp_message(const desexp_experiment *experiment);
 
 /* Each takes the place of what was loaded before, and keeps the overrides and options. Paths in the
- * experiment are relative to `folder` (NULL for the working folder), or to the file. */
+ * experiment are relative to `folder` (NULL for the working folder), or to the file, and a later
+ * chdir() does not move them. */
 DESEXP_API desexp_status desexp_load_text(desexp_experiment *experiment, const char *text,
                                           const char *folder);
 DESEXP_API desexp_status desexp_load_file(desexp_experiment *experiment, const char *path);
+
+/* Gives a table from memory, in any form that a file may have, for wherever the experiment or
+ * desexp_fit() names the file `name`. NULL bytes take it back. Give it before loading. */
+DESEXP_API desexp_status desexp_set_data(desexp_experiment *experiment, const char *name,
+                                         const char *bytes, size_t length);
 
 /* Overrides a parameter with a number or an expression, as --set does. The next load or run checks
  * the name and the value. A NULL value takes the override back. */
@@ -150,6 +156,38 @@ DESEXP_API const char *desexp_warning_message(const desexp_result *result, size_
  * on DESEXP_SYSTEM_FAILED errno says why. The second holds it all in memory, or gives NULL. */
 DESEXP_API desexp_status desexp_write_json(const desexp_result *result, FILE *stream);
 DESEXP_API const char *desexp_json(desexp_result *result);
+
+/* Answers as text ------------------------------------------------------------------------------
+ * Each gives what the program writes. The text belongs to the experiment, which also holds the
+ * message of a failure, and lasts until the next of these calls on it. */
+
+/* Checks every scenario: {"warnings": [{"code", "message", "scenario"}], "description": TEXT}. */
+DESEXP_API desexp_status desexp_validate(desexp_experiment *experiment, const char **json);
+
+/* A line of JSON for each event; all of them if `events` is 0. `scenario` is a name, a number or
+ * NULL. With DESEXP_MODEL_FAILED there are the lines up to the failure. */
+DESEXP_API desexp_status desexp_trace(desexp_experiment *experiment, const char *scenario,
+                                      unsigned long long replication, unsigned long long events,
+                                      const char **lines);
+
+/* Nothing needs to be loaded. `options` are names and values in turn, as on the command line, and
+ * then NULL: {"column", "talk", "arrivals", "true", NULL}. */
+DESEXP_API desexp_status desexp_fit(desexp_experiment *experiment, const char *file,
+                                    const char *const *options, const char **json);
+DESEXP_API desexp_status desexp_fit_report(desexp_experiment *experiment, const char *file,
+                                           const char *const *options, const char **html);
+
+/* The page for a result's JSON. Its data files are looked for as the experiment's are. */
+DESEXP_API desexp_status desexp_report(desexp_experiment *experiment, const char *json,
+                                       const char **html);
+
+/* What --csv and --visits write, and the table for a terminal. */
+DESEXP_API desexp_status desexp_csv(desexp_experiment *experiment, const desexp_result *result,
+                                    const char **csv);
+DESEXP_API desexp_status desexp_visits(desexp_experiment *experiment, const desexp_result *result,
+                                       const char **csv);
+DESEXP_API desexp_status desexp_summary(desexp_experiment *experiment, const desexp_result *result,
+                                        const char **text);
 
 #ifdef __cplusplus
 }

@@ -1,7 +1,9 @@
 #include "api/handles.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "api/c_environment.h"
 #include "base/file.h"
@@ -16,6 +18,7 @@ desexp_experiment *desexp_experiment_create(void) {
         return NULL;
     experiment->arena.failure = &experiment->failure;
     experiment->source_arena.failure = &experiment->failure;
+    experiment->answer_arena.failure = &experiment->failure;
     experiment->options.study.detail = DETAIL_BATCHES;
     experiment->options.cancelled = &experiment->cancelled;
     return experiment;
@@ -24,6 +27,7 @@ desexp_experiment *desexp_experiment_create(void) {
 void desexp_experiment_free(desexp_experiment *experiment) {
     if (!experiment)
         return;
+    arena_free(&experiment->answer_arena);
     handles_forget_reading(experiment);
     arena_free(&experiment->source_arena);
     arena_free(&experiment->arena);
@@ -75,12 +79,23 @@ void handles_forget_reading(desexp_experiment *experiment) {
     experiment->prepared = NULL;
 }
 
+/* Paths stay as the user wrote them for as long as they can, since messages show them. */
+const char *handles_folder(const desexp_experiment *experiment, struct arena *arena) {
+    const char *then = experiment->working_folder, *folder = experiment->source.folder;
+    char now[PATH_MAX];
+    if (!then || (folder && *folder == '/') || (getcwd(now, sizeof now) && !strcmp(now, then)))
+        return folder;
+    return folder ? text_format(arena, "%s/%s", then, folder) : then;
+}
+
 static void read_source(void *context) {
     desexp_experiment *experiment = context;
-    experiment->source.settings = experiment->settings.items;
-    experiment->source.setting_count = experiment->settings.count;
-    experiment->prepared->experiment =
-        experiment_file_read(&experiment->source, &experiment->prepared->arena);
+    struct arena *arena = &experiment->prepared->arena;
+    struct experiment_source source = experiment->source;
+    source.folder = handles_folder(experiment, arena);
+    source.settings = experiment->settings.items;
+    source.setting_count = experiment->settings.count;
+    experiment->prepared->experiment = experiment_file_read(&source, arena);
 }
 
 static struct desexp_result *prepare(desexp_experiment *experiment) {
@@ -108,7 +123,11 @@ const struct experiment *handles_read(desexp_experiment *experiment) {
 static void unload(desexp_experiment *experiment) {
     handles_forget_reading(experiment);
     experiment->source.bytes = NULL;
+    experiment->source.folder = experiment->working_folder = NULL;
     arena_reset(&experiment->source_arena);
+    char folder[PATH_MAX];
+    if (getcwd(folder, sizeof folder))
+        experiment->working_folder = arena_string(&experiment->source_arena, folder);
 }
 
 void handles_load(desexp_experiment *experiment, const char *bytes, size_t length, const char *file,

@@ -19,6 +19,8 @@ struct desexp_experiment {
     struct failure failure;
     struct arena arena;        /* options, overrides and a model written in C */
     struct arena source_arena; /* what was last loaded */
+    struct arena answer_arena; /* the last text that was asked for */
+    const char *working_folder; /* as it was at the loading; NULL if unknown */
     /* `bytes` is NULL until something is loaded. For a model written in C, set `model` and
      * `model_identity` before loading. */
     struct experiment_source source;
@@ -41,6 +43,12 @@ void handles_load(desexp_experiment *experiment, const char *bytes, size_t lengt
                   const char *folder);
 /* What was loaded, with the present overrides. It lasts until a run or a change. */
 const struct experiment *handles_read(desexp_experiment *experiment);
+
+/* That of the experiment's data files, seen from the present working folder; NULL for that. */
+const char *handles_folder(const desexp_experiment *experiment, struct arena *arena);
+
+/* Its options, with its progress function. */
+struct driver_options handles_driver_options(desexp_experiment *experiment);
 
 /* To be called after a change to `source` or `settings`. */
 void handles_forget_reading(desexp_experiment *experiment);

@@ -3,6 +3,7 @@
 
 #include "api/handles.h"
 #include "api/option_values.h"
+#include "base/file.h"
 
 enum {
     MOST_SHARDS = 1000000
@@ -35,6 +36,24 @@ static void set_parameter(desexp_experiment *experiment, void *context) {
 desexp_status desexp_set_parameter(desexp_experiment *experiment, const char *name,
                                    const char *value) {
     return handles_guard(experiment, set_parameter, &(struct pair){name, value});
+}
+
+static void set_data(desexp_experiment *experiment, void *context) {
+    struct given_file file = *(struct given_file *)context;
+    struct arena *arena = &experiment->arena;
+    if (!file.name || !*file.name)
+        failure_raise(arena->failure, STATUS_INPUT, "a table lacks a name; give that of its file");
+    handles_forget_reading(experiment);
+    file.name = arena_string(arena, file.name);
+    if (file.contents.bytes)
+        file.contents.bytes = arena_substring(arena, file.contents.bytes, file.contents.length);
+    file.next = experiment->source.given_files;
+    experiment->source.given_files = arena_copy(arena, &file, 1, sizeof file);
+}
+
+desexp_status desexp_set_data(desexp_experiment *experiment, const char *name, const char *bytes,
+                              size_t length) {
+    return handles_guard(experiment, set_data, &(struct given_file){name, {(char *)bytes, length}});
 }
 
 /* Each setter is given a copy that it may keep, or NULL for the default. */

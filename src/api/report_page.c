@@ -21,7 +21,8 @@ static void read_experiment(void *context) {
     struct experiment_source source = {.bytes = json,
                                        .length = strlen(json),
                                        .file = "experiment",
-                                       .folder = rereading->source->folder};
+                                       .folder = rereading->source->folder,
+.given_files = rereading->source->given_files};
     rereading->subject->runnable = experiment_file_read(&source, rereading->arena);
 }
 

@@ -3,6 +3,7 @@
 #ifndef API_REPORT_PAGE_H
 #define API_REPORT_PAGE_H
 
+#include "base/file.h"
 #include "output/report/report.h"
 
 struct report_source {
@@ -10,6 +11,7 @@ struct report_source {
     size_t length;
     const char *name;   /* of the file, for messages */
     const char *folder; /* where the experiment's data files are looked for; NULL for "." */
+    const struct given_file *given_files;
 };
 
 /* Raises STATUS_INPUT if the text is not a sound result. report_write() does the rest. */

@@ -29,12 +29,17 @@ static void show_progress(void *context, const struct driver_progress *progress)
         desexp_cancel(experiment);
 }
 
-static void drive(void *context) {
-    desexp_experiment *experiment = context;
-    struct desexp_result *result = experiment->prepared;
+struct driver_options handles_driver_options(desexp_experiment *experiment) {
     struct driver_options options = experiment->options;
     options.show_progress = experiment->progress ? show_progress : NULL;
     options.context = experiment;
+    return options;
+}
+
+static void drive(void *context) {
+    desexp_experiment *experiment = context;
+    struct desexp_result *result = experiment->prepared;
+    struct driver_options options = handles_driver_options(experiment);
     driver_run(&result->run, result->experiment, &options, &result->arena);
 }
 

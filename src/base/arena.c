@@ -137,6 +137,17 @@ void arena_on_free(struct arena *arena, void (*release)(void *thing), void *thin
     arena->cleanups = arena_copy(arena, &cleanup, 1, sizeof cleanup);
 }
 
+static void free_inner(void *inner) {
+    arena_free(inner);
+}
+
+struct arena *arena_within(struct arena *arena) {
+    struct arena *inner = ARENA_NEW(arena, struct arena, 1);
+    inner->failure = arena->failure;
+    arena_on_free(arena, free_inner, inner);
+    return inner;
+}
+
 static void free_all_but(struct arena *arena, const struct arena_block *kept) {
     for (const struct arena_cleanup *cleanup = arena->cleanups; cleanup; cleanup = cleanup->next)
         cleanup->release(cleanup->thing);

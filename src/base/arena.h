@@ -39,6 +39,9 @@ char *arena_substring(struct arena *arena, const char *start, size_t length)
 /* For what another library allocates: release(thing) is called when the arena is freed or reset. */
 void arena_on_free(struct arena *arena, void (*release)(void *thing), void *thing);
 
+/* An arena for shorter lives, which is freed with this one however that comes about. */
+struct arena *arena_within(struct arena *arena);
+
 /* Frees everything but one small chunk, which makes the next short life cheap. */
 void arena_reset(struct arena *arena);
 void arena_free(struct arena *arena);

@@ -1,52 +1,28 @@
 /* The commands that describe a file without running anything. */
 #include "api/report_page.h"
+#include "api/validation.h"
 #include "base/file.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
 #include "output/text/dot.h"
-#include "output/text/validate.h"
 #include "json/json.h"
 
-struct inspection {
-    struct invocation *invocation;
-    const struct experiment *experiment;
-    size_t index;
-    const char *description;
-};
-
-static void inspect_scenarios(void *context) {
-    struct inspection *inspection = context;
-    const struct experiment *experiment = inspection->experiment;
-    struct arena *arena = &inspection->invocation->arena;
-    struct warning_log log = {.arena = arena};
-    size_t count = scenario_count(experiment);
-    messages_warn(&log, &experiment->warnings, NULL);
-    for (; inspection->index < count; inspection->index++) {
-        const struct scenario *scenario = invocation_bind(
-            inspection->invocation, experiment, inspection->index, (struct scenario_options){0});
-        if (!inspection->description)
-            inspection->description = validate_text(experiment, scenario, arena);
-        messages_warn(&log, &scenario->warnings, count > 1 ? scenario->name : NULL);
-    }
-    messages_end_warnings(&log);
+static void warn(void *log, const struct warnings *warnings, const char *scenario) {
+    messages_warn(log, warnings, scenario);
 }
 
 void command_validate(struct invocation *invocation) {
-    struct failure *failure = &invocation->failure;
-    struct inspection inspection = {invocation, invocation_load(invocation), 0, NULL};
-    if (failure_guard(failure, inspect_scenarios, &inspection))
-        output_file_write_whole(&invocation->output, inspection.description);
-    else if (failure->status == STATUS_INPUT && scenario_count(inspection.experiment) > 1)
-        failure_raise(failure, STATUS_INPUT, "scenario %s: %s",
-                      scenario_name(inspection.experiment, inspection.index, &invocation->arena),
-                      failure->message);
-    else
-        failure_pass_on(failure);
+    const struct experiment *experiment = invocation_load(invocation);
+    struct warning_log log = {.arena = &invocation->arena};
+    const char *description = validation_run(
+        experiment, invocation->experiment->options.study.scenario, warn, &log, log.arena);
+    messages_end_warnings(&log);
+    output_file_write_whole(&invocation->output, description);
 }
 
 void command_graph(struct invocation *invocation) {
     const struct experiment *experiment = invocation_load(invocation);
-    invocation_bind(invocation, experiment, 0, (struct scenario_options){0});
+    scenario_bind(experiment, 0, (struct scenario_options){0}, &invocation->arena);
     struct text graph = {.arena = &invocation->arena};
     dot_write(&graph, experiment->model, experiment->name);
     output_file_write_whole(&invocation->output, text_string(&graph));

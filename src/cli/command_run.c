@@ -1,12 +1,12 @@
 #include <inttypes.h>
 #include <signal.h>
 
+#include "api/replay.h"
 #include "api/report_page.h"
 #include "base/text_sink.h"
 #include "cli/commands.h"
 #include "cli/messages.h"
 #include "cli/signals.h"
-#include "cli/visits.h"
 #include "output/result/csv_table.h"
 #include "output/result/result_json.h"
 #include "output/result/summary.h"
@@ -33,8 +33,10 @@ static void write_outputs(struct invocation *invocation, const struct result *re
     }
     if (invocation->html.arena)
         write_page(invocation, result);
-    if (invocation->visits.arena && !*signals_flag())
-        visits_write(invocation, result);
+    if (invocation->visits.arena && !*signals_flag()) {
+        replay_visits(result, output_file_open(&invocation->visits), signals_flag(), &invocation->arena);
+        output_file_finish(&invocation->visits);
+    }
 }
 
 static void say_warnings(const struct result *result, struct arena *arena) {
@@ -72,8 +74,11 @@ static bool has_only_failures(const struct result *result) {
 void command_run(struct invocation *invocation) {
     struct arena *arena = &invocation->arena;
     const struct experiment *experiment = invocation_load(invocation);
+    if (invocation->visits.arena && invocation->arguments.values[OPTION_SHARD])
+        failure_raise(&invocation->failure, STATUS_INPUT,
+                      "--visits needs the whole study; give it to the run that joins the shards");
     if (invocation->visits.arena)
-        visits_check(invocation, experiment);
+        replay_check_visits(experiment, &invocation->failure);
     const struct result *result = invocation_run(invocation);
     bool is_watched = invocation_is_watched(invocation);
     if (!has_only_failures(result)) {

@@ -1,28 +1,25 @@
 #include <stdlib.h>
-#include <string.h>
 #include <unistd.h>
 
 #include "api/option_values.h"
 #include "base/wall_clock.h"
 #include "cli/commands.h"
-#include "cli/messages.h"
 #include "cli/signals.h"
 #include "output/text/trace.h"
 
 #define LONGEST_NAP_SECONDS 0.1
 
-/* Holds each event back until its moment on the wall clock, and stops after enough of them. */
+/* Holds each event back until its moment on the wall clock. */
 struct pacer {
     struct tracer tracer;
     struct tracer *writer;
     struct invocation *invocation;
-    uint64_t events_left;
+    uint64_t events;
     double pace; /* units of simulated time in a second; 0 for as fast as it goes */
     double started;
     bool shows_each_event;
-    const struct scenario *scenario;
+    struct replay replay;
     uint64_t replication;
-    struct run_limits limits;
     const struct record *record;
 };
 
@@ -40,7 +37,7 @@ static bool see(struct tracer *tracer, const struct snapshot *snapshot) {
     pacer->writer->see(pacer->writer, snapshot);
     if (pacer->shows_each_event)
         output_file_flush(&pacer->invocation->output);
-    return --pacer->events_left > 0;
+    return true;
 }
 
 static double read_pace(const char *text, struct failure *failure) {
@@ -54,41 +51,11 @@ static double read_pace(const char *text, struct failure *failure) {
     return pace;
 }
 
-static size_t find_scenario(const struct experiment *experiment, const char *wanted,
-                            struct arena *arena) {
-    size_t count = scenario_count(experiment);
-    const char **names = ARENA_NEW(arena, const char *, count);
-    for (size_t i = 0; i < count; i++) {
-        names[i] = scenario_name(experiment, i, arena);
-        if (strcmp(names[i], wanted) == 0)
-            return i;
-    }
-    if (text_is_digits(wanted))
-        return option_values_count("scenario", wanted, 0, count - 1, arena);
-    failure_raise(arena->failure, STATUS_INPUT, "there is no scenario \"%s\"; %s", wanted,
-                  names_advice(arena, wanted, names, count));
-}
-
-/* Where the run chooses its own warm-up or length, only running it tells where the trace ends. */
-static struct run_limits find_limits(struct invocation *invocation,
-                                     const struct scenario *scenario) {
-    if (scenario->plan.kind != RUN_AUTOMATIC && !scenario->plan.automatic_warmup)
-        return (struct run_limits){.warmup = scenario->plan.warmup};
-    invocation->experiment->options.study.only_scenario = scenario->index + 1;
-    invocation->experiment->options.study.detail = DETAIL_SUMMARY;
-    const struct result *result = invocation_run(invocation);
-    if (invocation->result->run.was_cut_short)
-        failure_raise(&invocation->failure, STATUS_CANCELLED, "interrupted");
-    return result->scenarios[result->scenario_count > 1 ? scenario->index : 0].replay;
-}
-
 static void play(void *context) {
     struct pacer *pacer = context;
-    struct replication_hooks hooks = {.cancelled = signals_flag(), .tracer = &pacer->tracer};
-    struct replication *replication = replication_create(
-        pacer->scenario, pacer->replication, &hooks, &pacer->invocation->replication_arena);
     pacer->started = wall_clock_now();
-    pacer->record = replication_run(replication, pacer->limits);
+    pacer->record = replay_trace(&pacer->replay, pacer->replication, pacer->events, &pacer->tracer,
+                                 signals_flag(), &pacer->invocation->arena);
     output_file_finish(&pacer->invocation->output);
 }
 
@@ -97,12 +64,12 @@ void command_trace(struct invocation *invocation) {
     const char *const *values = invocation->arguments.values;
     struct arena *arena = &invocation->arena;
     struct failure *failure = &invocation->failure;
-    struct pacer pacer = {.tracer = {see}, .invocation = invocation, .events_left = UINT64_MAX};
+    struct pacer pacer = {.tracer = {see}, .invocation = invocation, .events = UINT64_MAX};
     enum trace_format format = TRACE_TABLE;
     if (values[OPTION_FORMAT])
         format = option_values_choice("format", values[OPTION_FORMAT], formats, 2, arena);
     if (values[OPTION_EVENTS])
-        pacer.events_left =
+        pacer.events =
             option_values_count("events", values[OPTION_EVENTS], 1, UINT64_MAX, arena);
     if (values[OPTION_REPLICATION])
         pacer.replication =
@@ -111,18 +78,8 @@ void command_trace(struct invocation *invocation) {
         pacer.pace = read_pace(values[OPTION_PACE], failure);
     pacer.shows_each_event = pacer.pace > 0 || (!invocation->output.path && isatty(STDOUT_FILENO));
 
-    const struct experiment *experiment = invocation_load(invocation);
-    size_t index =
-        values[OPTION_SCENARIO] ? find_scenario(experiment, values[OPTION_SCENARIO], arena) : 0;
-    pacer.scenario =
-        invocation_bind(invocation, experiment, index,
-                        (struct scenario_options){.event_routines = true, .traced = true});
-    struct warning_log log = {.arena = arena};
-    messages_warn(&log, &experiment->warnings, NULL);
-    messages_warn(&log, &pacer.scenario->warnings, NULL);
-    pacer.limits = find_limits(invocation, pacer.scenario);
+    pacer.replay = invocation_replay(invocation);
     pacer.writer = trace_create(format, output_file_open(&invocation->output), arena);
-    signals_defer(NULL);
     if (failure_guard(failure, play, &pacer)) {
         if (pacer.record->status != STATUS_OK)
             failure_raise(failure, pacer.record->status, "%s", record_message(pacer.record));

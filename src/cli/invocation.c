@@ -3,14 +3,12 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "cli/progress_bar.h"
+#include "cli/messages.h"
 #include "cli/signals.h"
 #include "experiment/journal/journal_file.h"
 
 void invocation_start(struct invocation *invocation) {
     invocation->arena.failure = &invocation->failure;
-    invocation->scenario_arena.failure = &invocation->failure;
-    invocation->replication_arena.failure = &invocation->failure;
 }
 
 void invocation_require(struct invocation *invocation, desexp_status status) {
@@ -114,38 +112,50 @@ bool invocation_is_watched(const struct invocation *invocation) {
     return !invocation->arguments.values[OPTION_QUIET] && isatty(STDERR_FILENO);
 }
 
+static void begin_work(struct invocation *invocation) {
+    invocation->bar = progress_bar_start();
+    desexp_on_progress(invocation->experiment,
+                       invocation_is_watched(invocation) ? progress_bar_show : NULL,
+                       &invocation->bar);
+    signals_defer(&invocation->experiment->cancelled);
+}
+
+static void end_work(struct invocation *invocation) {
+    signals_defer(NULL);
+    progress_bar_clear(&invocation->bar);
+}
+
 const struct result *invocation_run(struct invocation *invocation) {
     desexp_experiment *experiment = invocation->experiment;
     struct recruiter *recruiter = invocation->recruiter;
     if (recruiter)
         invocation_require(invocation, handles_guard(experiment, recruiter->recruit, recruiter));
-    struct progress_bar bar = progress_bar_start();
-    desexp_on_progress(experiment, invocation_is_watched(invocation) ? progress_bar_show : NULL,
-                       &bar);
-    signals_defer(&experiment->cancelled);
+    begin_work(invocation);
     desexp_status status = desexp_run(experiment, &invocation->result);
-    signals_defer(NULL);
-    desexp_on_progress(experiment, NULL, NULL);
-    progress_bar_clear(&bar);
+    end_work(invocation);
     if (!invocation->result)
         invocation_require(invocation, status);
     return invocation->result->run.result;
 }
 
-const struct scenario *invocation_bind(struct invocation *invocation,
-                                       const struct experiment *experiment, size_t index,
-                                       struct scenario_options options) {
-    options.event_routines |= invocation->experiment->options.study.scenario.event_routines;
-    arena_reset(&invocation->scenario_arena);
-    return scenario_bind(experiment, index, options, &invocation->scenario_arena);
+struct replay invocation_replay(struct invocation *invocation) {
+    struct arena *arena = &invocation->arena;
+    struct replay replay = replay_choose(invocation_load(invocation),
+                                         invocation->arguments.values[OPTION_SCENARIO], arena);
+    struct warning_log log = {.arena = arena};
+    messages_warn(&log, &replay.experiment->warnings, NULL);
+    messages_warn(&log, &replay.scenario->warnings, NULL);
+    begin_work(invocation);
+    replay_find_limits(&replay, invocation->experiment, arena);
+    end_work(invocation);
+    return replay;
 }
 
 void invocation_release(struct invocation *invocation) {
     for (size_t i = 0; i < OUTPUT_COUNT; i++)
         output_file_abandon(&invocation->outputs[i]);
+    end_work(invocation);
+    arena_free(&invocation->arena);
     desexp_result_free(invocation->result);
     desexp_experiment_free(invocation->experiment);
-    arena_free(&invocation->replication_arena);
-    arena_free(&invocation->scenario_arena);
-    arena_free(&invocation->arena);
 }

@@ -2,10 +2,11 @@
 #ifndef CLI_INVOCATION_H
 #define CLI_INVOCATION_H
 
-#include "api/handles.h"
+#include "api/replay.h"
 #include "cli/arguments.h"
 #include "cli/output_file.h"
 #include "cli/program.h"
+#include "cli/progress_bar.h"
 
 enum {
     EXIT_CHECK_FAILED = 1,
@@ -14,7 +15,8 @@ enum {
 
 struct invocation {
     struct failure failure;
-    struct arena arena, scenario_arena, replication_arena;
+    struct arena arena;
+    struct progress_bar bar;
     struct arguments arguments;
     struct recruiter *recruiter;
     desexp_experiment *experiment;
@@ -46,17 +48,11 @@ void invocation_plan_outputs(struct invocation *invocation);
 void invocation_keep_off_data(const struct invocation *invocation,
                               const struct experiment *experiment);
 
-static inline void invocation_plan_other_outputs(struct invocation *invocation) {
-    (void)invocation;
-}
-
 /* Runs what was loaded, and raises unless that leaves a result. */
 const struct result *invocation_run(struct invocation *invocation);
 
-/* The scenario lasts until the next call. */
-const struct scenario *invocation_bind(struct invocation *invocation,
-                                       const struct experiment *experiment, size_t index,
-                                       struct scenario_options options);
+/* Loads the file, and makes the scenario of --scenario ready to be traced. */
+struct replay invocation_replay(struct invocation *invocation);
 
 /* Whether a person is watching standard error and wants progress and a summary. */
 bool invocation_is_watched(const struct invocation *invocation);

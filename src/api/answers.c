@@ -1,0 +1,189 @@
+/* The public functions that answer with text, as the program's other commands do. */
+#include <string.h>
+
+#include "api/fit_request.h"
+#include "api/replay.h"
+#include "api/report_page.h"
+#include "api/validation.h"
+#include "base/text_sink.h"
+#include "json/json_writer.h"
+#include "output/result/csv_table.h"
+#include "output/result/summary.h"
+#include "output/text/trace.h"
+
+enum {
+    MOST_WARNINGS = 1000
+};
+
+/* Each kind of question uses some of the fields. */
+struct question {
+    void (*answer)(desexp_experiment *, const struct question *, struct sink *, struct arena *);
+    const char **text;
+    const desexp_result *result;
+    const char *subject; /* a scenario, a file or a result's JSON */
+    const char *const *options;
+    uint64_t replication, events;
+    bool wants_page;
+};
+
+static void answer_question(desexp_experiment *experiment, void *context) {
+    const struct question *question = context;
+    struct arena *arena = &experiment->answer_arena;
+    if (!question->text)
+        failure_raise(arena->failure, STATUS_INPUT,
+                      "there is no place for the answer; pass the address of a pointer");
+    *question->text = NULL;
+    arena_reset(arena);
+    struct text_sink sink = text_sink_in(arena);
+    question->answer(experiment, question, &sink.sink, arena);
+    *question->text = text_string(&sink.text);
+}
+
+static desexp_status ask(desexp_experiment *experiment, struct question question) {
+    desexp_status status = handles_guard(experiment, answer_question, &question);
+    if (status == DESEXP_CANCELLED)
+        atomic_store(&experiment->cancelled, false);
+    return status;
+}
+
+struct warning_list {
+    struct json_writer writer;
+    struct names said;
+    struct arena *arena;
+};
+
+static void list_warnings(void *context, const struct warnings *warnings, const char *scenario) {
+    struct warning_list *list = context;
+    for (size_t i = 0; i < warnings->count && list->said.count < MOST_WARNINGS; i++) {
+        const struct warning *warning = &warnings->items[i];
+        if (names_find(&list->said, warning->message) != NAME_ABSENT)
+            continue;
+        names_add(&list->said, list->arena, arena_string(list->arena, warning->message));
+        json_writer_object(&list->writer, NULL, JSON_ONE_LINE);
+        json_writer_string(&list->writer, "code", warning->code);
+        json_writer_string(&list->writer, "message", warning->message);
+        json_writer_string(&list->writer, "scenario", scenario);
+        json_writer_close(&list->writer);
+    }
+}
+
+static void validate(desexp_experiment *experiment, const struct question *question,
+                     struct sink *sink, struct arena *arena) {
+    (void)question;
+    struct warning_list list = {{.sink = sink, .failure = arena->failure}, .arena = arena};
+    json_writer_object(&list.writer, NULL, JSON_LINES);
+    json_writer_list(&list.writer, "warnings", JSON_LINES);
+    const char *description = validation_run(
+        handles_read(experiment), experiment->options.study.scenario, list_warnings, &list, arena);
+    json_writer_close(&list.writer);
+    json_writer_string(&list.writer, "description", description);
+    json_writer_close(&list.writer);
+    json_writer_flush(&list.writer);
+}
+
+desexp_status desexp_validate(desexp_experiment *experiment, const char **json) {
+    return ask(experiment, (struct question){validate, json});
+}
+
+static void trace(desexp_experiment *experiment, const struct question *question, struct sink *sink,
+                  struct arena *arena) {
+    struct replay replay = replay_choose(handles_read(experiment), question->subject, arena);
+    replay_find_limits(&replay, experiment, arena);
+    const struct record *record =
+        replay_trace(&replay, question->replication, question->events ? question->events : UINT64_MAX,
+                     trace_create(TRACE_JSONL, sink, arena), &experiment->cancelled, arena);
+    if (record->status == STATUS_OK)
+        return;
+    *question->text = text_string(&((struct text_sink *)sink)->text);
+    failure_raise(arena->failure, record->status, "%s", record_message(record));
+}
+
+desexp_status desexp_trace(desexp_experiment *experiment, const char *scenario,
+                           unsigned long long replication, unsigned long long events,
+                           const char **lines) {
+    return ask(experiment, (struct question){trace, lines, .subject = scenario,
+                                             .replication = replication, .events = events});
+}
+
+static void fit(desexp_experiment *experiment, const struct question *question, struct sink *sink,
+                struct arena *arena) {
+    struct fit_request request = {.path = question->subject ? question->subject : "",
+                                  .given_files = experiment->source.given_files};
+    for (const char *const *pair = question->options; pair && pair[0]; pair += 2)
+        if (!pair[1] || !fit_request_set(&request, pair[0], pair[1], arena))
+            failure_raise(arena->failure, STATUS_INPUT,
+                          pair[1] ? "fit has no option \"%s\"; `desexp fit --help` lists them"
+                                  : "the option \"%s\" has no value; give names and values in turn", pair[0]);
+    struct text_sink unwanted = text_sink_in(arena);
+    fit_request_run(&request, question->wants_page ? &unwanted.sink : sink,
+                    question->wants_page ? sink : NULL, arena);
+}
+
+desexp_status desexp_fit(desexp_experiment *experiment, const char *file,
+                         const char *const *options, const char **json) {
+    return ask(experiment, (struct question){fit, json, .subject = file, .options = options});
+}
+
+desexp_status desexp_fit_report(desexp_experiment *experiment, const char *file,
+                                const char *const *options, const char **html) {
+    return ask(experiment, (struct question){fit, html, .subject = file, .options = options,
+                                             .wants_page = true});
+}
+
+static void report(desexp_experiment *experiment, const struct question *question,
+                   struct sink *sink, struct arena *arena) {
+    const char *json = question->subject ? question->subject : "";
+    struct report_source source = {.bytes = json,
+                                   .length = strlen(json),
+                                   .name = "the result",
+                                   .folder = handles_folder(experiment, arena),
+                                   .given_files = experiment->source.given_files};
+    report_write(report_page_read(&source, arena), sink, arena);
+}
+
+desexp_status desexp_report(desexp_experiment *experiment, const char *json, const char **html) {
+    return ask(experiment, (struct question){report, html, .subject = json});
+}
+
+static const struct result *result_of(const struct question *question, struct arena *arena) {
+    if (!question->result)
+        failure_raise(arena->failure, STATUS_INPUT, "the result is NULL; run the experiment first");
+    return question->result->run.result;
+}
+
+static void tabulate(desexp_experiment *experiment, const struct question *question,
+                     struct sink *sink, struct arena *arena) {
+    (void)experiment;
+    csv_table_write(result_of(question, arena), sink, arena);
+}
+
+desexp_status desexp_csv(desexp_experiment *experiment, const desexp_result *result,
+                         const char **csv) {
+    return ask(experiment, (struct question){tabulate, csv, result});
+}
+
+static void list_visits(desexp_experiment *experiment, const struct question *question,
+                        struct sink *sink, struct arena *arena) {
+    const struct result *result = result_of(question, arena);
+    replay_check_visits(result->experiment, arena->failure);
+    replay_visits(result, sink, &experiment->cancelled, arena);
+}
+
+desexp_status desexp_visits(desexp_experiment *experiment, const desexp_result *result,
+                            const char **csv) {
+    return ask(experiment, (struct question){list_visits, csv, result});
+}
+
+static void summarise(desexp_experiment *experiment, const struct question *question,
+                      struct sink *sink, struct arena *arena) {
+    (void)experiment;
+    const struct result *result = result_of(question, arena);
+    const char *text =
+        text_format(arena, "%s%s", summary_text(result, arena), summary_check_text(result, arena));
+    sink->write(sink, text, strlen(text), arena->failure);
+}
+
+desexp_status desexp_summary(desexp_experiment *experiment, const desexp_result *result,
+                             const char **text) {
+    return ask(experiment, (struct question){summarise, text, result});
+}
