@@ -6,10 +6,10 @@
 #include "api/report_page.h"
 #include "api/validation.h"
 #include "base/text_sink.h"
-#include "json/json_writer.h"
 #include "output/result/csv_table.h"
 #include "output/result/summary.h"
 #include "output/text/trace.h"
+#include "json/json_writer.h"
 
 enum {
     MOST_WARNINGS = 1000
@@ -89,9 +89,9 @@ static void trace(desexp_experiment *experiment, const struct question *question
                   struct arena *arena) {
     struct replay replay = replay_choose(handles_read(experiment), question->subject, arena);
     replay_find_limits(&replay, experiment, arena);
-    const struct record *record =
-        replay_trace(&replay, question->replication, question->events ? question->events : UINT64_MAX,
-                     trace_create(TRACE_JSONL, sink, arena), &experiment->cancelled, arena);
+    const struct record *record = replay_trace(
+        &replay, question->replication, question->events ? question->events : UINT64_MAX,
+        trace_create(TRACE_JSONL, sink, arena), &experiment->cancelled, arena);
     if (record->status == STATUS_OK)
         return;
     *question->text = text_string(&((struct text_sink *)sink)->text);
@@ -113,7 +113,8 @@ static void fit(desexp_experiment *experiment, const struct question *question, 
         if (!pair[1] || !fit_request_set(&request, pair[0], pair[1], arena))
             failure_raise(arena->failure, STATUS_INPUT,
                           pair[1] ? "fit has no option \"%s\"; `desexp fit --help` lists them"
-                                  : "the option \"%s\" has no value; give names and values in turn", pair[0]);
+                                  : "the option \"%s\" has no value; give names and values in turn",
+                          pair[0]);
     struct text_sink unwanted = text_sink_in(arena);
     fit_request_run(&request, question->wants_page ? &unwanted.sink : sink,
                     question->wants_page ? sink : NULL, arena);

@@ -17,9 +17,9 @@ struct desexp_result {
 
 struct desexp_experiment {
     struct failure failure;
-    struct arena arena;        /* options, overrides and a model written in C */
-    struct arena source_arena; /* what was last loaded */
-    struct arena answer_arena; /* the last text that was asked for */
+    struct arena arena;         /* options, overrides and a model written in C */
+    struct arena source_arena;  /* what was last loaded */
+    struct arena answer_arena;  /* the last text that was asked for */
     const char *working_folder; /* as it was at the loading; NULL if unknown */
     /* `bytes` is NULL until something is loaded. For a model written in C, set `model` and
      * `model_identity` before loading. */

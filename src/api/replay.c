@@ -26,7 +26,8 @@ struct replay replay_choose(const struct experiment *experiment, const char *nam
     size_t index = name ? find_scenario(experiment, name, arena) : 0;
     const struct scenario *scenario = scenario_bind(experiment, index, traced, arena);
     if (!scenario->model->engine->inspect)
-        failure_raise(arena->failure, STATUS_INPUT, "a model in C cannot be traced; print from its routines");
+        failure_raise(arena->failure, STATUS_INPUT,
+                      "a model in C cannot be traced; print from its routines");
     return (struct replay){experiment, scenario};
 }
 

@@ -12,8 +12,8 @@ struct replay {
 };
 
 /* `name` is a scenario's name or number, or NULL for the first. The limits are not yet set. */
-struct replay replay_choose(const struct experiment *experiment,
-                            const char *name, struct arena *arena);
+struct replay replay_choose(const struct experiment *experiment, const char *name,
+                            struct arena *arena);
 
 /* Where a run chooses its own warm-up or length, only running it tells where a replication ends.
  * That run shows its progress and is cancelled through the handle. */

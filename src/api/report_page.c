@@ -22,7 +22,7 @@ static void read_experiment(void *context) {
                                        .length = strlen(json),
                                        .file = "experiment",
                                        .folder = rereading->source->folder,
-.given_files = rereading->source->given_files};
+                                       .given_files = rereading->source->given_files};
     rereading->subject->runnable = experiment_file_read(&source, rereading->arena);
 }
 

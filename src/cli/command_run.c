@@ -34,7 +34,8 @@ static void write_outputs(struct invocation *invocation, const struct result *re
     if (invocation->html.arena)
         write_page(invocation, result);
     if (invocation->visits.arena && !*signals_flag()) {
-        replay_visits(result, output_file_open(&invocation->visits), signals_flag(), &invocation->arena);
+        replay_visits(result, output_file_open(&invocation->visits), signals_flag(),
+                      &invocation->arena);
         output_file_finish(&invocation->visits);
     }
 }

@@ -69,8 +69,7 @@ void command_trace(struct invocation *invocation) {
     if (values[OPTION_FORMAT])
         format = option_values_choice("format", values[OPTION_FORMAT], formats, 2, arena);
     if (values[OPTION_EVENTS])
-        pacer.events =
-            option_values_count("events", values[OPTION_EVENTS], 1, UINT64_MAX, arena);
+        pacer.events = option_values_count("events", values[OPTION_EVENTS], 1, UINT64_MAX, arena);
     if (values[OPTION_REPLICATION])
         pacer.replication =
             option_values_count("replication", values[OPTION_REPLICATION], 0, UINT64_MAX, arena);

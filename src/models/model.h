@@ -182,7 +182,7 @@ struct model {
     /* Nonzero where a correction since the first release can change its records, so that a
      * journal's older ones are not taken. */
     unsigned revision;
-    const char *kept_under; /* the engine whose journal records serve it too; NULL for its own */
+    const char *kept_under;    /* the engine whose journal records serve it too; NULL for its own */
     const char *visit_columns; /* the CSV header of its visits; NULL where it has none */
     struct inputs inputs;      /* what is random in it; a model that lists nothing is exact */
 };

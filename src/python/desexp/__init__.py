@@ -1,0 +1,145 @@
+"""Discrete-event simulation experiments with confidence intervals.
+
+    result = desexp.run("mm1.json", parameters={"lambda": 0.9}, seed=2)
+    result["wait"].mean, result["wait"].lower, result.to_frame()
+
+An experiment is a path, a dict or JSON text. `parameters` override its own, and `data` gives tables
+by the names of the files that they stand for."""
+import ctypes
+import json
+import os
+import pathlib
+import tempfile
+from typing import Any, Callable, Literal, Mapping, Optional, SupportsIndex, Union
+
+from ._errors import Error, InputError, ModelError, ResultWarning, warn
+from ._inputs import is_frame, option_text
+from ._library import CANCELLED, MODEL_FAILED, OK, library
+from ._progress import Progress, ProgressBar, is_watched
+from ._result import Fit, Metric, Result, Scenario, framed
+from ._session import Experiment, Path, Session, encoded
+
+__all__ = ["run", "validate", "fit", "trace", "report", "Result", "Scenario", "Metric", "Fit",
+           "Page", "Progress", "Error", "InputError", "ModelError", "ResultWarning", "EXPERIMENTS"]
+__version__: str = library.desexp_version().decode()
+EXPERIMENTS = pathlib.Path(__file__).with_name("experiments")
+"""The folder of worked examples."""
+Named = Optional[Mapping[str, Any]]
+Count = Optional[SupportsIndex]
+
+
+class Page(str):
+    """Self-contained HTML, which a notebook shows."""
+
+    def _repr_html_(self) -> str:
+        return framed(self)
+
+    def _save(self, path: Optional[Path]) -> "Page":
+        """An earlier file is replaced only by a whole one."""
+        if path is not None:
+            target = pathlib.Path(path).resolve()
+            with tempfile.TemporaryDirectory(dir=target.parent) as folder:
+                pathlib.Path(folder, "page").write_text(self, encoding="utf-8")
+                os.replace(pathlib.Path(folder, "page"), target)
+        return self
+
+
+def run(experiment: Experiment, parameters: Named = None, *, data: Named = None, seed: Count = None,
+        replications: Count = None, threads: Count = None, check: bool = False,
+        detail: Optional[Literal["summary", "replications", "batches"]] = None,
+        engine: Optional[Literal["auto", "events"]] = None, journal: Optional[Path] = None,
+        shard: Optional[str] = None,
+        progress: Union[None, bool, Callable[[Progress], object]] = None) -> Result:
+    """Runs an experiment; the options are the command line's. An interrupt stops it, and gives the
+    partial result with a warning. `progress` is shown by default in a terminal or a notebook."""
+    session = Session(data).load(experiment, parameters, seed=seed, replications=replications,
+                                 threads=threads, check=check or None, detail=detail, engine=engine,
+                                 journal=journal, shard=shard)
+    bar = ProgressBar()
+    is_shown = is_watched() if progress is None else progress
+    handle = ctypes.c_void_p()
+    try:
+        status, _ = session.wait_for(
+            library.desexp_run, ctypes.byref(handle),
+            watcher=progress if callable(progress) else bar if is_shown else None)
+    finally:
+        bar.clear()
+        result = Result(session, handle.value) if handle.value else None
+    if result is None or status not in (OK, CANCELLED):
+        error = session.error(status)
+        if isinstance(error, ModelError) and status == MODEL_FAILED:
+            error.result = result
+        raise error
+    warn(result._warnings())
+    if status == CANCELLED:
+        warn([{"code": "interrupted", "message": "the result is partial, of the replications that "
+                                                 "finished; with journal= a run can be continued"}])
+    elif check and not result.json["check"]["passed"]:
+        warn([{"code": "check_failed", "message": result.json["check"]["message"]}])
+    return result
+
+
+def validate(experiment: Experiment, parameters: Named = None, *, data: Named = None,
+             seed: Count = None, replications: Count = None,
+             engine: Optional[Literal["auto", "events"]] = None) -> str:
+    """Checks every scenario, and says what would run."""
+    session = Session(data).load(experiment, parameters, seed=seed, replications=replications,
+                                 engine=engine)
+    found = json.loads(session.ask(library.desexp_validate))
+    warn(found["warnings"])
+    return str(found["description"])
+
+
+def _replay(scenario: Union[None, str, int], replication: SupportsIndex,
+            events: Count) -> tuple[Optional[bytes], int, int]:
+    if int(replication) < 0 or (events is not None and int(events) < 1):
+        raise InputError("replications count from 0, and events from 1")
+    return None if scenario is None else encoded(str(scenario)), int(replication), int(events or 0)
+
+
+def trace(experiment: Experiment, parameters: Named = None, *, data: Named = None,
+          seed: Count = None, scenario: Union[None, str, int] = None,
+          replication: SupportsIndex = 0, events: Count = None) -> list[dict[str, Any]]:
+    """One replication, to its end or for so many events: each with the state after it."""
+    text, error = Session(data).load(experiment, parameters, seed=seed).answer(
+        library.desexp_trace, *_replay(scenario, replication, events))
+    found = [json.loads(line) for line in text.split("\n") if line]
+    if isinstance(error, ModelError):
+        error.events = found
+    if error:
+        raise error
+    return found
+
+
+def fit(values: Any, column: Union[None, str, int] = None, **options: Any) -> Fit:
+    """Fits laws to a sequence of numbers, or to a column of a data frame or a file. The options
+    are those of `desexp fit`: where="talk > 0", unit="minutes", arrivals=True."""
+    is_file = isinstance(values, (str, os.PathLike))
+    if is_frame(values) and values.ndim == 2 and isinstance(column, int) and column in values:
+        values, column = values.rename(columns={column: f"column {column}"}), f"column {column}"
+    known: dict[str, Any] = {} if is_file or isinstance(values, bytes) else {
+        "delimiter": ",", "decimal": ".", "header": 1}
+    known.update(options, column=column)
+    words = [word for name, value in known.items()
+             if value is not None and (value is not False or name == "header")
+             for word in (name, option_text(value))]
+    found = Fit(Session(None if is_file else {"the data": values}),
+                os.fspath(values) if is_file else "the data", words)
+    warn(found["warnings"])
+    return found
+
+
+def report(result: Union[Result, Fit, Path, Mapping[str, Any]],
+           path: Optional[Path] = None) -> Page:
+    """The report of a result, a result's file or its parsed JSON, or a fit; saved at any `path`."""
+    if isinstance(result, (Result, Fit)):
+        return Page(result._page())._save(path)
+    session, folder = Session(), None
+    if isinstance(result, Mapping):
+        text = json.dumps(result).encode()
+    else:
+        text, folder = pathlib.Path(result).read_bytes(), os.fsencode(pathlib.Path(result).parent)
+        if path is not None and os.path.exists(path) and os.path.samefile(path, result):
+            raise InputError(f"writing {path} would replace the result; choose another name")
+    library.desexp_load_text(session.handle, b"", folder)  # only to say where the data files are
+    return Page(session.ask(library.desexp_report, text))._save(path)

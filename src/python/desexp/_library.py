@@ -1,0 +1,63 @@
+"""The C library's functions, as include/desexp/desexp.h declares them. ctypes releases the
+interpreter's lock for each call."""
+import ctypes
+import os
+from ctypes import POINTER, c_char_p, c_double, c_int, c_size_t, c_ulonglong, c_void_p
+from typing import Any
+
+OK, BAD_INPUT, MODEL_FAILED, SYSTEM_FAILED, CANCELLED = 0, 2, 3, 4, 5
+
+
+class CProgress(ctypes.Structure):
+    _fields_ = [("fraction", c_double), ("scenarios_done", c_size_t), ("scenario_count", c_size_t),
+                ("replications_done", c_ulonglong), ("events", c_ulonglong),
+                ("points", c_ulonglong), ("best", c_double)]
+
+
+ProgressFunction = ctypes.CFUNCTYPE(c_int, POINTER(CProgress), c_void_p)
+TEXTS = POINTER(c_char_p)
+SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "version": (c_char_p,),
+    "experiment_create": (c_void_p,),
+    "experiment_free": (None, c_void_p),
+    "message": (c_char_p, c_void_p),
+    "load_text": (c_int, c_void_p, c_char_p, c_char_p),
+    "load_file": (c_int, c_void_p, c_char_p),
+    "set_data": (c_int, c_void_p, c_char_p, c_char_p, c_size_t),
+    "set_parameter": (c_int, c_void_p, c_char_p, c_char_p),
+    "set_option": (c_int, c_void_p, c_char_p, c_char_p),
+    "on_progress": (None, c_void_p, c_void_p, c_void_p),
+    "run": (c_int, c_void_p, POINTER(c_void_p)),
+    "cancel": (None, c_void_p),
+    "result_free": (None, c_void_p),
+    "scenario_count": (c_size_t, c_void_p),
+    "scenario_name": (c_char_p, c_void_p, c_size_t),
+    "warning_count": (c_size_t, c_void_p, c_size_t),
+    "warning_code": (c_char_p, c_void_p, c_size_t, c_size_t),
+    "warning_message": (c_char_p, c_void_p, c_size_t, c_size_t),
+    "json": (c_char_p, c_void_p),
+    "validate": (c_int, c_void_p, TEXTS),
+    "trace": (c_int, c_void_p, c_char_p, c_ulonglong, c_ulonglong, TEXTS),
+    "fit": (c_int, c_void_p, c_char_p, TEXTS, TEXTS),
+    "fit_report": (c_int, c_void_p, c_char_p, TEXTS, TEXTS),
+    "report": (c_int, c_void_p, c_char_p, TEXTS),
+    "csv": (c_int, c_void_p, c_void_p, TEXTS),
+    "visits": (c_int, c_void_p, c_void_p, TEXTS),
+    "summary": (c_int, c_void_p, c_void_p, TEXTS),
+}
+
+
+def load() -> ctypes.CDLL:
+    loaded = ctypes.CDLL(os.path.join(os.path.dirname(__file__), "lib", "libdesexp.so"))
+    for name, (result, *arguments) in SIGNATURES.items():
+        function = getattr(loaded, f"desexp_{name}")
+        function.restype, function.argtypes = result, arguments
+    # GSL's own handler would abort the interpreter. One that another package has set is left.
+    loaded.gsl_set_error_handler_off.restype = c_void_p
+    earlier = loaded.gsl_set_error_handler_off()
+    if earlier:
+        loaded.gsl_set_error_handler(c_void_p(earlier))
+    return loaded
+
+
+library = load()
