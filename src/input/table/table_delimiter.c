@@ -9,7 +9,7 @@ enum {
 static const char candidates[] = "\t;|, ";
 
 /* How the first rows look when they are cut at one delimiter. */
-struct trial {
+struct delimiter_trial {
     char delimiter;
     size_t rows, cut_rows; /* from the first that holds a value */
     size_t values, others; /* cells */
@@ -56,8 +56,8 @@ static bool shows_wrong_cut(struct cell cell) {
     return depth || quotes % 2;
 }
 
-static struct trial try_delimiter(const struct table_reading *reading, char delimiter) {
-    struct trial trial = {.delimiter = delimiter};
+static struct delimiter_trial try_delimiter(const struct table_reading *reading, char delimiter) {
+    struct delimiter_trial trial = {.delimiter = delimiter};
     struct table_cursor cursor = table_rows_start(reading->text, delimiter, reading->scratch);
     for (size_t seen = 0; next_sampled(&cursor, &seen);) {
         size_t values = count_values(&cursor);
@@ -80,18 +80,18 @@ static struct trial try_delimiter(const struct table_reading *reading, char deli
     return trial;
 }
 
-static bool is_plausible(struct trial trial) {
+static bool is_plausible(struct delimiter_trial trial) {
     return trial.rows ? 2 * trial.cut_rows > trial.rows
                       : trial.cuts_last_row && trial.delimiter != ' ';
 }
 
-static bool is_sound(struct trial trial) {
+static bool is_sound(struct delimiter_trial trial) {
     return trial.rows && 2 * trial.flawed_rows < trial.rows;
 }
 
 /* Spaces cut up dates and sentences too, so they must leave less text to beat another delimiter. */
-static bool is_better(struct trial trial, struct trial best) {
-    struct trial sound = is_sound(trial) ? trial : best, other = is_sound(trial) ? best : trial;
+static bool is_better(struct delimiter_trial trial, struct delimiter_trial best) {
+    struct delimiter_trial sound = is_sound(trial) ? trial : best, other = is_sound(trial) ? best : trial;
     if (is_sound(sound) && !is_sound(other) &&
         (sound.has_header || !(other.rows && other.has_header)))
         return is_sound(trial);
@@ -163,9 +163,9 @@ char table_delimiter_find(const struct table_reading *reading) {
         return reading->options->delimiter;
     if (table_delimiter_is_declared(reading->text))
         return reading->text.bytes[4];
-    struct trial best = {0};
+    struct delimiter_trial best = {0};
     for (const char *candidate = candidates; *candidate; candidate++) {
-        struct trial trial = try_delimiter(reading, *candidate);
+        struct delimiter_trial trial = try_delimiter(reading, *candidate);
         if (is_plausible(trial) && (!best.delimiter || is_better(trial, best)))
             best = trial;
     }
