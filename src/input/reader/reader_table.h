@@ -50,6 +50,7 @@ void reader_table_warn_of_gaps(const struct reader *reader, const struct table *
 struct table_steps {
     size_t count;
     const double *times, *values;
+    uint32_t input; /* as in struct column_values, where the values were fitted */
 };
 
 /* From {"file", "time", "value"}. It checks the keys, and leaves "period" and "scale" to the

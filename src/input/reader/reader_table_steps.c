@@ -159,5 +159,5 @@ struct table_steps reader_table_steps(struct reader *reader, cJSON *object) {
     make_steps(&reading);
     for (size_t i = 0; i < reading.times.count; i++) /* stretches are not in the table's digest */
         digest_add_number(reader->data_digest, reading.times.items[i]);
-    return (struct table_steps){reading.times.count, reading.times.items, reading.values.items};
+    return (struct table_steps){reading.times.count, reading.times.items, reading.values.items, 0};
 }

@@ -91,7 +91,8 @@ static bool is_sound(struct delimiter_trial trial) {
 
 /* Spaces cut up dates and sentences too, so they must leave less text to beat another delimiter. */
 static bool is_better(struct delimiter_trial trial, struct delimiter_trial best) {
-    struct delimiter_trial sound = is_sound(trial) ? trial : best, other = is_sound(trial) ? best : trial;
+    struct delimiter_trial sound = is_sound(trial) ? trial : best,
+                           other = is_sound(trial) ? best : trial;
     if (is_sound(sound) && !is_sound(other) &&
         (sound.has_header || !(other.rows && other.has_header)))
         return is_sound(trial);
