@@ -2,25 +2,27 @@
 import argparse
 import json
 import math
-import os
+import resource
 import statistics
 import subprocess
 from pathlib import Path
+from typing import Optional
 
 from search_problems import PROBLEMS, Json, Problem, shipped
 
 CHECKED_DAYS = 4000
+LEAD_TIMES = Path(__file__).with_name("search_ss.json")
 
 
 def run(program: Path, experiment: Json, *options: str) -> tuple[Json, float]:
     """The result, and the processor time."""
-    before = os.times()
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
     done = subprocess.run([program, "-", "--threads", "1", "--detail", "summary", *options],
                           input=json.dumps(experiment).encode(), capture_output=True)
     if done.returncode:
         raise SystemExit(done.stderr.decode())
-    after = os.times()
-    return json.loads(done.stdout), sum(after[2:4]) - sum(before[2:4])
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return json.loads(done.stdout), sum(after[:2]) - sum(before[:2])
 
 
 def score(program: Path, name: str, problem: Problem, seeds: range, verbose: bool) -> None:
@@ -85,24 +87,52 @@ def score_roster(program: Path, name: str, seeds: range, verbose: bool) -> None:
           f"and {max(seconds):.1f} s at most", flush=True)
 
 
+def lead_time_costs(program: Path, points: list[list[float]]) -> list[float]:
+    """Of each (s, S - s), on the same seeds, which no search used."""
+    experiment = json.loads(LEAD_TIMES.read_text())
+    del experiment["select"]
+    experiment["scenarios"] = {str(i): {"s": s, "gap": gap} for i, (s, gap) in enumerate(points)}
+    result, _ = run(program, experiment, "--seed", "987654321", "--replications", "5000")
+    return [scenario["metrics"]["cost"]["mean"] for scenario in result["scenarios"]]
+
+
+def score_lead_times(program: Path, seeds: range, rivals: Optional[Path]) -> None:
+    runs = [json.loads(line) for line in rivals.read_text().splitlines()] if rivals else []
+    for seed in seeds:
+        result, time = run(program, json.loads(LEAD_TIMES.read_text()), "--seed", str(seed))
+        chosen = result["scenarios"][0]["parameters"]
+        runs.append(["desexp", [chosen["s"], chosen["gap"]], time])
+    costs = lead_time_costs(program, [point for _, point, _ in runs])
+    print("\n| (s, S) with lead times | Runs | Mean cost | Time |\n| --- | --- | --- | --- |")
+    for solver in dict.fromkeys(name for name, _, _ in runs):
+        own = [(cost, time) for cost, (name, _, time) in zip(costs, runs) if name == solver]
+        error = statistics.stdev(cost for cost, _ in own) / math.sqrt(len(own)) if own[1:] else 0
+        print(f"| {solver} | {len(own)} | {statistics.fmean(cost for cost, _ in own):.1f} ± "
+              f"{error:.1f} | {statistics.fmean(time for _, time in own):.3f} s |", flush=True)
+
+
 def main() -> None:
-    rosters = ["roster", "patient-roster"]
+    others = ["roster", "patient-roster", "lead-times"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problems", nargs="*", default=[*PROBLEMS, *rosters],
-                        help=f"default: all of {', '.join([*PROBLEMS, *rosters])}")
+    parser.add_argument("problems", nargs="*", default=[*PROBLEMS, *others],
+                        help=f"default: all of {', '.join([*PROBLEMS, *others])}")
     parser.add_argument("--program", type=Path, default=Path(__file__).parents[2] / "build/desexp")
     parser.add_argument("--seeds", type=int, default=100, help="how many (default 100)")
     parser.add_argument("--first-seed", type=int, default=1001,
                         help="the method was tuned on those below the default, 1001")
     parser.add_argument("--verbose", action="store_true", help="a line for each seed")
+    parser.add_argument("--rivals", type=Path, help="other solvers' answers to lead-times: a line "
+                        'of JSON for each run, ["solver", [s, S - s], seconds]')
     arguments = parser.parse_args()
-    if unknown := set(arguments.problems) - {*PROBLEMS, *rosters}:
+    if unknown := set(arguments.problems) - {*PROBLEMS, *others}:
         parser.error(f"there is no problem {min(unknown)}")
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
     print("| Problem | Within the indifference | Break a constraint | Replications | Time | At most |")
     print("| --- " * 6 + "|")
     for name in arguments.problems:
-        if name in rosters:
+        if name == "lead-times":
+            score_lead_times(arguments.program, seeds, arguments.rivals)
+        elif name in others:
             score_roster(arguments.program, name, seeds, arguments.verbose)
         else:
             score(arguments.program, name, PROBLEMS[name], seeds, arguments.verbose)

@@ -180,7 +180,7 @@ struct scenario *scenario_bind_point(const struct experiment *experiment, size_t
                                 .watched = measures_watched(experiment, arena),
                                 .steady_state = plan->kind != RUN_TERMINATING,
                                 .event_routines = options.event_routines || options.traced ||
-                                                  options.logs_visits || plan->max_events,
+                                                  options.logs_visits,
                                 .traced = options.traced,
                                 .logs_visits = options.logs_visits,
                                 .antithetic = plan->antithetic,

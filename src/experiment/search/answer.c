@@ -33,27 +33,28 @@ static void add_edges(struct search_result *record, const struct space *space,
     text_add(message, count ? ", so a wider range may hold a better one." : "");
 }
 
-static void add_guarantee(const struct selection *selection, const struct space *space,
-                          struct text *message) {
-    size_t count = selection->candidates.count, undecided = 0;
-    bool has_limits = space->experiment->select.constraints.count > 0;
-    for (size_t i = 0; i < count; i++)
-        undecided += !strcmp(selection->candidates.items[i].outcome, "undecided") &&
-                     !(has_limits &&
-                       fabs(selection->candidates.items[i].objective -
-                            selection->candidates.items->objective) < selection->indifference / 4);
-    if (count > 1 || has_limits)
+/* A finalist that was left undecided because it would gain next to nothing is covered too. */
+static size_t count_covered(const struct selection *selection, bool has_limits) {
+    const struct candidate_result *best = selection->candidates.items;
+    size_t covered = 0;
+    for (const struct candidate_result *own = best; own < best + selection->candidates.count; own++)
+        covered += strcmp(own->outcome, "undecided") != 0 ||
+                   (has_limits && fabs(own->objective - best->objective) < selection->indifference / 4);
+    return covered;
+}
+
+static void add_guarantee(const struct selection *selection, bool has_limits, struct text *message) {
+    size_t count = selection->candidates.count, covered = count_covered(selection, has_limits);
+    if (covered > 1 || has_limits)
         text_add_format(message, " At %g%% confidence it", 100 * selection->confidence);
-    text_add(message, !has_limits ? ""
-                      : count > 1 ? " meets the constraints, and"
-                                  : " meets the constraints.");
-    if (count > 1)
-        text_add_format(message, " is within %.3g of the best of the %zu finalists",
-                        selection->indifference, count);
-    if (undecided)
-        text_add_format(message, ", leaving aside %zu that could be ruled neither in nor out",
-                        undecided);
-    text_add(message, count > 1 ? "." : "");
+    if (has_limits)
+        text_add(message, covered > 1 ? " meets the constraints, and" : " meets the constraints.");
+    if (covered > 1)
+        text_add_format(message, " is within %.3g of the best of %s%zu finalists.",
+                        selection->indifference, covered == count ? "the " : "", covered);
+    if (covered < count)
+        text_add_format(message, " %zu other finalist%s could be ruled neither in nor out.",
+                        count - covered, count - covered > 1 ? "s" : "");
     text_add(message, " Of other points nothing is proved.");
 }
 
@@ -112,7 +113,7 @@ void answer_word(struct selection *selection, struct search_result *record,
         text_add_format(
             &message, "\"%s\" is the best found among %" PRIu64 " points, with %s at %.4g.",
             selection->best, record->points, selection->objective, candidate->objective);
-        add_guarantee(selection, space, &message);
+        add_guarantee(selection, space->experiment->select.constraints.count > 0, &message);
     } else {
         add_failure(selection, record, scores, &message);
     }

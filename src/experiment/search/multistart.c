@@ -133,7 +133,7 @@ static bool descend(struct multistart *own, struct descent *descent) {
     double foreseen = 3 * (double)descent_next_units(descent) * own->trials->work_of_one;
     bool is_worn_out = is_past(own, MOST_WORK, 1000) ||
                        (needs_units && !scouts &&
-                        (is_past(own, AMPLE_WORK - foreseen, 200) || descent->units >= MOST_UNITS));
+                        (is_past(own, AMPLE_WORK - foreseen, 200) || (descent->units >= MOST_UNITS && !own->trials->experiment->select.budget)));
     if (is_worn_out)
         own->record->stopped_by = "work";
     if (is_worn_out || own->trials->is_spent || status == DESCENT_HAS_CONVERGED ||

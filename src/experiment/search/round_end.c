@@ -117,7 +117,7 @@ static double risk_of(const struct descent *descent, const struct trial *trial) 
 static bool is_clouded(struct descent *descent) {
     struct trials *trials = descent->trials;
     double count = (double)trials->space->count,
-           bearable = descent->indifference * sqrt(count) / 20;
+           bearable = descent->indifference * fmin(sqrt(count), 3.5) / 20;
     double risk = 0;
     for (size_t t = 0; t < descent->poll.trials.count; t++)
         risk += risk_of(descent, descent->poll.trials.items[t]);
