@@ -39,8 +39,9 @@ def score(program: Path, name: str, problem: Problem, seeds: range, verbose: boo
         if verbose:
             print(seed, f"{problem.loss(chosen):.2f} {time:.2f} s", replications[-1],
                   selection["search"]["stopped_by"], selection["status"], selection["best"])
-    print(f"| {name} | {within} of {len(seeds)} | {broken} | {statistics.median(replications):,.0f} "
-          f"| {statistics.median(seconds):.2f} s | {max(seconds):.2f} s |", flush=True)
+    print(f"| {name} | {within} of {len(seeds)} | {broken} | "
+          f"{statistics.median(replications):,.0f} | {statistics.median(seconds):.2f} s | "
+          f"{max(seconds):.2f} s |", flush=True)
 
 
 def erlang_c_staff(load: float, wait: float, share: float) -> int:
@@ -127,7 +128,7 @@ def main() -> None:
     if unknown := set(arguments.problems) - {*PROBLEMS, *others}:
         parser.error(f"there is no problem {min(unknown)}")
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
-    print("| Problem | Within the indifference | Break a constraint | Replications | Time | At most |")
+    print("| Problem | Within the indifference | Break a limit | Replications | Time | At most |")
     print("| --- " * 6 + "|")
     for name in arguments.problems:
         if name == "lead-times":

@@ -44,8 +44,7 @@ def line_throughput(speeds: tuple[float, ...], places2: int) -> float:
     there."""
     places3 = 20 - places2
     states = [(a, b) for a in range(places2 + 2) for b in range(places3 + 2)
-              if a - (b > places3) < places2 + 1 - (b > places3) or (a, b > places3) == (
-                  places2 + 1, False)]
+              if a + (b > places3) <= places2 + 1]
     index = {state: i for i, state in enumerate(states)}
     generator = sparse.lil_matrix((len(states), len(states)))
     for (a, b), i in index.items():
@@ -192,7 +191,7 @@ SPEED, PRICE = [1.0, 2.5, 0.6, 1.6], [10, 27, 6.6, 14.5]
 def workshop(p: Json) -> tuple[float, bool]:
     """M/M/c with a finite room."""
     servers, room, speed = p["machines"], p["room"], SPEED[p["make"]]
-    weights = np.cumprod([1] + [12 / (speed * min(n, servers)) for n in range(1, servers + room + 1)])
+    weights = np.cumprod([1, *12 / (speed * np.minimum(np.arange(servers + room) + 1, servers))])
     chance = weights / weights.sum()
     queue = chance[servers:] @ np.arange(room + 1)
     return (PRICE[p["make"]] * servers + 0.8 * room + 3 * queue,

@@ -54,7 +54,7 @@ static double for_neighbours(const struct experiment *experiment) {
 uint64_t final_leaves(const struct experiment *experiment) {
     double budget = (double)experiment->select.budget;
     double for_selection = fmax((experiment->select.constraints.count ? 0.35 : 0.15) * budget,
-                                LEAST_UNITS * per_unit(experiment));
+                                fmin(LEAST_UNITS * per_unit(experiment), 0.4 * budget));
     return budget > 0 ? (uint64_t)(budget - for_selection - for_neighbours(experiment))
                       : UINT64_MAX;
 }
@@ -91,18 +91,18 @@ static void begin_selection(struct final *final, double room, double indifferenc
     double work = experiment->select.budget
                       ? INFINITY
                       : fmax(SELECTION_WORK, 200 * count * trials->work_of_one);
+    double affordable = work / trials->work_of_one;
     struct selection_limits limits = {
         .units_for_feasibility = (uint64_t)fmin(
-            fmax(32 * units, 30000), fmin(work / trials->work_of_one, room) / fmin(count, 2)),
+            fmax(32 * units, 30000), fmin(affordable, room) / fmin(count, 2)),
         .work = work,
         .units = room,
         .indifference = indifference,
         .spares_the_settled = true};
+    double first_stage = fmin(fmin(units / 2, affordable / count / 4), room / count / 2);
     struct job_order order = {
         .seed_set = SEEDS_OF_SELECTION,
-        .units = (uint64_t)fmax(
-            fmin(fmin(units / 2, work / trials->work_of_one / count / 4), room / count / 2),
-            LEAST_UNITS),
+        .units = (uint64_t)fmax(first_stage, fmin(LEAST_UNITS, room)),
         .limits = &trials->limits,
         .waits = true};
     final->selection = selection_create(experiment, final->count, &limits, trials->arena);

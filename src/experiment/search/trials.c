@@ -7,6 +7,8 @@
 
 enum {
     RACED_AT_ONCE = 4,
+    KEPT_TRIALS = 300, /* out of use, since a search of few variables often comes back */
+    KEPT_BYTES = 64 << 20,
     REPLICATION_OVERHEAD = 300, /* as events */
     WITHOUT_VALUE = 100,        /* the violation of a constraint that has none */
 };
@@ -168,16 +170,23 @@ static void drop(struct trial *trial) {
     free(trial);
 }
 
+static size_t bytes_of(const struct trial *trial) {
+    return trial->arena.bytes + trial->job.arena.bytes;
+}
+
 void trials_tidy(struct trials *trials) {
-    size_t kept = 0;
+    size_t kept = 0, bytes = 0;
+    for (size_t t = 0; t < trials->live.count; t++)
+        bytes += bytes_of(trials->live.items[t]);
     for (size_t t = 0; t < trials->live.count; t++) {
         struct trial *trial = trials->live.items[t];
-        /* Few are cheap to keep, and in few dimensions the search often comes back. */
-        if (trial->holds || trial->used_at + 1 >= trials->clock ||
-            kept + trials->live.count - t <= 300)
+        bool has_room = kept + trials->live.count - t <= KEPT_TRIALS && bytes <= KEPT_BYTES;
+        if (trial->holds || trial->used_at + 1 >= trials->clock || has_room) {
             trials->live.items[kept++] = trial;
-        else
+        } else {
+            bytes -= bytes_of(trial);
             drop(trial);
+        }
     }
     trials->live.count = kept;
     trials->clock++;

@@ -82,7 +82,7 @@ void trials_take_in(struct trials *);
 void trials_open_job(struct trials *, struct job *);
 void trials_count_point(struct trials *, const struct positions *);
 
-/* Drops those that have not been used since the last call but one. */
+/* Drops the oldest, of those that have not been used since the last call but one. */
 void trials_tidy(struct trials *);
 void trials_drop_all(struct trials *);
 

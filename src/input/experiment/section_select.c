@@ -1,7 +1,7 @@
 /* `select`: the objective and the constraints. section_vary.c reads what a search may change. */
 #include <string.h>
 
-#include "experiment/search/space.h"
+#include "experiment/search/pilot.h"
 #include "input/experiment/sections.h"
 #include "lang/formula/syntax.h"
 
@@ -10,7 +10,6 @@ static const char *const SELECT_KEYS[] = {
 
 enum {
     MOST_CONSTRAINTS = 10000,
-    LEAST_BUDGET = 50,
 };
 
 static bool reads_parameters_alone(const struct reader *reader, const struct formula *formula) {
@@ -71,11 +70,12 @@ static void read_budget(const struct reader *reader, const cJSON *select,
     if (!json_member(select, "vary"))
         reader_refuse(reader, budget, "a budget is for a search; add \"vary\", or remove it");
     double value = section_number(reader, budget, experiment);
-    if (!(value >= LEAST_BUDGET && value <= 1e15) || value != floor(value))
+    int least = (pilot_is_needed(experiment) ? 20 : 10) * (experiment->run.antithetic ? 2 : 1);
+    if (!(value >= least && value <= 1e15) || value != floor(value))
         reader_refuse(reader, budget,
                       "the budget counts the replications of the whole search; give a whole "
                       "number of %d or more",
-                      LEAST_BUDGET);
+                      least);
     experiment->select.budget = (uint64_t)value;
 }
 

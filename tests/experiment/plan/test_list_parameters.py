@@ -35,7 +35,8 @@ def test_the_result_holds_lists_as_lists():
 
 @pytest.mark.parametrize("experiment, settings, expected", [
     (STAFF, ["staff=[1, 2, 3]"], 123), (STAFF, ["staff[1]=4"], 243),
-    (STAFF, ["staff=[7, 2 * 4, 9]", "staff[0]=1"], 189), (STAFF, ["staff[0]=1", "staff=[7,8,9]"], 789),
+    (STAFF, ["staff=[7, 2 * 4, 9]", "staff[0]=1"], 189),
+    (STAFF, ["staff[0]=1", "staff=[7,8,9]"], 789),
     (GRID, ["m[0][1]=7"], 47), (GRID, ["m[1]=[0, k + 1]"], 52), (GRID, ["m=[[0, 1], [0, 2]]"], 21)])
 def test_set_overrides_a_list_or_an_element_and_the_echo_runs_again(experiment, settings, expected):
     found = result(experiment, *(word for setting in settings for word in ["--set", setting]))

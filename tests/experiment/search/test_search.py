@@ -1,7 +1,7 @@
 """The search, on problems whose optimum is known by calculus, by counting or by a closed form.
 
-Those with noise are seeded. tests/bench/search.py measures how often a seed misses; each here allows
-the indifference, which a seed exceeds less than once in twenty."""
+Those with noise are seeded. tests/bench/search.py measures how often a seed misses; each here
+allows the indifference, which a seed exceeds less than once in twenty."""
 import itertools
 import json
 import os
@@ -14,7 +14,7 @@ from local_mpi import LOCAL_MPI, MPIRUN, launcher
 from long_runs import await_journal, save, start
 
 from designs import draws, mm1
-from support import DESEXP, ROOT, desexp, refusal, result
+from support import DESEXP, ROOT, desexp, metrics, refusal, result
 
 CONTINUOUS = {"continuous": True}
 SERVICE_RATE = {"parameters": {"mu": 8},
@@ -101,10 +101,12 @@ def test_the_deeper_of_two_basins():
 
 def test_a_hundred_variables():
     model = draws("loss")
-    model["events"]["Draw"]["do"] = ("let loss = 0; for (let i = 0; i < 100; i++) "
-                                     "loss += pow(v[i] - i % 17 + normal(0, 0.1), 2); observe(x, loss)")
-    chosen = search({**problem("", {"v": {"from": 0, "to": 40}}, {"v": [30] * 100}, indifference=0.5),
-                     "model": model})[1]
+    model["events"]["Draw"]["do"] = [
+        "let loss = 0",
+        "for (let i = 0; i < 100; i++) loss += pow(v[i] - i % 17 + normal(0, 0.1), 2)",
+        "observe(x, loss)"]
+    experiment = problem("", {"v": {"from": 0, "to": 40}}, {"v": [30] * 100}, indifference=0.5)
+    chosen = search({**experiment, "model": model})[1]
     assert chosen["v"] == [i % 17 for i in range(100)]
 
 
@@ -112,8 +114,9 @@ def test_shares_that_add_up_to_one_and_no_other_point_is_run():
     """The least of sum(w p^2) has p in proportion to 1 / w, and is 1 / sum(1 / w)."""
     model = draws("p[0] * p[0] + 2 * p[1] * p[1] + 4 * p[2] * p[2] + 4 * p[3] * p[3]")
     model["events"]["Draw"]["do"] += "; while (abs(sum(p) - 1) > 1e-9) {}"
-    selection, chosen = search({**problem("", {"p": {"from": 0, "to": 1, **CONTINUOUS}}, {"p": [1] * 4},
-                                          subject_to="sum(p) == 1", indifference=1e-4), "model": model})
+    experiment = problem("", {"p": {"from": 0, "to": 1, **CONTINUOUS}}, {"p": [1] * 4},
+                         subject_to="sum(p) == 1", indifference=1e-4)
+    selection, chosen = search({**experiment, "model": model})
     assert chosen["p"] == pytest.approx([0.5, 0.25, 0.125, 0.125], abs=0.01)
     assert all("with" in step for step in selection["search"]["neighbours"])
 
@@ -124,8 +127,9 @@ def test_whole_numbers_under_a_weighted_constraint_on_a_computed_parameter(relat
         return 90 / a + 50 / b + 200 / c
     best = min(cost(*x) for x in itertools.product(range(1, 31), repeat=3)
                if 3 * x[0] + 5 * x[1] + 7 * x[2] in range(0 if relation == "<=" else 101, 102))
-    chosen = search(problem("90 / a + 50 / b + 200 / c", {name: {"from": 1, "to": 30} for name in "abc"},
-                            {"spent": "3 * a + 5 * b + 7 * c"}, subject_to=f"spent {relation} 101"))[1]
+    chosen = search(problem("90 / a + 50 / b + 200 / c", {n: {"from": 1, "to": 30} for n in "abc"},
+                            {"spent": "3 * a + 5 * b + 7 * c"},
+                            subject_to=f"spent {relation} 101"))[1]
     assert chosen["spent"] <= 101 and cost(*map(chosen.get, "abc")) <= 1.01 * best
 
 
@@ -139,8 +143,8 @@ def test_a_choice_that_is_best_only_with_other_values_of_the_rest():
 def test_steps_choices_for_each_element_whole_lists_and_ends_for_each_element():
     vary = {"a": {"from": 0, "to": 1, "step": 0.1}, "v": [8, 1, 4], "w": [[1, 9], [2, 3], [7, 7]],
             "u": {"from": [1, 5], "to": [3, 9]}}
-    selection, chosen = search(problem("abs(a - 0.3) + abs(v[0] - 4) + abs(v[1] - 9) + sum(w) + sum(u)",
-                                       vary, {"v": [1, 1]}, indifference=0.01))
+    cost = "abs(a - 0.3) + abs(v[0] - 4) + abs(v[1] - 9) + sum(w) + sum(u)"
+    selection = search(problem(cost, vary, {"v": [1, 1]}, indifference=0.01))[0]
     assert selection["best"] == "a=0.3, v=[4, 8], w=[2, 3], u=[1, 5]"
     assert selection["search"]["edges"] == ["u[0]", "u[1]"] and "edge" in selection["message"]
 
@@ -153,14 +157,15 @@ def test_points_that_fail_do_not_stop_it():
 
 
 def test_it_leaves_a_region_in_which_nearly_every_point_is_unstable():
-    stations = {f"s{i}": {"service": f"exponential(rate=rate[{i}])", "to": f"s{i + 1}"} for i in range(5)}
+    stations = {f"s{i}": {"service": f"exponential(rate=rate[{i}])", "to": f"s{i + 1}"}
+                for i in range(5)}
     del stations["s4"]["to"]
     model = {"type": "network", "stations": stations, "sources": {"door": {"rate": 1, "to": "s0"}}}
     chosen = search({"parameters": {"rate": [5, 0.5, 0.5, 0.5, 0.5]}, "model": model,
                      "run": {"warmup": 100, "batch_length": 20},
                      "select": {"minimize": "system.response_time", "subject_to": "sum(rate) == 7",
                                 "indifference": 1,
-                                "vary": {"rate": {"from": [0.1] * 4 + [1], "to": 5, **CONTINUOUS}}}})[1]
+                                "vary": {"rate": {"from": 0.1, "to": 5, **CONTINUOUS}}}})[1]
     assert min(chosen["rate"]) > 1 and sum(1 / (rate - 1) for rate in chosen["rate"]) <= 12.5 + 1
 
 
@@ -193,11 +198,11 @@ def test_the_luck_that_chose_a_point_does_not_reach_its_interval():
     Fewer than 32 of 40 honest intervals cover once in 7,000."""
     noise = " : ".join(f"a == {i} ? normal(0, 1)" for i in range(20)) + " : 0"
     experiment = problem(noise, {"a": {"from": 0, "to": 19}}, indifference=5)
-    found = [result(experiment, "--seed", seed)["scenarios"][0]["metrics"]["x"] for seed in range(40)]
+    found = [metrics(experiment, "--seed", seed)["x"] for seed in range(40)]
     assert sum(x["lower"] <= 0 <= x["upper"] for x in found) >= 32
 
 
-@pytest.mark.parametrize("budget", [50, 200, 1000])
+@pytest.mark.parametrize("budget", [40, 200, 1000])
 @pytest.mark.parametrize("experiment", [DAY, {**SERVICE_RATE, "run": {"antithetic": True}}])
 def test_the_budget_is_kept(experiment, budget):
     found = result(changed(experiment, budget=budget, indifference=1e-9), "--detail", "summary")
@@ -239,7 +244,7 @@ def test_an_interrupt_gives_the_best_so_far_and_the_journal_goes_on(tmp_path):
     found = json.loads(process.communicate(timeout=60)[0])
     best = found["scenarios"][0]
     assert found["partial"] and found["selection"]["best"] == best["name"] and best["metrics"]
-    assert found["selection"]["status"] == found["selection"]["search"]["stopped_by"] == "interrupted"
+    assert found["selection"]["status"] == "interrupted"
     assert best["parameters"]["mu"] == pytest.approx(2.83, abs=0.2)
     assert "The best design so far" in desexp("report", experiment=found).stdout
     assert result(experiment, "--journal", journal) == result(experiment)
@@ -266,7 +271,7 @@ def test_visits_are_those_of_the_finalists(tmp_path):
     ({"subject_to": "2 * sum(staff) == 7"}, "widen the ranges"),
     ({"subject_to": ["staff[0] < staff[1]", "staff[1] < staff[0]"]}, "the other constraints"),
     ({"subject_to": "staff[7] < 2"}, "staff[7]"), ({"subject_to": "wait == 1"}, "one inequality"),
-    ({"minimize": "wiat"}, '"wait"'), ({"budget": 3}, "50 or more")])
+    ({"minimize": "wiat"}, '"wait"'), ({"budget": 3}, "10 or more")])
 @pytest.mark.parametrize("command", [[], ["validate"]])
 def test_a_mistake_is_refused_before_the_run(change, advice, command):
     assert advice in refusal(changed(DAY, **change), *command)

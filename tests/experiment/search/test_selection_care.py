@@ -51,7 +51,8 @@ def test_a_steady_state_ratio_is_pooled():
 
 def test_the_objective_is_the_pooled_value_that_the_scenario_reports():
     for objective in ["wait", "wait.p90"]:
-        found = result({"model": mm1("load"), "run": {"warmup": 50, "batches": 2, "batch_length": 20},
+        found = result({"model": mm1("load"),
+                        "run": {"warmup": 50, "batches": 2, "batch_length": 20},
                         "measure": {"quantiles": {"wait": [0.9]}}, "sweep": {"load": [0.5, 0.7]},
                         "select": {"minimize": objective}})
         assert found["selection"]["candidates"][0]["objective"] == pytest.approx(
@@ -66,11 +67,12 @@ PEAK = {"model": {"type": "queue", "rate": {"times": [0, 100, 200, 300], "values
 
 @pytest.mark.parametrize("antithetic", [False, True])
 def test_each_period_must_hold_and_a_closed_one_does(antithetic):
-    """By Erlang C, 24% wait at the peak with five servers and 10% with six; over the day, with five,
-    18%."""
+    """By Erlang C, 24% wait at the peak with five servers and 10% with six; over the day, with
+    five, 18%."""
     study = {**PEAK, "run": {**PEAK["run"], "antithetic": antithetic}}
     select = {"minimize": "servers", "subject_to": "wait.over_0 <= 0.2"}
-    assert result({**study, "select": select}, "--detail", "summary")["selection"]["best"] == "servers=5"
+    selection = result({**study, "select": select}, "--detail", "summary")["selection"]
+    assert selection["best"] == "servers=5"
     study["model"] = {**PEAK["model"], "rate": {"times": [0, 200, 300], "values": [0, 1, 3]}}
     select = {"minimize": "servers", "in_each_period": "wait.over_0 <= 0.2"}
     selection = result({**study, "select": select}, "--detail", "summary")["selection"]
@@ -79,9 +81,9 @@ def test_each_period_must_hold_and_a_closed_one_does(antithetic):
 
 def test_a_period_in_which_nobody_is_served_does_not_hold():
     model = {**PEAK["model"], "rate": 1, "servers": {"times": [0, 300], "values": [5, "last"]}}
-    selection = result({**PEAK, "model": model, "sweep": {"last": [0, 5]},
-                        "select": {"minimize": "last", "in_each_period": ["wait <= 1"]}})["selection"]
-    assert outcomes(selection) == ["infeasible", "best"]
+    found = result({**PEAK, "model": model, "sweep": {"last": [0, 5]},
+                    "select": {"minimize": "last", "in_each_period": ["wait <= 1"]}})
+    assert outcomes(found["selection"]) == ["infeasible", "best"]
 
 
 def test_periods_are_needed():

@@ -48,7 +48,8 @@ def test_a_search_leads_with_its_design_and_shows_each_step():
     page, staff = report(found), found["scenarios"][0]["parameters"]["staff"]
     design = words(between(page, '<section id="design">', '<div class="answer">'))
     assert " ".join(f"{value} {index}" for index, value in enumerate(staff)) in design
-    assert f"staff[3] {staff[3]} {staff[3] - 1} −1" in words(between(page, 'id="steps"', "</table>"))
+    steps = words(between(page, 'id="steps"', "</table>"))
+    assert f"staff[3] {staff[3]} {staff[3] - 1} −1" in steps
     assert "wait.over_0.5 <= 0.2" in words(between(page, 'id="roster"', "</section>"))
     assert report(json.dumps(found, sort_keys=True)).count("<figure") == page.count("<figure")
 
