@@ -174,22 +174,21 @@ struct scenario *scenario_bind_point(const struct experiment *experiment, size_t
     if (seed_set)
         scenario->plan.seed = hash_mix(hash_mix(plan->seed) + seed_set);
     struct binding *binding = ARENA_NEW(arena, struct binding, 1);
-    *binding = (struct binding){.arena = arena,
-                                .parameters = scenario->parameters,
-                                .until = plan->until,
-                                .watched = measures_watched(experiment, arena),
-                                .steady_state = plan->kind != RUN_TERMINATING,
-                                .event_routines = options.event_routines || options.traced ||
-                                                  options.logs_visits,
-                                .traced = options.traced,
-                                .logs_visits = options.logs_visits,
-                                .antithetic = plan->antithetic,
-                                .max_events = plan->max_events,
-                                .is_one_stretch = plan->kind == RUN_TERMINATING && !plan->batches &&
-                                                  plan->warmup == 0 && !plan->automatic_warmup,
-                                .is_open_ended = plan->kind == RUN_TERMINATING &&
-                                                 isinf(plan->horizon) && !plan->max_events,
-                                .warnings = &scenario->warnings};
+    *binding = (struct binding){
+        .arena = arena,
+        .parameters = scenario->parameters,
+        .until = plan->until,
+        .watched = measures_watched(experiment, arena),
+        .steady_state = plan->kind != RUN_TERMINATING,
+        .event_routines = options.event_routines || options.traced || options.logs_visits,
+        .traced = options.traced,
+        .logs_visits = options.logs_visits,
+        .antithetic = plan->antithetic,
+        .max_events = plan->max_events,
+        .is_one_stretch = plan->kind == RUN_TERMINATING && !plan->batches && plan->warmup == 0 &&
+                          !plan->automatic_warmup,
+        .is_open_ended = plan->kind == RUN_TERMINATING && isinf(plan->horizon) && !plan->max_events,
+        .warnings = &scenario->warnings};
     scenario->model = experiment->model->bind(experiment->model, binding);
     scenario->measures =
         measures_bind(experiment, scenario->model, &scenario->parameters, bucket_step(plan), arena);

@@ -38,12 +38,14 @@ static size_t count_covered(const struct selection *selection, bool has_limits) 
     const struct candidate_result *best = selection->candidates.items;
     size_t covered = 0;
     for (const struct candidate_result *own = best; own < best + selection->candidates.count; own++)
-        covered += strcmp(own->outcome, "undecided") != 0 ||
-                   (has_limits && fabs(own->objective - best->objective) < selection->indifference / 4);
+        covered +=
+            strcmp(own->outcome, "undecided") != 0 ||
+            (has_limits && fabs(own->objective - best->objective) < selection->indifference / 4);
     return covered;
 }
 
-static void add_guarantee(const struct selection *selection, bool has_limits, struct text *message) {
+static void add_guarantee(const struct selection *selection, bool has_limits,
+                          struct text *message) {
     size_t count = selection->candidates.count, covered = count_covered(selection, has_limits);
     if (covered > 1 || has_limits)
         text_add_format(message, " At %g%% confidence it", 100 * selection->confidence);

@@ -93,18 +93,17 @@ static void begin_selection(struct final *final, double room, double indifferenc
                       : fmax(SELECTION_WORK, 200 * count * trials->work_of_one);
     double affordable = work / trials->work_of_one;
     struct selection_limits limits = {
-        .units_for_feasibility = (uint64_t)fmin(
-            fmax(32 * units, 30000), fmin(affordable, room) / fmin(count, 2)),
+        .units_for_feasibility =
+            (uint64_t)fmin(fmax(32 * units, 30000), fmin(affordable, room) / fmin(count, 2)),
         .work = work,
         .units = room,
         .indifference = indifference,
         .spares_the_settled = true};
     double first_stage = fmin(fmin(units / 2, affordable / count / 4), room / count / 2);
-    struct job_order order = {
-        .seed_set = SEEDS_OF_SELECTION,
-        .units = (uint64_t)fmax(first_stage, fmin(LEAST_UNITS, room)),
-        .limits = &trials->limits,
-        .waits = true};
+    struct job_order order = {.seed_set = SEEDS_OF_SELECTION,
+                              .units = (uint64_t)fmax(first_stage, fmin(LEAST_UNITS, room)),
+                              .limits = &trials->limits,
+                              .waits = true};
     final->selection = selection_create(experiment, final->count, &limits, trials->arena);
     final->selected.scenarios = ARENA_NEW(trials->arena, struct scenario_result, final->count);
     for (size_t f = 0; f < final->count; f++) {

@@ -131,9 +131,11 @@ static bool descend(struct multistart *own, struct descent *descent) {
     note_best(own);
     bool needs_units = status == DESCENT_NEEDS_UNITS;
     double foreseen = 3 * (double)descent_next_units(descent) * own->trials->work_of_one;
-    bool is_worn_out = is_past(own, MOST_WORK, 1000) ||
-                       (needs_units && !scouts &&
-                        (is_past(own, AMPLE_WORK - foreseen, 200) || (descent->units >= MOST_UNITS && !own->trials->experiment->select.budget)));
+    bool is_worn_out =
+        is_past(own, MOST_WORK, 1000) ||
+        (needs_units && !scouts &&
+         (is_past(own, AMPLE_WORK - foreseen, 200) ||
+          (descent->units >= MOST_UNITS && !own->trials->experiment->select.budget)));
     if (is_worn_out)
         own->record->stopped_by = "work";
     if (is_worn_out || own->trials->is_spent || status == DESCENT_HAS_CONVERGED ||

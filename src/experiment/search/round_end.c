@@ -70,7 +70,8 @@ static bool should_shrink(const struct descent *descent, size_t i) {
     bool is_coarse = step > space_width(space, i) / 200;
     if (effect.count == 0)
         return is_coarse || (effect.meets_a_wall && descent->centre->state == TRIAL_SOUND);
-    if (effect.count == 2 && effect.sum > 2 * descent->indifference / pow((double)space->count, 0.7))
+    if (effect.count == 2 &&
+        effect.sum > 2 * descent->indifference / pow((double)space->count, 0.7))
         return true;
     if (effect.crosses_a_limit)
         return effect.is_resolved && (is_coarse || effect.most > share / 2);
@@ -140,8 +141,8 @@ static double saving_at(struct descent *descent, const struct surrogate *surroga
     return saving;
 }
 
-/* How far bad luck is allowed for. Where a few whole steps decide, one that is misjudged costs all of
- * it; elsewhere the errors are small, or even out. */
+/* How far bad luck is allowed for. Where a few whole steps decide, one that is misjudged costs all
+ * of it; elsewhere the errors are small, or even out. */
 static double boldest_margin(const struct descent *descent) {
     const struct space *space = descent->trials->space;
     bool is_coarse = false;
@@ -171,8 +172,7 @@ static enum descent_status judge_margins(struct descent *descent) {
     /* A gain that an old poll promises, and that the round did not find, calls for a new poll. */
     if (descent->is_brief && at_hand > descent->indifference / 2)
         return DESCENT_HAS_MOVED_ON;
-    descent->promise =
-        saving_at(descent, surrogate, boldest_margin(descent)) - at_hand;
+    descent->promise = saving_at(descent, surrogate, boldest_margin(descent)) - at_hand;
     return rests_on_little || descent->promise > descent->indifference / 2 ? DESCENT_NEEDS_UNITS
                                                                            : DESCENT_HAS_CONVERGED;
 }
@@ -195,15 +195,16 @@ static void look_ahead(struct descent *descent) {
     }
 }
 
-/* Along a limit, many variables are traded against each other by the surrogate alone, so the noise in
- * all the polls counts, and not only in those that are close calls. */
+/* Along a limit, many variables are traded against each other by the surrogate alone, so the noise
+ * in all the polls counts, and not only in those that are close calls. */
 static bool is_too_rough_to_trade(const struct descent *descent) {
     double variance = 0;
     for (size_t t = 0; descent_has_many_limits(descent) && t < descent->poll.trials.count; t++) {
         const struct trial *trial = descent->poll.trials.items[t];
         if (trial->state != TRIAL_SOUND || trial->violation == 0)
             continue;
-        struct moments gap = scores_differences(trial->scores, descent->centre->scores, 0, SIZE_MAX);
+        struct moments gap =
+            scores_differences(trial->scores, descent->centre->scores, 0, SIZE_MAX);
         variance += gap.count > 1 ? moments_variance(&gap) / gap.count : 0;
     }
     return sqrt(variance) > descent->indifference / 3;
