@@ -216,19 +216,13 @@ static void plan_arithmetic(const struct chooser *chooser) {
     }
 }
 
-/* Default limits on work go by this, and so do the lengths of automatic runs. They stay those of
- * the event routines for all but the plainest queue. */
-static double event_cost(const struct recursion_plan *plan) {
+static bool is_plainest(const struct recursion_plan *plan) {
     const struct network *network = plan->network;
     const struct source_plan *source = &plan->source;
-    bool is_plainest = network->description->is_queue && !network->features && !plan->max_events &&
-                       !network->until && !source->arrivals->rate.count &&
-                       isinf(source->arrivals->closing_time) && source->gap.method <= DELAY_DRAW &&
-                       source->first_gap.method <= DELAY_DRAW &&
-                       plan->stages->service.method <= DELAY_DRAW;
-    if (!is_plainest)
-        return network->model.event_cost;
-    return plan->stages->servers <= MOST_SORTED_SERVERS ? 0.1 : 0.3;
+    return network->description->is_queue && !network->features && !plan->max_events &&
+           !network->until && !source->arrivals->rate.count &&
+           isinf(source->arrivals->closing_time) && source->gap.method <= DELAY_DRAW &&
+           source->first_gap.method <= DELAY_DRAW && plan->stages->service.method <= DELAY_DRAW;
 }
 
 const struct model *recursion_choose_for(struct network *network, const struct binding *binding) {
@@ -259,6 +253,11 @@ const struct model *recursion_choose_for(struct network *network, const struct b
         return &network->model;
     plan_arithmetic(&chooser);
     plan->model.engine = &recursion_engine;
-    plan->model.event_cost = event_cost(plan);
+    /* The cost sets the lengths of automatic runs, so the others keep that of the event routines,
+     * and with it the numbers that they give there. */
+    if (is_plainest(plan))
+        plan->model.event_cost = plan->stages->servers <= MOST_SORTED_SERVERS ? 0.1 : 0.3;
+    else
+        plan->model.kept_under = network->model.engine->name;
     return &plan->model;
 }
