@@ -59,7 +59,9 @@ struct experiment *experiment_file_read(const struct experiment_source *source,
         json_parse(source->bytes, source->length, file, EXPERIMENT_MOST_VALUES, arena);
     cJSON *root = document->root;
     struct names used = {0};
-    struct parsing parsing = {.arena = arena, .read_column = reader_table_column};
+    struct parsing parsing = {.arena = arena,
+                              .read_column = reader_table_column,
+                              .changing = ARENA_NEW(arena, struct names, 1)};
     struct reader reader = {.arena = arena,
                             .document = document,
                             .folder = source->folder,

@@ -120,6 +120,7 @@ const struct description *process_read(struct reader *reader, cJSON *model) {
             reader_refuse(reader, entry,
                           "\"%s\" is also the name of a process or a variable; rename one of them",
                           json_key(entry));
+        names_add(reader->parsing->changing, reader->arena, json_key(entry));
         read_group(&context, entry, group++);
     }
     struct process_description *process = description->processes =

@@ -121,6 +121,7 @@ static void read_section(const struct state_reader *context, cJSON *section, boo
     JSON_EACH (member, reader_named(reader, section, NULL)) {
         state_check_name(reader, context->state, member, json_key(member));
         names_add(&context->state->names, context->arena, json_key(member));
+        names_add(reader->parsing->changing, context->arena, json_key(member));
         struct variable_description variable = {.name = json_key(member),
                                                 .place = reader_place(reader, member),
                                                 .is_queue = are_queues,

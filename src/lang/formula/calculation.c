@@ -2,6 +2,8 @@
  * tree with the names resolved, walked as it stands. */
 #include "lang/formula/calculation.h"
 
+#include <string.h>
+
 #include "base/text.h"
 #include "lang/formula/constant_array.h"
 #include "lang/formula/vocabulary.h"
@@ -41,6 +43,27 @@ static const char *objection_to(const struct syntax *node, struct arena *arena) 
     }
 }
 
+static void refuse_if_changing(const struct calculation *calculation, const struct syntax *name) {
+    const struct formula *formula = calculation->formula;
+    struct arena *arena = calculation->arena;
+    const char *subject = arena_substring(arena, name->name, strcspn(name->name, ".["));
+    if (!formula->changing || names_find(formula->changing, subject) == NAME_ABSENT)
+        return;
+    if (!calculation->inputs)
+        syntax_raise(arena, STATUS_INPUT, formula, name->start,
+                     text_format(arena,
+                                 "this must be constant, and \"%s\" changes during a run; use "
+                                 "numbers and parameters",
+                                 name->name));
+    if (names_find(formula->changing, name->name) != NAME_ABSENT &&
+        !names_nearest(name->name, calculation->inputs->items, calculation->inputs->count))
+        syntax_raise(arena, STATUS_INPUT, formula, name->start,
+                     text_format(arena,
+                                 "unknown name \"%s\": it belongs to the running model, and is no "
+                                 "metric; measure it under the model's \"metrics\", and use that",
+                                 name->name));
+}
+
 static void resolve_name(struct calculation *calculation, struct syntax *name) {
     const struct parameters *parameters = calculation->parameters;
     size_t input = calculation->inputs ? names_find(calculation->inputs, name->name) : NAME_ABSENT;
@@ -51,6 +74,7 @@ static void resolve_name(struct calculation *calculation, struct syntax *name) {
                                    &name->number)) {
         name->kind = SYNTAX_NUMBER;
     } else {
+        refuse_if_changing(calculation, name);
         const struct names *sets[] = {calculation->inputs, parameters ? parameters->names : NULL};
         vocabulary_refuse(calculation->formula, name, sets, COUNT_OF(sets), calculation->arena);
     }

@@ -20,7 +20,9 @@ struct formula {
     const char *stream_key;
     const struct syntax *tree;
     const uint32_t *lines; /* in the file, of each line of its text; NULL if all are the place's */
-    bool names_line;       /* in a failure while it runs */
+    /* The names in its experiment whose values change during a run, for a message; may be NULL. */
+    const struct names *changing;
+    bool names_line; /* in a failure while it runs */
 };
 
 /* A list of numbers, or a list of such lists, all of one length. */

@@ -42,7 +42,8 @@ struct parsing {
     struct names places; /* of the other calls, with the number of calls at each */
     ARRAY(size_t) place_counts;
     size_t node_count;
-    const uint32_t *lines; /* for the next formula alone */
+    struct names *changing; /* for struct formula; whoever declares such a name adds it */
+    const uint32_t *lines;  /* for the next formula alone */
 };
 
 /* `stream_key` may be NULL outside the model. */

@@ -11,6 +11,8 @@
 #include "models/state/state.h"
 #include "models/stations/arrivals.h"
 
+#define MOST_UNITS 1e9 /* of a capacity or a request */
+
 /* The routines, with the operands of their instructions. A value that one gives goes to a. */
 enum host_routine {
     HOST_NEXT,        /* runs whatever comes next */

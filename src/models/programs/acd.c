@@ -331,31 +331,10 @@ static void add_own_metric(struct builder *builder, const struct names *taken, c
         state_add_level(builder->state, name, reg);
 }
 
-/* Such as Q > 0. */
-static bool asks_for_one(const struct syntax *condition) {
-    const struct syntax *bound = condition->kind == SYNTAX_CHAIN ? condition->first->next : NULL;
-    return bound && !bound->next && condition->first->name && bound->kind == SYNTAX_NUMBER &&
-           bound->joint == (bound->number == 0 ? OPERATION_GREATER : OPERATION_AT_LEAST) &&
-           bound->number <= 1;
-}
-
-/* Queues that are all that some activity needs, so that tokens pass straight through them. */
-static struct names find_passages(const struct builder *builder) {
-    struct names passages = {0};
-    for (size_t i = 0; i < builder->description->names.count; i++) {
-        const struct activity_description *activity = &builder->description->activities[i];
-        if (activity->takes && activity->takes->tree->count == 1 && !activity->condition)
-            formula_assigned_names(activity->takes, &passages, builder->arena);
-        if (!activity->takes && asks_for_one(activity->condition->tree))
-            names_add(&passages, builder->arena, activity->condition->tree->first->name);
-    }
-    return passages;
-}
-
 static void add_own_metrics(struct activity_cycles *cycles) {
     struct builder *builder = &cycles->builder;
     const struct program_description *description = builder->description;
-    struct names taken = {0}, passages = find_passages(builder);
+    struct names taken = {0}, passages = acd_review_find_passages(builder);
     for (size_t i = 0; i < description->state.metrics.count; i++)
         names_add(&taken, builder->arena, description->state.metrics.items[i].name);
     for (size_t v = 0; v < description->state.variables.count; v++) {
@@ -379,17 +358,6 @@ static void add_own_metrics(struct activity_cycles *cycles) {
     }
 }
 
-static void warn_of_unseen_time(const struct builder *builder) {
-    for (size_t i = 0; i < builder->description->names.count; i++) {
-        const struct activity_description *activity = &builder->description->activities[i];
-        if (activity->condition && syntax_holds(activity->condition->tree, SYNTAX_NOW))
-            warnings_add(builder->binding->warnings, builder->arena, "timed_condition",
-                         "the condition of \"%s\" reads the clock, but is tested only when an "
-                         "activity wakes it; to begin at a set time, give it a token then",
-                         activity->name);
-    }
-}
-
 const struct model *acd_bind(const struct description *description, const struct binding *binding) {
     struct activity_cycles cycles = {.builder = builder_open(description, binding, true)};
     struct builder *builder = &cycles.builder;
@@ -408,7 +376,7 @@ const struct model *acd_bind(const struct description *description, const struct
         compile_scan(&cycles, i);
     for (size_t i = 0; i < cycles.instances.count; i++)
         compile_end(&cycles, i);
-    warn_of_unseen_time(builder);
+    acd_review_warn(builder);
     return builder_finish(
         builder, text_format(builder->arena, "%zu activities, %zu queues and variables",
                              cycles.instances.count, builder->description->state.variables.count));

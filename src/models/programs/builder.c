@@ -101,6 +101,17 @@ void builder_end_event(struct builder *builder, enum opcode opcode, uint32_t a) 
                    (struct instruction){.a = a, .b = builder->unused});
 }
 
+void builder_warn_of_endless(const struct builder *builder, const char *name) {
+    const struct formula *until = builder->binding->until;
+    if (builder->binding->is_open_ended && until && until->tree->kind == SYNTAX_NAME &&
+        text_same_keyword(until->tree->name, "empty") &&
+        !compile_find_variable(builder->compiler, until->tree->name))
+        warnings_add(builder->binding->warnings, builder->arena, "endless_arrivals",
+                     "the run ends once no event is left, but \"%s\" recurs for ever; give it a "
+                     "condition, such as \"if\": \"now < 480\", or give the run a \"horizon\"",
+                     name);
+}
+
 void builder_start(struct builder *builder) {
     builder->program->start = assembler_here(builder->compiler);
     state_emit_start(builder->state);

@@ -48,9 +48,17 @@ void builder_schedule(struct builder *, size_t kind, bool is_plain, bool may_be_
 void builder_end_event(struct builder *, enum opcode, uint32_t a);
 /* After the metrics, before any event. */
 void builder_compile_until(struct builder *);
+/* Warns, if the run waits for the model to be empty, that this event or activity recurs for ever.
+ */
+void builder_warn_of_endless(const struct builder *, const char *name);
 /* Opens the code that runs at time 0. */
 void builder_start(struct builder *);
 const struct model *builder_finish(struct builder *, const char *summary);
+
+/* acd_review.c. A passage is a queue that is all that some activity needs, so that tokens go
+ * straight through it. */
+struct names acd_review_find_passages(const struct builder *);
+void acd_review_warn(const struct builder *);
 
 /* accesses.c. They take NULL, and see the compiler's present locals. */
 void accesses_add_reads(struct builder *, const struct formula *, struct accesses *);

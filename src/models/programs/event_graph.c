@@ -206,6 +206,29 @@ static void warn_of_unreachable(const struct builder *builder) {
                          description->events[i].name);
 }
 
+static bool is_sure(const struct graph *graph, const struct edge_description *edge) {
+    const struct agenda_kind *kind = &graph->builder.program->kinds[edge->event];
+    const struct formula *delay = edge->delay;
+    return !edge->cancels && !edge->condition && !edge->ranges.count && !kind->cancelled_by_kind &&
+           !kind->cancelled_by_arguments &&
+           !(delay &&
+             (syntax_holds(delay->tree, SYNTAX_CHOICE) || delay->tree->kind == SYNTAX_NAME));
+}
+
+/* Of an event that is sure to be started, and to schedule itself. */
+static void warn_of_endless(const struct graph *graph) {
+    const struct program_description *description = graph->builder.description;
+    for (size_t i = 0; i < description->start.count; i++) {
+        const struct edge_description *first = &description->start.items[i];
+        const struct edges *edges = &description->events[first->event].edges;
+        bool recurs = false;
+        for (size_t j = 0; j < edges->count; j++)
+            recurs |= edges->items[j].event == first->event && is_sure(graph, &edges->items[j]);
+        if (recurs && is_sure(graph, first))
+            builder_warn_of_endless(&graph->builder, description->events[first->event].name);
+    }
+}
+
 const struct model *event_graph_bind(const struct description *description,
                                      const struct binding *binding) {
     struct graph graph = {.builder = builder_open(description, binding, false)};
@@ -226,6 +249,7 @@ const struct model *event_graph_bind(const struct description *description,
     metrics_update(builder, NULL);
     assembler_emit(builder->compiler, NULL, OP_RETURN, (struct instruction){0});
     warn_of_unreachable(builder);
+    warn_of_endless(&graph);
     return builder_finish(builder, text_format(builder->arena, "%zu events, %zu state variables",
                                                count, builder->description->state.variables.count));
 }

@@ -35,7 +35,7 @@ def test_refused_with_a_caret(statements, words):
     ({"metrics": {"m": {"final": "self"}}}, "belongs to a copy"),
     ({"metrics": {"m": {"final": "seize(bed)"}}}, "only looks"),
     ({"resources": {"bed": 1.5}}, "whole number"), ({"resources": {"bed": []}}, "empty"),
-    ({"resources": {"bed": "x"}}, "resources.bed"), ({"resources": {"x": 1}}, "rename"),
+    ({"resources": {"bed": "x"}}, "must be constant"), ({"resources": {"x": 1}}, "rename"),
     ({"resources": {"bed": {"capacity": [1, 2], "size": 2}}}, "own length"),
     ({"resources": {"bed": {"times": [0], "values": [1]}}}, '"capacity"'),
     ({"processes": {}}, "0 processes"), ({"processes": {"P": {"count": 1}}}, '"do" is missing'),

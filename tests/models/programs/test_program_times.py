@@ -4,8 +4,8 @@ import random
 import pytest
 from pytest import approx
 
-from probes import means, once, seeds
-from support import refusal, scenario, warning_codes
+from probes import means, once, seeds, shipped
+from support import desexp, refusal, scenario, warning_codes
 
 UNITS = [10, 3, 60]
 
@@ -82,3 +82,15 @@ def test_thresholds_of_an_acds_levels_are_weighted_by_time():
     found = means(scenario(experiment))
     assert [found[name] for name in ("Q.length.over_0", "Work.in_progress.over_0", "all.over_2",
                                      "q.over_1", "Q.length")] == approx([0.5, 0.6, 0.3, 0.3, 0.8])
+
+
+@pytest.mark.parametrize("name", ["buffer_machine_graph", "buffer_machine_acd"])
+def test_a_model_that_can_never_be_empty_is_warned_of(name):
+    def warnings(run):
+        return desexp("validate", experiment={"model": shipped(name)["model"], "run": run}).stderr
+    assert "endless_arrivals" in warnings({"until": "empty"})
+    assert not warnings({"until": "empty", "horizon": 10})
+
+
+def test_a_size_that_reads_the_state_must_be_constant():
+    assert "must be constant" in refusal(once({**LASTING, "state": {"v": {"size": "Q + 1"}}}))

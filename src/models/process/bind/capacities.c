@@ -5,7 +5,6 @@
 enum {
     MOST_RESOURCES = 20000
 };
-#define MOST_UNITS 1e9
 
 static void add_resources(struct translator *translator, struct resource_group *group, size_t count,
                           struct process_resource resource, const struct place *place) {

@@ -27,7 +27,7 @@ void names_prepare(struct translator *);
 struct operand names_compile_member(struct translator *, const struct syntax *member);
 struct operand names_compile_size(struct translator *, const struct syntax *name);
 /* The resource, with its index compiled, that a name or an element stands for. */
-struct need names_compile_resource(struct translator *, const struct syntax *, size_t group);
+struct need names_compile_resource(struct translator *, const struct syntax *, size_t number);
 
 /* calls.c */
 struct operand calls_compile(struct dialect *, const struct syntax *);

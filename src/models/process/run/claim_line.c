@@ -38,7 +38,8 @@ static struct claim *find_place(struct claim_line *line, const struct claim *cla
             continue;
         (void)ARRAY_PUSH(arena, &line->milestones);
         struct claim **at = &line->milestones.items[index];
-        memmove((void *)(at + 1), (void *)at, (line->milestones.count - 1 - index) * sizeof *at);
+        memmove((void *)(at + 1), (void *)at,
+                (line->milestones.count - 1 - index) * sizeof(struct claim *));
         *at = place;
         place->is_milestone = true;
     }
@@ -61,7 +62,8 @@ void claim_line_remove(struct claim_line *line, struct claim *claim) {
         while (line->milestones.items[index] != claim)
             index--;
         struct claim **at = &line->milestones.items[index];
-        memmove((void *)at, (void *)(at + 1), (--line->milestones.count - index) * sizeof *at);
+        memmove((void *)at, (void *)(at + 1),
+                (--line->milestones.count - index) * sizeof(struct claim *));
     }
     *(claim->previous ? &claim->previous->next : &line->first) = claim->next;
     *(claim->next ? &claim->next->previous : &line->last) = claim->previous;

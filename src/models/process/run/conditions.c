@@ -85,7 +85,7 @@ const struct instruction *conditions_wait(void *context, const struct instructio
     copy->waiter = ++run->last_request;
     run->is_testing = true;
     if (run->is_logged)
-        accounts_note_deed(run, "waits until %s", site->condition);
+        logging_note_deed(run, "waits until %s", site->condition);
     return site->test;
 }
 

@@ -53,8 +53,8 @@ const struct instruction *copies_spawn(void *context, const struct instruction *
         kin_find(run, (double)run->running->id)->children++;
     }
     if (run->is_logged && run->running)
-        accounts_note_deed(run, "spawns %s #%llu", state->process->description->name,
-                           (unsigned long long)copy->id);
+        logging_note_deed(run, "spawns %s #%llu", state->process->description->name,
+                          (unsigned long long)copy->id);
     run->registers[at->a] = (double)copy->id;
     return at + 1;
 }
@@ -125,7 +125,7 @@ static OUT_OF_LINE const struct instruction *end(struct process_run *run,
     else if (copy->claims)
         resources_release_all(run);
     if (run->is_logged)
-        accounts_note_deed(run, "ends");
+        logging_note_deed(run, "ends");
     tally_add(&state->response,
               state->response.observer ? clock_between(copy->born, now) : now - copy->born);
     conditions_tell(run, &state->watchers);

@@ -115,10 +115,10 @@ static void report(struct process_run *run) {
              claim = claim->next) {
             if (!claim->is_stuck || !holds_any(claim->copy))
                 continue;
-            names_add(&lines, arena, accounts_describe(run, claim->copy, arena));
+            names_add(&lines, arena, logging_describe(run, claim->copy, arena));
             if (claim == state->front || claim->units > state->resource->greatest - state->locked)
                 continue;
-            names_add(&lines, arena, accounts_describe(run, state->front->copy, arena));
+            names_add(&lines, arena, logging_describe(run, state->front->copy, arena));
             is_held_up = true;
         }
     }

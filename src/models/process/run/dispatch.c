@@ -25,7 +25,7 @@ static const struct instruction *run_timed_event(struct process_run *run, uint64
     if (kind == TIMED_TIMEOUT) {
         struct copy *copy = run->running = run_subject(payload);
         if (run->is_logged)
-            accounts_note_deed(run, "times out");
+            logging_note_deed(run, "times out");
         run->events_left -= copy->debts > 0; /* otherwise it counts as the copy goes on */
         pauses_break_off(run, copy, true);
         return run->again;
@@ -33,7 +33,7 @@ static const struct instruction *run_timed_event(struct process_run *run, uint64
     run_note_other_event(run, kind == TIMED_CAPACITY ? "capacity" : "closing");
     run->events_left--;
     if (kind == TIMED_CAPACITY)
-        resources_change_capacity(run, run_subject(payload));
+        rosters_change(run, run_subject(payload));
     return run->again;
 }
 
@@ -94,7 +94,7 @@ hold_in_full(struct process_run *run, const struct instruction *at, double time,
     if (!(time >= 0) || (isfinite(time) && isinf(end)))
         machine_fail_delay_at(run->machine, at, time >= 0 ? end : time);
     if (run->is_logged)
-        accounts_note_deed(run, "holds for %.8g", time);
+        logging_note_deed(run, "holds for %.8g", time);
     if (run->cuts_holds || isinf(end))
         pauses_hold(run, run->running, time);
     else

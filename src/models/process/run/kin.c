@@ -64,8 +64,8 @@ const struct instruction *kin_interrupt(void *context, const struct instruction 
     struct process_run *run = context;
     const struct kin *kin = kin_find(run, run->registers[at->b]);
     if (kin && run->is_logged)
-        accounts_note_deed(run, "interrupts %s #%llu", kin->copy->site->process->description->name,
-                           (unsigned long long)kin->copy->id);
+        logging_note_deed(run, "interrupts %s #%llu", kin->copy->site->process->description->name,
+                          (unsigned long long)kin->copy->id);
     if (kin)
         pauses_break_off(run, kin->copy, false);
     return at + 1;

@@ -55,19 +55,3 @@ void pauses_restore(struct process_run *run, struct copy *copy) {
     else if (copy->state == COPY_WAITING)
         conditions_mark(run, copy);
 }
-
-/* Rosters that have all come round once since anything else happened will never help. */
-bool pauses_are_final(const struct process_run *run) {
-    if (run->first_ready || run->marked.count || isfinite(run->arrival.time) ||
-        event_list_count(&run->list) > run->pending_changes)
-        return false;
-    if (!run->pending_changes ||
-        run_now(run) > fmax(run->last_activity, run->last_change) + run->rosters_period)
-        return true;
-    for (size_t i = 0; i < run->model->resources.count; i++) {
-        const struct resource_state *state = &run->resources[i];
-        if (state->resource->is_scheduled && (state->line.first || state->watchers))
-            return false;
-    }
-    return true;
-}

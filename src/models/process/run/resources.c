@@ -1,11 +1,7 @@
-/* Requests, and the rules by which units are handed on. requests.c has a short way through the
- * commonest case. Between calls, no request that waits can be met. */
-#include "base/number.h"
+/* The rules by which units are taken and handed on. Between calls, no request that waits can be
+ * met. */
 #include "kernel/clock.h"
-#include "kernel/event_hand.h"
 #include "models/process/run/run.h"
-
-#define MOST_UNITS 1e9
 
 static struct resource_state *resource_of(const struct process_run *run,
                                           const struct claim *claim) {
@@ -89,7 +85,7 @@ static void take_from(struct process_run *run, struct claim *holding, uint32_t u
     struct claim *debt = other_part(holding);
     struct copy *victim = holding->copy;
     if (run->is_logged)
-        accounts_note_claim(run, holding, units, DEED_LOSES);
+        logging_note_claim(run, holding, units, DEED_LOSES);
     add_in_use(run, state, -(double)units);
     if (!debt) {
         debt = item_pool_take(&run->claims, run->setup.arena);
@@ -134,7 +130,7 @@ static void begin_use(struct process_run *run, struct claim *claim) {
               state->wait.observer ? clock_between(claim->arrival, now) : now - claim->arrival);
     state->waited += now > claim->arrival;
     if (run->is_logged)
-        accounts_note_claim(run, claim, claim->units, DEED_SEIZES);
+        logging_note_claim(run, claim, claim->units, DEED_SEIZES);
 }
 
 static void repay(struct process_run *run, struct claim *debt) {
@@ -143,7 +139,7 @@ static void repay(struct process_run *run, struct claim *debt) {
     leave_line(run, debt);
     take(run, debt);
     if (run->is_logged)
-        accounts_note_claim(run, debt, debt->units, DEED_REGAINS);
+        logging_note_claim(run, debt, debt->units, DEED_REGAINS);
     if (rest) {
         rest->units += debt->units;
         discard(run, debt);
@@ -175,7 +171,7 @@ static struct claim *first_to_go(const struct process_run *run,
 }
 
 /* Meets every request that can now be met, the best first, whichever line it stands in. */
-static void hand_on(struct process_run *run) {
+void resources_hand_on(struct process_run *run) {
     while (run->unsettled.count) {
         struct claim *best = NULL;
         for (size_t i = run->unsettled.count; i-- > 0;) {
@@ -201,92 +197,12 @@ static void hand_on(struct process_run *run) {
     }
 }
 
-struct resource_state *resources_find(struct process_run *run, const struct instruction *at,
-                                      const struct need *need) {
-    const struct resource_group *group = need->group;
-    double index = run->registers[need->index];
-    if (!(index >= 0 && index < group->count && index == (uint32_t)index))
-        machine_fail_index(run->machine, at, &(struct variable){.name = group->name}, index,
-                           group->count);
-    return &run->resources[group->first + (uint32_t)index];
-}
-
-static uint32_t units_of(const struct process_run *run, const struct instruction *at,
-                         const struct need *need) {
-    double units = run->registers[need->units];
-    if (!(units >= 0 && units <= MOST_UNITS && units == (uint32_t)units))
-        machine_fail(run->machine, at,
-                     "%s units of \"%s\" will not do; give a whole number from 0 to %.0f, or keep "
-                     "an amount in the state and use wait_until",
-                     NUMBER_TEXT(units), need->group->name, MOST_UNITS);
-    return (uint32_t)units;
-}
-
-static struct claim *open_claim(struct process_run *run, const struct instruction *at,
-                                uint32_t resource) {
-    if (!run->claims.free && run->claims.count > MOST_CLAIMS)
-        machine_fail(run->machine, at,
-                     "more than the limit of %d requests are waiting or held; look for a loop that "
-                     "seizes and never releases",
-                     MOST_CLAIMS);
-    struct claim *claim = item_pool_take(&run->claims, run->setup.arena);
-    resources_open_claim(run, claim, resource, 0, run->last_request);
-    return claim;
-}
-
-/* It goes last, since the parts of a request must stay at the front. */
-static void add_empty_claim(struct process_run *run, const struct instruction *at,
-                            uint32_t resource) {
-    struct claim **end = &run->running->claims;
-    for (; *end; end = &(*end)->sibling)
-        if ((*end)->resource == resource)
-            return;
-    struct claim *first = run->running->claims, *claim = open_claim(run, at, resource);
-    run->running->claims = first;
-    *end = claim;
-    claim->sibling = claim->next = NULL;
-    claim->came = 0;
-    claim->state = CLAIM_EMPTY;
-}
-
-static void add_claim(struct process_run *run, const struct instruction *at,
-                      const struct site *site, const struct need *need) {
-    const struct resource_state *state = resources_find(run, at, need);
-    uint32_t units = units_of(run, at, need), resource = (uint32_t)(state - run->resources);
-    if (!units) {
-        add_empty_claim(run, at, resource);
-        return;
-    }
-    struct claim *claim = run->running->claims;
-    while (claim && claim->state == CLAIM_WAITING && claim->resource != resource)
-        claim = claim->sibling;
-    if (!claim || claim->state != CLAIM_WAITING) {
-        claim = open_claim(run, at, resource);
-        claim->priority = run->registers[site->priority];
-        claim->preempts = run->registers[site->preempt] != 0;
-    }
-    if ((double)claim->units + units > fmin(state->resource->greatest, MOST_UNITS))
-        machine_fail(
-            run->machine, at,
-            "this asks for %.0f of \"%s\", which never has more than %s; ask for fewer, or "
-            "raise its capacity",
-            (double)claim->units + units, state->resource->name,
-            NUMBER_TEXT(fmin(state->resource->greatest, MOST_UNITS)));
-    claim->units += units;
-}
-
 static bool is_asked(const struct process_run *run, const struct claim *claim) {
     return claim && claim->came == run->last_request;
 }
 
-bool resources_seize(struct process_run *run, const struct instruction *at) {
-    const struct site *site = &run->sites[at->c];
+bool resources_ask(struct process_run *run) {
     struct copy *copy = run->running;
-    if (run->registers[site->timeout] < 0)
-        machine_fail_delay_at(run->machine, at, run->registers[site->timeout]);
-    run->last_request++;
-    for (uint32_t i = site->need_count; i-- > 0;)
-        add_claim(run, at, site, &site->needs[i]);
     bool is_clear = true;
     for (const struct claim *claim = copy->claims; is_asked(run, claim); claim = claim->sibling) {
         const struct resource_state *state = resource_of(run, claim);
@@ -302,12 +218,12 @@ bool resources_seize(struct process_run *run, const struct instruction *at) {
         return true;
     if (can_be_met(run, copy->claims)) {
         meet(run, copy);
-        hand_on(run);
+        resources_hand_on(run);
         return true;
     }
     for (struct claim *claim = copy->claims; run->is_logged && is_asked(run, claim);
          claim = claim->sibling)
-        accounts_note_claim(run, claim, claim->units, DEED_ASKS);
+        logging_note_claim(run, claim, claim->units, DEED_ASKS);
     return false;
 }
 
@@ -317,23 +233,23 @@ void resources_withdraw(struct process_run *run, struct copy *copy, bool has_tim
         struct resource_state *state = resource_of(run, claim);
         *(has_timed_out ? &state->timed_out : &state->interrupted) += 1;
         if (run->is_logged)
-            accounts_note_claim(run, claim, claim->units,
-                                has_timed_out ? DEED_TIMES_OUT : DEED_IS_INTERRUPTED);
+            logging_note_claim(run, claim, claim->units,
+                               has_timed_out ? DEED_TIMES_OUT : DEED_IS_INTERRUPTED);
         leave_line(run, claim);
         discard(run, claim);
     }
-    hand_on(run);
+    resources_hand_on(run);
 }
 
 /* Units that were taken from the running copy are given back by ceasing to ask for them. */
-static void give_back(struct process_run *run, struct claim *claim, uint32_t units) {
+void resources_give_back(struct process_run *run, struct claim *claim, uint32_t units) {
     struct resource_state *state = resource_of(run, claim);
     if (claim->state == CLAIM_EMPTY) {
         discard(run, claim);
         return;
     }
     if (run->is_logged)
-        accounts_note_claim(run, claim, units, DEED_RELEASES);
+        logging_note_claim(run, claim, units, DEED_RELEASES);
     claim->units -= units;
     if (claim->state == CLAIM_HELD)
         add_in_use(run, state, -(double)units);
@@ -349,88 +265,15 @@ static void give_back(struct process_run *run, struct claim *claim, uint32_t uni
     discard(run, claim);
 }
 
-static void release(struct process_run *run, const struct instruction *at,
-                    const struct need *need) {
-    const struct resource_state *state = resources_find(run, at, need);
-    double wanted = need->is_all ? INFINITY : (double)units_of(run, at, need), given = 0;
-    bool has_any = false;
-    /* The latest seized go first; but before them, any that it has lost. */
-    for (int owed = run->running->debts > 0; owed >= 0; owed--) {
-        for (struct claim *claim = run->running->claims, *next; claim && given < wanted;
-             claim = next) {
-            next = claim->sibling;
-            if (resource_of(run, claim) != state || (claim->state == CLAIM_OWED) != owed)
-                continue;
-            uint32_t units = (uint32_t)fmin(wanted - given, claim->units);
-            has_any = true;
-            given += units;
-            give_back(run, claim, units);
-        }
-    }
-    if (!has_any && wanted > 0)
-        machine_fail(run->machine, at,
-                     "this releases \"%s\", which it does not hold; seize it first, and where a "
-                     "seize can fail, release only if it gave true",
-                     state->resource->name);
-    if (!need->is_all && given < wanted)
-        machine_fail(
-            run->machine, at,
-            "this releases %.0f of \"%s\", and it holds only %.0f; leave out the number to "
-            "release all that it holds",
-            wanted, state->resource->name, given);
-}
-
-void resources_release(struct process_run *run, const struct instruction *at) {
-    const struct site *site = &run->sites[at->c];
-    for (uint32_t i = 0; i < site->need_count; i++)
-        release(run, at, &site->needs[i]);
-    hand_on(run);
-}
-
 void resources_release_all(struct process_run *run) {
     while (run->running->claims)
-        give_back(run, run->running->claims, run->running->claims->units);
-    hand_on(run);
+        resources_give_back(run, run->running->claims, run->running->claims->units);
+    resources_hand_on(run);
 }
 
-static void schedule_change(struct process_run *run, struct schedule_state *state) {
-    double time = steps_next(&state->schedule->steps, &state->cursor);
-    if (isinf(time))
-        return;
-    run->pending_changes++;
-    event_list_add_prioritised(&run->list, fmax(time, run_now(run)), TIMED_CAPACITY,
-                               run_payload(state, TIMED_CAPACITY));
-}
-
-void resources_start_schedule(struct process_run *run, const struct capacity_schedule *schedule) {
-    struct schedule_state *state = ARENA_NEW(run->setup.arena, struct schedule_state, 1);
-    const struct steps *steps = &schedule->steps;
-    state->schedule = schedule;
-    run->rosters_period = steps_common_period(run->rosters_period, steps->period);
-    run->last_change = fmax(run->last_change, steps->period ? 0 : steps->times[steps->count - 1]);
-    schedule_change(run, state);
-}
-
-/* All the changes of an instant are made before any unit is handed on. */
-void resources_change_capacity(struct process_run *run, struct schedule_state *state) {
-    for (;;) {
-        const struct capacity_schedule *schedule = state->schedule;
-        run->pending_changes--;
-        for (uint32_t i = 0; i < schedule->count; i++) {
-            struct resource_state *resource = &run->resources[schedule->first + i];
-            resource->capacity = schedule->steps.values[state->cursor.index];
-            if (run->model->is_traced)
-                accounts_note_deed(run, "%s has %.0f", resource->resource->name,
-                                   resource->capacity);
-            add_in_use(run, resource, 0);
-            unsettle(run, resource);
-        }
-        schedule_change(run, state);
-        const struct event *next = event_list_peek(&run->list);
-        if (next->time > run_now(run) || next->order >= event_rank(false, TIMED_HOLD))
-            break;
-        state = run_subject(next->payload);
-        event_list_drop_next(&run->list);
-    }
-    hand_on(run);
+void resources_set_capacity(struct process_run *run, struct resource_state *state,
+                            double capacity) {
+    state->capacity = capacity;
+    add_in_use(run, state, 0);
+    unsettle(run, state);
 }

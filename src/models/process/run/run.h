@@ -7,10 +7,8 @@
 #ifndef MODELS_PROCESS_RUN_RUN_H
 #define MODELS_PROCESS_RUN_RUN_H
 
-#include "kernel/event_list.h"
 #include "lang/machine/machine_state.h"
-#include "models/process/model.h"
-#include "models/process/run/item_pool.h"
+#include "models/process/run/entities.h"
 
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
 #define OUT_OF_LINE __attribute__((noinline))
@@ -28,135 +26,6 @@ enum timed_kind {
     TIMED_TIMEOUT,
     TIMED_CLOSING,
     TIMED_KIND_MASK = 7
-};
-
-enum copy_state {
-    COPY_ENDED,
-    COPY_READY,
-    COPY_RUNNING,
-    COPY_HOLDING,
-    COPY_SEIZING,
-    COPY_WAITING,
-    COPY_FROZEN, /* its hold stands still, until it has its units again */
-    COPY_DUE,    /* its pause is over, but it lacks them */
-};
-
-struct copy {
-    union {
-        struct copy *next;        /* among the ready */
-        struct interest *watches; /* while it waits for a condition */
-    };
-    const struct site *site; /* where it paused last, or its start */
-    struct claim *claims;    /* the newest first, so a request that waits is at the front */
-    uint64_t id, waiter;     /* the second numbers its wait for a condition */
-    double born;
-    union {
-        event_handle timer; /* of its time-out, or of a hold that may be cut short */
-        double time_left;   /* while it is frozen */
-    };
-    uint32_t debts; /* its claims that are owed */
-    uint8_t state;
-    bool outcome; /* the value of its pause */
-    bool is_marked;
-    double frame[];
-};
-
-enum claim_state {
-    CLAIM_WAITING,
-    CLAIM_HELD,
-    CLAIM_OWED,  /* pre-empted, and back in the line */
-    CLAIM_EMPTY, /* of no units, kept so that a release is no mistake */
-};
-
-enum deed {
-    DEED_ASKS,
-    DEED_SEIZES,
-    DEED_LOSES,
-    DEED_REGAINS,
-    DEED_RELEASES,
-    DEED_TIMES_OUT,
-    DEED_IS_INTERRUPTED,
-};
-
-/* Units of one resource, from a request until they are given back. */
-struct claim {
-    struct claim *sibling;         /* of the same copy */
-    struct claim *previous, *next; /* in a line */
-    struct copy *copy;
-    double priority;
-    uint64_t came; /* numbers the request, and so orders equals */
-    double arrival, start;
-    uint32_t resource, units;
-    uint8_t state;
-    bool preempts, is_milestone, is_stuck;
-};
-
-/* Claims in order of priority, and then of coming or of starting. */
-struct claim_line {
-    struct claim *first, *last;
-    ARRAY(struct claim *) milestones; /* some of them, to search by where the line is long */
-};
-
-/* A waiter's interest in a topic, which is the head of a list of these. */
-struct interest {
-    struct interest *sibling, *next, **link; /* the last is NULL once the topic has changed */
-    struct copy *copy;
-};
-
-struct resource_state {
-    struct time_average in_use, queue_length;
-    double capacity;
-    struct claim_line line;
-    struct tally wait;
-    uint64_t waited, timed_out, interrupted; /* requests */
-    struct interest *watchers;
-    /* Its capacity is fixed, its waits are not watched, and every seize is of just one unit. */
-    bool is_plain;
-    bool is_unsettled;
-    const struct process_resource *resource;
-    struct time_average duty;  /* the capacity, or the units in use where they are more */
-    struct claim_line holders; /* where it can be pre-empted */
-    /* For the search for a deadlock. */
-    const struct claim *front;
-    double locked;
-};
-
-struct process_state {
-    struct item_pool copies;
-    struct time_average in_system;
-    struct tally response;
-    uint64_t started;
-    struct interest *watchers;
-    const struct site *start;
-    struct stream *plain_gaps; /* where each copy comes alone after one draw, with no locals */
-    bool ends_plainly;         /* nothing asks after its copies, or watches their times */
-    const struct process *process;
-    struct arrival_cursor arrivals;
-};
-
-struct schedule_state {
-    const struct capacity_schedule *schedule;
-    struct steps_cursor cursor;
-};
-
-/* What others may ask about a copy, where the model has them ask. */
-struct kin {
-    struct kin *next; /* in its bucket */
-    struct copy *copy;
-    uint64_t parent, children;
-    struct interest *of_life, *of_children;
-};
-
-struct marked_waiter {
-    uint64_t waiter;
-    struct copy *copy;
-};
-
-/* A time average that has an observer. */
-struct watched_level {
-    struct observer *observer;
-    const double *value;
-    double last, since;
 };
 
 struct process_run {
@@ -285,36 +154,25 @@ void pauses_break_off(struct process_run *, struct copy *, bool has_timed_out);
 /* When the first of its units is taken from a copy, and when the last is given back. */
 void pauses_suspend(struct process_run *, struct copy *);
 void pauses_restore(struct process_run *, struct copy *);
-/* Whether nothing can happen any more, but for changes of capacity that will help nobody. */
-bool pauses_are_final(const struct process_run *);
 
-/* resources.c. All act for the running copy, unless they are given one. */
-struct resource_state *resources_find(struct process_run *, const struct instruction *at,
-                                      const struct need *);
+/* requests.c */
+struct resource_state *requests_find_resource(struct process_run *, const struct instruction *at,
+                                              const struct need *);
 
-/* Makes it a part of the running copy's request of that number. */
-static inline void resources_open_claim(struct process_run *run, struct claim *claim,
-                                        uint32_t resource, uint32_t units, uint64_t request) {
-    struct copy *copy = run->running;
-    claim->sibling = copy->claims;
-    copy->claims = claim;
-    claim->copy = copy;
-    claim->priority = 0;
-    claim->came = request;
-    claim->arrival = run_now(run);
-    claim->resource = resource;
-    claim->units = units;
-    claim->state = CLAIM_WAITING;
-    claim->preempts = claim->is_milestone = claim->is_stuck = false;
-}
-
-/* False if it must wait. */
-bool resources_seize(struct process_run *, const struct instruction *at);
-void resources_release(struct process_run *, const struct instruction *at);
-void resources_release_all(struct process_run *);
+/* resources.c. The first makes the running copy's latest request, and is false if it must wait. */
+bool resources_ask(struct process_run *);
 void resources_withdraw(struct process_run *, struct copy *, bool has_timed_out);
-void resources_start_schedule(struct process_run *, const struct capacity_schedule *);
-void resources_change_capacity(struct process_run *, struct schedule_state *);
+void resources_release_all(struct process_run *);
+/* These two leave it to the third to meet the requests that then can be. */
+void resources_give_back(struct process_run *, struct claim *, uint32_t units);
+void resources_set_capacity(struct process_run *, struct resource_state *, double capacity);
+void resources_hand_on(struct process_run *);
+
+/* rosters.c */
+void rosters_start(struct process_run *, const struct capacity_schedule *);
+void rosters_change(struct process_run *, struct schedule_state *);
+/* Whether nothing can happen any more, but for changes of capacity that will help nobody. */
+bool rosters_alone_are_left(const struct process_run *);
 
 /* claim_line.c */
 void claim_line_insert(struct claim_line *, struct claim *, struct arena *);
@@ -345,13 +203,20 @@ const struct instruction *deadlock_suspect(struct process_run *);
 /* `is_final`: nothing else can happen, so no interrupt or pre-emption will end it. */
 void deadlock_search(struct process_run *, bool is_final);
 
-/* accounts.c: what a run tells of itself. */
+/* gauges.c */
+void gauges_attach_observers(struct process_run *);
+/* Shows the levels that have observers as they now stand. */
+void gauges_show_levels(struct process_run *);
+void gauges_collect(struct simulation *, struct total *totals);
+void gauges_account(struct simulation *, double *counts);
+
+/* logging.c: what a run tells of itself. */
 /* Such as "Patient #2 holds cubicle and waits for nurse". */
-const char *accounts_describe(const struct process_run *, const struct copy *, struct arena *);
-void accounts_note_deed(struct process_run *, const char *format, ...) PRINTF_LIKE(2);
+const char *logging_describe(const struct process_run *, const struct copy *, struct arena *);
+void logging_note_deed(struct process_run *, const char *format, ...) PRINTF_LIKE(2);
 /* For the trace, and for --visits where the deed ends a use of the resource. */
-void accounts_note_claim(struct process_run *, const struct claim *, uint32_t units, enum deed);
-void accounts_inspect(struct simulation *, struct arena *, struct snapshot *);
-const char *accounts_stranded(struct simulation *);
+void logging_note_claim(struct process_run *, const struct claim *, uint32_t units, enum deed);
+void logging_inspect(struct simulation *, struct arena *, struct snapshot *);
+const char *logging_stranded(struct simulation *);
 
 #endif

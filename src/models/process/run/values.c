@@ -19,7 +19,7 @@ double values_read(void *context, size_t probe) {
     if (value == VALUE_SELF)
         return (double)run->running->id;
     if (value == VALUE_EMPTY)
-        return pauses_are_final(run);
+        return rosters_alone_are_left(run);
     if (value == VALUE_CHILDREN) {
         struct kin *kin = kin_find(run, (double)run->running->id);
         conditions_watch(run, &kin->of_children);
@@ -34,7 +34,7 @@ double values_read(void *context, size_t probe) {
 
 const struct instruction *values_read_member(void *context, const struct instruction *at) {
     struct process_run *run = context;
-    run->registers[at->a] = read_resource(run, resources_find(run, at, run->sites[at->c].needs),
-                                          (enum process_value)at->b);
+    run->registers[at->a] = read_resource(
+        run, requests_find_resource(run, at, run->sites[at->c].needs), (enum process_value)at->b);
     return at + 1;
 }

@@ -38,8 +38,8 @@ static bool add_claims(struct text *text, const struct process_run *run, const s
     return count > 0;
 }
 
-const char *accounts_describe(const struct process_run *run, const struct copy *copy,
-                              struct arena *arena) {
+const char *logging_describe(const struct process_run *run, const struct copy *copy,
+                             struct arena *arena) {
     struct text text = {.arena = arena};
     add_copy(&text, copy);
     bool has_said = add_claims(&text, run, copy, CLAIM_HELD, " holds ");
@@ -57,7 +57,7 @@ static bool has_room_for_deed(struct process_run *run) {
     return run->model->is_traced && run->deed_count++ < MOST_DEEDS;
 }
 
-void accounts_note_deed(struct process_run *run, const char *format, ...) {
+void logging_note_deed(struct process_run *run, const char *format, ...) {
     if (!has_room_for_deed(run))
         return;
     TEXT_ADD_VARIADIC(&run->deeds, format);
@@ -86,8 +86,8 @@ static void write_visit(struct process_run *run, const struct claim *claim, uint
     run->setup.visits->write(run->setup.visits, row->bytes, row->length, run->setup.arena->failure);
 }
 
-void accounts_note_claim(struct process_run *run, const struct claim *claim, uint32_t units,
-                         enum deed deed) {
+void logging_note_claim(struct process_run *run, const struct claim *claim, uint32_t units,
+                        enum deed deed) {
     /* What the running copy is said to do to its own claim, and to another's. */
     static const struct {
         const char *own, *other, *joint, *outcome;
@@ -134,22 +134,23 @@ static struct copies find_waiters(const struct process_run *run, struct arena *a
             for (size_t i = 0; i < pool->chunks.items[c].count; i++) {
                 const struct copy *copy =
                     (const void *)(pool->chunks.items[c].items + i * pool->item_size);
-                if (copy->state > COPY_HOLDING || (copy->state == COPY_HOLDING && !copy->timer &&
-                                                   (run->cuts_holds || pauses_are_final(run))))
+                if (copy->state > COPY_HOLDING ||
+                    (copy->state == COPY_HOLDING && !copy->timer &&
+                     (run->cuts_holds || rosters_alone_are_left(run))))
                     *ARRAY_PUSH(arena, &waiters) = copy;
             }
         }
     }
     if (waiters.count)
-        qsort((void *)waiters.items, waiters.count, sizeof *waiters.items, by_id);
+        qsort((void *)waiters.items, waiters.count, sizeof(struct copy *), by_id);
     return waiters;
 }
 
 /* One that serves for ever, and has nothing in hand, is meant to be left waiting. */
-const char *accounts_stranded(struct simulation *simulation) {
+const char *logging_stranded(struct simulation *simulation) {
     const struct process_run *run = (struct process_run *)simulation;
     struct arena *arena = run->setup.arena;
-    if (!pauses_are_final(run))
+    if (!rosters_alone_are_left(run))
         return NULL;
     struct copies waiters = find_waiters(run, arena);
     struct text text = {.arena = arena};
@@ -158,7 +159,7 @@ const char *accounts_stranded(struct simulation *simulation) {
         const struct copy *copy = waiters.items[i];
         if ((copy->claims || !copy->site->is_in_endless_loop) && count++ < MOST_STRANDED)
             text_add_format(&text, "%s%s", count > 1 ? ", " : "",
-                            accounts_describe(run, copy, arena));
+                            logging_describe(run, copy, arena));
     }
     if (count > MOST_STRANDED)
         text_add_format(&text, ", and %zu more wait", count - MOST_STRANDED);
@@ -210,8 +211,8 @@ static void show_pending(const struct process_run *run, struct snapshot *snapsho
     }
 }
 
-void accounts_inspect(struct simulation *simulation, struct arena *arena,
-                      struct snapshot *snapshot) {
+void logging_inspect(struct simulation *simulation, struct arena *arena,
+                     struct snapshot *snapshot) {
     struct process_run *run = (struct process_run *)simulation;
     snapshot->has_processes = true;
     snapshot->event = run->running ? event_of(run->running, 0)
@@ -235,5 +236,5 @@ void accounts_inspect(struct simulation *simulation, struct arena *arena,
     show_pending(run, snapshot, arena);
     struct copies waiters = find_waiters(run, arena);
     for (size_t i = 0; i < waiters.count; i++)
-        *ARRAY_PUSH(arena, &snapshot->waits) = accounts_describe(run, waiters.items[i], arena);
+        *ARRAY_PUSH(arena, &snapshot->waits) = logging_describe(run, waiters.items[i], arena);
 }
