@@ -39,7 +39,7 @@ def key_sets(name):
 def reader_tables():
     """The readers' tables of words that end with NULL, as (name, words)."""
     paths = [path for path in (ROOT / "src" / "input").rglob("*.[ch]")
-             if path.parent.name not in ("table", "result")]
+             if path.name == "table.h" or not {"table", "result"} & set(path.parts[-3:-1])]
     source = "\n".join(path.read_text() for path in paths).replace("\\\n", " ")
     macros = dict(re.findall(r"#define (\w+_KEYS) (.*)", source))
 
@@ -67,7 +67,7 @@ def test_keywords_are_those_of_the_readers():
 
 
 def test_result_keys_are_those_of_the_writer():
-    source = (ROOT / "src" / "output" / "result" / "result_json.c").read_text()
+    source = "".join(path.read_text() for path in ROOT.glob("src/output/result/*json.c"))
     accounts = SCHEMAS["result"]["definitions"]["accounts"]["properties"]
     written = set(re.findall(r'writer,\s+"(\w+)"', source))
     assert written | set(accounts) == set().union(*key_sets("result"))
@@ -108,7 +108,7 @@ def test_every_part_of_a_result(run, options, tmp_path):
     {"model": {**QUEUE, "servce": 1}},
     {"model": {**QUEUE, "discipline": "fastest"}},
     {"model": {"type": "queue", "interarrival": 1}},
-    {"model": {"type": "network", "stations": {"a": {"service": 1, "to": [{"probability": 1}]}}}},
+    {"model": {"type": "network", "stations": {"a": {"service": 1, "to": [{"chance": 1}]}}}},
     {"run": {"horizon": [1]}},
     {"sweep": {"s": {"from": 1}}},
     {"select": {"minimize": "wait", "maximize": "wait"}},
