@@ -10,7 +10,8 @@ bool inputs_is_random(const struct law *law) {
         : law->family == LAW_LOGNORMAL ? law->shape == 0
         : law->family == LAW_NORMAL || law->family == LAW_POISSON
             ? law->scale == 0
-            : law->family == LAW_DISCRETE && law->second_moment == law->mean * law->mean;
+            : law->family == LAW_DISCRETE && isfinite(law->second_moment) &&
+                  law->second_moment == law->mean * law->mean;
     return law->independent && law->least < law->greatest && !is_sure;
 }
 

@@ -10,7 +10,7 @@
 #include <stdint.h>
 
 #include "random/law.h"
-#include "random/samplers.h"
+#include "random/samplers/samplers.h"
 
 enum {
     STREAM_BUFFER_SIZE = 64

@@ -49,35 +49,44 @@ double quantile_estimate(const struct quantile_sample *sample, double p) {
     return size > 0 ? span_at(sample, size, p).value : NAN;
 }
 
-/* The standard error of the share up to that bucket, and how many stretches lie all on one side. */
-static double share_error(const struct quantile_sample *sample, int64_t key, size_t *one_sided) {
+/* The share of the values up to a bucket. */
+struct share {
+    double value, std_error;
+    bool is_patchy; /* some stretch lies all on one side of it */
+};
+
+static struct share share_up_to(const struct quantile_sample *sample, int64_t key) {
     struct ratio_moments share = {0};
+    bool is_patchy = false;
     for (size_t i = 0; i < sample->count; i++) {
         double rank = histogram_rank(sample->histogram(sample, i), key),
                total = histogram_total(sample->histogram(sample, i));
         ratio_add(&share, rank, total);
-        *one_sided += rank == 0 || rank == total;
+        is_patchy |= rank == 0 || rank == total;
     }
-    return ratio_std_error(&share);
+    return (struct share){ratio_mean(&share), ratio_std_error(&share), is_patchy};
+}
+
+/* On the side of the tail, with the quantile's own bucket or without it. */
+static bool rests_on_few(struct share share, double p) {
+    double tail = p < 0.5 ? fmax(share.value, p) : 1 - fmin(share.value, p);
+    return share.is_patchy && tail < FEW_ERRORS * share.std_error;
 }
 
 struct interval quantile_interval(const struct quantile_sample *sample, double p,
                                   struct allowance allowance, double confidence,
                                   struct t_table *table) {
-    double size = rank_of(sample, INT64_MAX), tail = fmin(p, 1 - p);
+    double size = rank_of(sample, INT64_MAX);
     if (size == 0)
         return interval_point(NAN);
     struct interval interval = interval_point(span_at(sample, size, p).value);
     int64_t key = key_at(sample, size, p);
-    size_t one_sided = 0;
-    double error =
-        fmax(share_error(sample, key, &one_sided), share_error(sample, key - 1, &one_sided));
+    struct share with = share_up_to(sample, key), without = share_up_to(sample, key - 1);
     double dof = (double)sample->count - 1, t = t_critical(table, (1 - confidence) / 2, dof);
-    double reach = t * allowance.inflation * error;
+    double reach = t * allowance.inflation * fmax(with.std_error, without.std_error);
     bool is_constant = key_at(sample, size, 0) == key_at(sample, size, 1);
-    bool is_beyond_sample = !is_constant && !is_timed(sample) && size * tail < 3;
-    if (is_beyond_sample ||
-        (one_sided && tail < FEW_ERRORS * share_error(sample, p < 0.5 ? key - 1 : key, &one_sided)))
+    bool is_beyond_sample = !is_constant && !is_timed(sample) && size * fmin(p, 1 - p) < 3;
+    if (is_beyond_sample || rests_on_few(with, p) || rests_on_few(without, p))
         interval.evidence = EVIDENCE_FEW;
     if (isnan(reach) || is_beyond_sample)
         return interval;

@@ -3,7 +3,7 @@
 
 #include "base/vector_level.h"
 #include "drawing.h"
-#include "random/lanes_math.h"
+#include "random/samplers/lanes_math.h"
 #include "testing.h"
 
 enum {

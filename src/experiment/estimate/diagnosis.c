@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "stats/von_neumann.h"
+
 #define SHORT_BATCHES_LEVEL 0.03
 #define SHORT_WARMUP_LEVEL 0.004
 #define UNSTABLE_LEVEL 0.002
@@ -56,17 +58,11 @@ static double mean_between(const double *values, size_t first, size_t end) {
 }
 
 static void weigh(struct signs *signs, const double *values, size_t count) {
-    double mean = mean_between(values, 0, count), squares = 0, steps = 0, quarters[4];
-    for (size_t i = 0; i < count; i++) {
-        double step = i ? values[i] - values[i - 1] : 0;
-        squares += (values[i] - mean) * (values[i] - mean);
-        steps += step * step;
-        if (i > count / 4)
-            moments_add(&signs->jitter, step * step / 2);
-    }
-    /* Von Neumann's statistic, which estimates the lag-1 correlation. */
-    if (squares > 1e-14 * mean * mean)
-        moments_add(&signs->correlation, 1 - steps / (2 * squares));
+    double quarters[4];
+    moments_add(&signs->correlation,
+                von_neumann_correlation(values, count, mean_between(values, 0, count)));
+    for (size_t i = count / 4 + 1; i < count; i++)
+        moments_add(&signs->jitter, (values[i] - values[i - 1]) * (values[i] - values[i - 1]) / 2);
     for (size_t q = 0; q < 4; q++) {
         quarters[q] = mean_between(values, q * count / 4, (q + 1) * count / 4);
         moments_add(&signs->quarters[q], quarters[q]);
@@ -125,8 +121,8 @@ static bool grows(const struct diagnosis *diagnosis, const struct signs *signs, 
 
 static bool is_correlated(const struct diagnosis *diagnosis, const struct signs *signs,
                           double level, struct t_table *table) {
-    double batches = (double)diagnosis->batches;
-    double error = sqrt((batches - 2) / (batches * batches - 1) / signs->correlation.count);
+    double error =
+        sqrt(von_neumann_variance((double)diagnosis->batches) / signs->correlation.count);
     return signs->correlation.mean > HARMLESS_CORRELATION &&
            signs->correlation.mean > t_critical(table, level, 1e6) * error;
 }

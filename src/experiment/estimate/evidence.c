@@ -7,6 +7,7 @@
 /* At least so many observations, or events of the model, are taken to make one independent try. */
 #define OBSERVATIONS_IN_A_TRY 10
 #define EVENTS_IN_A_TRY 30
+#define EVENTS_IN_AN_UNKNOWN_TRY 300 /* where no metric shows how long the model remembers */
 
 enum {
     MOST_NAMED = 4
@@ -58,7 +59,8 @@ static void count_tries(struct tempering *work, const struct sightings *seen, do
         if (kind == METRIC_OBSERVED)
             work->typical_time = fmax(work->typical_time, interval->mean);
     }
-    work->tries = logarithms.count ? fmin(exp(logarithms.mean), events / EVENTS_IN_A_TRY) : 0;
+    work->tries = logarithms.count ? fmin(exp(logarithms.mean), events / EVENTS_IN_A_TRY)
+                                   : events / EVENTS_IN_AN_UNKNOWN_TRY;
 }
 
 static double unseen_reach(const struct tempering *work, const struct statistic *statistic,

@@ -136,14 +136,14 @@ void exposure_warn(const struct exposure *exposure, struct warnings *warnings, s
                             delay->mean);
     }
     if (worst)
-        warnings_add(warnings, arena, "rare_input",
-                     "%s: %s %s to have felt it, so intervals may be too narrow or in the wrong "
-                     "place; %s",
-                     worst->path ? worst->path : "model", worst->text ? worst->text : "this", fault,
-                     largest < 1e6
-                         ? text_format(scratch,
-                                       "make the run about %.0f times as long, or give it as many "
-                                       "times the replications",
-                                       ceil(largest))
-                         : "no run is likely to be long enough, so bound it or leave it out");
+        warnings_add(
+            warnings, arena, "rare_input",
+            "%s: %s %s to have felt it, so intervals may be too narrow or in the wrong "
+            "place; %s",
+            worst->path ? worst->path : "model", worst->text ? worst->text : "this", fault,
+            largest < 1e6
+                ? text_format(scratch,
+                              "give the run about %.0f times the length, or the replications",
+                              ceil(largest))
+                : "no run is likely to be long enough, so bound it or leave it out");
 }

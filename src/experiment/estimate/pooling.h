@@ -15,7 +15,7 @@ void pooling_add(struct pooling *, const struct total *totals);
 
 /* Whether it estimates that statistic: a ratio, or one that is derived from ratios alone. */
 static inline bool pooling_covers(const struct statistic *statistic) {
-    return !statistic->is_pooled && !statistic->has_final;
+    return !statistic->has_quantile && !statistic->has_final;
 }
 
 /* Fills in the intervals of those that it covers. */

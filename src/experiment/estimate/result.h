@@ -26,6 +26,8 @@ struct metric_result {
     double theory, expected, tolerance; /* NaN where there is none */
     enum metric_range range;
     bool is_stepped; /* a quantile of a random level, whose interval may be a single whole number */
+    const struct total_interval
+        *total; /* with the error in the inputs; NULL without `uncertainty` */
     size_t period_count;
     struct period_result *series;
 };
@@ -78,6 +80,7 @@ struct scenario_result {
     double *accounts; /* ACCOUNT_COUNT sums over the replications; NULL without customers */
     struct automatic_choice choice;
     struct kept_values kept;
+    const struct resampled *resampled;             /* NULL without `uncertainty` */
     ARRAY(struct replication_result) replications; /* none at DETAIL_SUMMARY */
     struct warnings warnings;
 };
@@ -96,6 +99,8 @@ struct comparison {
     struct interval interval; /* of scenario - baseline, holding its level across the family */
     const char *verdict;      /* "lower", "higher", "same" or "unclear" */
     const char *message;      /* the verdict in plain words */
+    const struct total_interval
+        *total; /* with the error in the inputs; NULL without `uncertainty` */
 };
 
 struct check_item {
@@ -119,8 +124,9 @@ struct result {
     size_t scenario_count;
     struct scenario_result *scenarios;
     ARRAY(struct comparison) comparisons;
-    struct selection *selection; /* NULL without `select` */
-    struct check *check;         /* NULL unless it was asked for */
+    struct selection *selection;                  /* NULL without `select` */
+    const struct uncertainty_result *uncertainty; /* NULL without `uncertainty` */
+    struct check *check;                          /* NULL unless it was asked for */
 };
 
 #endif

@@ -61,6 +61,8 @@ struct tabulation *tabulation_create(const struct scenario *, struct run_limits,
 void tabulation_add(struct tabulation *, const struct record *, const struct totals *batches,
                     size_t count);
 
+struct estimation tabulation_estimation(const struct tabulation *);
+
 /* Across the units, or across the batches of the only one. They are in the scratch arena. */
 struct interval *tabulation_intervals(struct tabulation *);
 

@@ -90,7 +90,7 @@ static void add_quantile(struct listing *listing, const struct level *level) {
     statistic->bucket_step = metric->is_level ? 1 : listing->measures->bucket_step;
     statistic->range = metric->range;
     statistic->theory = level_law_quantile(&metric->level_law, p);
-    statistic->is_pooled = true;
+    statistic->has_quantile = true;
     if (metric->tail_rate > 0)
         statistic->theory = fmax(log(metric->tail_weight / (1 - p)), 0) / metric->tail_rate;
 }
@@ -136,7 +136,7 @@ static void derive(struct listing *listing, struct statistic *statistic,
         if (input == NAME_ABSENT)
             continue;
         *ARRAY_PUSH(listing->arena, &statistic->inputs) = input;
-        statistic->is_pooled |= listing->measures->statistics.items[input].is_pooled;
+        statistic->has_quantile |= listing->measures->statistics.items[input].has_quantile;
         statistic->has_final |= listing->measures->statistics.items[input].has_final;
         statistic->is_certain &= listing->measures->statistics.items[input].is_certain;
     }
@@ -201,7 +201,9 @@ struct measures *measures_bind(const struct experiment *experiment, const struct
                add_new(&listing, derived->name, STATISTIC_DERIVED, &derived->formula->place),
                derived->formula);
     }
-    listing.measures->reported = listing.measures->statistics.count;
+    for (size_t s = 0; s < listing.measures->statistics.count; s++)
+        listing.measures->statistics.items[s].is_pooled =
+            listing.measures->statistics.items[s].has_quantile;
     add_questions(&listing, experiment);
     return listing.measures;
 }

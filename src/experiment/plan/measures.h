@@ -1,5 +1,5 @@
 /* The statistics of a scenario: the model's metrics, then quantiles, thresholds and derived
- * metrics, and after those that are reported, the ones that `select` needs. */
+ * metrics. */
 #ifndef EXPERIMENT_PLAN_MEASURES_H
 #define EXPERIMENT_PLAN_MEASURES_H
 
@@ -21,12 +21,14 @@ struct statistic {
     unsigned bucket_step;
     struct calculation *calculation;
     ARRAY(size_t) inputs; /* the earlier statistics that it is derived from */
-    bool is_pooled;       /* it involves a quantile, so replications' values cannot be averaged */
-    bool has_final;       /* it is a final value, or derived from one */
-    bool is_watched;      /* by `precision` */
-    bool is_named;        /* there, and not watched only because none is */
-    bool is_certain;      /* chance cannot move it */
-    bool is_wild;         /* a heavy tail may leave it with no finite variance */
+    bool has_quantile; /* it is one, or derived from one, so replications' values cannot be averaged
+                        */
+    bool is_pooled;    /* the same */
+    bool has_final;    /* it is a final value, or derived from one */
+    bool is_watched;   /* by `precision` */
+    bool is_named;     /* there, and not watched only because none is */
+    bool is_certain;   /* chance cannot move it */
+    bool is_wild;      /* a heavy tail may leave it with no finite variance */
     enum metric_range range;
     double theory, expected, tolerance;
 };
@@ -41,7 +43,6 @@ struct watch {
 
 struct measures {
     ARRAY(struct statistic) statistics;
-    size_t reported;
     size_t total_count, histogram_count; /* in each batch */
     ARRAY(struct watch) watches;
     unsigned bucket_step;
@@ -49,8 +50,7 @@ struct measures {
     bool pools_if_ended;   /* the same, should an automatic run turn out to be terminating */
     ARRAY(size_t) counted; /* the random inputs whose draws a record counts */
     unsigned revision; /* for the fingerprint, unless it is 0: the first release's records differ */
-    /* Those whose values in each replication are kept: the compared ones, then the objective, then
-     * the smaller and the larger side of each constraint. */
+    /* Those that are compared, whose values in each replication are kept. */
     ARRAY(size_t) kept;
     size_t compared_count;
 };

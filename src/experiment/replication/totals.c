@@ -203,15 +203,15 @@ struct interval *totals_intervals(const struct measures *measures, const struct 
         } else if (statistic->kind != STATISTIC_DERIVED) {
             intervals[s] = ratio_interval(&sample, statistic, values[s], allowance, estimation);
         } else {
-            if (!spreads[statistic->is_pooled]) {
+            if (!spreads[statistic->has_quantile]) {
                 struct sample few =
-                    at_most(measures, sample, statistic->is_pooled ? 16 : 256, scratch);
-                spreads[statistic->is_pooled] = statistic->is_pooled
-                                                    ? sections(measures, &few, values, scratch)
-                                                    : jackknife(measures, few, values, scratch);
+                    at_most(measures, sample, statistic->has_quantile ? 16 : 256, scratch);
+                spreads[statistic->has_quantile] = statistic->has_quantile
+                                                       ? sections(measures, &few, values, scratch)
+                                                       : jackknife(measures, few, values, scratch);
             }
-            intervals[s] =
-                interval_from(estimation, values[s], &spreads[statistic->is_pooled][s], allowance);
+            intervals[s] = interval_from(estimation, values[s],
+                                         &spreads[statistic->has_quantile][s], allowance);
         }
     }
     return intervals;

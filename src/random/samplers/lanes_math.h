@@ -1,6 +1,6 @@
 /* Elementary functions on vectors, within a few units in the last place. */
-#ifndef RANDOM_LANES_MATH_H
-#define RANDOM_LANES_MATH_H
+#ifndef RANDOM_SAMPLERS_LANES_MATH_H
+#define RANDOM_SAMPLERS_LANES_MATH_H
 
 #include "base/lanes.h"
 

@@ -1,6 +1,6 @@
 /* The samplers, compiled once for each vector width under the name SAMPLERS. */
-#include "random/lanes_math.h"
-#include "random/samplers.h"
+#include "random/samplers/lanes_math.h"
+#include "random/samplers/samplers.h"
 
 struct part {
     words s0, s1, s2, s3;

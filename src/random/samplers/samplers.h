@@ -1,7 +1,7 @@
 /* Variates in vector blocks, from eight interleaved xoshiro256++ generators (Blackman and Vigna).
  * Counts are multiples of SAMPLER_UNIT, and how a sequence is cut into calls does not change it. */
-#ifndef RANDOM_SAMPLERS_H
-#define RANDOM_SAMPLERS_H
+#ifndef RANDOM_SAMPLERS_SAMPLERS_H
+#define RANDOM_SAMPLERS_SAMPLERS_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,2 +1,0 @@
-#define SAMPLERS samplers_avx2
-#include "random/samplers_body.h"

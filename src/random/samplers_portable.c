@@ -1,2 +1,0 @@
-#define SAMPLERS samplers_portable
-#include "random/samplers_body.h"
