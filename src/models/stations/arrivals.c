@@ -91,16 +91,12 @@ void arrivals_warn_of_endless(const struct arrivals *arrivals, const struct bind
                  arrivals->description->name);
 }
 
-static double unless_closed(const struct arrival_cursor *cursor, double now, double time) {
-    return time >= cursor->closing_time ? INFINITY : time > now ? time : now;
-}
-
 /* A gap of NaN is a trace that has run out, and an infinite one is never over. */
 static double after(const struct arrival_cursor *cursor, const struct routine *routine, double now,
                     double gap) {
     if (gap < 0)
         machine_fail_delay(cursor->machine, routine->formula, gap);
-    return isnan(gap) ? INFINITY : unless_closed(cursor, now, clock_after(now, gap));
+    return isnan(gap) ? INFINITY : arrivals_unless_closed(cursor, now, clock_after(now, gap));
 }
 
 double arrivals_after(const struct arrival_cursor *cursor, double now, double gap) {
@@ -111,13 +107,10 @@ double arrivals_reckon_next(struct arrival_cursor *cursor, double now) {
     const struct arrivals *arrivals = cursor->arrivals;
     const struct customer_table *log = arrivals->description->log;
     const struct routine *gap = arrivals->interarrival;
-    if (cursor->left <= 0 || (log && cursor->row == log->row_count))
+    if (log && cursor->row == log->row_count)
         return INFINITY;
     if (log)
-        return unless_closed(cursor, now, clock_round(log->times[cursor->row]));
-    if (cursor->areas)
-        return unless_closed(
-            cursor, now, steps_cover(&arrivals->rate, &cursor->step, stream_draw(cursor->areas)));
+        return arrivals_unless_closed(cursor, now, clock_round(log->times[cursor->row]));
     return after(cursor, gap, now,
                  cursor->round_gaps              ? stream_draw(cursor->round_gaps)
                  : gap->form == ROUTINE_CONSTANT ? gap->constant

@@ -80,6 +80,8 @@ struct steps steps_bind(const struct steps_description *description, bool whole,
         steps.areas[i] = steps.areas[i - 1] +
                          steps.values[i - 1] * ((i < steps.count ? steps.times[i] : steps.period) -
                                                 steps.times[i - 1]);
+    if (steps.period == 0)
+        steps.areas[steps.count] = steps.values[steps.count - 1] > 0 ? INFINITY : 0;
     return steps;
 }
 
@@ -105,9 +107,8 @@ double steps_next(const struct steps *steps, struct steps_cursor *cursor) {
     return clock_after(clock_round(cursor->cycle * steps->period), steps->times[cursor->index]);
 }
 
-double steps_cover(const struct steps *steps, struct steps_cursor *cursor, double area) {
+double steps_catch_up(const struct steps *steps, struct steps_cursor *cursor) {
     double whole = steps->areas[steps->count];
-    cursor->area += area;
     if (steps->period > 0 && cursor->area >= whole) {
         double rest = fmod(cursor->area, whole);
         cursor->cycle += round((cursor->area - rest) / whole);
@@ -118,11 +119,7 @@ double steps_cover(const struct steps *steps, struct steps_cursor *cursor, doubl
     for (size_t length = steps->count - cursor->index; length > 1; length -= length / 2)
         if (steps->areas[cursor->index + length / 2] <= cursor->area)
             cursor->index += length / 2;
-    size_t i = cursor->index;
-    if (steps->values[i] == 0)
-        return INFINITY;
-    return cursor->cycle * steps->period +
-           (steps->times[i] + (cursor->area - steps->areas[i]) / steps->values[i]);
+    return steps->values[cursor->index] == 0 ? INFINITY : steps_time_at(steps, cursor);
 }
 
 double steps_common_period(double first, double second) {

@@ -7,7 +7,7 @@
 struct steps {
     size_t count; /* neighbours differ in value */
     double *times, *values;
-    double *areas; /* under the function up to each time, and last up to the period */
+    double *areas; /* under the function up to each time, and last up to the period, or for ever */
     double period; /* 0 for none, as where the value never changes */
 };
 
@@ -31,9 +31,22 @@ double steps_mean(const struct steps *steps);
 /* Moves to the next step and returns its time, or infinity if there is none. */
 double steps_next(const struct steps *steps, struct steps_cursor *cursor);
 
+/* The slow half of steps_cover(), for a cursor whose area has gone past its step. */
+double steps_catch_up(const struct steps *steps, struct steps_cursor *cursor);
+
+static inline double steps_time_at(const struct steps *steps, const struct steps_cursor *cursor) {
+    size_t i = cursor->index;
+    return cursor->cycle * steps->period +
+           (steps->times[i] + (cursor->area - steps->areas[i]) / steps->values[i]);
+}
+
 /* Moves on until `area` more lies behind, and returns that time, or infinity if it never does.
  * With unit exponential areas, the times are exactly a Poisson process at the function's rate. */
-double steps_cover(const struct steps *steps, struct steps_cursor *cursor, double area);
+static inline double steps_cover(const struct steps *steps, struct steps_cursor *cursor, double area) {
+    cursor->area += area;
+    return cursor->area < steps->areas[cursor->index + 1] ? steps_time_at(steps, cursor)
+                                                          : steps_catch_up(steps, cursor);
+}
 
 /* The least common multiple of two periods, of which 0 is none; the longer, if they have no
  * multiple in common within reason. */

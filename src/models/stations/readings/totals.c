@@ -71,6 +71,18 @@ static inline void put(const struct collection *collection, size_t first, size_t
                                    sums[RATIOS[gauges[m].measure].weight]};
 }
 
+/* Most begin with these measures, and for them the compiler has the table's entries in hand. */
+static inline void put_station(const struct collection *collection, size_t first, size_t count,
+                               const double *sums) {
+    size_t done = 0;
+    if (count > MEASURE_THROUGHPUT && collection->gauges[first + MEASURE_THROUGHPUT].measure == MEASURE_THROUGHPUT) {
+#pragma GCC unroll 8
+        for (; done <= MEASURE_THROUGHPUT; done++)
+            collection->totals[first + done] = (struct total){sums[RATIOS[done].sum], sums[RATIOS[done].weight]};
+    }
+    put(collection, first + done, count - done, sums);
+}
+
 /* A share counts an arrival in the stretch in which its fate is settled, so it cannot pass 1. A run
  * from time 0 counts the rest at its end. Where the model is stationary, arrivals serve as well.
  * `open` is how many are unsettled. */
@@ -160,12 +172,12 @@ static void collect_station(const struct collection *collection, struct station_
     memcpy(own, all, sizeof own);
     for (size_t i = 0; i < bound->visitor_count; i++) {
         close_ledger(collection, station, &station->visitors[i].ledger, i ? own : all);
-        put(collection, bound->first_gauge + bound->gauge_count + i * bound->class_gauge_count,
+        put_station(collection, bound->first_gauge + bound->gauge_count + i * bound->class_gauge_count,
             bound->class_gauge_count, i ? own : all);
         if (i)
             add_sums(all, own);
     }
-    put(collection, bound->first_gauge, bound->gauge_count, all);
+    put_station(collection, bound->first_gauge, bound->gauge_count, all);
 }
 
 static void close_pool(struct pool_state *pool, size_t team_count, double now) {

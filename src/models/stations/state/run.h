@@ -171,6 +171,8 @@ STEP double run_routine(struct network_run *run, const struct routine *routine,
                         struct customer *customer) {
     if (routine->form == ROUTINE_CONSTANT)
         return routine->constant;
+    if (MAY_USE(FEATURE_ATTRIBUTES) && routine->attribute && customer)
+        return customer->attributes[routine->attribute - 1];
     run->subject = customer;
     return machine_run(run->machine, routine, run->simulation.now,
                        USES(run, FEATURE_ATTRIBUTES) && customer ? customer->attributes : NULL);
