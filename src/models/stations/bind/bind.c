@@ -59,35 +59,6 @@ static void bind_classes_and_resources(struct binder *binder) {
             bind_limit(binder, description->resources[r].capacity, 0, 1e15);
 }
 
-static bool is_simple_queue(const struct network *network) {
-    return !network->features && !network->state && network->description->is_queue &&
-           network->source_count && network->stations->route.kind == ROUTE_LEAVE;
-}
-
-static bool describe_delay(const struct routine *routine, struct recursion_delay *delay) {
-    *delay = (struct recursion_delay){routine->law, routine->stream_key, routine->constant};
-    return routine->form != ROUTINE_GENERAL && isfinite(routine->constant);
-}
-
-static const struct model *choose_engine(const struct network *network,
-                                         const struct binding *binding) {
-    const struct arrivals *source = &network->sources->arrivals;
-    const struct station *station = network->stations;
-    if (!is_simple_queue(network) || source->rate.count || isfinite(source->closing_time))
-        return &network->model;
-    struct recursion_queue queue = {.interarrival = {source->gap_law, source->gap_key, 0},
-                                    .has_first_arrival = source->first_arrival != NULL,
-                                    .servers = station->team.servers,
-                                    .waiting_room = station->waiting_room,
-                                    .max_arrivals = source->max_arrivals,
-                                    .initial_customers = station->first_customers};
-    bool fits =
-        describe_delay(station->visitors->service, &queue.service) &&
-        (source->gap_law || describe_delay(source->interarrival, &queue.interarrival)) &&
-        (!source->first_arrival || describe_delay(source->first_arrival, &queue.first_arrival));
-    return fits ? recursion_choose(&queue, &network->model, binding) : &network->model;
-}
-
 static const char *counted(struct arena *arena, size_t count, const char *one,
                            const char *several) {
     return text_format(arena, "%zu %s", count, count == 1 ? one : several);
@@ -163,11 +134,12 @@ const struct model *stations_bind(const struct description *description,
     network->until = bind_routine(&binder, binding->until, NO_INDEX, USE_UNTIL);
     network->code = compiler_finish(binder.compiler);
     bind_features(&binder);
+    network->has_decimal_times = revision_finds_decimals(&binder);
     chance_list_inputs(&binder);
     advice_give(&binder);
     bind_gauges(&binder);
     describe_model(&binder);
     if (binding->steady_state)
         recognition_apply(network, binding);
-    return choose_engine(network, binding);
+    return recursion_choose_for(network, binding);
 }

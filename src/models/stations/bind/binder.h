@@ -67,6 +67,7 @@ void bind_features(struct binder *);
 /* revision.c: see `revision` in struct model. The first is for each formula that gives a time, or a
  * value that may become one. */
 void revision_note_formula(struct binder *, const struct routine *, bool is_delay);
+bool revision_finds_decimals(const struct binder *);
 unsigned revision_of(const struct binder *);
 
 /* chance.c: what is random, and what cannot happen. */

@@ -70,7 +70,7 @@ static bool team_is_decimal(const struct network *network, const struct team *te
            (network->has_round_times && frexp(team->speed, &exponent) != 0.5);
 }
 
-static bool has_decimal_times(const struct binder *binder) {
+bool revision_finds_decimals(const struct binder *binder) {
     const struct network *network = binder->network;
     bool found =
         binder->has_decimal_delay || (binder->has_worked_delay && binder->has_decimal_value);
@@ -122,14 +122,14 @@ static bool has_late_share(const struct network *network) {
 unsigned revision_of(const struct binder *binder) {
     const struct network *network = binder->network;
     size_t rosters = 0;
-    bool is_resumed_last = false; /* a repair could make a job count as the one begun last */
+    bool puts_back = false; /* one of several jobs */
     bool may_strand = USES(network, FEATURE_BATCH | FEATURE_BLOCKS), reads_empty = false;
     for (size_t p = 0; p < network->pool_count; p++) {
         for (size_t t = 0; t < network->pools[p].team_count; t++) {
             const struct team *team = &network->pools[p].teams[t];
             const struct steps *roster = &team->roster;
             rosters += roster->count > 0;
-            is_resumed_last |= team_puts_back(team) && team->uptime;
+            puts_back |= team_puts_back(team) && (team->servers > 1 || network->pools[p].team_count > 1);
             may_strand |= roster->count && !roster->period && !roster->values[roster->count - 1];
         }
     }
@@ -144,5 +144,5 @@ unsigned revision_of(const struct binder *binder) {
            (reads_empty && network->pool_count && may_strand) ||
            (USES(network, FEATURE_PREEMPT) && (rosters || may_tie(network))) ||
            (USES(network, FEATURE_POOL) && USES(network, FEATURE_BLOCKS)) || shifts_may_meet ||
-           is_resumed_last || has_decimal_times(binder);
+           puts_back || network->has_decimal_times;
 }

@@ -23,7 +23,7 @@ struct server *crews_choose_among_teams(const struct station_state *station) {
 }
 
 /* A shared server is a place only if no other station is about to take it. */
-bool crews_leave_no_place(const struct station_state *station) {
+double crews_idle_for(const struct station_state *station) {
     double idle = 0;
     for (size_t i = 0; i < station->crews.count; i++) {
         const struct crew_state *crew = station->crews.items[i].crew;
@@ -31,7 +31,7 @@ bool crews_leave_no_place(const struct station_state *station) {
                 : crew->ready == station->is_ready ? (double)crew->idle
                                                    : 0;
     }
-    return (double)station->waiting >= station_places(station->station, idle);
+    return idle;
 }
 
 bool crews_include(const struct station_state *station, const struct server *server) {

@@ -16,21 +16,20 @@ static inline void line_add_to_heap(struct network_run *run, struct station_stat
              (struct heap_entry){key, customer->ticket, customer});
 }
 
-/* One who returns from a server goes back to its place. */
+/* One who returns from a server goes back to its place, which under lifo is the next. */
 STEP void line_add(struct network_run *run, struct station_state *station,
                    struct customer *customer, bool is_returning) {
     station->waiting++;
     if (USES(station, FEATURE_HEAP)) {
         line_add_to_heap(run, station, customer);
-    } else if (USES(station, FEATURE_LEVELS)) {
-        struct ring *line = customer->visitor->line, *place = is_returning ? line->next : line;
+    } else {
+        struct ring *line = USES(station, FEATURE_LEVELS) ? customer->visitor->line : &station->line;
+        struct ring *place = is_returning && !USES(station, FEATURE_LIFO) ? line->next : line;
         while (place != line && customer_of(place)->ticket < customer->ticket)
             place = place->next;
         ring_insert_before(place, &customer->link);
-        station->occupied |= customer->visitor->level;
-    } else {
-        bool goes_first = is_returning && !USES(station, FEATURE_LIFO);
-        ring_insert_before(goes_first ? station->line.next : &station->line, &customer->link);
+        if (USES(station, FEATURE_LEVELS))
+            station->occupied |= customer->visitor->level;
     }
     if (USES(station, FEATURE_PATIENCE))
         station->impatient += customer->patience != 0;

@@ -90,6 +90,8 @@ void servers_note_duty(struct network_run *, struct team_state *);
 /* shifts.c */
 void shifts_open(struct network_run *, struct team_state *);
 void shifts_change(struct network_run *, struct team_state *);
+/* After the last change of an instant: those put back are lost where there is no place for them. */
+void shifts_finish(struct network_run *);
 
 /* failures.c */
 void failures_schedule(struct network_run *, struct server *);
@@ -99,7 +101,8 @@ void failures_repair(struct network_run *, struct server *);
 /* crews.c */
 void crews_rank_team(const struct team_state *);
 struct server *crews_choose_among_teams(const struct station_state *);
-bool crews_leave_no_place(const struct station_state *);
+/* How many of its pool's servers count as places. */
+double crews_idle_for(const struct station_state *);
 bool crews_include(const struct station_state *, const struct server *);
 
 /* routing.c */

@@ -1,7 +1,7 @@
 /* Rosters: who comes and who goes when the number changes. */
 #include <stdlib.h>
 
-#include "models/stations/rules/rules.h"
+#include "models/stations/rules/line.h"
 
 /* Those who are up come first. */
 static void call_in(struct network_run *run, struct team_state *team) {
@@ -32,12 +32,7 @@ static void take_job_away(struct network_run *run, struct server *server) {
     server->job = NULL;
     if (server->is_due)
         failures_fail(run, server);
-    if ((double)station->waiting >= station->station->waiting_room) {
-        job->visitor->ledger.evicted++;
-        visits_end(run, job, ACCOUNT_LOST);
-        routing_divert(run, job, station, ACCOUNT_LOST);
-        return;
-    }
+    *ARRAY_PUSH(run->setup.arena, &run->returned) = job;
     service_put_back(run, job);
     servers_release(run, server);
     service_request(run, station);
@@ -108,6 +103,25 @@ void shifts_change(struct network_run *run, struct team_state *team) {
     look_for_work(run, team);
     team->next_shift = fmax(steps_next(roster, &team->cursor), run->simulation.now);
     run_schedule_tick(run, team->next_shift, EVENT_SHIFT, team);
+}
+
+static bool is_overfull(const struct station_state *station) {
+    double idle = USES(station, FEATURE_POOL) ? crews_idle_for(station) : 0;
+    return (double)station->waiting > station_places(station->station, idle);
+}
+
+void shifts_finish(struct network_run *run) {
+    while (run->returned.count) {
+        struct customer *job = run->returned.items[--run->returned.count];
+        struct station_state *station = job->station;
+        if (!is_overfull(station))
+            continue;
+        ledger_move(&job->visitor->ledger, run->simulation.now, -1, 0);
+        line_remove(run, station, job);
+        job->visitor->ledger.evicted++;
+        visits_end(run, job, ACCOUNT_LOST);
+        routing_divert(run, job, station, ACCOUNT_LOST);
+    }
 }
 
 void shifts_open(struct network_run *run, struct team_state *team) {

@@ -12,6 +12,8 @@ static void change_shift(struct network_run *run, struct team_state *team) {
                               (next->payload & EVENT_KIND_MASK) == EVENT_SHIFT;
     if (run->is_changing_shifts)
         run->hurries_until = 0;
+    else
+        shifts_finish(run);
 }
 
 static void run_tick(struct network_run *run, enum event_kind kind, void *subject) {

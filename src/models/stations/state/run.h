@@ -71,6 +71,7 @@ struct network_run {
     size_t ticks; /* the shifts, failures and repairs that are pending */
     uint64_t started, searches, diversion_count;
     struct server *unused_servers;
+    ARRAY(struct customer *) returned; /* to their lines, by the shifts of this instant */
     ARRAY(struct diversion) diversions;
     bool is_diverting, is_changing_shifts;
     ARRAY(const struct station_state *) jammed;
@@ -96,7 +97,7 @@ STEP int event_priority(enum event_kind kind) {
 
 /* The time that is `length` after another, where that was drawn from the delay. */
 STEP double delay_end(const struct delay *delay, double time, double length) {
-    return USUALLY(delay->is_continuous) ? time + length : clock_after(time, length);
+    return delay->is_continuous ? time + length : delay->meets_decimals ? clock_after(time, length) : clock_after_binary(time, length);
 }
 
 /* From one time to another, for an observer that will compare it with thresholds. */

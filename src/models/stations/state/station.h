@@ -18,7 +18,7 @@ static inline int64_t count_from(double number) {
 struct delay {
     struct stream *stream;
     const struct routine *routine;
-    bool is_continuous;
+    bool is_continuous, meets_decimals;
 };
 
 struct route_state {
