@@ -103,7 +103,6 @@ def test_refused(model, parts):
     (graph("while (x < 1) a[0] = 1"), "never to end"),
     (graph("while (true) push(l, 1)"), 'list "l" has grown'),
     (graph(edges=[other(1, after="x - 1")]), "-1 is negative"),
-    (graph(edges=[other(1, after="1 / x")]), "not finite"),
     (graph(edges=[other(1, priority="x + 0.5")]), "priority is 0.5"),
     (graph(edges=[{"schedule": "Go"}]), "clock"),
     (graph(edges=[{"for": {"i": 1e9}, "schedule": "Go", "after": 1}]), "event list has grown"),

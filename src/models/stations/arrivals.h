@@ -54,7 +54,8 @@ size_t arrivals_batch(struct arrival_cursor *, double now);
 double arrivals_after(const struct arrival_cursor *, double now, double gap);
 double arrivals_reckon_next(struct arrival_cursor *, double now);
 
-static inline double arrivals_unless_closed(const struct arrival_cursor *cursor, double now, double time) {
+static inline double arrivals_unless_closed(const struct arrival_cursor *cursor, double now,
+                                            double time) {
     return time >= cursor->closing_time ? INFINITY : time > now ? time : now;
 }
 
@@ -63,7 +64,9 @@ static inline double arrivals_next(struct arrival_cursor *cursor, double now) {
     if (__builtin_expect(cursor->left <= 0, 0))
         return INFINITY;
     if (!cursor->gaps && cursor->areas)
-        return arrivals_unless_closed(cursor, now, steps_cover(&cursor->arrivals->rate, &cursor->step, stream_draw(cursor->areas)));
+        return arrivals_unless_closed(
+            cursor, now,
+            steps_cover(&cursor->arrivals->rate, &cursor->step, stream_draw(cursor->areas)));
     if (!cursor->gaps)
         return arrivals_reckon_next(cursor, now);
     double gap = stream_draw(cursor->gaps);

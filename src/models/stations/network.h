@@ -207,7 +207,7 @@ struct network {
     bool ends_when_empty;       /* `until` is just that */
     bool has_round_times;       /* not all its delays are continuous, so their sums may tie */
     bool is_stationary;         /* a steady state is sought, and no input follows the clock */
-    bool has_decimal_times; /* some may be such as 0.1, which plain sums would get wrong */
+    bool has_decimal_times;     /* some may be such as 0.1, which plain sums would get wrong */
     bool has_way_out;           /* some route may lead out of the system */
     bool loses_late;            /* some are lost or balk after they have come into the system */
     bool has_classes;           /* named ones, with metrics of their own */

@@ -42,7 +42,8 @@ static inline double steps_time_at(const struct steps *steps, const struct steps
 
 /* Moves on until `area` more lies behind, and returns that time, or infinity if it never does.
  * With unit exponential areas, the times are exactly a Poisson process at the function's rate. */
-static inline double steps_cover(const struct steps *steps, struct steps_cursor *cursor, double area) {
+static inline double steps_cover(const struct steps *steps, struct steps_cursor *cursor,
+                                 double area) {
     cursor->area += area;
     return cursor->area < steps->areas[cursor->index + 1] ? steps_time_at(steps, cursor)
                                                           : steps_catch_up(steps, cursor);

@@ -86,7 +86,8 @@ static unsigned own_features(struct network *network, struct station *station) {
     bool diverts = station->on_abandon.branch_count || station->on_loss.branch_count;
     return line_features(network, station) | note_route(network, &station->route) |
            note_route(network, &station->on_abandon) | note_route(network, &station->on_loss) |
-           IF(diverts, ROUTES) | IF(is_pooled || station->may_jockey || station->may_put_back, RANKED) |
+           IF(diverts, ROUTES) |
+           IF(is_pooled || station->may_jockey || station->may_put_back, RANKED) |
            IF(station->has_patience, PATIENCE) | IF(station->balk, BALK) |
            IF(given->blocks, BLOCKS) | IF(given->acquire != NO_INDEX, ACQUIRE) |
            IF(given->release != NO_INDEX, RELEASE) |

@@ -16,6 +16,12 @@ struct decimal_search {
     bool found;
 };
 
+static bool parameter_is_decimal(const struct parameters *parameters, size_t index) {
+    const struct constant_array *list = parameters->lists ? &parameters->lists[index] : NULL;
+    return list && list->rank ? has_decimal(list->values, list->count)
+                              : clock_is_decimal(parameters->values[index]);
+}
+
 static void look_for_decimals(const struct syntax *node, void *context) {
     struct decimal_search *search = context;
     size_t parameter =
@@ -24,7 +30,7 @@ static void look_for_decimals(const struct syntax *node, void *context) {
         node->joint == OPERATION_DIVIDE ||
         (node->kind == SYNTAX_NUMBER && clock_is_decimal(node->number)) ||
         (node->kind == SYNTAX_NUMBERS && has_decimal(node->column->values, node->column->count)) ||
-        (parameter != NAME_ABSENT && clock_is_decimal(search->parameters->values[parameter]));
+        (parameter != NAME_ABSENT && parameter_is_decimal(search->parameters, parameter));
 }
 
 /* A sum or a product with a continuous draw in it is continuous. */
@@ -72,8 +78,8 @@ static bool team_is_decimal(const struct network *network, const struct team *te
 
 bool revision_finds_decimals(const struct binder *binder) {
     const struct network *network = binder->network;
-    bool found =
-        binder->has_decimal_delay || (binder->has_worked_delay && binder->has_decimal_value);
+    bool found = binder->has_decimal_delay ||
+                 (binder->has_worked_delay && (binder->has_decimal_value || network->state));
     for (const struct source *source = network->sources;
          source < network->sources + network->source_count; source++)
         found |= table_is_decimal(binder, source->description->log) ||
@@ -129,7 +135,8 @@ unsigned revision_of(const struct binder *binder) {
             const struct team *team = &network->pools[p].teams[t];
             const struct steps *roster = &team->roster;
             rosters += roster->count > 0;
-            puts_back |= team_puts_back(team) && (team->servers > 1 || network->pools[p].team_count > 1);
+            puts_back |=
+                team_puts_back(team) && (team->servers > 1 || network->pools[p].team_count > 1);
             may_strand |= roster->count && !roster->period && !roster->values[roster->count - 1];
         }
     }

@@ -75,10 +75,12 @@ static inline void put(const struct collection *collection, size_t first, size_t
 static inline void put_station(const struct collection *collection, size_t first, size_t count,
                                const double *sums) {
     size_t done = 0;
-    if (count > MEASURE_THROUGHPUT && collection->gauges[first + MEASURE_THROUGHPUT].measure == MEASURE_THROUGHPUT) {
+    if (count > MEASURE_THROUGHPUT &&
+        collection->gauges[first + MEASURE_THROUGHPUT].measure == MEASURE_THROUGHPUT) {
 #pragma GCC unroll 8
         for (; done <= MEASURE_THROUGHPUT; done++)
-            collection->totals[first + done] = (struct total){sums[RATIOS[done].sum], sums[RATIOS[done].weight]};
+            collection->totals[first + done] =
+                (struct total){sums[RATIOS[done].sum], sums[RATIOS[done].weight]};
     }
     put(collection, first + done, count - done, sums);
 }
@@ -172,8 +174,9 @@ static void collect_station(const struct collection *collection, struct station_
     memcpy(own, all, sizeof own);
     for (size_t i = 0; i < bound->visitor_count; i++) {
         close_ledger(collection, station, &station->visitors[i].ledger, i ? own : all);
-        put_station(collection, bound->first_gauge + bound->gauge_count + i * bound->class_gauge_count,
-            bound->class_gauge_count, i ? own : all);
+        put_station(collection,
+                    bound->first_gauge + bound->gauge_count + i * bound->class_gauge_count,
+                    bound->class_gauge_count, i ? own : all);
         if (i)
             add_sums(all, own);
     }

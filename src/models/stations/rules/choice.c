@@ -83,7 +83,8 @@ static void note_for_jockeys(struct network_run *run, const struct lane *lane, i
     /* A move by one route may call for one by another, so then all keep their turn. */
     bool is_unbalanced = run->network->jockey_routes > 1;
     for (struct group *group = choice->groups; group < choice->end; group++) {
-        tournament_set(&group->longest, lane->branch, key | -(uint64_t)!group->movers[lane->branch]);
+        tournament_set(&group->longest, lane->branch,
+                       key | -(uint64_t)!group->movers[lane->branch]);
         is_unbalanced |= gap_in(group) >= choice->jockey;
     }
     if (is_unbalanced && !choice->is_unbalanced) {

@@ -58,7 +58,8 @@ STEP void leave(struct network_run *run, struct customer *customer, enum account
 
 STEP bool is_full(const struct station_state *station) {
     if (USES(station, FEATURE_POOL) && station->places < UNLIMITED)
-        return (double)station->waiting >= station_places(station->station, crews_idle_for(station));
+        return (double)station->waiting >=
+               station_places(station->station, crews_idle_for(station));
     return station->present >= station->places;
 }
 

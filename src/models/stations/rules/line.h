@@ -23,7 +23,8 @@ STEP void line_add(struct network_run *run, struct station_state *station,
     if (USES(station, FEATURE_HEAP)) {
         line_add_to_heap(run, station, customer);
     } else {
-        struct ring *line = USES(station, FEATURE_LEVELS) ? customer->visitor->line : &station->line;
+        struct ring *line =
+            USES(station, FEATURE_LEVELS) ? customer->visitor->line : &station->line;
         struct ring *place = is_returning && !USES(station, FEATURE_LIFO) ? line->next : line;
         while (place != line && customer_of(place)->ticket < customer->ticket)
             place = place->next;

@@ -17,7 +17,8 @@ static struct stream *uniform_stream(struct network_run *run, const char *key,
 struct delay setup_delay(const struct network_run *run, const struct routine *routine) {
     bool is_draw = routine && routine->form == ROUTINE_DRAW;
     return (struct delay){is_draw ? machine_stream(run->machine, routine) : NULL, routine,
-                          is_draw && clock_law_is_continuous(routine->law), run->network->has_decimal_times};
+                          is_draw && clock_law_is_continuous(routine->law),
+                          run->network->has_decimal_times};
 }
 
 static struct route_state start_route(struct network_run *run, const struct route *route) {

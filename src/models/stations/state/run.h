@@ -97,7 +97,9 @@ STEP int event_priority(enum event_kind kind) {
 
 /* The time that is `length` after another, where that was drawn from the delay. */
 STEP double delay_end(const struct delay *delay, double time, double length) {
-    return delay->is_continuous ? time + length : delay->meets_decimals ? clock_after(time, length) : clock_after_binary(time, length);
+    return delay->is_continuous    ? time + length
+           : delay->meets_decimals ? clock_after(time, length)
+                                   : clock_after_binary(time, length);
 }
 
 /* From one time to another, for an observer that will compare it with thresholds. */
