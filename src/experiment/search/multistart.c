@@ -121,6 +121,19 @@ static bool has_merged(const struct multistart *own, const struct descent *desce
     return false;
 }
 
+static bool may_overtake(const struct multistart *own, const struct descent *descent) {
+    const struct trial *centre = descent->centre, *best = own->best->centre;
+    if (centre->state != TRIAL_SOUND || has_merged(own, descent, true))
+        return false;
+    if (!trials_is_feasible(best))
+        return !descent->is_a_hop;
+    struct moments gap = scores_differences(centre->scores, best->scores, 0, SIZE_MAX);
+    /* The promise allows for luck, which the best has had as well. */
+    double promise = descent->is_a_hop ? 0 : 0.7 * descent->promise;
+    return centre->violation < 1 &&
+           gap.mean - 2 * moments_std_error(&gap) - promise < -own->best->indifference / 2;
+}
+
 /* True once it has ended. */
 static bool descend(struct multistart *own, struct descent *descent) {
     bool scouts = !descent->is_refined;
@@ -141,6 +154,8 @@ static bool descend(struct multistart *own, struct descent *descent) {
     if (is_worn_out || own->trials->is_spent || status == DESCENT_HAS_CONVERGED ||
         (scouts && has_merged(own, descent, false)) ||
         (scouts && needs_units && descent->units >= 4 * own->first_units))
+        return true;
+    if (needs_units && !scouts && descent != own->best && !may_overtake(own, descent))
         return true;
     if (needs_units)
         descent->units = descent_next_units(descent);
@@ -192,18 +207,6 @@ bool multistart_scout(struct multistart *own) {
              own->hops < MOST_HOPS && variable_count(own) > 1)
         add_hops(own);
     return own->scouted == own->descents.count;
-}
-
-static bool may_overtake(const struct multistart *own, const struct descent *descent) {
-    const struct trial *centre = descent->centre, *best = own->best->centre;
-    if (centre->state != TRIAL_SOUND || has_merged(own, descent, true))
-        return false;
-    if (!trials_is_feasible(best))
-        return !descent->is_a_hop;
-    struct moments gap = scores_differences(centre->scores, best->scores, 0, SIZE_MAX);
-    double promise = descent->is_a_hop ? 0 : descent->promise;
-    return centre->violation < 1 &&
-           gap.mean - 2 * moments_std_error(&gap) - promise < -own->best->indifference / 2;
 }
 
 /* NULL if there is none, or the wave that it has asked for must come first. */
