@@ -247,8 +247,3 @@ struct parameters parameters_of(const struct experiment *experiment, size_t inde
             named->assignments.items[i].value;
     return resolve_all(&resolution);
 }
-
-double *scenario_parameters(const struct experiment *experiment, size_t index,
-                            struct arena *arena) {
-    return (double *)parameters_of(experiment, index, arena).values;
-}

@@ -20,7 +20,6 @@ struct parameters parameters_of(const struct experiment *experiment, size_t inde
                                 struct arena *arena);
 struct parameters parameters_at(const struct experiment *experiment, const struct point *point,
                                 struct arena *arena);
-double *scenario_parameters(const struct experiment *experiment, size_t index, struct arena *arena);
 
 /* The point at which the varied parameters have these values, such as a result's. */
 struct point point_of(const struct experiment *experiment, const struct parameters *parameters,

@@ -33,7 +33,6 @@ struct final {
     } stage;
     struct finalist finalists[MOST_FINALISTS];
     size_t count;
-    uint64_t search_units;
     struct selection_state *selection;
     struct result selected; /* the selection's own, which is not shown */
     struct analysis analysis;
@@ -61,32 +60,32 @@ uint64_t final_leaves(const struct experiment *experiment) {
 
 struct final *final_create(struct trials *trials, struct result *result,
                            struct search_result *record) {
-    struct final *final = ARENA_NEW(trials->arena, struct final, 1);
-    final->trials = trials;
-    final->result = result;
-    final->record = record;
-    final->analysis = *trials->analysis;
-    final->analysis.detail = DETAIL_SUMMARY;
-    return final;
+    struct final *own = ARENA_NEW(trials->arena, struct final, 1);
+    own->trials = trials;
+    own->result = result;
+    own->record = record;
+    own->analysis = *trials->analysis;
+    own->analysis.detail = DETAIL_SUMMARY;
+    return own;
 }
 
-void final_free(struct final *final) {
-    for (size_t f = 0; final && f < final->count; f++)
-        job_free(&final->finalists[f].job);
+void final_free(struct final *own) {
+    for (size_t f = 0; own && f < own->count; f++)
+        job_free(&own->finalists[f].job);
 }
 
-static void open_job(struct final *final, struct finalist *finalist, struct job_order order,
+static void open_job(struct final *own, struct finalist *finalist, struct job_order order,
                      const struct analysis *analysis, struct scenario_result *result) {
     finalist->order = order;
-    finalist->order.point = space_point(final->trials->space, &finalist->x);
+    finalist->order.point = space_point(own->trials->space, &finalist->x);
     finalist->job = (struct job){.analysis = analysis, .order = &finalist->order, .result = result};
-    trials_open_job(final->trials, &finalist->job);
+    trials_open_job(own->trials, &finalist->job);
 }
 
-static void begin_selection(struct final *final, double room, double indifference) {
-    struct trials *trials = final->trials;
+static void begin_selection(struct final *own, const struct descent *best, double room) {
+    struct trials *trials = own->trials;
     const struct experiment *experiment = trials->experiment;
-    double units = (double) final->search_units, count = (double) final->count;
+    double units = (double)best->units, count = (double) own->count;
     /* With a budget, the user has said what the work may be. */
     double work = experiment->select.budget
                       ? INFINITY
@@ -97,92 +96,94 @@ static void begin_selection(struct final *final, double room, double indifferenc
             (uint64_t)fmin(fmax(32 * units, 30000), fmin(affordable, room) / fmin(count, 2)),
         .work = work,
         .units = room,
-        .indifference = indifference,
+        /* The selection takes its own 1%, unless the cost is too near 0 for that. */
+        .indifference = best->indifference > 0.0101 * fabs(best->centre->cost) ? best->indifference : 0,
         .spares_the_settled = true};
     double first_stage = fmin(fmin(units / 2, affordable / count / 4), room / count / 2);
     struct job_order order = {.seed_set = SEEDS_OF_SELECTION,
                               .units = (uint64_t)fmax(first_stage, fmin(LEAST_UNITS, room)),
                               .limits = &trials->limits,
                               .waits = true};
-    final->selection = selection_create(experiment, final->count, &limits, trials->arena);
-    final->selected.scenarios = ARENA_NEW(trials->arena, struct scenario_result, final->count);
-    for (size_t f = 0; f < final->count; f++) {
-        trials_count_point(trials, &final->finalists[f].x);
-        open_job(final, &final->finalists[f], order, &final->analysis,
-                 &final->selected.scenarios[f]);
+    own->selection = selection_create(experiment, own->count, &limits, trials->arena);
+    own->selected.scenarios = ARENA_NEW(trials->arena, struct scenario_result, own->count);
+    for (size_t f = 0; f < own->count; f++) {
+        trials_count_point(trials, &own->finalists[f].x);
+        open_job(own, &own->finalists[f], order, &own->analysis,
+                 &own->selected.scenarios[f]);
     }
 }
 
 /* The result's experiment becomes one whose scenarios are the finalists. */
-static void list_finalists(struct final *final) {
-    struct arena *arena = final->trials->arena;
-    struct result *result = final->result;
+static void list_finalists(struct final *own) {
+    struct arena *arena = own->trials->arena;
+    struct result *result = own->result;
     struct experiment *experiment = arena_copy(arena, result->experiment, 1, sizeof *experiment);
-    experiment->points.items = ARENA_NEW(arena, struct point, final->count);
-    experiment->points.count = experiment->points.capacity = final->count;
-    for (size_t f = 0; f < final->count; f++)
-        experiment->points.items[f] = space_point(final->trials->space, &final->finalists[f].x);
+    experiment->points.items = ARENA_NEW(arena, struct point, own->count);
+    experiment->points.count = experiment->points.capacity = own->count;
+    for (size_t f = 0; f < own->count; f++)
+        experiment->points.items[f] = space_point(own->trials->space, &own->finalists[f].x);
     result->experiment = experiment;
-    result->scenario_count = final->count;
-    result->scenarios = ARENA_NEW(arena, struct scenario_result, final->count);
+    result->scenario_count = own->count;
+    result->scenarios = ARENA_NEW(arena, struct scenario_result, own->count);
 }
 
-static struct selection *unproved(const struct final *final, const char *status) {
-    const struct select_section *select = &final->trials->experiment->select;
+static struct selection *unproved(const struct final *own, const char *status) {
+    const struct select_section *select = &own->trials->experiment->select;
     struct selection selection = {.status = status,
                                   .objective = select->objective->text,
                                   .maximize = select->maximize,
                                   .indifference = NAN,
                                   .confidence = NAN};
-    return arena_copy(final->trials->arena, &selection, 1, sizeof selection);
+    return arena_copy(own->trials->arena, &selection, 1, sizeof selection);
 }
 
-static void begin_estimates(struct final *final) {
-    struct trials *trials = final->trials;
+static void ask_for_neighbours(struct final *own, double most_units) {
+    struct trials *trials = own->trials;
+    const struct experiment *experiment = trials->experiment;
+    double affordable = fmax(ESTIMATE_WORK, trials->work / 10) / trials->work_of_one;
+    if (experiment->select.budget) {
+        trials->most_replications = experiment->select.budget;
+        affordable = (double)(experiment->select.budget - trials->replications) / per_unit(experiment);
+    }
+    double units = fmin(affordable / (2 * (double)trials->space->count + 1), most_units);
+    trials_drop_all(trials);
+    trials->seed_set = SEEDS_OF_NEIGHBOURS;
+    own->neighbours = neighbours_ask(trials, &own->finalists->x, (uint64_t)fmax(units, LEAST_UNITS));
+}
+
+/* The best gets about as many replications as it took to choose it. */
+static void begin_estimates(struct final *own) {
+    struct trials *trials = own->trials;
     const struct experiment *experiment = trials->experiment;
     double affordable = ESTIMATE_WORK / fmax(trials->work_of_one, 1);
-    double units =
-        fmin(fmax((double) final->finalists->candidate.replications / per_unit(experiment),
-                  experiment->select.budget ? 0 : fmin(affordable / 10, 100)),
-             fmin(affordable, MOST_UNITS_OF_THE_BEST));
-    final->stage = FINAL_ESTIMATING;
-    list_finalists(final);
-    for (size_t f = 0; f < final->count; f++) {
+    double chose_it = (double)own->finalists->candidate.replications / per_unit(experiment);
+    double units = fmin(fmax(chose_it, experiment->select.budget ? 0 : fmin(affordable / 10, 100)),
+                        fmin(affordable, MOST_UNITS_OF_THE_BEST));
+    own->stage = FINAL_ESTIMATING;
+    list_finalists(own);
+    for (size_t f = 0; f < own->count; f++) {
         struct job_order order = {
             .units = (uint64_t)fmax(f ? fmin(units, MOST_UNITS_OF_THE_OTHERS) : units, LEAST_UNITS),
             .limits = f ? &trials->limits : NULL};
-        open_job(final, &final->finalists[f], order, trials->analysis,
-                 &final->result->scenarios[f]);
+        open_job(own, &own->finalists[f], order, trials->analysis,
+                 &own->result->scenarios[f]);
     }
-    if (!final->result->selection->best ||
-        (experiment->select.budget && !for_neighbours(experiment)))
-        return;
-    double points = 2 * (double)trials->space->count + 1;
-    if (experiment->select.budget) {
-        trials->most_replications = experiment->select.budget;
-        affordable = fmin(affordable, (double)(experiment->select.budget - trials->replications) /
-                                          per_unit(experiment));
-    }
-    trials_drop_all(trials);
-    trials->seed_set = SEEDS_OF_NEIGHBOURS;
-    final->neighbours = neighbours_ask(
-        trials, &final->finalists->x,
-        (uint64_t)fmax(fmin(affordable / points, fmin(units / 2, MOST_UNITS_OF_NEIGHBOURS)),
-                       LEAST_UNITS));
+    if (own->result->selection->best && (!experiment->select.budget || for_neighbours(experiment)))
+        ask_for_neighbours(own, fmin(units / 2, MOST_UNITS_OF_NEIGHBOURS));
 }
 
-void final_begin(struct final *final, const struct multistart *multistart) {
+void final_begin(struct final *own, const struct multistart *multistart) {
     const struct descent *best = multistart->best;
-    struct trials *trials = final->trials;
+    struct trials *trials = own->trials;
     const struct experiment *experiment = trials->experiment;
     if (!best) {
-        final->count = 1;
-        final->finalists->x = space_positions(trials->space, experiment->points.items);
-        final->result->selection = unproved(final, "none_feasible");
-        *ARRAY_PUSH(trials->arena, &final->result->selection->candidates) =
+        own->count = 1;
+        own->finalists->x = space_positions(trials->space, experiment->points.items);
+        own->result->selection = unproved(own, "none_feasible");
+        *ARRAY_PUSH(trials->arena, &own->result->selection->candidates) =
             (struct candidate_result){scenario_name(experiment, 0, trials->arena), "failed", NAN,
                                       0};
-        begin_estimates(final);
+        begin_estimates(own);
         return;
     }
     double room = experiment->select.budget
@@ -191,103 +192,104 @@ void final_begin(struct final *final, const struct multistart *multistart) {
                               per_unit(experiment))
                       : INFINITY;
     struct positions chosen[MOST_FINALISTS];
-    final->search_units = best->units;
-    final->count = finalists_choose(
-        multistart, chosen,
-        (size_t)fmin(fmax(room / LEAST_UNITS / (trials->width > 1 && room > 200 ? 10 : 3), 1),
-                     MOST_FINALISTS));
-    for (size_t f = 0; f < final->count; f++)
-        final->finalists[f].x = chosen[f];
-    begin_selection(final, room,
-                    best->indifference > 0.0101 * fabs(best->centre->cost) ? best->indifference
-                                                                           : 0);
+    /* Proving feasibility takes many units, so a small budget serves fewer finalists. */
+    double for_each = LEAST_UNITS * (trials->width > 1 && room > 200 ? 10 : 3);
+    own->count = finalists_choose(multistart, chosen, (size_t)fmin(fmax(room / for_each, 1), MOST_FINALISTS));
+    for (size_t f = 0; f < own->count; f++)
+        own->finalists[f].x = chosen[f];
+    begin_selection(own, best, room);
 }
 
 /* The best goes first, and those that failed are left out, as other points that failed are. */
-static void take_verdict(struct final *final) {
-    struct selection *selection = final->result->selection = final->selected.selection;
+static void take_verdict(struct final *own) {
+    struct selection *selection = own->result->selection = own->selected.selection;
     struct candidate_result *candidates = selection->candidates.items;
     size_t kept = 0;
-    for (size_t f = 0; f < final->count; f++) {
-        struct finalist finalist = final->finalists[f];
+    for (size_t f = 0; f < own->count; f++) {
+        struct finalist finalist = own->finalists[f];
         finalist.candidate = candidates[f];
-        final->trials->replications +=
-            finalist.scores ? finalist.scores->units * (uint64_t)per_unit(final->trials->experiment)
+        own->trials->replications +=
+            finalist.scores ? finalist.scores->units * (uint64_t)per_unit(own->trials->experiment)
                             : 0;
-        if (!strcmp(finalist.candidate.outcome, "failed") && (kept || f + 1 < final->count))
+        if (!strcmp(finalist.candidate.outcome, "failed") && (kept || f + 1 < own->count))
             continue;
         size_t place = strcmp(finalist.candidate.outcome, "best") ? kept : 0;
-        memmove(&final->finalists[place + 1], &final->finalists[place],
+        memmove(&own->finalists[place + 1], &own->finalists[place],
                 (kept++ - place) * sizeof finalist);
-        final->finalists[place] = finalist;
+        own->finalists[place] = finalist;
     }
-    final->count = selection->candidates.count = kept;
+    own->count = selection->candidates.count = kept;
     for (size_t f = 0; f < kept; f++)
-        candidates[f] = final->finalists[f].candidate;
+        candidates[f] = own->finalists[f].candidate;
 }
 
-static void select_once_more(struct final *final) {
+static void select_once_more(struct final *own) {
     struct job *jobs[MOST_FINALISTS];
-    for (size_t f = 0; f < final->count; f++) {
-        jobs[f] = &final->finalists[f].job;
+    for (size_t f = 0; f < own->count; f++) {
+        jobs[f] = &own->finalists[f].job;
         if (jobs[f]->stage == JOB_WAITING)
-            final->finalists[f].scores = job_scores(jobs[f]);
+            own->finalists[f].scores = job_scores(jobs[f]);
     }
-    if (!selection_step(final->selection, jobs, &final->selected, &final->analysis)) {
-        take_verdict(final);
-        begin_estimates(final);
+    if (!selection_step(own->selection, jobs, &own->selected, &own->analysis)) {
+        take_verdict(own);
+        begin_estimates(own);
         return;
     }
-    for (size_t f = 0; f < final->count; f++)
+    for (size_t f = 0; f < own->count; f++)
         if (jobs[f]->stage < JOB_WAITING)
-            *ARRAY_PUSH(final->trials->arena, final->trials->active) = jobs[f];
+            *ARRAY_PUSH(own->trials->arena, own->trials->active) = jobs[f];
 }
 
-static void conclude(struct final *final) {
-    final->stage = FINAL_DONE;
-    final->record->points = final->trials->seen.count;
-    final->record->replications = final->trials->replications;
-    answer_word(final->result->selection, final->record, final->trials->space, &final->finalists->x,
-                final->finalists->scores, final->trials->arena);
+static void conclude(struct final *own) {
+    own->stage = FINAL_DONE;
+    own->record->points = own->trials->seen.count;
+    own->record->replications = own->trials->replications;
+    answer_word(own->result->selection, own->record, own->trials->space, &own->finalists->x,
+                own->finalists->scores, own->trials->arena);
 }
 
-bool final_step(struct final *final) {
-    while (final->stage == FINAL_SELECTING && !final->trials->active->count)
-        select_once_more(final);
-    if (final->trials->active->count)
+bool final_step(struct final *own) {
+    while (own->stage == FINAL_SELECTING && !own->trials->active->count)
+        select_once_more(own);
+    if (own->trials->active->count)
         return true;
-    if (final->neighbours)
-        neighbours_describe(final->neighbours, final->finalists->scores,
-                            final->result->selection->confidence, final->record);
-    conclude(final);
+    if (own->neighbours)
+        neighbours_describe(own->neighbours, own->finalists->scores,
+                            own->result->selection->confidence, own->record);
+    conclude(own);
     return false;
 }
 
-/* Its result stays in the trial, which lasts as long as the search. */
-static void show_best_trial(struct final *final, struct trial *trial) {
-    struct trials *trials = final->trials;
-    struct selection *selection = final->result->selection = unproved(final, "interrupted");
-    bool is_sound = trial && trial->state == TRIAL_SOUND;
-    final_free(final);
-    final->count = 1;
-    final->finalists->x =
-        is_sound ? trial->x : space_positions(trials->space, trials->experiment->points.items);
-    list_finalists(final);
-    final->record->stopped_by = "interrupted";
-    if (!is_sound)
+/* The result stays in the trial, which lasts as long as the search. Just after a pilot there is none,
+ * and the point is shown without metrics. */
+static void show_best_so_far(struct final *own, const struct descent *best) {
+    struct trials *trials = own->trials;
+    struct selection *selection = own->result->selection = unproved(own, "interrupted");
+    size_t strides = own->record->history.count;
+    final_free(own);
+    own->count = 1;
+    own->finalists->x =
+        strides ? best->at : space_positions(trials->space, trials->experiment->points.items);
+    list_finalists(own);
+    own->record->stopped_by = "interrupted";
+    if (!strides)
         return;
-    job_finish(&trial->job, true);
-    *final->result->scenarios = trial->result;
-    selection->best = trial->violation == 0 ? trial->result.name : NULL;
-    *ARRAY_PUSH(trials->arena, &selection->candidates) = (struct candidate_result){
-        trial->result.name, selection->best ? "best" : "undecided",
-        selection->maximize ? -trial->cost : trial->cost, trial->result.replication_count};
+    const struct search_stride *last = &own->record->history.items[strides - 1];
+    const char *name = scenario_name(own->result->experiment, 0, trials->arena);
+    if (best->centre && best->centre->state == TRIAL_SOUND) {
+        job_finish(&best->centre->job, true);
+        *own->result->scenarios = best->centre->result;
+    }
+    selection->best = last->is_feasible && !strcmp(last->scenario, name) ? name : NULL;
+    *ARRAY_PUSH(trials->arena, &selection->candidates) =
+        (struct candidate_result){name, selection->best ? "best" : "undecided", last->objective,
+                                  own->result->scenarios->replication_count};
 }
 
-void final_interrupt(struct final *final, const struct descent *best) {
-    if (final->stage == FINAL_SELECTING)
-        show_best_trial(final, best ? best->centre : NULL);
-    for (size_t f = 0; final->stage == FINAL_ESTIMATING && f < final->count; f++)
-        job_finish(&final->finalists[f].job, true);
-    conclude(final);
+void final_interrupt(struct final *own, const struct descent *best) {
+    if (own->stage == FINAL_SELECTING)
+        show_best_so_far(own, best);
+    for (size_t f = 0; own->stage == FINAL_ESTIMATING && f < own->count; f++)
+        job_finish(&own->finalists[f].job, true);
+    conclude(own);
 }

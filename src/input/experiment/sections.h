@@ -18,7 +18,7 @@ struct constant_array section_value(const struct reader *, const cJSON *,
 double section_number(const struct reader *, const cJSON *, const struct experiment *);
 
 /* settings.c: writes one NAME=VALUE of the command line into the file's tree. */
-void settings_apply(const struct reader *, cJSON *root, const char *setting);
+void settings_apply(const struct reader *, cJSON *root, const char *text);
 
 /* section_run.c */
 void section_run(const struct reader *, cJSON *root, const struct experiment_source *,
