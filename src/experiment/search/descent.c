@@ -123,7 +123,7 @@ static void propose_all_gains(struct descent *descent) {
             x.at[which] = trial->x.at[which];
         }
     }
-    if (space_mend(space, &x, NO_VARIABLE))
+    if (mending_near(space, &x, NO_VARIABLE))
         enter(descent, &x);
 }
 

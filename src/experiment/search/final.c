@@ -85,7 +85,7 @@ static void open_job(struct final *own, struct finalist *finalist, struct job_or
 static void begin_selection(struct final *own, const struct descent *best, double room) {
     struct trials *trials = own->trials;
     const struct experiment *experiment = trials->experiment;
-    double units = (double)best->units, count = (double) own->count;
+    double units = (double)best->units, count = (double)own->count;
     /* With a budget, the user has said what the work may be. */
     double work = experiment->select.budget
                       ? INFINITY
@@ -97,7 +97,8 @@ static void begin_selection(struct final *own, const struct descent *best, doubl
         .work = work,
         .units = room,
         /* The selection takes its own 1%, unless the cost is too near 0 for that. */
-        .indifference = best->indifference > 0.0101 * fabs(best->centre->cost) ? best->indifference : 0,
+        .indifference =
+            best->indifference > 0.0101 * fabs(best->centre->cost) ? best->indifference : 0,
         .spares_the_settled = true};
     double first_stage = fmin(fmin(units / 2, affordable / count / 4), room / count / 2);
     struct job_order order = {.seed_set = SEEDS_OF_SELECTION,
@@ -108,8 +109,7 @@ static void begin_selection(struct final *own, const struct descent *best, doubl
     own->selected.scenarios = ARENA_NEW(trials->arena, struct scenario_result, own->count);
     for (size_t f = 0; f < own->count; f++) {
         trials_count_point(trials, &own->finalists[f].x);
-        open_job(own, &own->finalists[f], order, &own->analysis,
-                 &own->selected.scenarios[f]);
+        open_job(own, &own->finalists[f], order, &own->analysis, &own->selected.scenarios[f]);
     }
 }
 
@@ -143,12 +143,14 @@ static void ask_for_neighbours(struct final *own, double most_units) {
     double affordable = fmax(ESTIMATE_WORK, trials->work / 10) / trials->work_of_one;
     if (experiment->select.budget) {
         trials->most_replications = experiment->select.budget;
-        affordable = (double)(experiment->select.budget - trials->replications) / per_unit(experiment);
+        affordable =
+            (double)(experiment->select.budget - trials->replications) / per_unit(experiment);
     }
     double units = fmin(affordable / (2 * (double)trials->space->count + 1), most_units);
     trials_drop_all(trials);
     trials->seed_set = SEEDS_OF_NEIGHBOURS;
-    own->neighbours = neighbours_ask(trials, &own->finalists->x, (uint64_t)fmax(units, LEAST_UNITS));
+    own->neighbours =
+        neighbours_ask(trials, &own->finalists->x, (uint64_t)fmax(units, LEAST_UNITS));
 }
 
 /* The best gets about as many replications as it took to choose it. */
@@ -165,8 +167,7 @@ static void begin_estimates(struct final *own) {
         struct job_order order = {
             .units = (uint64_t)fmax(f ? fmin(units, MOST_UNITS_OF_THE_OTHERS) : units, LEAST_UNITS),
             .limits = f ? &trials->limits : NULL};
-        open_job(own, &own->finalists[f], order, trials->analysis,
-                 &own->result->scenarios[f]);
+        open_job(own, &own->finalists[f], order, trials->analysis, &own->result->scenarios[f]);
     }
     if (own->result->selection->best && (!experiment->select.budget || for_neighbours(experiment)))
         ask_for_neighbours(own, fmin(units / 2, MOST_UNITS_OF_NEIGHBOURS));
@@ -180,9 +181,8 @@ void final_begin(struct final *own, const struct multistart *multistart) {
         own->count = 1;
         own->finalists->x = space_positions(trials->space, experiment->points.items);
         own->result->selection = unproved(own, "none_feasible");
-        *ARRAY_PUSH(trials->arena, &own->result->selection->candidates) =
-            (struct candidate_result){scenario_name(experiment, 0, trials->arena), "failed", NAN,
-                                      0};
+        *ARRAY_PUSH(trials->arena, &own->result->selection->candidates) = (struct candidate_result){
+            scenario_name(experiment, 0, trials->arena), "failed", NAN, 0};
         begin_estimates(own);
         return;
     }
@@ -194,7 +194,8 @@ void final_begin(struct final *own, const struct multistart *multistart) {
     struct positions chosen[MOST_FINALISTS];
     /* Proving feasibility takes many units, so a small budget serves fewer finalists. */
     double for_each = LEAST_UNITS * (trials->width > 1 && room > 200 ? 10 : 3);
-    own->count = finalists_choose(multistart, chosen, (size_t)fmin(fmax(room / for_each, 1), MOST_FINALISTS));
+    own->count = finalists_choose(multistart, chosen,
+                                  (size_t)fmin(fmax(room / for_each, 1), MOST_FINALISTS));
     for (size_t f = 0; f < own->count; f++)
         own->finalists[f].x = chosen[f];
     begin_selection(own, best, room);
@@ -260,8 +261,8 @@ bool final_step(struct final *own) {
     return false;
 }
 
-/* The result stays in the trial, which lasts as long as the search. Just after a pilot there is none,
- * and the point is shown without metrics. */
+/* The result stays in the trial, which lasts as long as the search. Just after a pilot there is
+ * none, and the point is shown without metrics. */
 static void show_best_so_far(struct final *own, const struct descent *best) {
     struct trials *trials = own->trials;
     struct selection *selection = own->result->selection = unproved(own, "interrupted");

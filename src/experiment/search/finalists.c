@@ -61,7 +61,7 @@ static void add_towards_safety(struct finalist_list *list, const struct descent 
                  : copysign(fmax(fabs(by), fmin(fabs(way), best->steps.at[i])), by);
         x.at[i] = by == 0 ? x.at[i] : space_snap(space, i, x.at[i] + by, fabs(by));
     }
-    add(list, space_mend(space, &x, NO_VARIABLE) ? &x : &best->safe);
+    add(list, mending_near(space, &x, NO_VARIABLE) ? &x : &best->safe);
 }
 
 /* How much worse than the best it is at the least; infinity if it has no claim. */

@@ -165,7 +165,7 @@ static bool descend(struct multistart *own, struct descent *descent) {
 static void hop(struct multistart *own, size_t i, double to, bool is_far) {
     struct positions x = own->best->at;
     x.at[i] = to;
-    if (to == own->best->at.at[i] || !space_mend(own->trials->space, &x, i))
+    if (to == own->best->at.at[i] || !mending_near(own->trials->space, &x, i))
         return;
     struct descent *descent = add_descent(own, &x);
     for (size_t j = 0; !is_far && j < variable_count(own); j++)

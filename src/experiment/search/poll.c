@@ -21,7 +21,7 @@ static bool make_up(struct space *space, struct positions *x, size_t i,
     for (size_t k = 1; k < space->count && tried < MOST_PARTNERS && least > 1.01; k++) {
         size_t j = partners[(place + k) % space->count];
         struct positions y = *x;
-        if (steps->at[j] == 0 || !space_mend_by(space, &y, j))
+        if (steps->at[j] == 0 || !mending_by(space, &y, j))
             continue;
         double overshoot = fabs(y.at[j] - x->at[j]) / steps->at[j];
         best = overshoot < least ? y : best;
@@ -40,7 +40,7 @@ bool poll_move(struct space *space, struct positions *x, size_t i, double by,
         if (y.at[i] == x->at[i])
             return false;
         if (space_allows(space, &y) || make_up(space, &y, i, steps, partners) ||
-            space_mend(space, &y, i)) {
+            mending_near(space, &y, i)) {
             *x = y;
             return true;
         }

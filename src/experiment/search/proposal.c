@@ -99,7 +99,7 @@ static struct subproblem *pose(const struct surrogate *surrogate, struct proposa
                                    .values = ARENA_NEW(arena, double, width),
                                    .multipliers = ARENA_NEW(arena, double, width),
                                    .is_equality = ARENA_NEW(arena, bool, width)};
-    space_linearize(space, &request.anchor->x);
+    mending_linearize(space, &request.anchor->x);
     set_slopes(problem);
     for (size_t i = 0; i < count; i++) {
         double at = coordinate(problem, i, request.anchor->x.at[i]);
@@ -269,5 +269,5 @@ bool proposal_make(const struct surrogate *surrogate, struct proposal_request re
                                                 : found->at[i];
         found->at[i] = at;
     }
-    return space_mend(space, found, NO_VARIABLE);
+    return mending_near(space, found, NO_VARIABLE);
 }

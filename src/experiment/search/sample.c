@@ -5,7 +5,7 @@
 #define NEAR 0.25
 
 static void add(struct trial_list *sample, struct trials *trials, struct positions x) {
-    if (space_mend(trials->space, &x, NO_VARIABLE))
+    if (mending_near(trials->space, &x, NO_VARIABLE))
         trials_list_add(sample, trials_at(trials, &x), trials->arena);
 }
 

@@ -6,25 +6,18 @@
 #include "experiment/plan/parameters.h"
 #include "experiment/plan/variable.h"
 
-enum {
-    MENDING_ROUNDS = 12,
-    PROJECTIONS = 60,
-    SECANT_STEPS = 8,
-    START_EVALUATIONS = 300000,
-};
-
 double space_uniform(struct space *space) {
     space->generator += UINT64_C(0x9E3779B97F4A7C15);
     return (double)(hash_mix(space->generator) >> 11) * 0x1p-53;
 }
 
-static size_t any_below(struct space *space, size_t count) {
+size_t space_any_below(struct space *space, size_t count) {
     return (size_t)(space_uniform(space) * (double)count);
 }
 
 void space_shuffle(struct space *space, size_t *order, size_t count) {
     for (size_t i = 0; i < count; i++) {
-        size_t other = any_below(space, i + 1);
+        size_t other = space_any_below(space, i + 1);
         order[i] = other < i ? order[other] : i;
         order[other] = i;
     }
@@ -44,7 +37,7 @@ struct positions space_positions(const struct space *space, const struct point *
     return x;
 }
 
-static double within_range(const struct space *space, size_t i, double position) {
+double space_clamp(const struct space *space, size_t i, double position) {
     return fmin(fmax(position, space->lower.at[i]), space->upper.at[i]) + 0;
 }
 
@@ -53,7 +46,7 @@ double space_snap(const struct space *space, size_t i, double position, double s
     double power = pow(10, fabs(places));
     if (fabs(places) <= 22)
         position = places < 0 ? round(position / power) * power : round(position * power) / power;
-    return within_range(space, i, position);
+    return space_clamp(space, i, position);
 }
 
 struct evaluation {
@@ -100,25 +93,25 @@ static double guarded(struct evaluation evaluation) {
     return INFINITY;
 }
 
-static double violation_at(struct space *space, const struct positions *x) {
+double space_violation(struct space *space, const struct positions *x) {
     return space->exact_count ? guarded((struct evaluation){space, x, 0, false}) : 0;
 }
 
 bool space_allows(struct space *space, const struct positions *x) {
-    return violation_at(space, x) == 0;
+    return space_violation(space, x) == 0;
 }
 
-static void move_anywhere(struct space *space, struct positions *x, size_t i) {
+void space_move_anywhere(struct space *space, struct positions *x, size_t i) {
     double width = space_width(space, i), extra = space_is_discrete(space, i);
     x->at[i] = space_snap(space, i,
                           space->lower.at[i] - extra / 2 + space_uniform(space) * (width + extra),
                           width / 50);
 }
 
-static struct positions any_positions(struct space *space) {
+struct positions space_anywhere(struct space *space) {
     struct positions x = {{0}};
     for (size_t i = 0; i < space->count; i++)
-        move_anywhere(space, &x, i);
+        space_move_anywhere(space, &x, i);
     return x;
 }
 
@@ -146,7 +139,7 @@ struct space *space_create(const struct experiment *experiment, uint64_t seed,
         space->upper.at[i] = variable_position(&space->variables[i], INFINITY);
     }
     for (int look = 0; exact && look < 8; look++) {
-        struct positions x = any_positions(space);
+        struct positions x = space_anywhere(space);
         guarded((struct evaluation){space, &x, 0, true});
     }
     for (size_t c = 0; c < exact; c++)
@@ -155,184 +148,6 @@ struct space *space_create(const struct experiment *experiment, uint64_t seed,
     return space;
 }
 
-/* A small move that stays within the range. */
-static double nudge(const struct space *space, const struct positions *x, size_t i) {
-    double step = space_is_discrete(space, i) ? 1 : 1e-6 * space_width(space, i);
-    return x->at[i] + step <= space->upper.at[i] ? step : -step;
-}
-
-void space_linearize(struct space *space, const struct positions *x) {
-    size_t exact = space->exact_count;
-    for (size_t i = 0; exact && i < space->count; i++) {
-        struct positions moved = *x;
-        moved.at[i] = within_range(space, i, x->at[i] + nudge(space, x, i));
-        bool has_value = moved.at[i] != x->at[i] && isfinite(violation_at(space, &moved));
-        for (size_t c = 0; c < exact; c++)
-            space->slopes[i * exact + c] = has_value ? space->residuals[c] : NAN;
-    }
-    violation_at(space, x);
-    for (size_t i = 0; i < space->count; i++)
-        for (size_t c = 0; c < exact; c++) {
-            double *slope = &space->slopes[i * exact + c];
-            *slope = isnan(*slope) ? 0 : (*slope - space->residuals[c]) / nudge(space, x, i);
-        }
-}
-
-/* The residual to aim for. */
-static double target_of(const struct space *space, size_t c) {
-    return space->experiment->select.exact.items[c].is_strict ? 1e-7 * space->scales[c] : 0;
-}
-
-/* Solving leaves 0.29999999999999993 where 0.3 will do. */
-static void drop_digits(struct space *space, struct positions *x, size_t i) {
-    struct positions tidy = *x;
-    tidy.at[i] = space_snap(space, i, x->at[i], 1e-7 * space_width(space, i));
-    if (tidy.at[i] != x->at[i] && space_allows(space, &tidy))
-        *x = tidy;
-}
-
-bool space_mend_by(struct space *space, struct positions *x, size_t i) {
-    struct positions y = *x;
-    for (int step = 0; step < SECANT_STEPS; step++) {
-        double violation = violation_at(space, &y);
-        if (violation == 0) {
-            drop_digits(space, &y, i);
-            *x = y;
-            return true;
-        }
-        size_t c = space->worst;
-        double residual = space->residuals[c], from = y.at[i], by = nudge(space, &y, i);
-        y.at[i] = within_range(space, i, from + by);
-        if (isinf(violation) || y.at[i] == from || isinf(violation_at(space, &y)) ||
-            space->residuals[c] == residual)
-            return false;
-        double move = (target_of(space, c) - residual) * by / (space->residuals[c] - residual);
-        if (space_is_discrete(space, i))
-            move = space->experiment->select.exact.items[c].is_equality
-                       ? round(move)
-                       : copysign(ceil(fabs(move) - 1e-9), move);
-        y.at[i] = within_range(space, i, from + move);
-        if (y.at[i] == from)
-            return false;
-    }
-    return false;
-}
-
-/* Onto one linearized constraint, by the variables that have room, each as wide as its range. */
-static void project_once(struct space *space, struct positions *y, size_t c, size_t kept) {
-    size_t exact = space->exact_count;
-    double gap = target_of(space, c) - space->predicted[c], norm = 0, shares[MOST_VARIABLES];
-    if (gap <= 0 && !space->experiment->select.exact.items[c].is_equality)
-        return;
-    for (size_t i = 0; i < space->count; i++) {
-        double slope = space->slopes[i * exact + c];
-        bool has_room = y->at[i] != (slope * gap > 0 ? space->upper.at[i] : space->lower.at[i]);
-        shares[i] = has_room && i != kept ? slope * pow(space_width(space, i), 2) : 0;
-        norm += shares[i] * slope;
-    }
-    for (size_t i = 0; norm > 0 && i < space->count; i++) {
-        double moved = within_range(space, i, y->at[i] + gap * shares[i] / norm);
-        for (size_t other = 0; moved != y->at[i] && other < exact; other++)
-            space->predicted[other] += space->slopes[i * exact + other] * (moved - y->at[i]);
-        y->at[i] = moved;
-    }
-}
-
-/* Kaczmarz's method. Each rounding carries its error to the next, which keeps a sum. */
-static struct positions project(struct space *space, const struct positions *x, size_t kept) {
-    struct positions y = *x;
-    space_linearize(space, x);
-    for (size_t c = 0; c < space->exact_count; c++)
-        space->predicted[c] = space->residuals[c];
-    for (int pass = 0; pass < PROJECTIONS; pass++)
-        for (size_t c = 0; c < space->exact_count; c++)
-            project_once(space, &y, c, kept);
-    double carried = space_uniform(space) - 0.5;
-    for (size_t i = 0; i < space->count; i++) {
-        if (!space_is_discrete(space, i) || y.at[i] == round(y.at[i]))
-            continue;
-        double whole = within_range(space, i, round(y.at[i] + carried));
-        carried += y.at[i] - whole;
-        y.at[i] = whole;
-    }
-    return y;
-}
-
-/* One that lies at an end of its range is probably best left there, and so is tried last. */
-static bool mend_by_any(struct space *space, struct positions *x, size_t kept) {
-    size_t first = any_below(space, space->count);
-    for (size_t turn = 0, tried = 0; turn < 2 * space->count && tried < 8; turn++) {
-        size_t i = (first + turn) % space->count;
-        bool is_at_an_end = x->at[i] == space->lower.at[i] || x->at[i] == space->upper.at[i];
-        if (i == kept || is_at_an_end != (turn >= space->count))
-            continue;
-        if (space_mend_by(space, x, i))
-            return true;
-        tried++;
-    }
-    return false;
-}
-
-bool space_mend(struct space *space, struct positions *x, size_t kept) {
-    struct positions y = *x;
-    double violation = violation_at(space, &y);
-    if (violation > 0 && violation < 1e-3 && mend_by_any(space, x, kept))
-        return true;
-    for (int round = 0; violation > 0 && round < MENDING_ROUNDS; round++) {
-        y = isinf(violation) ? y : project(space, &y, kept);
-        struct positions tidy = y; /* at few digits, if one variable can make up for that */
-        for (size_t i = 0; i < space->count; i++)
-            if (y.at[i] != x->at[i])
-                tidy.at[i] = space_snap(space, i, y.at[i], 1e-3 * space_width(space, i));
-        if (mend_by_any(space, &tidy, kept))
-            y = tidy;
-        double before = violation;
-        violation = violation_at(space, &y);
-        size_t i = any_below(space, space->count);
-        if (violation < 0.9 * before || i == kept)
-            continue;
-        /* It is stuck between whole numbers, or where the constraints are flat. */
-        if (space_is_discrete(space, i) && round % 4 < 3)
-            y.at[i] = within_range(space, i, y.at[i] + (space_uniform(space) < 0.5 ? -1 : 1));
-        else
-            move_anywhere(space, &y, i);
-        mend_by_any(space, &y, kept);
-        violation = violation_at(space, &y);
-    }
-    if (violation == 0)
-        *x = y;
-    return violation == 0;
-}
-
-static _Noreturn void refuse(struct space *space, const struct positions *nearest,
-                             struct arena *arena) {
-    const struct constraints *exact = &space->experiment->select.exact;
-    evaluate(
-        &(struct evaluation){space, nearest, 0, false}); /* a formula's own mistake is raised */
-    const struct constraint *constraint = &exact->items[space->worst];
-    place_refuse(arena, &constraint->smaller->place,
-                 "no point within the ranges of \"vary\" was found that meets \"%s\"%s; loosen "
-                 "%s, widen the ranges, or give a point that does under \"parameters\"",
-                 constraint->text,
-                 exact->count > 1 ? " and the other constraints on parameters" : "",
-                 exact->count > 1 ? "them" : "it");
-}
-
-void space_settle_start(struct experiment *experiment, struct arena *arena) {
-    struct space *space = space_create(experiment, 0, arena);
-    struct positions x = space_positions(space, experiment->points.items), nearest = x;
-    size_t attempts =
-        4 + START_EVALUATIONS / MENDING_ROUNDS / (space->count + 40) / (space->exact_count + 1);
-    double least = INFINITY;
-    for (size_t attempt = 0; !space_mend(space, &x, NO_VARIABLE); attempt++) {
-        x = isinf(violation_at(space, &x)) ? x : project(space, &x, NO_VARIABLE);
-        double violation = violation_at(space, &x);
-        nearest = violation < least ? x : nearest;
-        least = fmin(least, violation);
-        if (violation > 0 && attempt >= attempts)
-            refuse(space, &nearest, arena);
-        if (violation > 0)
-            x = attempt == 0 ? space->lower : attempt == 1 ? space->upper : any_positions(space);
-    }
-    experiment->points.items[0] = space_point(space, &x);
+void space_evaluate(struct space *space, const struct positions *x) {
+    evaluate(&(struct evaluation){space, x, 0, false});
 }

@@ -41,24 +41,24 @@ static inline double space_width(const struct space *space, size_t i) {
     return space->upper.at[i] - space->lower.at[i];
 }
 
+double space_clamp(const struct space *, size_t i, double position);
+
 /* The nearest position in the range. A continuous one keeps few digits finer than `step`. */
 double space_snap(const struct space *, size_t i, double position, double step);
 
 /* From 0 to just under 1. */
 double space_uniform(struct space *);
+size_t space_any_below(struct space *, size_t count);
+void space_move_anywhere(struct space *, struct positions *, size_t i);
+struct positions space_anywhere(struct space *);
 void space_shuffle(struct space *, size_t *order, size_t count);
 
 bool space_allows(struct space *, const struct positions *);
 
-/* Fills in `residuals` and `slopes`. */
-void space_linearize(struct space *, const struct positions *);
-
-/* Each moves a point to one nearby that is allowed, or else returns false: the first by one
- * variable alone, and the second by any but `kept`, which may be NO_VARIABLE. */
-bool space_mend_by(struct space *, struct positions *, size_t variable);
-bool space_mend(struct space *, struct positions *, size_t kept);
-
-/* Moves the experiment's start to a point that is allowed, and refuses it if none is found. */
-void space_settle_start(struct experiment *experiment, struct arena *arena);
+/* The sum of the breaches of the exact constraints, as shares of their sides; infinity where the
+ * parameters have no value. It sets `residuals` and `worst`, and so does the second, which raises a
+ * formula's mistake. */
+double space_violation(struct space *, const struct positions *);
+void space_evaluate(struct space *, const struct positions *);
 
 #endif

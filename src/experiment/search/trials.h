@@ -7,7 +7,7 @@
 #define EXPERIMENT_SEARCH_TRIALS_H
 
 #include "experiment/job/job.h"
-#include "experiment/search/space.h"
+#include "experiment/search/mending.h"
 
 /* A point counts as feasible if each slack is this many standard errors above 0, so that fresh
  * replications can prove it. More replications narrow that margin. */

@@ -103,5 +103,5 @@ void section_select(const struct reader *reader, cJSON *root, struct experiment 
     read_constraints(reader, in_each_period, true, section);
     read_budget(reader, select, experiment);
     if (section->exact.count)
-        space_settle_start(experiment, reader->arena);
+        mending_settle_start(experiment, reader->arena);
 }
