@@ -52,9 +52,10 @@ if(NOT GSL_FOUND OR NOT CJSON_INCLUDE_DIR OR NOT CJSON_LIBRARY)
                       "apt-get install libgsl-dev libcjson-dev")
 endif()
 
-# The report's template and styles become lists of bytes, which page.c includes.
-foreach(name page.html page.css)
-  set(source ${PROJECT_SOURCE_DIR}/src/output/html/${name})
+# The pages' templates, styles and scripts become lists of bytes, which C includes as NAME.inc.
+file(GLOB_RECURSE page_parts CONFIGURE_DEPENDS src/output/*.html src/output/*.css src/output/*.js)
+foreach(source ${page_parts})
+  get_filename_component(name ${source} NAME)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${source})
   file(READ ${source} bytes HEX)
   string(REGEX REPLACE "(..)" "0x\\1," bytes ${bytes})

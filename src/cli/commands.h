@@ -7,6 +7,7 @@
 void command_run(struct invocation *invocation);
 void command_validate(struct invocation *invocation);
 void command_trace(struct invocation *invocation);
+void command_animate(struct invocation *invocation);
 void command_graph(struct invocation *invocation);
 void command_report(struct invocation *invocation);
 void command_fit(struct invocation *invocation);

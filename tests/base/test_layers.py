@@ -8,7 +8,7 @@ from support import ROOT
 SOURCE = ROOT / "src"
 FILES = sorted(SOURCE.rglob("*.[ch]"))
 LAYERS = [["base"], ["json", "random", "stats", "theory"], ["kernel"], ["fit", "lang"],
-          ["models"], ["experiment"], ["input"], ["output"], ["api"], ["cli"]]
+          ["discovery", "models"], ["experiment"], ["input"], ["output"], ["api"], ["cli"]]
 HEIGHT = {folder: height for height, row in enumerate(LAYERS) for folder in row}
 
 
