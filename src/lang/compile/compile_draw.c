@@ -14,8 +14,9 @@ static bool is_list(const struct compiler *compiler, const struct syntax *node) 
 static bool fold_argument(struct compiler *compiler, const struct syntax *node,
                           struct argument *argument) {
     if (node->kind == SYNTAX_NUMBERS) {
-        argument->values = node->column->values;
-        argument->count = node->column->count;
+        struct column_values column = parameters_column(compiler->parameters, node->column);
+        argument->values = column.values;
+        argument->count = column.count;
         return true;
     }
     struct constant_array array = {0};
@@ -37,10 +38,13 @@ static bool fold_argument(struct compiler *compiler, const struct syntax *node,
 static uint32_t compile_list(struct compiler *compiler, const struct syntax *node, size_t *count) {
     if (compile_is_array(compiler, node))
         return compile_copy_array(compiler, node, count);
-    *count = node->kind == SYNTAX_NUMBERS ? node->column->count : node->count;
+    struct column_values column = {.count = node->count};
+    if (node->kind == SYNTAX_NUMBERS)
+        column = parameters_column(compiler->parameters, node->column);
+    *count = column.count;
     uint32_t first = assembler_registers(compiler, *count), next = first;
     for (size_t i = 0; node->kind == SYNTAX_NUMBERS && i < *count; i++)
-        compiler->code->registers.items[first + i] = node->column->values[i];
+        compiler->code->registers.items[first + i] = column.values[i];
     SYNTAX_EACH (item, node)
         assembler_move(compiler, next++, false, compile_value(compiler, item));
     return first;

@@ -119,7 +119,9 @@ static bool fold_choice(struct compiler *compiler, const struct syntax *node, do
 bool compile_fold(struct compiler *compiler, const struct syntax *node, double *value) {
     switch (node->kind) {
     case SYNTAX_NUMBER:
-        *value = node->number;
+        *value = node->input && compiler->parameters->inputs
+                     ? compiler->parameters->inputs[node->input - 1].values[node->element]
+                     : node->number;
         return true;
     case SYNTAX_TEXT:
         *value = compile_text(compiler, node, false);

@@ -10,6 +10,7 @@
 struct column_values {
     const double *values;
     size_t count;
+    uint32_t input; /* from 1, among the inputs that can be resampled; or 0 */
 };
 
 struct formula {
@@ -38,7 +39,15 @@ struct parameters {
     const double *values;
     /* NULL, or one for each name: of rank 0 where the parameter is a number. */
     const struct constant_array *lists;
+    const struct column_values *inputs; /* a resample's values of each input; NULL outside one */
 };
+
+/* A column as it stands in this scenario. `parameters` may be NULL. */
+static inline struct column_values parameters_column(const struct parameters *parameters,
+                                                     const struct column_values *column) {
+    return column->input && parameters && parameters->inputs ? parameters->inputs[column->input - 1]
+                                                             : *column;
+}
 
 /* The finite value of an expression of numbers and parameters; anything else is refused. */
 double formula_constant(const struct formula *formula, const struct parameters *parameters,

@@ -40,6 +40,7 @@ struct syntax {
     enum operation operation, joint;
     uint32_t start, end; /* bytes of the formula's text */
     uint32_t count;
+    uint16_t input, element; /* of a number that was fitted: where a resample has it */
     struct syntax *first, *next;
     const char *name;
     const char *argument_name; /* where it is a named argument */

@@ -6,6 +6,10 @@
 #include "lang/formula/syntax.h"
 #include "lang/parse/parser.h"
 
+enum {
+    MOST_NAMED_ARGUMENTS = 32
+};
+
 struct parser {
     struct lexer lexer;
     struct parsing *parsing;
@@ -38,5 +42,9 @@ struct syntax *parse_expression(struct parser *parser);
 struct syntax *parse_reference(struct parser *parser);
 struct syntax *parse_call(struct parser *parser, bool as_statement);
 struct syntax *parse_statements(struct parser *parser, enum syntax_kind kind);
+
+/* Of a call whose first argument names a file. `options` has room for MOST_NAMED_ARGUMENTS. */
+struct column_request parse_file_request(const struct parser *parser, const struct syntax *call,
+                                         struct column_option *options);
 
 #endif

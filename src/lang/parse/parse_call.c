@@ -5,10 +5,6 @@
 #include "lang/parse/grammar.h"
 #include "random/distribution.h"
 
-enum {
-    MOST_NAMED_ARGUMENTS = 32
-};
-
 /* argument = (name "=")? expression */
 static struct syntax *parse_argument(struct parser *parser) {
     struct lexer *lexer = &parser->lexer;
@@ -167,18 +163,25 @@ static struct column_option column_option_of(const struct parser *parser,
     return (struct column_option){argument->argument_name, argument->name, 0};
 }
 
-/* Leaves the call with the file's column as its one argument. */
-static void read_file(const struct parser *parser, struct syntax *call) {
-    struct parsing *parsing = parser->parsing;
-    struct syntax *file = call->first;
-    if (!parsing->read_column)
+struct column_request parse_file_request(const struct parser *parser, const struct syntax *call,
+                                         struct column_option *options) {
+    const struct syntax *file = call->first;
+    if (!parser->parsing->read_column)
         lexer_refuse(&parser->lexer, file->start, "no file can be read here; list the values");
-    struct column_option options[MOST_NAMED_ARGUMENTS];
     struct column_request request = {file->name, options, 0, &parser->lexer.formula->place};
     for (const struct syntax *argument = file->next; argument; argument = argument->next) {
         struct column_option option = column_option_of(parser, argument);
         options[request.option_count++] = option;
     }
+    return request;
+}
+
+/* Leaves the call with the file's column as its one argument. */
+static void read_file(const struct parser *parser, struct syntax *call) {
+    struct parsing *parsing = parser->parsing;
+    struct syntax *file = call->first;
+    struct column_option options[MOST_NAMED_ARGUMENTS];
+    struct column_request request = parse_file_request(parser, call, options);
     struct column_values column = parsing->read_column(parsing->context, &request);
     file->kind = SYNTAX_NUMBERS;
     file->column = arena_copy(parsing->arena, &column, 1, sizeof column);

@@ -37,7 +37,8 @@ struct parsing {
      * is NULL, files are refused. */
     struct column_values (*read_column)(void *context, const struct column_request *request);
     void *context;
-    struct names streams; /* those named by stream= */
+    const struct input_hooks *inputs; /* see parse_fitted.h; may be NULL */
+    struct names streams;             /* those named by stream= */
     ARRAY(const char *) stream_paths;
     struct names places; /* of the other calls, with the number of calls at each */
     ARRAY(size_t) place_counts;
