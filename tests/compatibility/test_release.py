@@ -6,7 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from stored import HERE, assert_keeps
+from stored import CORRECTIONS, HERE, assert_keeps
 from support import DESEXP, ROOT, desexp
 
 RELEASE = HERE / "release_0_1"
@@ -40,3 +40,8 @@ def test_a_program_built_on_the_released_headers_runs(tmp_path):
     expected = stored("buffer_machine")["scenarios"][0]["metrics"]
     for name in ("queue_length", "throughput"):
         assert found[name]["mean"] == pytest.approx(expected[name]["mean"], rel=1e-9)
+
+
+def test_every_correction_has_its_note():
+    notes = (ROOT / "docs/upgrading.md").read_text()
+    assert [item["title"] for item in CORRECTIONS if f"| {item['title']} |" not in notes] == []
