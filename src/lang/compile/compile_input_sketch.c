@@ -12,8 +12,9 @@ static bool fold_list(struct compiler *compiler, const struct syntax *node,
     struct constant_array array = {0};
     argument->kind = ARGUMENT_LIST;
     if (node->kind == SYNTAX_NUMBERS) {
-        argument->values = node->column->values;
-        argument->count = node->column->count;
+        struct column_values column = parameters_column(compiler->parameters, node->column);
+        argument->values = column.values;
+        argument->count = column.count;
         return true;
     }
     if (compile_fold_list(compiler, node, &array) && array.rank) {

@@ -23,6 +23,14 @@ def test_a_short_coverage_study():
                     "1", "--precision", "0.1", "--least", "0.895"], check=True)
 
 
+@pytest.mark.parametrize("table, only", [("hard", "Loss of 1.2e-4; fixed"), ("sound", "; fixed")])
+def test_the_other_tables_of_coverage(table, only):
+    """With 13 runs or more, a true coverage of 94% falls below 60% less than once in 5,000."""
+    subprocess.run([sys.executable, ROOT / "scripts/coverage", table, "--only", only, "--seeds",
+                    "20" if table == "hard" else "1", "--first-seed", "1", "--least", "0.6"],
+                   check=True)
+
+
 def test_a_model_alone_gives_every_metric_to_one_percent():
     found = scenario({"model": mm1()})
     assert not found["warnings"]
