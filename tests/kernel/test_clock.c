@@ -100,6 +100,22 @@ static void other_times_are_left_alone(void **state) {
     assert_true(isnan(clock_after(1, NAN)) && isnan(clock_phase(0.1, 0)));
 }
 
+static void a_run_of_delays_is_the_same_as_one_after_another(void **state) {
+    (void)state;
+    const double starts[] = {0, 0.7, M_PI, 0x1p20 - 30, 0x1p27 - 30, 0x1p43};
+    double delays[300], times[300];
+    for (uint64_t run = 0; run < 120; run++) {
+        double now = starts[run % 6], denominator = DENOMINATORS[run / 6 % 10];
+        for (uint64_t i = 0; i < COUNT_OF(delays); i++)
+            delays[i] = run > 60 && i == 200 ? M_E : (count_up_to(run + i, 40) - 1) / denominator;
+        clock_run(now, delays, times, COUNT_OF(delays));
+        for (size_t i = 0; i < COUNT_OF(delays); i++) {
+            now = clock_after(now, delays[i]);
+            assert_near(times[i], now, 0);
+        }
+    }
+}
+
 static void decimals_are_told_from_other_numbers(void **state) {
     (void)state;
     const double decimals[] = {0.1, 1.0 / 3, 3 * 0.1, -7.0 / 60, 51.2e-6, 1e9 + 0.1};
@@ -117,6 +133,7 @@ int main(void) {
         cmocka_unit_test(round_delays_tie_after_any_arrival),
         cmocka_unit_test(a_difference_leads_back_to_the_same_time),
         cmocka_unit_test(other_times_are_left_alone),
+        cmocka_unit_test(a_run_of_delays_is_the_same_as_one_after_another),
         cmocka_unit_test(decimals_are_told_from_other_numbers),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -74,7 +74,7 @@ static void plan_source(struct chooser *chooser, const struct source *source) {
         plan->first_gap = plan_delay(chooser, arrivals->first_arrival, 1, "first_arrival", name);
     refuse_key(chooser,
                plan->gap.method == DELAY_CONSTANT && plan->gap.constant == 0 &&
-                   isinf(arrivals->max_arrivals),
+                   arrivals->max_arrivals > MOST_PLACES,
                "interarrival", name, ", which is 0");
 }
 

@@ -132,12 +132,16 @@ static void replay_unguarded(void *context) {
     struct setup setup = run->setup;
     setup.observers = ARENA_NEW(setup.arena, struct observer *, routines->metric_count);
     run->replay = routines->engine->create(routines, &setup);
+    /* The instant at which the blocks end may itself have no end. */
+    uint64_t most = run->duty.changes + 4 * run->source->count * run->plan->stage_count + 65536;
     while (routines->engine->advance(run->replay, replay->time, run->replay->events + 65536) ==
-           HALT_EVENTS)
+               HALT_EVENTS &&
+           run->replay->events < most)
         if (setup.cancelled && atomic_load(setup.cancelled))
             failure_raise(setup.arena->failure, STATUS_CANCELLED, "cancelled");
     failure_raise(setup.arena->failure, STATUS_MODEL,
-                  "too many customers came during one service; run it with --engine events");
+                  "too many customers came at one instant, or during one service; look for a "
+                  "clock that does not advance, or run it with --engine events");
 }
 
 static _Noreturn void fail_as_the_routines_do(struct recursion *run, double time) {

@@ -26,21 +26,6 @@
  * set. */
 const struct model *recursion_choose_for(struct network *network, const struct binding *binding);
 
-/* The older form, until its caller has moved. */
-struct recursion_delay {
-    const struct law *law;
-    uint64_t key;
-    double constant;
-};
-struct recursion_queue {
-    struct recursion_delay interarrival, service, first_arrival;
-    bool has_first_arrival;
-    double servers, waiting_room, max_arrivals;
-    uint64_t initial_customers;
-};
-#define recursion_choose(queue, routines, binding)                                                 \
-    ((void)(queue), recursion_choose_for((struct network *)(routines), binding))
-
 /* Its model is a struct recursion_plan. */
 extern const struct engine recursion_engine;
 
