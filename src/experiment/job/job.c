@@ -22,7 +22,8 @@ static bool has_share(const struct job *job) {
 }
 
 static bool is_for_selection(const struct job *job) {
-    return job->order ? job->order->waits : job->experiment->select.present;
+    return job->order ? job->order->waits
+                      : job->experiment->select.present && !job->experiment->points.count;
 }
 
 static bool has_given_limits(const struct job *job) {
@@ -213,7 +214,7 @@ static void end_wave(struct job *job) {
         }
         job->has_precision = true;
     }
-    if (is_for_selection(job) && job->options->shard_count <= 1)
+    if (is_for_selection(job) && job->options->shard_count <= 1 && !job->options->only_scenario)
         job->stage = JOB_WAITING;
     else
         job_finish(job, !is_whole);

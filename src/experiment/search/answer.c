@@ -97,11 +97,12 @@ static void add_failure(const struct selection *selection, const struct search_r
 
 void answer_word(struct selection *selection, struct search_result *record,
                  const struct space *space, const struct positions *first,
-                 const struct score_table *scores, struct arena *arena) {
+                 const struct score_table *scores, double estimate, struct arena *arena) {
     struct text message = {.arena = arena};
     const struct candidate_result *candidate = selection->candidates.items;
     record->nearest = selection->best || !candidate ? NULL : candidate->scenario;
-    if (!strcmp(selection->status, "interrupted")) {
+    bool is_interrupted = !strcmp(selection->status, "interrupted");
+    if (is_interrupted) {
         text_add(&message, "The search was interrupted");
         if (selection->best)
             text_add_format(
@@ -112,9 +113,10 @@ void answer_word(struct selection *selection, struct search_result *record,
         else
             text_add(&message, " before it had found a feasible point.");
     } else if (selection->best) {
-        text_add_format(
-            &message, "\"%s\" is the best found among %" PRIu64 " points, with %s at %.4g.",
-            selection->best, record->points, selection->objective, candidate->objective);
+        text_add_format(&message,
+                        "\"%s\" is the best found among %" PRIu64 " points, with %s at %.4g.",
+                        selection->best, record->points, selection->objective,
+                        isnan(estimate) ? candidate->objective : estimate);
         add_guarantee(selection, space->experiment->select.constraints.count > 0, &message);
     } else {
         add_failure(selection, record, scores, &message);
@@ -126,7 +128,7 @@ void answer_word(struct selection *selection, struct search_result *record,
                  " The limit on work ended the search; a \"budget\" replaces that limit.");
     struct text unsaid = {.arena = arena};
     if (candidate)
-        add_edges(record, space, first, selection->best ? &message : &unsaid);
+        add_edges(record, space, first, selection->best && !is_interrupted ? &message : &unsaid);
     selection->message = message.bytes;
     selection->search = record;
 }

@@ -3,7 +3,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "experiment/plan/criteria.h"
 #include "experiment/search/selection.h"
+#include "lang/formula/calculation.h"
 
 enum {
     LEAST_UNITS = 10,
@@ -241,12 +243,26 @@ static void select_once_more(struct final *own) {
             *ARRAY_PUSH(own->trials->arena, own->trials->active) = jobs[f];
 }
 
+/* The first finalist's objective by its estimates, which chose nothing; NaN if it has none. */
+static double estimated_objective(const struct final *own) {
+    const struct scenario_result *estimates = own->result->scenarios;
+    struct arena *arena = own->trials->arena;
+    if (!estimates->metric_count)
+        return NAN;
+    double *means = ARENA_NEW(arena, double, estimates->metric_count);
+    for (size_t m = 0; m < estimates->metric_count; m++)
+        means[m] = estimates->metrics[m].interval.mean;
+    const struct scenario *scenario =
+        scenario_bind(own->result->experiment, 0, own->trials->options->scenario, arena);
+    return calculation_run(scenario->criteria->terms.items->calculation, means);
+}
+
 static void conclude(struct final *own) {
     own->stage = FINAL_DONE;
     own->record->points = own->trials->seen.count;
     own->record->replications = own->trials->replications;
     answer_word(own->result->selection, own->record, own->trials->space, &own->finalists->x,
-                own->finalists->scores, own->trials->arena);
+                own->finalists->scores, estimated_objective(own), own->trials->arena);
 }
 
 bool final_step(struct final *own) {

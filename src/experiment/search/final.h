@@ -36,9 +36,10 @@ void neighbours_describe(const struct neighbours *, const struct score_table *kn
                          double confidence, struct search_result *);
 
 /* answer.c: puts the edges and the message into a selection whose first candidate is at `first`.
- * `scores` are that one's, and may be NULL. */
+ * `scores` and `estimate` are that one's, and may be NULL and NaN. */
 void answer_word(struct selection *, struct search_result *, const struct space *,
-                 const struct positions *first, const struct score_table *scores, struct arena *);
+                 const struct positions *first, const struct score_table *scores, double estimate,
+                 struct arena *);
 
 /* Such as "wait <= 2 in period 3", which counts from 0 as lists do. */
 const char *answer_constraint(const struct score_column *, struct arena *);

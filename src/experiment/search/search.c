@@ -191,6 +191,11 @@ bool search_step(struct search *search) {
 }
 
 void search_interrupt(struct search *search) {
+    if (search->stage == SEARCH_SAMPLING) {
+        trials_take_in(&search->trials);
+        if (search->trials.has_sound)
+            multistart_begin(&search->multistart, &search->sample);
+    }
     if (!search->final)
         search->final = final_create(&search->trials, search->result, &search->record);
     final_interrupt(search->final, search->multistart.best);

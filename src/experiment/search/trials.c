@@ -151,6 +151,8 @@ static void judge(struct trials *trials, struct trial *trial) {
 void trials_take_in(struct trials *trials) {
     for (size_t t = 0; t < trials->asked.count; t++) {
         struct trial *trial = trials->asked.items[t];
+        if (trial->job.stage < JOB_WAITING) /* the wave was interrupted */
+            continue;
         trial->state = TRIAL_FAILED;
         if (trial->job.stage == JOB_FINISHED)
             continue;

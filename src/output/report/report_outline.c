@@ -163,7 +163,10 @@ void report_outline(struct report *report) {
     report->percent = 100 * (level > 0 && level < 1 ? level : DEFAULT_CONFIDENCE);
     offer_what_was_asked(report);
     offer(report, "wait");
-    offer(report, "system.response_time");
+    /* Nobody leaves a closed network. */
+    if (!isnan(report_metric(report->focus, "system.response_time")->interval.mean) ||
+        report_has_no_steady_state(report->focus))
+        offer(report, "system.response_time");
     offer_levels(report);
     for (size_t i = 0; i < COUNT_OF(SHARES); i++)
         if (report_metric(report->focus, SHARES[i])->interval.mean > 0)

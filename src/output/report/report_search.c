@@ -33,7 +33,7 @@ void report_design(const struct report *report) {
         size_t parameter = select->varied.items[i].parameter;
         struct constant_array value =
             parameters_value(result->scenarios->parameters, result->scenarios->lists, parameter);
-        markup_add(report->html, "<div%s><dt>%s</dt><dd>", value.rank ? " class=list" : "",
+        markup_add(report->html, "<div%s><dt>%s</dt><dd>", value.count > 3 ? " class=list" : "",
                    result->experiment->parameter_names.items[parameter]);
         if (value.rank)
             add_values(report, value);

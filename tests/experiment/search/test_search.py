@@ -250,6 +250,15 @@ def test_an_interrupt_gives_the_best_so_far_and_the_journal_goes_on(tmp_path):
     assert result(experiment, "--journal", journal) == result(experiment)
 
 
+def test_trace_follows_the_start_though_its_length_is_automatic():
+    automatic = {**SERVICE_RATE, "run": {"precision": 0.1}}
+    plain = {key: value for key, value in automatic.items() if key != "select"}
+    shown = desexp("trace", "--events", 5, experiment=plain).stdout
+    assert desexp("trace", "--events", 5, experiment=automatic).stdout == shown != ""
+    listed = {**plain, "sweep": {"mu": [8, 9]}, "select": {"minimize": "wait"}}
+    assert desexp("trace", "--events", 5, experiment=listed).stdout == shown
+
+
 def test_visits_are_those_of_the_finalists(tmp_path):
     experiment = changed({**SERVICE_RATE, "run": {"horizon": 3}}, budget=100)
     found = result(experiment, "--visits", tmp_path / "visits.csv")
