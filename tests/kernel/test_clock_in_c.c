@@ -1,5 +1,6 @@
 /* A model in C gives the same result in any unit of time. */
 #include "api/experiments.h"
+#include "base/arena.h"
 #include "base/hash.h"
 
 struct stirring {
