@@ -13,7 +13,7 @@ enum {
     MOST_UNITS_OF_THE_OTHERS = 30,
     MOST_UNITS_OF_NEIGHBOURS = 100,
 };
-#define SELECTION_WORK 6e8
+#define SELECTION_WORK 1.5e9
 #define ESTIMATE_WORK 5e7
 
 struct finalist {
@@ -101,7 +101,7 @@ static void begin_selection(struct final *own, const struct descent *best, doubl
         /* The selection takes its own 1%, unless the cost is too near 0 for that. */
         .indifference =
             best->indifference > 0.0101 * fabs(best->centre->cost) ? best->indifference : 0,
-        .spares_the_settled = true};
+        .trifle = best->indifference / 4};
     double first_stage = fmin(fmin(units / 2, affordable / count / 4), room / count / 2);
     struct job_order order = {.seed_set = SEEDS_OF_SELECTION,
                               .units = (uint64_t)fmax(first_stage, fmin(LEAST_UNITS, room)),
@@ -142,7 +142,7 @@ static struct selection *unproved(const struct final *own, const char *status) {
 static void ask_for_neighbours(struct final *own, double most_units) {
     struct trials *trials = own->trials;
     const struct experiment *experiment = trials->experiment;
-    double affordable = fmax(ESTIMATE_WORK, trials->work / 10) / trials->work_of_one;
+    double affordable = fmax(ESTIMATE_WORK, trials->work / 20) / trials->work_of_one;
     if (experiment->select.budget) {
         trials->most_replications = experiment->select.budget;
         affordable =

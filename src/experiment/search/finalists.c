@@ -31,19 +31,19 @@ static void add(struct finalist_list *list, const struct positions *x) {
 /* The search chose the best on its own sample, so fresh seeds may fail to prove it feasible. Points
  * with wider margins are there for that, and one with a narrower in case they can prove more. */
 static void add_margins(struct finalist_list *list, struct descent *best) {
-    static const double margins[] = {3.5, 1, 6, -1, 12};
+    /* Among many limits, a point that is cut too fine is sure to break one. */
+    static const double for_few[] = {3.5, 1, 6, -1, 12},
+                        for_many[] = {FEASIBLE_MARGIN, 4.5, 1, 7, 12};
+    const double *margins = descent_has_many_limits(best) ? for_many : for_few;
     const struct surrogate *surrogate = descent_fit(best);
-    for (size_t m = 0; m < COUNT_OF(margins) && list->count < 5; m++) {
-        /* Among many limits, one that is cut so fine is sure to be broken. */
-        if (margins[m] < 0 && descent_has_many_limits(best))
-            continue;
+    for (size_t m = 0; m < COUNT_OF(for_few) && list->count < 5; m++) {
         struct positions x;
         double saving = 0;
         if (proposal_make(
                 surrogate,
                 (struct proposal_request){best->centre, best->centre, 3, margins[m], true}, &x,
                 &saving) &&
-            (margins[m] < FEASIBLE_MARGIN ? saving > 0 : saving < 0))
+            (margins[m] <= FEASIBLE_MARGIN ? saving > 0 : saving < 0))
             add(list, &x);
     }
 }

@@ -11,7 +11,7 @@ enum {
     MOST_UNITS = 16384,
 };
 #define FIRST_STEP (1.0 / 6)
-#define MOST_WORK 3e9
+#define MOST_WORK 5e9
 
 static size_t variable_count(const struct multistart *own) {
     return own->trials->space->count;
@@ -27,12 +27,21 @@ static bool is_past(const struct multistart *own, double work, double replicatio
            (double)own->trials->replications > replications * (double)(variable_count(own) + 1);
 }
 
+/* A count of staff is known exactly, and whoever gives no indifference still wants every one saved.
+ */
+static double default_share(const struct multistart *own, const struct trial *centre) {
+    bool is_counted = centre->scores->columns->moments.squares == 0;
+    for (size_t i = 0; i < variable_count(own); i++)
+        is_counted &= space_is_discrete(own->trials->space, i);
+    return is_counted ? 0.0025 : 0.01;
+}
+
 static void set_indifference(const struct multistart *own, struct descent *descent) {
     const struct trial *centre = descent_centre(descent);
-    descent->indifference = own->given_indifference > 0
-                                ? own->given_indifference
-                                : fmax(centre->state == TRIAL_SOUND ? 0.01 * fabs(centre->cost) : 0,
-                                       own->least_indifference);
+    double share =
+        centre->state == TRIAL_SOUND ? default_share(own, centre) * fabs(centre->cost) : 0;
+    descent->indifference = own->given_indifference > 0 ? own->given_indifference
+                                                        : fmax(share, own->least_indifference);
 }
 
 static void add_to_history(struct multistart *own, const struct trial *trial) {

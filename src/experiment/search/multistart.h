@@ -6,7 +6,7 @@
 #include "experiment/search/descent.h"
 
 /* In events times their cost. Past this, and without a budget, the replications grow no more. */
-#define AMPLE_WORK 8e8
+#define AMPLE_WORK 2e9
 
 struct multistart {
     struct trials *trials;

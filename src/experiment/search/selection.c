@@ -82,7 +82,7 @@ static void judge_feasibility(const struct selection_state *state, struct candid
         double luck = t_critical(table, 0.02 / (double)scores->width, slack->count - 1);
         double error_at_last =
             error * sqrt(slack->count / (double)state->limits.units_for_feasibility);
-        candidate->is_futile |= state->limits.spares_the_settled && least < 0 &&
+        candidate->is_futile |= state->limits.trifle > 0 && least < 0 &&
                                 slack->mean + luck * error + column->hope < 3 * error_at_last;
         if (most < 0 || (column->constraint->is_strict && most == 0))
             candidate->standing = STANDING_INFEASIBLE;
@@ -177,7 +177,7 @@ static bool has_exact_cost(const struct candidate *candidate) {
 static bool would_gain_little(const struct selection_state *state, size_t place, size_t count) {
     for (size_t i = place + 1; i < count; i++)
         if (state->order[i]->is_feasible)
-            return state->order[i]->cost - state->order[place]->cost < state->indifference / 4;
+            return state->order[i]->cost - state->order[place]->cost < state->limits.trifle;
     return false;
 }
 
@@ -197,7 +197,7 @@ static size_t eliminate(struct selection_state *state, size_t count) {
         }
         if (candidate->standing != STANDING_IN)
             continue;
-        candidate->is_futile |= state->limits.spares_the_settled && !candidate->is_feasible &&
+        candidate->is_futile |= state->limits.trifle > 0 && !candidate->is_feasible &&
                                 would_gain_little(state, i, count);
         bool has_time = state->units < state->limits.units_for_feasibility;
         bool is_rival = leader && (has_time || !has_seen_nothing(candidate));
@@ -207,10 +207,10 @@ static size_t eliminate(struct selection_state *state, size_t count) {
         needed += candidate->is_needed;
     }
     for (size_t i = 0; needed && i < count; i++)
-        state->order[i]->is_needed =
-            state->order[i]->standing == STANDING_IN && !state->order[i]->is_futile &&
-            !(state->limits.spares_the_settled && state->order[i]->is_feasible &&
-              has_exact_cost(state->order[i]));
+        state->order[i]->is_needed = state->order[i]->standing == STANDING_IN &&
+                                     !state->order[i]->is_futile &&
+                                     !(state->limits.trifle > 0 && state->order[i]->is_feasible &&
+                                       has_exact_cost(state->order[i]));
     return needed;
 }
 

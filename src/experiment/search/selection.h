@@ -11,7 +11,9 @@ struct selection_limits {
     double work;                    /* of the scenarios that are still in */
     double units;                   /* of all together */
     double indifference;            /* where the file gives none; 0 for the default */
-    bool spares_the_settled;        /* it runs no more of those that more would not change */
+    /* If above 0, no more is run of a scenario that more would not change, or whose proof of
+     * feasibility would gain less than this. */
+    double trifle;
 };
 
 /* `limits` is NULL for the usual ones. */
