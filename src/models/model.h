@@ -98,6 +98,7 @@ struct setup {
     /* Where to write a CSV row for each visit, each begun by `visit_prefix`; may be NULL. */
     struct sink *visits;
     const char *visit_prefix;
+    struct scene *scene; /* of a traced model that is being pictured (scene.h); may be NULL */
 };
 
 struct simulation {
