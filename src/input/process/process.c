@@ -110,6 +110,7 @@ const struct description *process_read(struct reader *reader, cJSON *model) {
     if (!count || count > MOST_PROCESSES)
         reader_refuse(reader, processes, "there are %zu processes; give from 1 to %d", count,
                       MOST_PROCESSES);
+    description->state.lists_all_formulas = true;
     state_read_variables(reader, model, &description->state);
 
     struct resource_group_description *group = description->groups =

@@ -75,6 +75,7 @@ struct program_reader program_open(struct reader *reader, cJSON *model, cJSON *t
     if (json_count(table) > MOST_TABLE_ROWS)
         reader_refuse(reader, table, "there are %u %s; the limit is %d", json_count(table),
                       json_key(table), MOST_TABLE_ROWS);
+    program->state.lists_all_formulas = true;
     state_read_variables(reader, model, &program->state);
     return context;
 }

@@ -78,7 +78,8 @@ struct compiler {
     ARRAY(struct attribute_at_hand) at_hand; /* since the last place that a jump leads to */
     struct label *loop_end, *loop_step;
     uint32_t retargetable; /* index + 1 of the last instruction, if its result may be redirected */
-    bool is_dead;          /* this code can never run, so its values are not checked */
+    bool is_sketching;
+    bool is_dead; /* this code can never run, so its values are not checked */
     bool reads_state, writes_state, is_random;
     /* Tracked registers that are known to have been set at this instant. Steps add to them while
      * `notes_fresh` is set, which it must be only for code that is sure to run. */

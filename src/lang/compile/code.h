@@ -93,6 +93,8 @@ struct variable {
     const char *name;
     bool is_list;
     bool is_fixed; /* never assigned, so the compiler may fold it */
+    bool
+        is_unassigned; /* the same where folding would change its streams; only a sketch folds it */
     bool is_parameter;
     uint32_t rank, sizes[2], count;
     uint32_t first;  /* register, or list */

@@ -4,6 +4,10 @@
 #include "lang/formula/constant_array.h"
 #include "lang/formula/vocabulary.h"
 
+static bool is_known(const struct compiler *compiler, const struct variable *variable) {
+    return variable->is_fixed || (compiler->is_sketching && variable->is_unassigned);
+}
+
 static bool fold_name(struct compiler *compiler, const struct syntax *name, double *value) {
     const struct local *local = compile_find_local(compiler, name->name);
     if (local) {
@@ -13,7 +17,7 @@ static bool fold_name(struct compiler *compiler, const struct syntax *name, doub
     const struct variable *variable = compile_find_variable(compiler, name->name);
     if (variable) {
         *value = variable->is_list ? 0 : compiler->code->registers.items[variable->first];
-        return variable->is_fixed && !variable->rank;
+        return is_known(compiler, variable) && !variable->rank;
     }
     return compile_find_attribute(compiler, name) == NAME_ABSENT &&
            vocabulary_constant(compiler->formula, name, compiler->parameters, compiler->arena,
@@ -37,7 +41,7 @@ bool compile_fold_element(struct compiler *compiler, const struct syntax *index,
 static bool fold_index(struct compiler *compiler, const struct syntax *index, double *value) {
     const struct variable *variable = compile_find_variable(compiler, index->name);
     uint32_t element = 0;
-    if (!variable || !variable->is_fixed || index->count != variable->rank + 1 ||
+    if (!variable || !is_known(compiler, variable) || index->count != variable->rank + 1 ||
         !compile_fold_element(compiler, index, variable, &element))
         return false;
     *value = compiler->code->registers.items[variable->first + element * variable->stride];

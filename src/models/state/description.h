@@ -35,7 +35,8 @@ struct state_description {
     ARRAY(struct variable_description) variables;
     const struct formula *initialize;
     ARRAY(struct metric_description) metrics;
-    struct formulas formulas; /* all that can run; a model type may add its own */
+    struct formulas formulas; /* that can run; a model type may add its own */
+    bool lists_all_formulas;  /* it has added all that can assign */
 };
 
 #endif

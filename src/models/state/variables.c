@@ -71,8 +71,8 @@ static void note_changed(const struct syntax *node, void *context) {
     size_t index = changes && node->first->name
                        ? names_find(&compiler->variables, node->first->name)
                        : NAME_ABSENT;
-    if (index != NAME_ABSENT && !compiler->code->variables.items[index].is_parameter)
-        compiler->code->variables.items[index].is_fixed = false;
+    if (index != NAME_ABSENT)
+        compiler->code->variables.items[index].is_unassigned = false;
 }
 
 static bool is_known_array(const struct state *state, const struct formula *formula,
@@ -147,10 +147,12 @@ struct state *state_declare(const struct state_description *description, struct 
         declare(state, variable, is_averaged(variable, &averaged));
         are_constant[i] = !variable->is_list && set_constants(state, variable, compiled(state, i));
     }
-    for (size_t i = 0; folds_fixed && i < count; i++)
-        compiled(state, i)->is_fixed = are_constant[i];
-    for (size_t i = 0; folds_fixed && i < description->formulas.count; i++)
+    for (size_t i = 0; description->lists_all_formulas && i < count; i++)
+        compiled(state, i)->is_unassigned = are_constant[i];
+    for (size_t i = 0; i < description->formulas.count; i++)
         syntax_walk(description->formulas.items[i]->tree, note_changed, compiler);
+    for (size_t i = 0; folds_fixed && i < count; i++)
+        compiled(state, i)->is_fixed = compiled(state, i)->is_unassigned;
     return state;
 }
 
