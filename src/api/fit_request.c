@@ -155,19 +155,6 @@ static void check_values(const struct fit_job *job) {
                      "where the value is a lower bound, as for callers who were served");
 }
 
-/* Gives the values that are not censored, with the others beside them. */
-static struct fit_sample part_censored(struct fit_rows rows, double resolution,
-                                       struct arena *arena) {
-    double *values = ARENA_NEW(arena, double, rows.count);
-    size_t exact = 0, bounds = 0;
-    for (size_t i = 0; i < rows.count; i++)
-        values[rows.censored[i] ? rows.count - ++bounds : exact++] = rows.values[i];
-    struct fit_sample sample = fit_sample_in_place(values, exact, resolution);
-    struct fit_sample censored = fit_sample_in_place(values + exact, bounds, 0);
-    sample.censored = bounds ? arena_copy(arena, &censored, 1, sizeof censored) : NULL;
-    return sample;
-}
-
 static void examine(const struct fit_job *job, struct fit_rows rows,
                     struct fit_findings *findings) {
     struct arena *arena = job->arena;
@@ -176,11 +163,22 @@ static void examine(const struct fit_job *job, struct fit_rows rows,
     findings->by = job->by ? table_column_title(job->by, arena) : NULL;
     findings->origin = job->table->origin;
     findings->values = rows.values;
-    size_t count = job->are_arrivals ? fit_arrivals_take(findings, rows, job->rate_request, arena)
-                                     : rows.count;
+    size_t count = rows.count;
+    if (job->are_arrivals) {
+        struct fit_arrival_log log = {{.file = findings->file},
+                                      findings->group,
+                                      findings->origin != NULL,
+                                      findings->by && !findings->group,
+                                      .warnings = &findings->warnings};
+        count = fit_arrivals_take(&log, rows, job->rate_request, arena);
+        findings->rate = log.rate;
+        findings->values = log.values;
+        findings->are_counts = rows.counts != NULL;
+    }
     findings->sample = fit_sample_make(findings->values, count, arena);
-    findings->fitted =
-        rows.censored ? part_censored(rows, findings->sample.resolution, arena) : findings->sample;
+    findings->fitted = rows.censored ? fit_sample_part(rows.values, rows.censored, rows.count,
+                                                       findings->sample.resolution, arena)
+                                     : findings->sample;
     findings->order = fit_order_examine(findings->values, &findings->sample);
     if (!findings->are_counts && findings->fitted.count)
         findings->fits = fit_all(&findings->fitted, arena);

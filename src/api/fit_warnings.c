@@ -81,12 +81,12 @@ static void warn_if_misleading(struct fit_findings *findings, const struct fit *
     warnings_add(&findings->warnings, arena, "misleading_fit",
                  "the best fit, %s, has %s where the data have %s, so at a server that is 80%% "
                  "busy it would make the wait %s; use the \"empirical\" expression%s%s",
-                 fit_text_family(&best->law, arena),
+                 fit_expression_family(&best->law, arena),
                  moments_text(best->moments.mean, best->moments.sd, arena),
                  moments_text(sample->mean, fit_findings_sd(findings), arena),
                  isinf(ratio) ? "endless" : text_format(arena, "about %.2g times as long", ratio),
                  other < end ? ", or the fit of " : "",
-                 other < end ? fit_text_family(&other->law, arena) : "");
+                 other < end ? fit_expression_family(&other->law, arena) : "");
 }
 
 static void warn_if_unseen(struct fit_findings *findings, struct arena *arena) {

@@ -69,12 +69,15 @@ static int by_bic(const void *left, const void *right) {
     return order ? order : (int)a->law.form - (int)b->law.form;
 }
 
+static bool differs(const struct fit_sample *sample) {
+    return sample->sd > 1e-9 * fabs(sample->mean) && sample->sd > 1 / FIT_LARGEST_VALUE;
+}
+
 struct fits fit_all(const struct fit_sample *sample, struct arena *arena) {
     struct fits fits = {0};
-    bool differs = sample->sd > 1e-9 * fabs(sample->mean) && sample->sd > 1 / FIT_LARGEST_VALUE;
-    if (!differs && !sample->censored)
+    if (!differs(sample) && !sample->censored)
         return fits;
-    size_t count = differs && sample->count >= FIT_FEWEST_VALUES ? COUNT_OF(candidates) : 1;
+    size_t count = differs(sample) && sample->count >= FIT_FEWEST_VALUES ? COUNT_OF(candidates) : 1;
     double best = INFINITY;
     for (enum fit_form form = FIT_PLAIN; form <= FIT_MIXED; form++) {
         double bar = best - MARGINS[form];
@@ -88,6 +91,32 @@ struct fits fit_all(const struct fit_sample *sample, struct arena *arena) {
         fit_score_test(&fits.items[i], resampler);
     if (fits.count)
         qsort(fits.items, fits.count, sizeof *fits.items, by_bic);
+    return fits;
+}
+
+bool fit_candidate(size_t index, struct fit_law *law) {
+    for (enum fit_form form = FIT_PLAIN; form <= FIT_MIXED; form++) {
+        for (size_t i = 0; i < COUNT_OF(candidates); i++) {
+            *law = (struct fit_law){candidates[i].family, .form = form};
+            if ((form == FIT_SHIFTED ? candidates[i].shifts
+                                     : form == FIT_PLAIN || candidates[i].mixes) &&
+                !index--)
+                return true;
+        }
+    }
+    return false;
+}
+
+struct fits fit_one(struct fit_law law, const struct fit_sample *sample, struct arena *arena) {
+    struct fits fits = {0};
+    const struct candidate *candidate = candidates;
+    while (candidate->family != law.family)
+        candidate++;
+    if ((differs(sample) ||
+         (law.family == &fit_exponential && law.form == FIT_PLAIN && sample->censored)) &&
+        is_worth_trying(candidate, law.form, sample) &&
+        isfinite(try_law(law, sample, INFINITY, &fits, arena)))
+        fit_score_test(fits.items, fit_score_resampler(sample, arena));
     return fits;
 }
 

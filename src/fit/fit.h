@@ -25,6 +25,13 @@ struct fits {
 /* The result depends on the sample alone. It is empty where the values do not differ. */
 struct fits fit_all(const struct fit_sample *sample, struct arena *arena);
 
+/* Every law that can be fitted, without its parameters, for an index from 0; false past the last.
+ */
+bool fit_candidate(size_t index, struct fit_law *law);
+
+/* That law alone, however it ranks; none if it cannot be fitted to the sample. */
+struct fits fit_one(struct fit_law law, const struct fit_sample *sample, struct arena *arena);
+
 /* The first that is acceptable, or NULL. */
 const struct fit *fit_best(const struct fits *fits);
 

@@ -11,7 +11,11 @@ static int ascending(const void *left, const void *right) {
 struct fit_sample fit_sample_in_place(double *values, size_t count, double resolution) {
     if (!count)
         return (struct fit_sample){values, 0, NAN, NAN, NAN, NAN, .resolution = resolution};
-    qsort(values, count, sizeof *values, ascending);
+    size_t in_order = 1;
+    while (in_order < count && values[in_order - 1] <= values[in_order])
+        in_order++;
+    if (in_order < count)
+        qsort(values, count, sizeof *values, ascending);
     struct fit_sample sample = {values, count, values[0], values[count - 1],
                                 .resolution = resolution};
     double middle = values[count / 2], sum = 0, squares = 0;
@@ -69,4 +73,16 @@ double fit_sample_common_step(const double *values, size_t count, double step, d
         step = larger;
     }
     return step;
+}
+
+struct fit_sample fit_sample_part(const double *all, const double *is_censored, size_t count,
+                                  double resolution, struct arena *arena) {
+    double *values = ARENA_NEW(arena, double, count);
+    size_t exact = 0, bounds = 0;
+    for (size_t i = 0; i < count; i++)
+        values[is_censored[i] ? count - ++bounds : exact++] = all[i];
+    struct fit_sample sample = fit_sample_in_place(values, exact, resolution);
+    struct fit_sample censored = fit_sample_in_place(values + exact, bounds, 0);
+    sample.censored = bounds ? arena_copy(arena, &censored, 1, sizeof censored) : NULL;
+    return sample;
 }

@@ -24,6 +24,10 @@ struct fit_sample fit_sample_make(const double *values, size_t count, struct are
 /* Sorts `values`, and keeps them. */
 struct fit_sample fit_sample_in_place(double *values, size_t count, double resolution);
 
+/* The values that are not censored, with the others beside them. */
+struct fit_sample fit_sample_part(const double *all, const double *is_censored, size_t count,
+                                  double resolution, struct arena *arena);
+
 /* The value below which this share of the sample lies. */
 double fit_sample_quantile(const struct fit_sample *sample, double share);
 

@@ -13,6 +13,7 @@ struct table_loading {
     struct table_reading reading;
     const char *path, *bytes;
     size_t length;
+    struct names *headers; /* where only those are wanted */
 };
 
 const char *table_column_title(const struct table_column *column, struct arena *arena) {
@@ -48,6 +49,16 @@ static size_t file_row_of(const struct table *table, size_t row) {
     while (run->index > row)
         run--;
     return run->file_row + (row - run->index);
+}
+
+uint32_t *table_file_rows(const struct table *table, struct arena *arena) {
+    uint32_t *rows = ARENA_NEW(arena, uint32_t, table->row_count);
+    const struct table_run *run = table->runs.items, *last = run + table->runs.count - 1;
+    for (uint32_t row = 0; row < table->row_count; row++) {
+        run += run < last && run[1].index == row;
+        rows[row] = run->file_row + (row - run->index);
+    }
+    return rows;
 }
 
 void table_refuse_cell(const struct table *table, size_t row, size_t column, struct arena *arena,
@@ -105,6 +116,12 @@ static void read_table(void *context) {
     decode(reading, raw);
     table_terms_parse(reading);
     table_layout_find(reading);
+    for (size_t i = 0; job->headers && i < reading->headers.count; i++)
+        if (*reading->headers.names[i])
+            names_add(job->headers, reading->arena,
+                      arena_string(reading->arena, reading->headers.names[i]));
+    if (job->headers)
+        return;
     table_terms_resolve(reading);
     table_survey_fields(reading);
     table_columns_fill(reading);
@@ -120,6 +137,7 @@ static struct table *run_job(struct table_loading job, const char *name, size_t 
     table->file = arena_string(arena, name);
     table->place = place ? *place : (struct place){0};
     table->column_count = choice_count;
+    table->unit = job.reading.options->unit;
     table->columns = ARENA_NEW(arena, struct table_column, choice_count);
     struct arena scratch = {.failure = arena->failure};
     job.reading.table = table;
@@ -147,6 +165,15 @@ struct table *table_parse(const char *name, const char *bytes, size_t length,
                                 .bytes = bytes,
                                 .length = length};
     return run_job(job, name, choice_count, place);
+}
+
+struct names table_parse_headers(const char *name, const char *bytes, size_t length,
+                                 const struct table_options *options, struct arena *arena) {
+    struct names headers = {0};
+    run_job(
+        (struct table_loading){{.options = options, .arena = arena}, NULL, bytes, length, &headers},
+        name, 0, NULL);
+    return headers;
 }
 
 const char *table_warning(const struct table *table, const char *code) {

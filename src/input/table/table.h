@@ -73,6 +73,7 @@ struct table_choice {
     const char *name; /* a header; failing that, a number or an expression of columns */
     size_t number;    /* from 1; used where `name` is NULL */
     enum table_role role;
+    bool may_be_blank; /* a missing value then keeps its row, as NaN or the text "" */
 };
 
 struct table_column {
@@ -94,6 +95,7 @@ struct table {
     /* The first column by the local clock, where that is put forward or back; otherwise NULL. */
     double *clock_times;
     double *lengths;    /* of the intervals in the first column where it gives them, or NULL */
+    double unit;        /* as in the options */
     const char *origin; /* of dates, as in "Thursday 2025-03-06 00:00"; otherwise NULL */
     size_t filtered_count, skipped_count; /* rows left out by `where`, and by `missing` */
     struct warnings warnings;             /* of what may have been misread */
@@ -113,8 +115,15 @@ struct table *table_parse(const char *name, const char *bytes, size_t length,
                           const struct table_options *options, const struct place *place,
                           struct arena *arena);
 
+/* The headers that are not empty, as the file has them. `where` is not looked at. */
+struct names table_parse_headers(const char *name, const char *bytes, size_t length,
+                                 const struct table_options *options, struct arena *arena);
+
 /* Turns a column of times since 0 into the gaps between them; a time that goes back is refused. */
 void table_take_gaps(struct table *table, size_t column, struct arena *arena);
+
+/* The row of the file that each of its rows came from. */
+uint32_t *table_file_rows(const struct table *table, struct arena *arena);
 
 /* The message of its warning with that code, or NULL. */
 const char *table_warning(const struct table *table, const char *code);

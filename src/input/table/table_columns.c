@@ -129,15 +129,23 @@ static bool read_choices(struct column_filling *filling) {
     struct table *table = reading->table;
     for (size_t i = 0; i < table->column_count; i++) {
         struct table_request *request = &reading->requests[i];
+        bool may_be_blank = reading->choices[i].may_be_blank;
+        reading->takes_blanks = reading->skips_missing || may_be_blank;
         if (reading->choices[i].role == TABLE_TEXT) {
             filling->texts[i] = table_term_text(reading, request->term);
+            if (!filling->texts[i].start && may_be_blank)
+                filling->texts[i] = cell_from_string("");
             if (!filling->texts[i].start)
                 return false;
             continue;
         }
         struct table_operand value = table_term_value(reading, request->term);
-        if (value.kind == VALUE_BAD)
+        if (value.kind == VALUE_BAD && !may_be_blank)
             return false;
+        if (value.kind == VALUE_BAD) {
+            table->columns[i].values[table->row_count] = NAN;
+            continue;
+        }
         if (value.kind != request->kind)
             value.number = in_kind_of_column(reading, i, value);
         if (!isfinite(value.number) ||
@@ -196,6 +204,7 @@ static void take_row(struct column_filling *filling) {
     reading->interval_length = 0;
     struct table_operand wanted = {1, 0, VALUE_NUMBER};
     reading->is_row_wanted = false;
+    reading->takes_blanks = reading->skips_missing;
     if (where)
         wanted = table_term_value(reading, where);
     reading->is_row_wanted = true;

@@ -179,7 +179,7 @@ static void doubt_values(const struct table_reading *reading, size_t index) {
         zeros += value == 0;
         negatives += value < 0;
         sum += value > 0 ? value : 0;
-        if (value < greatest) {
+        if (!(value >= greatest)) {
             second = value > second ? value : second;
         } else {
             second = value > greatest ? greatest : second;

@@ -247,7 +247,7 @@ static struct table_operand read_slowly(struct table_reading *reading, struct ta
     struct cell_value value;
     if (!table_value_plain_date(cell, &value))
         value = read_cell(reading, field, cell);
-    if (value.kind == VALUE_BAD && reading->skips_missing && cell_is_one_of(cell, blank_words))
+    if (value.kind == VALUE_BAD && reading->takes_blanks && cell_is_one_of(cell, blank_words))
         return (struct table_operand){0};
     if (value.kind == VALUE_BAD)
         refuse_bad_cell(reading, field, cell);
@@ -286,7 +286,7 @@ void table_field_use_text(struct table_reading *reading, struct cell cell) {
 struct cell table_field_text(struct table_reading *reading, const struct table_field *field) {
     struct cell cell = table_rows_cell(&reading->cursor, field->title.number - 1);
     double number = 0;
-    if (reading->skips_missing &&
+    if (reading->takes_blanks &&
         (cell_is_one_of(cell, blank_words) || is_missing_word(reading, cell) ||
          (table_value_plain_number(cell, '.', &number) && is_missing_number(reading, number))))
         return (struct cell){0};

@@ -99,6 +99,7 @@ struct table_reading {
     struct table_field **fields;    /* one for each of `width`; NULL where it is not read */
     ARRAY(struct table_term *) texts;
     bool skips_missing;
+    bool takes_blanks; /* as missing, in the term that is being read */
     ARRAY(double) missing_numbers;
     ARRAY(const char *) missing_words; /* they end with NULL */
 

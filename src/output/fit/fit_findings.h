@@ -6,9 +6,8 @@
 
 #include "base/sink.h"
 #include "base/warnings.h"
-#include "fit/fit.h"
+#include "fit/fit_expression.h"
 #include "fit/fit_order.h"
-#include "fit/fit_rate.h"
 
 struct fit_findings {
     const char *file, *column;            /* `column` is its header, or NULL */
@@ -39,22 +38,11 @@ static inline double fit_findings_wait_ratio(const struct fit_findings *findings
     return fit_wait_ratio(fit, &findings->fitted, findings->rate != NULL);
 }
 
-/* As in gamma, shifted_gamma and normal_mixture; and as in shape, shift, mean2 and weight. */
-const char *fit_text_family(const struct fit_law *law, struct arena *arena);
-const char *fit_text_parameter(const struct fit_law *law, size_t index, struct arena *arena);
-
 /* As in "fits" and "rejected". */
 const char *fit_text_verdict(const struct fit_findings *findings, const struct fit *fit);
 
 /* As in "300 values, mean 5.3, sd 9.1, from 0.1 to 80". */
 const char *fit_text_facts(const struct fit_findings *findings, struct arena *arena);
-
-/* The call that draws from the fit. */
-const char *fit_text_expression(const struct fit *fit, const struct fit_sample *sample,
-                                struct arena *arena);
-
-/* The JSON object that a source takes as its "rate". */
-const char *fit_text_rate(const struct fit_rate *rate, struct arena *arena);
 
 /* As in "service in log.csv". */
 const char *fit_text_subject(const struct fit_findings *findings, struct arena *arena);

@@ -34,11 +34,12 @@ static void write_data(struct json_writer *writer, const struct fit_findings *fi
 static void write_fit(struct json_writer *writer, const struct fit_findings *findings,
                       const struct fit *fit, struct arena *arena) {
     json_writer_object(writer, NULL, JSON_LINES);
-    json_writer_string(writer, "expression", fit_text_expression(fit, &findings->fitted, arena));
-    json_writer_string(writer, "family", fit_text_family(&fit->law, arena));
+    json_writer_string(writer, "expression", fit_expression(fit, &findings->fitted, arena));
+    json_writer_string(writer, "family", fit_expression_family(&fit->law, arena));
     json_writer_object(writer, "parameters", JSON_ONE_LINE);
     for (size_t i = 0; i < fit_law_size(&fit->law); i++)
-        json_writer_number(writer, fit_text_parameter(&fit->law, i, arena), fit->law.parameters[i]);
+        json_writer_number(writer, fit_expression_parameter(&fit->law, i, arena),
+                           fit->law.parameters[i]);
     json_writer_close(writer);
     json_writer_number(writer, "mean", fit->moments.mean);
     json_writer_number(writer, "sd", fit->moments.sd);
@@ -57,7 +58,7 @@ static void write_findings(struct json_writer *writer, const struct fit_findings
                            struct arena *arena) {
     write_data(writer, findings);
     if (findings->rate) { /* rounded as it is in the text, which is meant to be pasted */
-        const char *rate = fit_text_rate(findings->rate, arena);
+        const char *rate = fit_expression_rate(findings->rate, arena);
         json_writer_tree(writer, "rate",
                          json_parse(rate, strlen(rate), "rate", SIZE_MAX, arena)->root);
     }

@@ -23,7 +23,7 @@ static void add_answer(const struct fit_findings *findings, struct text *html) {
         markup_add(html, "<p class=\"answer\">The rate of arrivals is steady.</p>\n");
     else if (best)
         markup_add(html, "<p class=\"answer\">The best fit is <code>%s</code></p>\n",
-                   fit_text_expression(best, &findings->fitted, arena));
+                   fit_expression(best, &findings->fitted, arena));
     else
         markup_add(html, "<p class=\"answer\">No family fits these values.</p>\n");
     for (size_t i = 0; i < findings->warnings.count; i++)
@@ -49,7 +49,7 @@ static void add_rate(const struct fit_findings *findings, struct text *html) {
     add_steps(&chart, "estimated", 0, rate->steps, rate->end);
     chart_write(&chart, html);
     markup_add(html, "<p>For a source: <code>\"rate\": %s</code></p>\n",
-               fit_text_rate(rate, html->arena));
+               fit_expression_rate(rate, html->arena));
     if (findings->origin)
         markup_add(html, "<p>Time 0 is %s.</p>\n", findings->origin);
     if (findings->fits.count)
@@ -81,7 +81,7 @@ static void add_table(const struct fit_findings *findings, struct text *html) {
                                   fit->anderson_darling};
         const int decimals[] = {1, 4, 3, 2};
         markup_add(html, "</tr>\n<tr><td><code>%s</code></td><td>%s</td>",
-                   fit_text_expression(fit, &findings->fitted, html->arena),
+                   fit_expression(fit, &findings->fitted, html->arena),
                    fit_text_verdict(findings, fit));
         add_moments(fit->moments, html);
         for (size_t j = 0; j < COUNT_OF(numbers); j++)
@@ -98,14 +98,14 @@ static void add_table(const struct fit_findings *findings, struct text *html) {
 static void add_quantile_plot(const struct fit_findings *findings, const struct fit *fit,
                               struct text *html) {
     const struct fit_sample *sample = &findings->sample;
-    struct chart chart = {
-        .arena = html->arena,
-        .title = text_format(html->arena, "Q-Q plot: %s", fit_text_family(&fit->law, html->arena)),
-        .caption = "A good fit keeps to the diagonal. Points above it at the "
-                   "right show a longer tail in the data.",
-        .x.label = "fitted",
-        .y.label = "observed",
-        .diagonal = true};
+    struct chart chart = {.arena = html->arena,
+                          .title = text_format(html->arena, "Q-Q plot: %s",
+                                               fit_expression_family(&fit->law, html->arena)),
+                          .caption = "A good fit keeps to the diagonal. Points above it at the "
+                                     "right show a longer tail in the data.",
+                          .x.label = "fitted",
+                          .y.label = "observed",
+                          .diagonal = true};
     struct chart_series *series = chart_add_series(&chart, NULL, CHART_POINTS);
     size_t count = sample->count < QUANTILE_POINTS ? sample->count : QUANTILE_POINTS;
     for (size_t i = 0; i < count; i++) {
@@ -141,7 +141,7 @@ static void add_histogram(const struct fit_findings *findings, struct text *html
     for (size_t i = 0; i < findings->fits.count && i < PLOTTED_FITS; i++) {
         const struct fit *fit = &findings->fits.items[i];
         struct chart_series *series =
-            chart_add_series(&chart, fit_text_family(&fit->law, html->arena), CHART_LINE);
+            chart_add_series(&chart, fit_expression_family(&fit->law, html->arena), CHART_LINE);
         for (size_t bar = 0; bar < bars; bar++) {
             double left = first + bar * width;
             double mass = fit_law_cdf(&fit->law, left + width) - fit_law_cdf(&fit->law, left);
@@ -191,7 +191,7 @@ static void add_survival_plot(const struct fit_findings *findings, struct text *
     for (size_t i = 0; i < findings->fits.count && i < PLOTTED_FITS; i++) {
         const struct fit_law *law = &findings->fits.items[i].law;
         struct chart_series *series =
-            chart_add_series(&chart, fit_text_family(law, html->arena), CHART_LINE);
+            chart_add_series(&chart, fit_expression_family(law, html->arena), CHART_LINE);
         for (size_t point = 0; point <= QUANTILE_POINTS; point++) {
             double x = sample->greatest * point / QUANTILE_POINTS;
             chart_add_point(series, x, 1 - fit_law_cdf(law, x));

@@ -1,99 +1,16 @@
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
-#include "base/number.h"
 #include "output/fit/fit_findings.h"
 #include "output/text/summary_grid.h"
 
 enum {
-    PARAMETER_DIGITS = 6,
-    EDGE_DIGITS = 12,
-    MOST_DIGITS = 17,
     FITS_OF_A_GROUP = 4,
 };
-
-static void add_rounded(struct text *text, double value, int digits) {
-    char rounded[NUMBER_TEXT_SIZE];
-    snprintf(rounded, sizeof rounded, "%.*e", digits - 1, value);
-    text_add_number(text, strtod(rounded, NULL));
-}
-
-const char *fit_text_family(const struct fit_law *law, struct arena *arena) {
-    return text_format(arena, "%s%s%s", law->form == FIT_SHIFTED ? "shifted_" : "",
-                       law->family->name, law->form == FIT_MIXED ? "_mixture" : "");
-}
-
-const char *fit_text_parameter(const struct fit_law *law, size_t index, struct arena *arena) {
-    size_t size = fit_law_family_size(law);
-    if (law->form != FIT_MIXED)
-        return index < size ? law->family->parameters[index] : "shift";
-    return index < 2 * size ? text_format(arena, "%s%zu", law->family->parameters[index % size],
-                                          1 + index / size)
-                            : "weight";
-}
-
-static void add_call(struct text *text, const struct fit_law *law, const double *parameters,
-                     int digits, bool is_delay) {
-    const struct fit_family *family = law->family;
-    text_add_format(text, "%s(", family->name);
-    for (size_t i = 0; i < fit_law_family_size(law); i++) {
-        text_add(text, i ? ", " : "");
-        if (family->named)
-            text_add_format(text, "%s=", family->parameters[i]);
-        add_rounded(text, parameters[i], digits);
-    }
-    /* A negative delay would stop the run. */
-    text_add(text, family == &fit_normal && is_delay ? ", min=0)" : ")");
-}
-
-const char *fit_text_expression(const struct fit *fit, const struct fit_sample *sample,
-                                struct arena *arena) {
-    const struct fit_law *law = &fit->law;
-    /* Values far from 0 spend their first digits on where they are, not on how they spread. */
-    double spent = sample->sd > 0 ? floor(log10(fmax(1, fabs(sample->mean) / sample->sd / 10))) : 0;
-    int digits = law->family == &fit_discrete_uniform
-                     ? MOST_DIGITS
-                     : (int)fmin(PARAMETER_DIGITS + spent, MOST_DIGITS);
-    size_t size = fit_law_family_size(law);
-    struct text text = {.arena = arena};
-    if (law->form == FIT_SHIFTED) {
-        add_rounded(&text, law->parameters[size], digits);
-        text_add(&text, " + ");
-    } else if (law->form == FIT_MIXED) {
-        text_add(&text, "bernoulli(");
-        add_rounded(&text, law->parameters[2 * size], PARAMETER_DIGITS);
-        text_add(&text, ") ? ");
-    }
-    add_call(&text, law, law->parameters, digits, sample->least >= 0);
-    if (law->form == FIT_MIXED) {
-        text_add(&text, " : ");
-        add_call(&text, law, law->parameters + size, digits, sample->least >= 0);
-    }
-    return text.bytes;
-}
 
 const char *fit_text_verdict(const struct fit_findings *findings, const struct fit *fit) {
     if (!fit->acceptable)
         return "rejected";
     return fit_misleads(fit_findings_wait_ratio(findings, fit)) ? "misleads" : "fits";
-}
-
-const char *fit_text_rate(const struct fit_rate *rate, struct arena *arena) {
-    struct text text = {.arena = arena};
-    for (size_t i = 0; i < rate->steps.count; i++) {
-        text_add(&text, i ? ", " : "{\"times\": [");
-        add_rounded(&text, rate->steps.items[i].start, EDGE_DIGITS);
-    }
-    for (size_t i = 0; i < rate->steps.count; i++) {
-        text_add(&text, i ? ", " : "], \"values\": [");
-        add_rounded(&text, fit_rate_value(rate->steps.items[i]), PARAMETER_DIGITS);
-    }
-    text_add(&text, "]");
-    if (rate->period > 0)
-        text_add_format(&text, ", \"period\": %s", NUMBER_TEXT(rate->period));
-    text_add(&text, "}");
-    return text.bytes;
 }
 
 const char *fit_text_subject(const struct fit_findings *findings, struct arena *arena) {
@@ -137,12 +54,12 @@ static void add_fits(const struct fit_findings *findings, size_t count, struct t
     for (size_t i = 0; i < count; i++) {
         const struct fit *fit = &findings->fits.items[i];
         summary_grid_add(
-            &grid, (const char *[]){
-                       moment_text(fit->moments.mean, arena), moment_text(fit->moments.sd, arena),
-                       text_format(arena, "%.1f", fabs(fit->bic - findings->fits.items[0].bic)),
-                       text_format(arena, "%.4f", fit->ks),
-                       text_format(arena, "%.3f", fit->p_value), fit_text_verdict(findings, fit),
-                       fit_text_expression(fit, &findings->fitted, arena)});
+            &grid,
+            (const char *[]){
+                moment_text(fit->moments.mean, arena), moment_text(fit->moments.sd, arena),
+                text_format(arena, "%.1f", fabs(fit->bic - findings->fits.items[0].bic)),
+                text_format(arena, "%.4f", fit->ks), text_format(arena, "%.3f", fit->p_value),
+                fit_text_verdict(findings, fit), fit_expression(fit, &findings->fitted, arena)});
     }
     summary_grid_write(&grid, text);
 }
@@ -158,7 +75,8 @@ static void add_findings(const struct fit_findings *findings, struct text *text)
         text_add_format(text, "To resample the data: %s\n",
                         summary_grid_plain(arena, findings->empirical));
     if (findings->rate)
-        text_add_format(text, "For a source: \"rate\": %s\n", fit_text_rate(findings->rate, arena));
+        text_add_format(text, "For a source: \"rate\": %s\n",
+                        fit_expression_rate(findings->rate, arena));
     if (findings->rate && findings->origin && !findings->group)
         text_add_format(text, "Time 0 is %s\n", findings->origin);
 }

@@ -265,6 +265,22 @@ static void rows_stay_together(void **state) {
     assert_contains(failure.message, "row 5, column 2 (at): this time is earlier");
 }
 
+static void blanks_may_keep_their_rows(void **state) {
+    (void)state;
+    const char *text =
+        "Calls\nat,start,kind\n2025-03-03 08:00,,a\n2025-03-03 09:00,2025-03-03 09:30,\n";
+    const struct table_choice choices[] = {
+        {.name = "at"}, {.name = "start", .may_be_blank = true}, {"kind", 0, TABLE_TEXT, true}};
+    struct table *table =
+        must_read((struct attempt){{text, NULL, {"unit", "hours"}}, choices, 3, NULL});
+    assert_true(isnan(table->columns[1].values[0]));
+    assert_near(table->columns[1].values[1], 9.5, 0);
+    assert_string_equal(table->columns[2].labels.items[1], "");
+    struct names headers =
+        table_parse_headers("t", text, strlen(text), &(struct table_options){0}, &arena);
+    assert_int_equal(names_find(&headers, "kind"), 2);
+}
+
 static void the_digest_follows_the_values_alone(void **state) {
     (void)state;
     const char *const texts[] = {"a,b\n1.5,0\n", "A;b\r\n1,50;7\r\n", "a,b\n1.6,0\n"};
@@ -288,6 +304,7 @@ int main(void) {
         cmocka_unit_test(times_keep_their_kind_in_expressions),
         cmocka_unit_test(comments_and_what_only_looks_like_them),
         cmocka_unit_test(rows_stay_together),
+        cmocka_unit_test(blanks_may_keep_their_rows),
         cmocka_unit_test(the_digest_follows_the_values_alone),
     };
     int failed = cmocka_run_group_tests(tests, NULL, NULL);

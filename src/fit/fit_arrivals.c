@@ -1,60 +1,59 @@
-/* Arrivals, from their times or from counts of them. */
+#include "fit/fit_arrivals.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/fit_steps.h"
 #include "base/number.h"
 
 /* Months, and days on which the clocks change, are a little longer than their fellows. */
 #define LONGEST_IN_USUAL_LENGTHS 1.15
 
 static const struct fit_rate *estimate_rate(struct fit_arrivals arrivals,
-                                            struct fit_rate_request request, const char *file,
-                                            struct arena *arena) {
-    const struct place place = {.file = file};
+                                            struct fit_rate_request request,
+                                            const struct place *place, struct arena *arena) {
     const struct fit_sample *times = request.whole_log ? request.whole_log : arrivals.times;
     double span = times->greatest - times->least + (arrivals.lengths ? arrivals.lengths[0] : 0);
     if (!(span > 1e-9 * times->greatest && span > 1 / FIT_LARGEST_VALUE))
-        place_refuse(arena, &place, "the arrivals are all at one time; choose another column");
+        place_refuse(arena, place, "the arrivals are all at one time; choose another column");
     if (request.period > span * FIT_RATE_MOST_BINS ||
         (request.period > 0 && request.period < 1e-9 * times->greatest))
-        place_refuse(
-            arena, &place,
-            "--period %s does not suit arrivals that span %.6g; give it in the unit of the values",
-            NUMBER_TEXT(request.period), span);
+        place_refuse(arena, place,
+                     "the period %s does not suit arrivals that span %.6g; give it in the unit of "
+                     "the values",
+                     NUMBER_TEXT(request.period), span);
     struct fit_rate *rate = ARENA_NEW(arena, struct fit_rate, 1);
     if (!fit_rate_estimate(arrivals, request, rate, arena))
-        place_refuse(arena, &place,
-                     "--step %s would give more than %d steps; lengthen it, or give a --period",
+        place_refuse(arena, place,
+                     "the step %s would give more than %d steps; lengthen it, or give a period",
                      NUMBER_TEXT(request.step), FIT_RATE_MOST_BINS);
     return rate;
 }
 
 /* A rate by time of day follows the local clock, and any other the time that has passed. */
-static size_t take_times(struct fit_findings *findings, struct fit_rows rows,
+static size_t take_times(struct fit_arrival_log *log, struct fit_rows rows,
                          struct fit_rate_request request, struct arena *arena) {
     struct fit_sample times = fit_sample_make(rows.values, rows.count, arena);
     if (memcmp(times.sorted, rows.values, rows.count * sizeof *times.sorted) != 0)
-        warnings_add(&findings->warnings, arena, "unsorted",
+        warnings_add(log->warnings, arena, "unsorted",
                      "the arrivals are not in order of time, so they were sorted; if they are "
                      "clock times from several days, the rate is too high, so add the dates, as in "
                      "--column 'Date + Time'");
     if (rows.clock_times && request.period != 0) {
         struct fit_sample clock = fit_sample_make(rows.clock_times, rows.count, arena);
-        findings->rate =
-            estimate_rate((struct fit_arrivals){.times = &clock}, request, findings->file, arena);
-        request.period = findings->rate->period;
+        log->rate =
+            estimate_rate((struct fit_arrivals){.times = &clock}, request, &log->place, arena);
+        request.period = log->rate->period;
     }
-    if (!findings->rate || request.period == 0)
-        findings->rate =
-            estimate_rate((struct fit_arrivals){.times = &times}, request, findings->file, arena);
+    if (!log->rate || request.period == 0)
+        log->rate =
+            estimate_rate((struct fit_arrivals){.times = &times}, request, &log->place, arena);
     double *gaps = ARENA_NEW(arena, double, rows.count);
     for (size_t i = 1; i < rows.count; i++) {
         double gap = times.sorted[i] - times.sorted[i - 1];
         gaps[i - 1] = times.resolution > 0 ? round(gap / times.resolution) * times.resolution : gap;
     }
-    findings->values = gaps;
+    log->values = gaps;
     return rows.count - 1;
 }
 
@@ -84,9 +83,9 @@ static void find_lengths(const double *starts, size_t count, double *lengths, st
     lengths[count - 1] = 2 * alike >= gaps.count ? usual : lengths[count - 2];
 }
 
-static void warn_about_absent_rows(struct fit_findings *findings, double length,
+static void warn_about_absent_rows(struct fit_arrival_log *log, double length,
                                    struct arena *arena) {
-    const struct fit_rate *rate = findings->rate;
+    const struct fit_rate *rate = log->rate;
     double least = INFINITY, most = 0;
     for (size_t i = 1; i + 1 < rate->bins.count; i++) {
         double exposure = rate->bins.items[i].exposure;
@@ -94,7 +93,7 @@ static void warn_about_absent_rows(struct fit_findings *findings, double length,
         most = fmax(most, exposure);
     }
     if (rate->period ? most - least > 1.5 * rate->step && least < 0.95 * most : least == 0)
-        warnings_add(&findings->warnings, arena, "absent_rows",
+        warnings_add(log->warnings, arena, "absent_rows",
                      "each row is taken to last %.6g, and some times have none; %s", length,
                      rate->period
                          ? "they are left out of the averages, so if nobody came then, add rows "
@@ -102,7 +101,7 @@ static void warn_about_absent_rows(struct fit_findings *findings, double length,
                          : "their rate is 0, so if they were only not counted, give a --period");
 }
 
-static size_t take_counts(struct fit_findings *findings, struct fit_rows rows,
+static size_t take_counts(struct fit_arrival_log *log, struct fit_rows rows,
                           struct fit_rate_request request, struct arena *arena) {
     const double *times = rows.clock_times && request.period != 0 ? rows.clock_times : rows.values;
     struct counted_interval *intervals = ARENA_NEW(arena, struct counted_interval, rows.count);
@@ -111,7 +110,7 @@ static size_t take_counts(struct fit_findings *findings, struct fit_rows rows,
             (struct counted_interval){times[i], rows.lengths ? rows.lengths[i] : 0, rows.counts[i]};
     qsort(intervals, rows.count, sizeof *intervals, by_start);
     /* Rows with one date and time are parts of one count. Without dates, they are several days'. */
-    bool adds_repeats = findings->origin || (findings->by && !findings->group);
+    bool adds_repeats = log->has_dates || log->has_groups;
     double *starts = ARENA_NEW(arena, double, 3 * rows.count), *lengths = starts + rows.count,
            *counts = lengths + rows.count;
     size_t count = 0;
@@ -125,9 +124,9 @@ static size_t take_counts(struct fit_findings *findings, struct fit_rows rows,
         counts[count - 1] +=
             adds_repeats ? intervals[i].count : (intervals[i].count - counts[count - 1]) / repeats;
     }
-    if (count < rows.count && !(findings->by && !findings->group))
+    if (count < rows.count && !log->has_groups)
         warnings_add(
-            &findings->warnings, arena, "repeated_times",
+            log->warnings, arena, "repeated_times",
             "several rows begin at the same time, so their counts were %s",
             adds_repeats
                 ? "added up; if the date lacks a time of day add it, as in --column 'date + hour'"
@@ -136,21 +135,22 @@ static size_t take_counts(struct fit_findings *findings, struct fit_rows rows,
     if (!rows.lengths && count > 1)
         find_lengths(starts, count, lengths, arena);
     if (!(lengths[0] > 0))
-        place_refuse(arena, &(struct place){.file = findings->file},
+        place_refuse(arena, &log->place,
                      "the counts%s%s are all at one time, so nothing shows how long it lasts; give "
                      "two times or more",
-                     findings->group ? " of " : "", findings->group ? findings->group : "");
+                     log->group ? " of " : "", log->group ? log->group : "");
     struct fit_sample sample = fit_sample_make(starts, count, arena);
     request.whole_log = NULL;
-    findings->rate = estimate_rate((struct fit_arrivals){&sample, lengths, counts}, request,
-                                   findings->file, arena);
-    warn_about_absent_rows(findings, lengths[count - 1], arena);
-    findings->values = counts;
-    findings->are_counts = true;
+    log->rate =
+        estimate_rate((struct fit_arrivals){&sample, lengths, counts}, request, &log->place, arena);
+    warn_about_absent_rows(log, lengths[count - 1], arena);
+    log->values = counts;
+    log->starts = starts;
+    log->lengths = lengths;
     return count;
 }
 
-size_t fit_arrivals_take(struct fit_findings *findings, struct fit_rows rows,
+size_t fit_arrivals_take(struct fit_arrival_log *log, struct fit_rows rows,
                          struct fit_rate_request request, struct arena *arena) {
-    return (rows.counts ? take_counts : take_times)(findings, rows, request, arena);
+    return (rows.counts ? take_counts : take_times)(log, rows, request, arena);
 }
