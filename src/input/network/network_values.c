@@ -87,10 +87,11 @@ static void read_listed_steps(const struct network_reader *context, cJSON *value
 struct steps_description network_read_steps(const struct network_reader *context, cJSON *value) {
     struct steps_description steps = {.place = reader_place(context->reader, value),
                                       .present = true};
-    if (reader_peek(value, "file")) {
+    if (reader_peek(value, "file") || reader_peek(value, "fitted")) {
         struct table_steps table = reader_table_steps(context->reader, value);
         steps.times = (struct step_list){.count = table.count, .column = table.times};
-        steps.values = (struct step_list){.count = table.count, .column = table.values};
+        steps.values =
+            (struct step_list){.count = table.count, .column = table.values, .input = table.input};
     } else {
         read_listed_steps(context, value, &steps);
     }

@@ -32,6 +32,7 @@ struct step_list {
     size_t count;
     const struct formula **items;
     const double *column;        /* from a table */
+    uint32_t input;              /* as in struct column_values, where that was fitted */
     const struct formula *whole; /* a list parameter; `count` is then 0 */
 };
 

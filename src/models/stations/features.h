@@ -11,10 +11,10 @@ enum feature {
     /* If the network has one of these, so does every station. */
     FEATURE_CLASSES = 1 << 0,
     FEATURE_ATTRIBUTES = 1 << 1, /* or statements for new customers */
-    FEATURE_FORKS = 1 << 2,
-    FEATURE_VISIT_LOG = 1 << 3,
-    FEATURE_STARTS = 1 << 4,   /* an expression reads system.started */
-    FEATURE_AVERAGES = 1 << 5, /* values that are read again after each event */
+    FEATURE_FORKS = 1 << 2,      /* a route is one */
+    FEATURE_VISIT_LOG = 1 << 3,  /* for --visits */
+    FEATURE_STARTS = 1 << 4,     /* an expression reads system.started */
+    FEATURE_AVERAGES = 1 << 5,   /* values that are read again after each event */
     FEATURE_GROUPS = 1 << 6, /* a source has a log, batches, a fork, or gaps that read the state */
 
     FEATURE_LEVELS = 1 << 7, /* a line for each priority */
@@ -23,18 +23,18 @@ enum feature {
     FEATURE_RANKED = 1 << 10, /* customers carry their priority and their order of coming */
     FEATURE_PATIENCE = 1 << 11,
     FEATURE_BALK = 1 << 12,
-    FEATURE_BLOCKS = 1 << 13,
-    FEATURE_LANE = 1 << 14, /* of a `shortest_queue` */
-    FEATURE_ACQUIRE = 1 << 15,
+    FEATURE_BLOCKS = 1 << 13,  /* when it is full, those who come from a server stay there */
+    FEATURE_LANE = 1 << 14,    /* of a `shortest_queue` */
+    FEATURE_ACQUIRE = 1 << 15, /* of a resource, as are the next two */
     FEATURE_RELEASE = 1 << 16,
     FEATURE_RELEASE_AFTER = 1 << 17,
-    FEATURE_SET = 1 << 18,
-    FEATURE_SPEED = 1 << 19,
-    FEATURE_TEAM = 1 << 20, /* its own servers are told apart, for a roster or failures */
-    FEATURE_POOL = 1 << 21,
-    FEATURE_BATCH = 1 << 22,
-    FEATURE_SHARING = 1 << 23,
-    FEATURE_PREEMPT = 1 << 24,
+    FEATURE_SET = 1 << 18,     /* statements at the end of service */
+    FEATURE_SPEED = 1 << 19,   /* of a server that is not 1 */
+    FEATURE_TEAM = 1 << 20,    /* its own servers are told apart, for a roster or failures */
+    FEATURE_POOL = 1 << 21,    /* its servers are shared with other stations */
+    FEATURE_BATCH = 1 << 22,   /* a server takes several customers at once */
+    FEATURE_SHARING = 1 << 23, /* processor sharing */
+    FEATURE_PREEMPT = 1 << 24, /* an urgent job displaces another */
     FEATURE_HISTORY = 1 << 25, /* a job remembers its work, its start and its end */
     FEATURE_WATCHED = 1 << 26, /* for thresholds or quantiles of its levels */
     /* Something could tell if a service began before the event that allows it was over. */

@@ -19,7 +19,9 @@ static const double *bind_list(const struct step_list *list, bool may_be_infinit
         return formula_list(list->whole, &binding->parameters, binding->arena, count);
     *count = list->count;
     if (list->column)
-        return list->column;
+        return parameters_column(&binding->parameters,
+                                 &(struct column_values){list->column, list->count, list->input})
+            .values;
     double *values = ARENA_NEW(binding->arena, double, list->count);
     for (size_t i = 0; i < list->count; i++)
         values[i] = (may_be_infinite ? formula_extended : formula_constant)(

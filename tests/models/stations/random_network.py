@@ -31,7 +31,10 @@ class Maker(random.Random):
                 values[0], values[2] = max(values[0], 1), max(values[2], 1)
         if self.sometimes(0.2):
             team["failures"] = {"uptime": self.delay(15), "repair": self.delay(2),
-                                "job": self.choice(["resume"] + losses + ["scrap"] * len(losses))}
+                                "job": self.choice(
+                                    ["resume"] + losses + ["scrap", "finish"] * may_lose_work)}
+        elif isinstance(team["servers"], dict) and self.sometimes(0.2):
+            team["servers"]["values"][1] = "infinite"
         if self.sometimes(0.2):
             team["speed"] = self.choice([0.5, 2])
         return team
@@ -76,13 +79,15 @@ class Maker(random.Random):
         targets = self.sample(later, self.randint(1, len(later)))
         lanes = [{"station": name, **({"if": "size > 1"} if self.random() < 0.3 else {})}
                  for name in targets]
-        routes = [targets[0], {"round_robin": targets},
+        routes = [targets[0], {"round_robin": lanes},
+                  {"by_class": {name: self.choice(targets) for name in CLASSES[1:]}},
+                  [{"if": "count % 3 == 0", "set": "count += 1"}, {"station": targets[0]}],
                   {"shortest_queue": lanes, "ties": self.choice(["first", "random"])},
                   [{"station": name, "if": f"{name}.in_system < 3"} for name in targets]]
         if not any({"join", "acquire"} & set(stations[name]) for name in targets):
             routes += [{"shortest_queue": lanes, "jockey": self.randint(2, 3)}] * 2
         if all(stations[name].get("when_full") != "block" for name in targets):
-            routes.append({"fork": targets[:2]})
+            routes.append({"fork": lanes[:2]})
         return self.choice(routes)
 
     def pool(self, users):
@@ -96,7 +101,8 @@ class Maker(random.Random):
                               {"rate": {"times": [0, 9], "values": [0.2, 2], "period": 12}}])
         return {**timing, "class": {"gold": 0.25, "silver": 0.25, "bronze": 0.5},
                 **self.some({"batch_size": "discrete_uniform(0, 3)", "max_arrivals": 40}),
-                "set": f"size = {self.delay(2)}", "to": self.route(stations, self.names)}
+                "set": f"size = {self.delay(2)}; count += 1",
+                "to": self.route(stations, self.names)}
 
 
 def random_network(seed, closing_time):
@@ -104,11 +110,29 @@ def random_network(seed, closing_time):
     stations = {name: maker.station() for name in maker.names}
     for index, station in enumerate(stations.values()):
         station["to"] = maker.route(stations, maker.names[index + 1:])
+        for key in ("on_abandon", "on_loss"):
+            if maker.sometimes(0.3):
+                station[key] = maker.route(stations, maker.names[index + 1:])
     users = [name for name, station in stations.items() if "pool" in station]
     return {"type": "network", "closing_time": closing_time, "resources": {"token": 4},
+            "state": {"count": 0},
             "classes": {name: {"priority": rank} for rank, name in enumerate(CLASSES)},
             "pools": {"staff": maker.pool(users)} if users else {}, "stations": stations,
             "sources": {f"door{i}": maker.source(stations) for i in range(maker.randint(1, 2))}}
+
+
+def stranding_network(seed):
+    """Some of its batches cannot fill, rosters end with nobody on duty, and repairs never end."""
+    model, maker = random_network(seed, closing_time=30), Maker(seed + 1)
+    for team in [*model["stations"].values(),
+                 *model["pools"].get("staff", {}).get("members", {}).values()]:
+        if "batch" in team and maker.random() < 0.7:
+            del team["batch"]["timeout"]
+        if isinstance(team.get("servers"), dict) and maker.random() < 0.7:
+            team["servers"] = {"times": [0, 25, 45, 60], "values": [2, 0, maker.randint(0, 1), 0]}
+        if "failures" in team and maker.random() < 0.5:
+            team["failures"]["repair"] = "now > 20 && bernoulli(0.5) && now < 40 ? infinity : 2"
+    return model
 
 
 def plain_network(seed):

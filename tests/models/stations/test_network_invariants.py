@@ -1,19 +1,27 @@
 """What must hold in any network, whatever features it mixes."""
 import json
+import math
 
 import pytest
 from pytest import approx
 
 from probes import means, once, seeds, trace, with_visits
-from random_network import CLASSES, plain_network, random_network
-from support import desexp, scenario
+from random_network import CLASSES, plain_network, random_network, stranding_network
+from support import desexp, scenario, warning_codes
 
 RUN = {"horizon": 20000, "until": "empty", "replications": 1}
 
 
 def most_servers(team):
     servers = team.get("servers", 1)
-    return max(servers["values"]) if isinstance(servers, dict) else servers
+    values = servers["values"] if isinstance(servers, dict) else [servers]
+    return math.inf if "infinite" in values else max(values)
+
+
+def on_duty(state, name, otherwise):
+    """A trace writes infinity as null."""
+    count = state.get(f"{name}.servers", otherwise)
+    return math.inf if count is None else count
 
 
 def check_capacities(model, state):
@@ -25,10 +33,10 @@ def check_capacities(model, state):
         if "pool" in station:
             pooled += busy
             continue
-        assert busy <= state.get(f"{name}.servers", most_servers(station))
+        assert busy <= on_duty(state, name, most_servers(station))
         places = most_servers(station) * station.get("batch", {}).get("max", 1)
         assert waiting + busy <= places + station.get("waiting_room", waiting)
-    assert pooled <= state.get("staff.servers", 0)
+    assert pooled <= on_duty(state, "staff", 0)
 
 
 def check_nobody_waits_for_an_idle_server(model, state):
@@ -37,7 +45,7 @@ def check_nobody_waits_for_an_idle_server(model, state):
             continue
         if state[f"{name}.queue_length"] >= station.get("batch", {}).get("min", 1):
             taken = sum(state.get(f"{name}.{key}", 0) for key in ("busy", "blocked", "down"))
-            assert taken >= state.get(f"{name}.servers", most_servers(station))
+            assert taken >= on_duty(state, name, most_servers(station))
 
 
 def check_visits(model, found, rows):
@@ -56,10 +64,10 @@ def check_visits(model, found, rows):
         waits = [row["start"] - row["arrival"] for row in rows
                  if row["station"] == name and row["start"] is not None]
         assert mean[f"{name}.wait"] == (approx(sum(waits) / len(waits)) if waits else None)
-        assert 0 <= (mean[f"{name}.utilization"] or 0) <= 1 + 1e-9
+        assert 0 <= (mean.get(f"{name}.utilization") or 0) <= 1 + 1e-9
         for metric in ("in_system", "queue_length", "utilization", "throughput"):
             parts = sum(mean.get(f"{name}.{each}.{metric}") or 0 for each in CLASSES)
-            assert parts == approx(mean[f"{name}.{metric}"] or 0)
+            assert parts == approx(mean.get(f"{name}.{metric}") or 0)
     stays = {}
     for row in rows:
         first, last = stays.get(row["customer"], (row["arrival"], 0))
@@ -91,6 +99,44 @@ def test_random_network(seed):
         check_capacities(model, line["state"])
         if line["time"] < following["time"]:
             check_nobody_waits_for_an_idle_server(model, line["state"])
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_beginning_on_the_spot_changes_nothing(seed):
+    """With `until`, every begin_service is an event of its own."""
+    model = random_network(seed, closing_time=150)
+    quick, careful = (desexp(experiment=once(model, 200, seed=seed, **run))
+                      for run in ({}, {"until": "now < 0"}))
+    assert quick.returncode == careful.returncode
+    if quick.returncode == 0:
+        quick, careful = (json.loads(each.stdout)["scenarios"][0] for each in (quick, careful))
+        assert (quick["events"], means(quick)) == (careful["events"], means(careful))
+
+
+@pytest.mark.parametrize("seed", seeds(60))
+def test_a_run_ends_empty_when_and_only_when_nobody_moves_again(seed):
+    experiment = once(stranding_network(seed), 5000, seed=seed)
+    if "deadlock" in desexp(experiment=experiment).stderr:
+        return
+    _, all_rows = with_visits(experiment)
+    experiment["run"]["until"] = "empty"
+    found, rows = with_visits(experiment)
+    assert rows == all_rows
+    assert found["replications"][0]["end_time"] < 5000
+    assert ("stranded" in warning_codes(found)) == (found["accounts"]["inside"] > 0)
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_shares_stay_within_one_in_every_period(seed):
+    model = random_network(seed, closing_time=60)
+    whole = desexp(experiment=once(model, 70, seed=seed))
+    if whole.returncode:
+        return
+    found = scenario(once(model, 70, seed=seed, batches=35), "--detail", "batches")
+    assert means(found) == approx(means(json.loads(whole.stdout)["scenarios"][0]))
+    for name, metric in found["replications"][0]["metrics"].items():
+        if "probability" in name:
+            assert all(0 <= (share or 0) <= 1 for share in metric["batch_means"])
 
 
 @pytest.mark.parametrize("seed", seeds(50))

@@ -10,7 +10,8 @@ enum sum {
     SUM_ABANDONED,
     SUM_SCRAPPED,
     SUM_JOCKEYED,
-    /* The arrivals whose fate was settled: as to getting in, as to starting, and altogether. */
+    /* The arrivals whose fate was settled: as to balking, being lost, starting, and altogether. */
+    SUM_ASKED,
     SUM_ADMITTED,
     SUM_DECIDED,
     SUM_GONE,
@@ -23,8 +24,7 @@ enum sum {
     SUM_WAITED,
     SUM_RESPONSES,
     SUM_COMPLETED,
-    SUM_ADDED, /* those before it add up over classes */
-    SUM_LENGTH,
+    SUM_LENGTH, /* those before it add up over classes, and are an even number */
     SUM_DUTY,
     SUM_DOWN,
     SUM_OVERTIME,
@@ -44,7 +44,7 @@ static const struct {
     [MEASURE_RESPONSE_TIME] = {SUM_RESPONSES, SUM_SERVED},
     [MEASURE_THROUGHPUT] = {SUM_COMPLETED, SUM_LENGTH},
     [MEASURE_LOSS_PROBABILITY] = {SUM_LOST, SUM_ADMITTED},
-    [MEASURE_BALK_PROBABILITY] = {SUM_BALKED, SUM_ADMITTED},
+    [MEASURE_BALK_PROBABILITY] = {SUM_BALKED, SUM_ASKED},
     [MEASURE_ABANDON_PROBABILITY] = {SUM_ABANDONED, SUM_DECIDED},
     [MEASURE_SCRAP_PROBABILITY] = {SUM_SCRAPPED, SUM_GONE},
     [MEASURE_JOCKEY_PROBABILITY] = {SUM_JOCKEYED, SUM_DECIDED},
@@ -114,6 +114,7 @@ static void close_ways_out(const struct network_run *run, const struct station *
                sums[SUM_STARTED] + unserved - sums[SUM_SCRAPPED] - (double)ledger->evicted);
     sums[SUM_GONE] = settle(run, &ledger->earlier_present, arrived, sums[SUM_SERVED] + unserved);
     sums[SUM_ADMITTED] = station->may_put_back ? sums[SUM_GONE] : arrived;
+    sums[SUM_ASKED] = arrived;
     ledger->evicted = 0;
 }
 
@@ -148,7 +149,7 @@ static void close_ledger(const struct collection *collection, const struct stati
 
 /* Pairs of sums add at once. */
 static void add_sums(double *all, const double *own) {
-    for (size_t i = 0; i < SUM_ADDED; i += 2) {
+    for (size_t i = 0; i < SUM_LENGTH; i += 2) {
         level_pair sum = (level_pair){all[i], all[i + 1]} + (level_pair){own[i], own[i + 1]};
         memcpy(&all[i], &sum, sizeof sum);
     }
@@ -255,7 +256,7 @@ static void collect_system(const struct collection *collection, size_t first) {
     }
     all[SUM_COMPLETED] = all[SUM_SERVED];
     all[SUM_DECIDED] = all[SUM_GONE] = settle(run, &run->earlier_inside, all[SUM_ARRIVED], gone);
-    all[SUM_ADMITTED] = all[network->loses_late ? SUM_GONE : SUM_ARRIVED];
+    all[SUM_ASKED] = all[SUM_ADMITTED] = all[network->loses_late ? SUM_GONE : SUM_ARRIVED];
     put(collection, first, end - first, all);
 }
 

@@ -61,8 +61,8 @@ static void end_span(struct level_watch *watch, double now) {
 }
 
 void watches_note(const struct network_run *run, struct level_watches *watches) {
-    for (struct level_watch *watch = watches->items; watch != watches->items + watches->count;
-         watch++) {
+    for (size_t i = 0; i < watches->count; i++) {
+        struct level_watch *watch = &watches->items[i];
         double value = probes_read(run, &watch->probe);
         if (value == watch->value)
             continue;

@@ -119,8 +119,7 @@ STEP double size_up(struct network_run *run, struct station_state *station,
 
 /* `server` is NULL where they are not told apart. */
 STEP void start_job(struct network_run *run, struct station_state *station, struct server *server,
-                    struct customer *customer, double since, double now) {
-    count_start(run, station, customer, since, now);
+                    struct customer *customer, double now) {
     if (server)
         hold_server(station, server, customer, now);
     if (server && USES(station, FEATURE_BATCH))
@@ -155,7 +154,8 @@ STEP void join(struct network_run *run, struct station_state *station, struct cu
     struct server *server = NULL;
     if (is_prompt && take_server(run, station, &server)) {
         ledger_move(&customer->visitor->ledger, now, 0, 1);
-        start_job(run, station, server, customer, customer->arrival, now);
+        count_start(run, station, customer, now);
+        start_job(run, station, server, customer, now);
         run->simulation.events++;
     } else {
         wait_in_line(run, station, customer, deadline, now);

@@ -39,21 +39,21 @@ STEP bool acquire(struct network_run *run, struct customer *customer, size_t res
     return true;
 }
 
-/* The end of a wait from `since`, unless the customer has been in service here before. */
+/* The end of the customer's wait, unless it has been in service here before. */
 STEP void count_start(struct network_run *run, struct station_state *station,
-                      struct customer *customer, double since, double now) {
+                      struct customer *customer, double now) {
     struct ledger *ledger = &customer->visitor->ledger;
     if (USES(station, FEATURE_HISTORY)) {
         if (!isnan(customer->start))
             return;
         customer->start = now;
     }
-    ledger->waited += now > since;
+    ledger->waited += now > customer->arrival;
     if (USES(station, FEATURE_PREEMPT))
         preemption_note_start(run, customer);
     else
         run_tally(run, USES(station, FEATURE_WAITS_SEEN), &ledger->wait, &station->wait_observer,
-                  since, now);
+                  customer->arrival, now);
     if (USES(station, FEATURE_PATIENCE) && customer->patience) {
         event_list_cancel(&run->events, customer->patience);
         customer->patience = 0;

@@ -21,7 +21,7 @@ void service_fill_batch(struct network_run *run, struct station_state *station,
         struct customer *customer = line_take(run, station);
         ledger_move(&customer->visitor->ledger, now, -1, 0);
         time_average_add(&customer->visitor->ledger.aside, now, 1);
-        count_start(run, station, customer, customer->arrival, now);
+        count_start(run, station, customer, now);
         customer->server = server;
         last->link.next = &customer->link;
         last = customer;
@@ -69,7 +69,11 @@ bool service_begin_by_server(struct network_run *run, struct server *server) {
 void service_complete(struct network_run *run, struct customer *customer) {
     if (USES(customer->station, FEATURE_HISTORY))
         customer->end = run->simulation.now;
-    move_on(run, customer->station, customer, run->simulation.now);
+    struct station_state *next = NULL;
+    if (!find_next(run, customer->station, customer, &next))
+        return;
+    visits_depart(run, customer);
+    visits_enter(run, customer, next, admission_to(next));
 }
 
 void service_end_batch(struct network_run *run, struct customer *first) {
