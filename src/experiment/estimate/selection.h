@@ -49,6 +49,7 @@ struct selection {
     bool maximize;
     double indifference, confidence;
     ARRAY(struct candidate_result) candidates;
+    const double *robustness;           /* NULL without `uncertainty` */
     const struct search_result *search; /* NULL without `vary` */
 };
 

@@ -27,7 +27,7 @@ static void add_term(struct criteria_binding *binding, const struct formula *for
             continue;
         binding->is_read[s] = true;
         term.is_constant = false;
-        term.is_pooled |= binding->measures->statistics.items[s].is_pooled;
+        term.is_pooled |= binding->measures->statistics.items[s].has_quantile;
     }
     *ARRAY_PUSH(binding->arena, &binding->criteria->terms) = term;
 }

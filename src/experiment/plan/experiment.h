@@ -159,7 +159,9 @@ struct experiment {
     ARRAY(struct point) points; /* a search's start; in its result, the finalists */
     struct compare_section compare;
     struct select_section select;
-    struct warnings warnings; /* from reading; every scenario's result repeats them */
+    const struct uncertainty *uncertainty; /* its inputs from data; NULL if it has none */
+    const struct column_values *inputs;    /* their values, in a resample's copy of it */
+    struct warnings warnings;              /* from reading; every scenario's result repeats them */
     const struct cJSON *json; /* the input with defaults and overrides, ready to run again */
 };
 

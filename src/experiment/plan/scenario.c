@@ -119,7 +119,8 @@ static struct digest fingerprint_of(const struct experiment *experiment,
                                     const struct scenario *scenario) {
     const struct plan *plan = &scenario->plan;
     struct digest digest = experiment->model_digest;
-    digest_add_string(&digest, scenario->model->engine->name);
+    const struct model *model = scenario->model;
+    digest_add_string(&digest, model->kept_under ? model->kept_under : model->engine->name);
     if (scenario->model->revision)
         digest_add_word(&digest, scenario->model->revision);
     if (scenario->measures->revision)
@@ -166,6 +167,7 @@ struct scenario *scenario_bind_point(const struct experiment *experiment, size_t
     scenario->is_one_of_many = point || scenario_count(experiment) > 1;
     scenario->parameters =
         point ? parameters_at(experiment, point, arena) : parameters_of(experiment, index, arena);
+    scenario->parameters.inputs = experiment->inputs;
     for (size_t i = 0; i < experiment->warnings.count; i++)
         *ARRAY_PUSH(arena, &scenario->warnings) = experiment->warnings.items[i];
     plan_time(scenario, &experiment->run, arena);

@@ -5,6 +5,7 @@
 #include "output/html/chart.h"
 #include "output/html/markup.h"
 #include "output/report/report.h"
+#include "output/report/rerun.h"
 
 enum {
     REPORT_MOST_HEADLINES = 4,
@@ -64,11 +65,15 @@ const struct search_result *report_search_of(const struct report *report);
 /* report_series.c: one metric period by period, if it has periods. */
 void report_series_chart(const struct report *report, const char *metric, struct text *html);
 
+/* report_run.c: the focus, bound anew for short runs. It raises where that cannot be done. */
+struct rerun report_rerun(const struct report *report, bool traced, struct arena *scratch);
+
 /* The sections, in the page's order. */
 
 void report_design(const struct report *report);
 void report_answer(const struct report *report);
 void report_warnings(const struct report *report);
+void report_model(const struct report *report);
 void report_search(const struct report *report);
 void report_roster(const struct report *report);
 void report_selection(const struct report *report);

@@ -230,50 +230,51 @@ static void add_paths(struct run_inspection *inspection) {
 }
 
 /* By its name, since a tool that sorts keys reorders an experiment's scenarios. */
-static size_t find_focus(const struct run_inspection *inspection) {
-    const struct report *report = inspection->report;
+static size_t find_focus(const struct report *report, struct arena *scratch) {
     const struct experiment *experiment = report->subject->runnable;
     size_t count = scenario_count(experiment);
     for (size_t i = 0; i < count; i++) {
         size_t index = (i + (size_t)(report->focus - report->result->scenarios)) % count;
-        arena_reset(inspection->rerun.scratch);
-        if (!strcmp(scenario_name(experiment, index, inspection->rerun.scratch),
-                    report->focus->name))
+        arena_reset(scratch);
+        if (!strcmp(scenario_name(experiment, index, scratch), report->focus->name))
             return index;
     }
     failure_raise(report->arena->failure, STATUS_INPUT, "it has no scenario \"%s\"",
                   report->focus->name);
 }
 
-static void bind_focus(struct run_inspection *inspection, bool traced) {
-    const struct report *report = inspection->report;
+struct rerun report_rerun(const struct report *report, bool traced, struct arena *scratch) {
     const struct scenario_result *focus = report->focus;
-    struct rerun *rerun = &inspection->rerun;
+    struct rerun rerun = {.events = (double)focus->events,
+                          .replications = (double)focus->replication_count,
+                          .arena = report->arena,
+                          .scratch = scratch};
     const struct experiment *experiment = report->subject->runnable;
     struct scenario_options options = {.traced = traced};
     struct parameters found = {&report->result->experiment->parameter_names, focus->parameters,
                                focus->lists};
     struct point point = point_of(experiment, &found, report->arena);
-    rerun->scenario =
+    rerun.scenario =
         experiment->points.count
             ? scenario_bind_point(experiment, 0, &point, 0, options, report->arena)
-            : scenario_bind(experiment, find_focus(inspection), options, report->arena);
-    const struct plan *plan = &rerun->scenario->plan;
-    rerun->warmup = plan->automatic_warmup ? fmax(0, focus->choice.warmup) : plan->warmup;
+            : scenario_bind(experiment, find_focus(report, scratch), options, report->arena);
+    const struct plan *plan = &rerun.scenario->plan;
+    rerun.warmup = plan->automatic_warmup ? fmax(0, focus->choice.warmup) : plan->warmup;
     double batch_length = fmax(plan->batch_length, focus->choice.batch_length);
     double batches = (double)(focus->choice.batches ? focus->choice.batches : plan->batches);
-    rerun->end = plan->kind == RUN_TERMINATING || !(batch_length > 0)
-                     ? plan->horizon
-                     : rerun->warmup + batches * batch_length;
-    rerun->warmup = fmin(rerun->warmup, rerun->end);
+    rerun.end = plan->kind == RUN_TERMINATING || !(batch_length > 0)
+                    ? plan->horizon
+                    : rerun.warmup + batches * batch_length;
+    rerun.warmup = fmin(rerun.warmup, rerun.end);
+    return rerun;
 }
 
 static void add_reruns(void *context) {
     struct run_inspection *inspection = context;
-    bind_focus(inspection, false);
+    inspection->rerun = report_rerun(inspection->report, false, inspection->rerun.scratch);
     add_warm_up(inspection);
     add_distribution(inspection);
-    bind_focus(inspection, true);
+    inspection->rerun = report_rerun(inspection->report, true, inspection->rerun.scratch);
     add_paths(inspection);
 }
 

@@ -78,6 +78,8 @@ void selection_json_write(struct json_writer *writer, const struct selection *se
     json_writer_string(writer, "message", selection->message);
     json_writer_string(writer, "goal", selection->maximize ? "maximize" : "minimize");
     json_writer_string(writer, "objective", selection->objective);
+    if (selection->robustness)
+        json_writer_number(writer, "robustness", *selection->robustness);
     json_writer_number(writer, "indifference", selection->indifference);
     json_writer_number(writer, "confidence", selection->confidence);
     json_writer_list(writer, "candidates", JSON_LINES);
