@@ -84,19 +84,32 @@ struct table_choice reader_table_choice(const struct reader *reader, const cJSON
     return (struct table_choice){.number = (size_t)number, .role = role};
 }
 
+static const cJSON *file_of(const cJSON *object) {
+    return json_member(object, json_member(object, "file") ? "file" : "fitted");
+}
+
+static const char *source_of(const char *file, const char *sheet, struct arena *arena) {
+    return text_format(arena, "%s\n%s", file, sheet ? sheet : "");
+}
+
+const char *reader_table_source(const struct reader *reader, const cJSON *object) {
+    return source_of(reader_string(reader, file_of(object)), read_options(reader, object).sheet,
+                     reader->arena);
+}
+
 static struct table *named_table(struct reader *reader, const cJSON *object,
                                  const struct table_choice *choices, size_t count) {
     struct reader_tables *tables = reader_tables(reader);
     for (size_t i = 0; i < tables->named.count; i++)
         if (tables->named.items[i].object == object)
             return tables->named.items[i].table;
-    const cJSON *file = json_member(object, "file");
+    const cJSON *file = file_of(object);
     struct table_options options = read_options(reader, object);
     struct place place = reader_place(reader, file);
     struct table *table =
         load(reader, reader_string(reader, file), choices, count, &options, &place);
-    *ARRAY_PUSH(reader->arena, &tables->named) =
-        (struct named_table){object, table, choices[0].role == TABLE_MOMENTS};
+    *ARRAY_PUSH(reader->arena, &tables->named) = (struct named_table){
+        object, table, choices[0].role == TABLE_MOMENTS && json_member(object, "file")};
     return table;
 }
 
@@ -173,57 +186,68 @@ double reader_table_constant(const struct reader *reader, const cJSON *value) {
     return constant_at(reader, value, 0);
 }
 
+/* What the arguments of a call come to. */
+struct call_reading {
+    struct table_options options;
+    struct table_choice choices[2];
+    struct called_column column;
+};
+
 static _Noreturn void refuse_option(const struct column_request *request, const char *name,
-                                    struct arena *arena) {
-    const char *known[TABLE_OPTION_COUNT + 3] = {"column", "gaps", "stream"};
-    for (size_t i = 0; i < TABLE_OPTION_COUNT; i++)
-        known[i + 3] = table_option_names[i];
+                                    bool is_fitted, struct arena *arena) {
+    const char *const known[] = {"column",          "gaps",   "stream",
+                                 TABLE_OPTION_KEYS, "family", "censored"};
     place_refuse(arena, request->place, "unknown argument %s=; %s", name,
-                 names_advice(arena, name, known, COUNT_OF(known)));
+                 names_advice(arena, name, known, COUNT_OF(known) - (is_fitted ? 0 : 2)));
 }
 
-static struct column_values load_column(struct reader *reader,
-                                        const struct column_request *request) {
-    struct table_options options = {.spelling = TABLE_AS_ARGUMENT};
-    struct table_choice choice = {0};
-    bool takes_gaps = false;
-    for (const struct column_option *option = request->options;
-         option < request->options + request->option_count; option++) {
-        double number = option->number;
-        if (text_same_keyword(option->name, "column")) {
-            if (!option->text && !(number >= 1 && number < 1e9 && number == floor(number)))
-                place_refuse(
-                    reader->arena, request->place,
-                    "there is no column %s; give a header in single quotes, or a number from 1",
-                    NUMBER_TEXT(number));
-            choice = (struct table_choice){.name = option->text, .number = (size_t)number};
-        } else if (text_same_keyword(option->name, "gaps")) {
-            if (option->text)
-                place_refuse(reader->arena, request->place,
-                             "gaps= takes true or false; remove the quotes");
-            takes_gaps = number != 0;
-        } else if (!table_set_option(&options, option->name,
-                                     option->text
-                                         ? option->text
-                                         : arena_string(reader->arena, NUMBER_TEXT(number)),
-                                     request->place, reader->arena)) {
-            refuse_option(request, option->name, reader->arena);
-        }
+static void read_argument(struct call_reading *call, const struct column_request *request,
+                          const struct column_option *option, bool is_fitted, struct arena *arena) {
+    double number = option->number;
+    const char *text = option->text ? option->text : arena_string(arena, NUMBER_TEXT(number));
+    if (text_same_keyword(option->name, "column")) {
+        if (!option->text && !(number >= 1 && number < 1e9 && number == floor(number)))
+            place_refuse(
+                arena, request->place,
+                "there is no column %s; give a header in single quotes, or a number from 1", text);
+        call->choices[0] = (struct table_choice){.name = option->text, .number = (size_t)number};
+    } else if (text_same_keyword(option->name, "gaps")) {
+        if (option->text)
+            place_refuse(arena, request->place, "gaps= takes true or false; remove the quotes");
+        call->column.has_gaps = number != 0;
+    } else if (is_fitted && text_same_keyword(option->name, "family")) {
+        call->column.family = text;
+    } else if (is_fitted && text_same_keyword(option->name, "censored")) {
+        call->choices[1] = (struct table_choice){text, .role = TABLE_CONDITION};
+    } else if (!table_set_option(&call->options, option->name, text, request->place, arena)) {
+        refuse_option(request, option->name, is_fitted, arena);
     }
-    choice.role = takes_gaps ? TABLE_MOMENTS : TABLE_AMOUNTS;
-    struct table *table = load(reader, request->file, &choice, 1, &options, request->place);
-    account_for(reader, table);
-    if (takes_gaps && !options.origin)
-        reader_table_warn_of_gaps(reader, table);
-    if (takes_gaps)
-        table_take_gaps(table, 0, reader->arena);
-    return (struct column_values){table->columns->values, table->row_count};
 }
 
-struct column_values reader_table_column(void *context, const struct column_request *request) {
-    struct reader *reader = context;
+static struct called_column load_column(struct reader *reader, const struct column_request *request,
+                                        bool is_fitted) {
+    struct call_reading call = {.options.spelling = TABLE_AS_ARGUMENT};
+    for (size_t i = 0; i < request->option_count; i++)
+        read_argument(&call, request, &request->options[i], is_fitted, reader->arena);
+    bool has_gaps = call.column.has_gaps, is_censored = call.choices[1].name;
+    call.choices[0].role = has_gaps ? TABLE_MOMENTS : is_censored ? TABLE_NUMBERS : TABLE_AMOUNTS;
+    struct table *table =
+        load(reader, request->file, call.choices, 1 + is_censored, &call.options, request->place);
+    account_for(reader, table);
+    if (has_gaps && !call.options.origin && !is_fitted)
+        reader_table_warn_of_gaps(reader, table);
+    if (has_gaps)
+        table_take_gaps(table, 0, reader->arena);
+    call.column.table = table;
+    call.column.source = source_of(request->file, call.options.sheet, reader->arena);
+    return call.column;
+}
+
+struct called_column *reader_table_call(struct reader *reader, const struct column_request *request,
+                                        bool is_fitted) {
     struct reader_tables *tables = reader_tables(reader);
     struct digest digest = {0};
+    digest_add_word(&digest, is_fitted);
     digest_add_string(&digest, request->file);
     for (size_t i = 0; i < request->option_count; i++) {
         const struct column_option *option = &request->options[i];
@@ -234,8 +258,14 @@ struct column_values reader_table_column(void *context, const struct column_requ
     const char *key = text_format(reader->arena, "%" PRIx64 " %" PRIx64, digest.low, digest.high);
     size_t index = names_add(&tables->column_requests, reader->arena, key);
     if (index == tables->columns.count) {
-        struct column_values column = load_column(reader, request);
-        *ARRAY_PUSH(reader->arena, &tables->columns) = column;
+        struct called_column column = load_column(reader, request, is_fitted);
+        *ARRAY_PUSH(reader->arena, &tables->columns) =
+            arena_copy(reader->arena, &column, 1, sizeof column);
     }
     return tables->columns.items[index];
+}
+
+struct column_values reader_table_column(void *context, const struct column_request *request) {
+    const struct table *table = reader_table_call(context, request, false)->table;
+    return (struct column_values){.values = table->columns->values, .count = table->row_count};
 }

@@ -13,12 +13,24 @@ struct named_table {
     bool is_replayed; /* its first column is times of arrival */
 };
 
+/* A column that calls have read, so that many calls on it read it once. */
+struct called_column {
+    const struct table *table; /* a second column says which values are censored */
+    const char *source;        /* the file and the sheet, as they were named */
+    const char *family;        /* to fit; NULL for the best */
+    bool has_gaps;
+    uint32_t input; /* as in struct column_values */
+};
+
 struct reader_tables {
     ARRAY(struct named_table) named;
-    /* The columns that calls have read, so that many calls on one column read it once. */
     struct names column_requests;
-    ARRAY(struct column_values) columns;
+    ARRAY(struct called_column *) columns;
     const struct table *first_dated; /* whose origin the others should share */
+    /* reader_input.h has these. */
+    struct uncertainty *uncertainty;
+    struct names source_names;
+    ARRAY(struct data_source *) sources;
 };
 
 struct reader_tables *reader_tables(struct reader *reader);
@@ -27,13 +39,20 @@ struct reader_tables *reader_tables(struct reader *reader);
 struct table_choice reader_table_choice(const struct reader *reader, const cJSON *value,
                                         enum table_role role);
 
-/* `object` is checked, and has "file" and any of TABLE_OPTION_KEYS. */
+/* `object` is checked, and has "file" or "fitted", and any of TABLE_OPTION_KEYS. */
 struct table *reader_table_read(struct reader *reader, const cJSON *object,
                                 const struct table_choice *choices, size_t count);
 
 /* The same ahead of its turn, which must still come; the file is read only once. */
 const struct table *reader_table_peek(struct reader *reader, const cJSON *object,
                                       const struct table_choice *choices, size_t count);
+
+/* The file and the sheet that such an object names. */
+const char *reader_table_source(const struct reader *reader, const cJSON *object);
+
+/* A call that is to be fitted also takes family= and censored=. */
+struct called_column *reader_table_call(struct reader *reader, const struct column_request *request,
+                                        bool is_fitted);
 
 /* The `read_column` of struct parsing, whose context is the reader. */
 struct column_values reader_table_column(void *context, const struct column_request *request);
@@ -53,8 +72,8 @@ struct table_steps {
     uint32_t input; /* as in struct column_values, where the values were fitted */
 };
 
-/* From {"file", "time", "value"}. It checks the keys, and leaves "period" and "scale" to the
- * caller. */
+/* From {"file", "time", "value"}, or {"fitted", "time"}. It checks the keys, and leaves "period"
+ * and "scale" to the caller. */
 struct table_steps reader_table_steps(struct reader *reader, cJSON *object);
 
 #endif

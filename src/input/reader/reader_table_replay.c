@@ -28,7 +28,7 @@ static void find_traits(const cJSON *value, struct model_traits *traits) {
         return;
     if (is_key(value, "state") || is_key(value, "metrics"))
         return;
-    if (reader_peek(value, "times") || reader_peek(value, "file")) {
+    if (reader_peek(value, "times") || reader_peek(value, "file") || reader_peek(value, "fitted")) {
         traits->has_steps = traits->has_steps || !is_key(value, "backlog");
         traits->has_period = traits->has_period || reader_peek(value, "period");
     }

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 
 #include "base/number.h"
-#include "input/reader/reader_table.h"
+#include "input/reader/reader_input.h"
 #include "kernel/clock.h"
 
 static const char *const TABLE_STEPS_KEYS[] = {
@@ -138,6 +138,8 @@ static void make_steps(struct step_reading *reading) {
 }
 
 struct table_steps reader_table_steps(struct reader *reader, cJSON *object) {
+    if (reader_peek(object, "fitted"))
+        return reader_input_rate(reader, object);
     reader_object(reader, object, TABLE_STEPS_KEYS);
     const struct table_choice choices[] = {
         reader_table_choice(reader, reader_required(reader, object, "time", "\"hour\""),

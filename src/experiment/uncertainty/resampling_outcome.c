@@ -1,0 +1,139 @@
+/* From the records of a resample's run to what it says of the scenario. */
+#include <math.h>
+
+#include "experiment/plan/criteria.h"
+#include "experiment/uncertainty/resampling_state.h"
+#include "lang/formula/calculation.h"
+
+/* In an unstable run, a metric that is this many times its usual size is among those that grow. */
+#define GROWN 3
+/* Baselines that vary by more than this share of their mean are too rough to divide by. */
+#define ROUGH_BASELINES 0.5
+
+void resampling_list_cells(const struct scenario_result *result, size_t width, double *row) {
+    for (size_t cell = 0; cell < width; cell++) {
+        const struct metric_result *metric = &result->metrics[cell % result->metric_count];
+        size_t period = cell / result->metric_count;
+        row[cell] = !period                          ? metric->interval.mean
+                    : period <= metric->period_count ? metric->series[period - 1].mean
+                                                     : NAN;
+    }
+}
+
+static void mark_growth(const struct resampled_scenario *own, const struct scenario *scenario,
+                        double *row) {
+    const struct measures *measures = scenario->measures;
+    for (size_t s = 0; s < measures->statistics.count; s++) {
+        const struct statistic *statistic = &measures->statistics.items[s];
+        bool grows = false;
+        for (size_t i = 0; i < statistic->inputs.count; i++)
+            grows = grows || isinf(row[statistic->inputs.items[i]]);
+        if (statistic->kind == STATISTIC_DERIVED)
+            row[s] = grows ? copysign(INFINITY, row[s] - own->own[s]) : row[s];
+        else if (statistic->range != RANGE_SHARE &&
+                 (scenario->model->metrics[statistic->metric].unbounded ||
+                  row[s] > GROWN * fabs(own->own[s])))
+            row[s] = INFINITY;
+    }
+}
+
+enum run_fate resampling_measure(const struct resampling *resampling,
+                                 const struct resampled_scenario *own,
+                                 const struct scenario *scenario, const char *records, size_t size,
+                                 double *row, const char **failure, struct arena *arena) {
+    for (size_t cell = 0; cell < own->width; cell++)
+        row[cell] = NAN;
+    if (!scenario)
+        return FATE_FAILED;
+    const struct measures *measures = scenario->measures;
+    struct analysis analysis = {arena, resampling->analysis->scratch, resampling->analysis->table,
+                                DETAIL_SUMMARY};
+    struct scenario_result result = {.warnings = scenario->warnings};
+    struct tabulation *tabulation =
+        tabulation_create(scenario, own->effort.limits, true, &result, &analysis, arena);
+    for (const char *next = records; next < records + size;
+         next += ((const struct record *)next)->size) {
+        const struct record *record = (const struct record *)next;
+        if (record->status != STATUS_OK) {
+            *failure = record_message(record);
+            return FATE_FAILED;
+        }
+        if (record->total_count != measures->total_count ||
+            record->histogram_count != measures->histogram_count)
+            failure_raise(
+                arena->failure, STATUS_SYSTEM,
+                "a stored replication does not fit this experiment; use a new journal folder");
+        arena_reset(analysis.scratch);
+        tabulation_add(tabulation, record, record_batches(record, analysis.scratch),
+                       record->batch_count);
+    }
+    tabulation_finish(tabulation, tabulation_intervals(tabulation), NULL);
+    if (result.metric_count != own->result->metric_count) {
+        *failure = "the model has other metrics";
+        return FATE_FAILED;
+    }
+    resampling_list_cells(&result, own->width, row);
+    if (!warnings_have(&result.warnings, "unstable"))
+        return FATE_STABLE;
+    mark_growth(own, scenario, row);
+    return FATE_UNSTABLE;
+}
+
+/* A baseline that says nothing, as one that looked unstable by chance, gives way to the estimate.
+ */
+void resampling_choose_scales(struct resampled_scenario *own, size_t blocks) {
+    for (size_t cell = 0; cell < own->width; cell++) {
+        struct moments moments = {0};
+        double least = own->own[cell];
+        for (double *baseline = own->baselines + cell;
+             baseline < own->baselines + blocks * own->width; baseline += own->width) {
+            *baseline = isfinite(*baseline) ? *baseline : own->own[cell];
+            moments_add(&moments, *baseline);
+            least = fmin(least, *baseline);
+        }
+        enum metric_range range = own->result->metrics[cell % own->result->metric_count].range;
+        own->scales[cell] =
+            least > 0 &&
+            (range == RANGE_NOT_NEGATIVE || (range == RANGE_SHARE && own->own[cell] < 0.5)) &&
+            moments_std_error(&moments) * sqrt(moments.count) < ROUGH_BASELINES * moments.mean;
+    }
+}
+
+/* A period with nothing to measure keeps a constraint, as a closed hour does. */
+static bool holds(const struct constraint *constraint, const struct criterion *sides,
+                  const double *values) {
+    double slack = criteria_slack(constraint, calculation_run(sides[0].calculation, values),
+                                  calculation_run(sides[1].calculation, values));
+    return isnan(slack)            ? constraint->in_each_period
+           : constraint->is_strict ? slack > 0
+                                   : slack >= 0;
+}
+
+struct resample_standing resampling_conclude(const struct resampling *resampling,
+                                             const struct resampled_scenario *own,
+                                             const struct scenario *scenario, enum run_fate fate,
+                                             size_t block, double *row) {
+    size_t count = own->result->metric_count;
+    const double *baseline = own->baselines + block * own->width;
+    for (size_t cell = 0; cell < own->width; cell++) {
+        enum metric_range range = own->result->metrics[cell % count].range;
+        double value = own->scales[cell] ? own->own[cell] * (row[cell] / baseline[cell])
+                                         : own->own[cell] + (row[cell] - baseline[cell]);
+        row[cell] = range != RANGE_UNKNOWN && value < 0 ? 0
+                    : range == RANGE_SHARE && value > 1 ? 1
+                                                        : value;
+    }
+    if (fate != FATE_STABLE || !scenario->criteria)
+        return (struct resample_standing){0};
+    const struct select_section *select = &resampling->result->experiment->select;
+    const struct criterion *terms = scenario->criteria->terms.items;
+    double objective = calculation_run(terms[0].calculation, row);
+    bool is_feasible = !isnan(objective);
+    for (size_t c = 0; c < select->constraints.count; c++) {
+        const struct constraint *constraint = &select->constraints.items[c];
+        size_t end = constraint->in_each_period ? own->width : count;
+        for (size_t first = constraint->in_each_period ? count : 0; first < end; first += count)
+            is_feasible = is_feasible && holds(constraint, &terms[1 + 2 * c], row + first);
+    }
+    return (struct resample_standing){select->maximize ? -objective : objective, is_feasible};
+}
