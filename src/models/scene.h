@@ -1,0 +1,76 @@
+/* What a picture shows of a running model: who is at each node of its diagram, and who has moved.
+ *
+ * An engine whose setup has a scene adds to `moves` as it runs, and its inspect() fills in the rest
+ * instead of listing the pending events. The viewer empties the moves after each event. A scene
+ * starts as `struct scene scene = {.arena = arena}`, and serves one replication. */
+#ifndef MODELS_SCENE_H
+#define MODELS_SCENE_H
+
+#include <stdint.h>
+
+#include "models/diagram.h"
+
+enum {
+    SCENE_LONGEST_LINE = 1080, /* that is told customer by customer */
+    SCENE_MOST_SEATS = 120,
+    SCENE_LETTERS = 26,
+};
+
+/* A seat is a server or a unit. It is one of these or its customer's letter, which is a capital if
+ * that is blocked. */
+enum seat {
+    SEAT_IDLE = '.',
+    SEAT_DOWN = '!',
+    SEAT_OFF_DUTY = '-',
+    SEAT_ABSENT = ' ', /* where the node has no servers of its own, or no limit */
+};
+
+struct scene_place {
+    struct diagram_id id;
+    double waiting, busy, blocked, down, on_duty; /* the last may be infinite */
+    size_t line_length, seat_count;
+    char line[SCENE_LONGEST_LINE], seats[SCENE_MOST_SEATS];
+
+    /* Seats that the engine does not tell apart are dealt out so that everybody keeps theirs. */
+    uint64_t sitters[SCENE_MOST_SEATS];
+    struct scene_guest {
+        uint64_t key;
+        char letter;
+    } guests[SCENE_MOST_SEATS];
+    size_t guest_count;
+};
+
+/* An id with no kind is the outside. */
+struct scene_move {
+    struct diagram_id from, to;
+    uint64_t customer;
+    size_t class_index;
+    bool is_unserved; /* it gave up, or was turned away or scrapped */
+};
+
+struct scene {
+    struct arena *arena;
+    ARRAY(const char *) classes; /* none where they have no names */
+    ARRAY(struct scene_place) places;
+    ARRAY(struct scene_move) moves, visits_ended; /* the second are moves that have no `to` yet */
+    uint64_t work; /* how many things inspect() has gone through, to limit a film's cost */
+};
+
+static inline char scene_letter(size_t class_index, bool is_blocked) {
+    return (char)((is_blocked ? 'A' : 'a') + class_index % SCENE_LETTERS);
+}
+
+/* Empties the place with that number, which is added if it is the next. That moves the others. */
+struct scene_place *scene_clear_place(struct scene *, size_t number, struct diagram_id id);
+
+/* False if the line is too long to tell any more of. */
+bool scene_add_to_line(struct scene_place *, size_t class_index);
+
+/* `key` is not 0, and the same for as long as the guest stays. False if all seats are spoken for. */
+bool scene_add_guest(struct scene_place *, uint64_t key, char letter);
+
+/* Seats the guests among `servers`, of which those beyond place->on_duty are off duty unless they
+ * are taken. With infinite `servers`, there are only the seats that guests have. */
+void scene_seat_guests(struct scene_place *, double servers);
+
+#endif
