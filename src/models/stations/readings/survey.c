@@ -47,7 +47,8 @@ void survey_note_move(struct network_run *run, const struct customer *customer,
     move.class_index = USES(run, FEATURE_CLASSES) ? customer->class_index : 0;
     bool follows_part = USES(run, FEATURE_FORKS) && last && last->customer == move.customer &&
                         last->from.index == move.from.index && last->from.kind == move.from.kind &&
-                        (!last->to.kind || run->stations[last->to.index].description->joins);
+                        (!last->to.kind || run->stations[last->to.index].description->joins) &&
+                        (!station || station->description->joins);
     if (move.from.kind && !follows_part)
         *ARRAY_PUSH(scene->arena, &scene->moves) = move;
 }
