@@ -54,7 +54,8 @@ void scene_seat_guests(struct scene_place *place, double servers) {
     deal(place, former, false);
     deal(place, former, true);
     if (isfinite(servers))
-        place->seat_count = (size_t)fmin(SCENE_MOST_SEATS, fmax(servers, (double)place->seat_count));
+        place->seat_count =
+            (size_t)fmin(SCENE_MOST_SEATS, fmax(servers, (double)place->seat_count));
     double idle = place->on_duty - (double)place->guest_count;
     for (size_t i = 0; i < place->seat_count; i++)
         if (!place->sitters[i])

@@ -66,7 +66,8 @@ struct scene_place *scene_clear_place(struct scene *, size_t number, struct diag
 /* False if the line is too long to tell any more of. */
 bool scene_add_to_line(struct scene_place *, size_t class_index);
 
-/* `key` is not 0, and the same for as long as the guest stays. False if all seats are spoken for. */
+/* `key` is not 0, and the same for as long as the guest stays. False if all seats are spoken for.
+ */
 bool scene_add_guest(struct scene_place *, uint64_t key, char letter);
 
 /* Seats the guests among `servers`, of which those beyond place->on_duty are off duty unless they

@@ -121,8 +121,8 @@ static void survey_station(const struct network_run *run, size_t index, struct a
         add_guest(place, station->jobs.items[i].customer, false);
     /* The blocked of one batch hold one server between them. */
     const struct server *last = NULL;
-    for (const struct ring *link = station->held.next; station->held_count && link != &station->held;
-         link = link->next) {
+    for (const struct ring *link = station->held.next;
+         station->held_count && link != &station->held; link = link->next) {
         const struct customer *customer = customer_held_by(link);
         if (!customer->server || customer->server != last)
             add_guest(place, customer, true);
