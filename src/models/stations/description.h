@@ -287,6 +287,6 @@ struct network_description {
 
 const struct model *stations_bind(const struct description *description,
                                   const struct binding *binding);
-void stations_draw(const struct description *description, struct diagram *diagram);
+void stations_draw(const struct description *description, struct diagram *out);
 
 #endif

@@ -98,6 +98,7 @@ struct station {
     unsigned features;
     const struct routine *priority, *balk, *set;
     size_t batch_least, batch_most; /* 1 without `batch` */
+    double longest_job;             /* a longer one would start over for ever; it may be infinite */
     double batch_timeout;           /* infinite for none */
     size_t *backlog_attributes;
     const double **backlog_order; /* its waits, the longest first */

@@ -94,6 +94,19 @@ double steps_greatest(const struct steps *steps) {
     return greatest;
 }
 
+double steps_longest_stretch(const struct steps *steps) {
+    double longest = 0, stretch = 0;
+    /* Twice round, for the one that passes the end of the period. */
+    for (size_t n = 0; steps->period > 0 && n < 2 * steps->count; n++) {
+        size_t i = n % steps->count;
+        double end = i + 1 < steps->count ? steps->times[i + 1] : steps->period;
+        stretch =
+            steps->values[i] > 0 ? clock_after(stretch, clock_between(steps->times[i], end)) : 0;
+        longest = fmax(longest, stretch);
+    }
+    return longest < steps->period ? longest : INFINITY;
+}
+
 double steps_mean(const struct steps *steps) {
     return steps->period > 0 ? steps->areas[steps->count] / steps->period
                              : steps->values[steps->count - 1];

@@ -44,6 +44,9 @@ TICKING = {"uptime": 7, "repair": 1}
     ({"batch": {"min": 2}, "closing_time": 5}, 5, 1, "a batch needs 2"),
     ({"servers": {"times": [0, 1.5], "values": [1, 0]}, "failures": TICKING}, 2, 1, "on duty"),
     ({"failures": {"uptime": 1.5, "repair": "infinity"}}, 2, 2, "failed for good"),
+    ({"service": 9, "servers": {"times": [0, 8], "values": [1, 0], "period": 24},
+      "shift_end": "restart"}, 8, 3, "longer than the 8"),
+    ({"service": 9, "failures": {**TICKING, "job": "restart"}}, 7, 3, "longer than the 7"),
 ])
 def test_those_who_can_never_leave_end_the_run(keys, end, inside, cause):
     found = scenario(until_empty(queue([0, 1, 2], [1, 1, 1], **keys)))
@@ -56,6 +59,12 @@ def test_those_who_wait_for_a_later_shift_are_not_stranded():
     found = scenario(until_empty(queue([0], [1], servers=roster, failures=TICKING)))
     assert found["replications"][0]["end_time"] == 51
     assert "stranded" not in warning_codes(found)
+
+
+def test_a_job_that_fits_a_shift_across_midnight_is_not_stranded():
+    roster = {"times": [0, 6, 20], "values": [1, 0, 1], "period": 24}
+    found = scenario(until_empty(queue([0], [10], servers=roster, shift_end="restart")))
+    assert (found["replications"][0]["end_time"], found["accounts"]["served"]) == (30, 1)
 
 
 def test_a_server_in_overtime_is_not_preempted():
@@ -126,6 +135,15 @@ def test_a_server_in_overtime_goes_along_at_its_next_shift():
         "b": {"service": 2, "pool": "nurse", "waiting_room": 0, "when_full": "block"}},
         pools={"nurse": {"servers": {"times": [0, 2, 10], "values": [1, 0, 1]}}}))
     assert column(rows, "departure") == [10, 12]
+
+
+def test_the_last_of_a_batch_takes_its_server_along():
+    _, rows = play(network(arrivals([0, 0]), "a", {
+        "a": {"service": 1, "pool": "nurse", "batch": {"min": 2},
+              "to": {"round_robin": ["b", {"set": "work = 0"}]}},
+        "b": {"service": 2, "pool": "nurse", "waiting_room": 0, "when_full": "block"}},
+        pools={"nurse": {}}))
+    assert column(rows, "departure") == [1, 3, 1]
 
 
 def test_a_server_may_finish_its_job_before_it_fails():

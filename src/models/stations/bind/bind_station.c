@@ -118,6 +118,25 @@ static void bind_first_customers(const struct binder *binder, struct station *st
             count, places);
 }
 
+/* It is known only where nothing else can change a job's work or take the job away. */
+static double longest_job(const struct station *station) {
+    const struct team *team = &station->team;
+    const struct routine *uptime = team->uptime;
+    if (station->description->pool != NO_INDEX || station->description->batch.present ||
+        station->description->preempt ||
+        (uptime && team->description->failures.job > INTERRUPT_RESTART))
+        return INFINITY;
+    if (team_puts_back(team))
+        return team->description->shift_end == INTERRUPT_RESTART && isinf(station->waiting_room)
+                   ? steps_longest_stretch(&team->roster)
+                   : INFINITY;
+    if (!uptime || team->description->failures.job != INTERRUPT_RESTART)
+        return INFINITY;
+    return uptime->form == ROUTINE_CONSTANT ? uptime->constant
+           : uptime->law                    ? uptime->law->greatest
+                                            : INFINITY;
+}
+
 void bind_station(struct binder *binder, size_t index) {
     struct station *station = &binder->network->stations[index];
     const struct station_description *given = station->description;
@@ -135,6 +154,7 @@ void bind_station(struct binder *binder, size_t index) {
     station->priority = bind_routine(binder, given->priority, index, USE_VALUE);
     station->balk = bind_routine(binder, given->balk, index, USE_VALUE);
     station->set = bind_routine(binder, given->set, index, USE_STATEMENTS);
+    station->longest_job = longest_job(station);
     bind_visitors(binder, index);
     bind_first_customers(binder, station);
 }

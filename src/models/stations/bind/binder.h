@@ -52,7 +52,7 @@ void bind_servers(struct binder *);
 struct route bind_route(struct binder *, const struct route_description *, size_t station);
 /* What a condition comes to for a class: 1, 0, or 0.5 where it depends on more. If `in_order`, it
  * also depends on whatever would be reckoned before the answer is known. */
-double bind_truth_for(const struct syntax *condition, const char *class_name, bool in_order);
+double bind_truth_for(const struct syntax *node, const char *class_name, bool in_order);
 
 /* bind_flows.c: needs the routes, and gives each station its visitors. */
 void bind_flows(struct binder *);

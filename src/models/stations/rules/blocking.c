@@ -79,13 +79,26 @@ void blocking_hold(struct network_run *run, struct customer *customer,
         blocking_note_server(run, station, customer->server);
 }
 
+/* The last of a batch holds its server alone. */
+static void reconsider_last(struct network_run *run, struct server *server) {
+    const struct ring *link = server->station->held.next;
+    while (customer_held_by(link)->server != server)
+        link = link->next;
+    server->blocker = customer_held_by(link);
+    blocking_reconsider(run, server);
+}
+
 static void let_in(struct network_run *run, struct station_state *station) {
     double now = run->simulation.now;
     while (!ring_is_empty(&station->blocked) && !is_full(station)) {
         struct customer *customer = customer_of(station->blocked.next);
+        struct server *server = customer->server;
         unblock(run, customer);
         depart(run, customer->station, customer, now);
+        bool is_last = server && server->holders == 1 && server->is_blocked;
         enter(run, station, customer, ADMIT_AT_ONCE, now);
+        if (is_last && server->team)
+            reconsider_last(run, server);
     }
 }
 

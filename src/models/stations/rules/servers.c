@@ -13,7 +13,8 @@ void servers_add(struct network_run *run, struct team_state *team, int64_t count
     size_t first = (size_t)team->size, size = first + (size_t)count;
     struct server *servers = ARENA_NEW(arena, struct server, (size_t)count);
     widen_order(team, size, arena);
-    team->servers = arena_resize(arena, (void *)team->servers, first, size, sizeof *team->servers);
+    team->servers =
+        arena_resize(arena, (void *)team->servers, first, size, sizeof(struct server *));
     team->size += count;
     for (size_t i = first; i < size; i++) {
         struct server *server = team->servers[i] = &servers[i - first];

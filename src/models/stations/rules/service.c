@@ -85,6 +85,7 @@ void service_end_batch(struct network_run *run, struct customer *first) {
             time_average_add(&customer->visitor->ledger.aside, run->simulation.now, -1);
         service_complete(run, customer);
     }
+    blocking_reconsider(run, server);
     if (server->holders && !server->is_kept)
         blocking_note_server(run, server->station, server);
 }
@@ -109,6 +110,12 @@ void service_stop(struct network_run *run, struct customer *job, enum interrupti
                          ? clock_between(now, job->end) * speed_of(job->station, job)
                          : job->work;
     job->end = NAN;
+    if (!job->is_hopeless &&
+        clock_round(job->work / speed_of(job->station, job)) > job->station->station->longest_job) {
+        job->is_hopeless = true;
+        job->station->hopeless++;
+        run->hopeless++;
+    }
     if (how == INTERRUPT_RESAMPLE)
         job->work = NAN;
 }

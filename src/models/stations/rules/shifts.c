@@ -51,7 +51,7 @@ static void send_home_busy(struct network_run *run, struct team_state *team) {
         if (team->servers[i]->job)
             *ARRAY_PUSH(run->setup.arena, &team->leavers) = team->servers[i];
     if (team->leavers.count)
-        qsort((void *)team->leavers.items, team->leavers.count, sizeof *team->leavers.items,
+        qsort((void *)team->leavers.items, team->leavers.count, sizeof(struct server *),
               last_begun_first);
     /* Those whose jobs end at this very instant will leave then. */
     int64_t ending = 0;

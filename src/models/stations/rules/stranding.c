@@ -1,7 +1,8 @@
 /* Customers who can never leave.
  *
  * Once only shifts, failures and repairs are pending, nobody moves again unless one of those lets
- * a service begin or go on, or makes a place. Each station is asked whether any still could. */
+ * a service begin or go on to its end, or makes a place. Each station is asked whether any still
+ * could. */
 #include "base/number.h"
 #include "models/stations/rules/flow.h"
 
@@ -66,16 +67,42 @@ static bool may_make_place(struct network_run *run, struct station_state *statio
     return may_open(run, station) && station->waiting <= station->places;
 }
 
-static bool may_move(struct network_run *run, struct station_state *station) {
+/* Jobs that start over for ever are all that it has, or all that will ever get a server. */
+static bool labours_in_vain(const struct station_state *station) {
+    return station->hopeless && (station->hopeless == station->present - station->held_count ||
+                                 (!USES(station, FEATURE_HEAP | FEATURE_LEVELS) &&
+                                  (double)station->hopeless >= most_to_come(station->team)));
+}
+
+/* Those of their ends that are pending, and will never come. */
+static size_t vain_ends(const struct network_run *run) {
+    size_t count = 0;
+    for (const struct station_state *station = run->stations;
+         station < run->stations + run->network->station_count; station++) {
+        for (int64_t i = 0; station->hopeless && i < station->team->size; i++) {
+            const struct server *server = station->team->servers[i];
+            count += server->job && server->job->is_hopeless && !server->is_down;
+        }
+    }
+    return count;
+}
+
+static bool may_serve(struct network_run *run, struct station_state *station) {
     bool wants_a_server = line_is_ready(station) || station->jobs.count;
-    return (wants_a_server && may_open(run, station)) || any_team(station, may_resume) ||
+    return !labours_in_vain(station) &&
+           ((wants_a_server && may_open(run, station)) || any_team(station, may_resume));
+}
+
+static bool may_move(struct network_run *run, struct station_state *station) {
+    return may_serve(run, station) ||
            (!ring_is_empty(&station->blocked) && may_make_place(run, station)) ||
            choice_has_way_out(run, station, may_open, never);
 }
 
 bool stranding_is_over(struct network_run *run) {
     size_t pending = event_list_count(&run->events);
-    if (run->open_sources || (pending > run->ticks && run_inside(run)))
+    if (run->open_sources || (run_inside(run) && (pending > run->ticks + run->hopeless ||
+                                                  pending > run->ticks + vain_ends(run))))
         return false;
     for (size_t s = 0; pending && s < run->network->station_count; s++)
         if (run->stations[s].present + !ring_is_empty(&run->stations[s].blocked) &&
@@ -103,6 +130,11 @@ static const char *cause_at(struct network_run *run, struct station_state *stati
                            "\"batch\" a \"timeout\", or a lower \"min\"",
                            at, station->station->batch_least,
                            NUMBER_TEXT((double)station->waiting));
+    if (station->hopeless)
+        return text_format(arena,
+                           "a job%s needs longer than the %s for which a server ever works on end, "
+                           "and must \"restart\" each time; let it \"resume\", or shorten it",
+                           at, NUMBER_TEXT(station->station->longest_job));
     if (station->held_count || (!station->present && ring_is_empty(&station->blocked)))
         return NULL;
     if (any_team(station, has_dead_server))

@@ -27,6 +27,7 @@ struct customer {
     struct customer *parent; /* of a part of a fork */
     struct choice *choice;   /* that it came by, or is about to; NULL where it may not jockey */
     uint64_t starts;         /* of services, its parts' too */
+    bool is_hopeless;        /* its job is longer than `longest_job` */
     bool is_overdue;         /* it has waited out a batch's time-out */
 
     /* Each of the rest is set by the feature that reads it. */

@@ -68,6 +68,7 @@ struct network_run {
     uint64_t subject_number;        /* of the event, for a trace */
     const struct station_state *subject_station;
     size_t customer_size, customer_count, open_sources;
+    size_t hopeless;
     size_t ticks; /* the shifts, failures and repairs that are pending */
     uint64_t started, searches, diversion_count;
     struct server *unused_servers;

@@ -102,6 +102,7 @@ struct station_state {
     uint64_t occupied;   /* a bit for each level at which somebody waits */
     struct heap heap;    /* instead of `line` */
     struct stream *order_stream;
+    int64_t hopeless;
     int64_t overdue, impatient; /* of those who wait */
     struct heap jobs; /* in service: by priority to pre-empt, or by virtual time when shared */
 
