@@ -286,10 +286,7 @@ void report_run(const struct report *report) {
     struct run_inspection inspection = {
         .report = report,
         .figures = {.arena = report->arena},
-        .rerun = {.events = (double)report->focus->events,
-                  .replications = (double)report->focus->replication_count,
-                  .arena = report->arena,
-                  .scratch = &scratch}};
+        .rerun = {.scratch = &scratch}};
     const char *obstacle = report->subject->obstacle;
     if (!obstacle && !failure_guard(failure, add_reruns, &inspection))
         obstacle = failure->message;
