@@ -4,6 +4,7 @@
 
 #include "experiment/estimate/result.h"
 #include "experiment/replication/replication.h"
+#include "experiment/uncertainty/inputs/resample.h"
 
 /* Replications `first` to `first + count - 1` of one scenario. Plain data. */
 struct task {
@@ -19,6 +20,8 @@ struct task {
 static inline struct scenario *task_bind(const struct task *task,
                                          const struct experiment *experiment,
                                          struct scenario_options options, struct arena *arena) {
+    if (resample_is_packed(task->scenario))
+        return resample_bind(experiment, task->scenario, &task->point, options, arena);
     return scenario_bind_point(experiment, task->scenario,
                                experiment->points.count ? &task->point : NULL, task->seed_set,
                                options, arena);

@@ -7,6 +7,7 @@
 #include "experiment/search/search.h"
 #include "experiment/search/selection.h"
 #include "experiment/study/questions.h"
+#include "experiment/uncertainty/resampling.h"
 
 #define TASK_WORK 1e5 /* events times their cost: about a millisecond */
 #define TASK_BYTES 2e6
@@ -29,6 +30,8 @@ struct study {
     double last_work, last_bytes;  /* of a replication, in any scenario */
     struct selection_state *state; /* NULL without `select`, or once it is decided */
     struct search *search;         /* it opens the jobs, and owns them; NULL without `vary` */
+    struct resampling
+        *resampling; /* NULL until the scenarios are done, and without `uncertainty` */
 };
 
 static bool is_own(const struct study *study, size_t index) {
@@ -163,6 +166,10 @@ static uint64_t task_size(const struct study *study, const struct job *job) {
     return (uint64_t)fmin(fmax(size, 1), left);
 }
 
+static bool has_run_scenarios(const struct study *study) {
+    return study->finished == study->result.scenario_count;
+}
+
 bool study_next_task(struct study *study, struct task *task) {
     for (size_t i = 0; i < study->active.count || study->opened < study->result.scenario_count;) {
         if (i >= study->active.count) {
@@ -187,7 +194,10 @@ bool study_next_task(struct study *study, struct task *task) {
         job->tasks_out++;
         return true;
     }
-    return false;
+    if (!study->resampling && has_run_scenarios(study) &&
+        resampling_is_wanted(study->experiment, &study->options))
+        study->resampling = resampling_create(&study->result, &study->options, &study->analysis);
+    return study->resampling && resampling_next_task(study->resampling, task);
 }
 
 /* NULL if it has finished. */
@@ -201,6 +211,10 @@ static struct job *job_of(const struct study *study, const struct task *task) {
 }
 
 void study_deliver(struct study *study, const struct task *task, const void *records, size_t size) {
+    if (resample_is_packed(task->scenario)) {
+        resampling_deliver(study->resampling, task, records, size);
+        return;
+    }
     struct job *job = job_of(study, task);
     if (!job)
         return;
@@ -215,10 +229,16 @@ void study_deliver(struct study *study, const struct task *task, const void *rec
 }
 
 bool study_is_finished(const struct study *study) {
-    return study->finished == study->result.scenario_count;
+    if (study->resampling)
+        return resampling_is_finished(study->resampling);
+    return has_run_scenarios(study) && !resampling_is_wanted(study->experiment, &study->options);
 }
 
 struct study_progress study_progress(const struct study *study) {
+    if (study->resampling)
+        return (struct study_progress){study->finished, study->result.scenario_count,
+                                       study->replications_done,
+                                       .fraction = resampling_progress(study->resampling)};
     if (study->search) {
         struct search_progress search = search_progress(study->search);
         return (struct study_progress){.scenario_count = 1,
@@ -259,7 +279,7 @@ const struct result *study_result(struct study *study) {
     struct result *result = &study->result;
     struct failure *failure = study->arena.failure;
     result->partial = !study_is_finished(study) || study->options.shard_count > 1;
-    if (study->search && result->partial)
+    if (study->search && result->partial && !has_run_scenarios(study))
         search_interrupt(study->search);
     for (size_t i = 0; i < result->scenario_count; i++) {
         struct scenario_result *scenario = &result->scenarios[i];
@@ -277,6 +297,8 @@ const struct result *study_result(struct study *study) {
     arena_reset(&study->scratch);
     if (study->experiment->compare.present && !result->partial && !study->options.only_scenario)
         compare_scenarios(result, &study->analysis);
+    if (study->resampling && !result->partial)
+        resampling_report(study->resampling);
     if (study->options.check)
         check_result(result, &study->analysis);
     return result;

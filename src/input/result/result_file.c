@@ -5,6 +5,7 @@
 
 #include "input/result/result_reading.h"
 #include "input/result/result_thinning.h"
+#include "input/result/result_uncertainty.h"
 
 enum {
     MOST_VALUES = 30000000,
@@ -272,5 +273,6 @@ struct result_file *result_file_read(const char *bytes, size_t length, const cha
     result->selection =
         result_selection_read(reading, result_optional(reading, root, "selection", cJSON_Object));
     result->check = read_check(reading, result_optional(reading, root, "check", cJSON_Object));
+    result_uncertainty_read(result, root, arena);
     return read;
 }

@@ -284,9 +284,7 @@ void report_run(const struct report *report) {
     struct failure *failure = report->arena->failure;
     struct arena scratch = {.failure = failure};
     struct run_inspection inspection = {
-        .report = report,
-        .figures = {.arena = report->arena},
-        .rerun = {.scratch = &scratch}};
+        .report = report, .figures = {.arena = report->arena}, .rerun = {.scratch = &scratch}};
     const char *obstacle = report->subject->obstacle;
     if (!obstacle && !failure_guard(failure, add_reruns, &inspection))
         obstacle = failure->message;
