@@ -21,7 +21,8 @@ struct census {
 
 void census_note(struct census *, const struct stream *, uint64_t key);
 
-/* The draws so far of each counted input. */
+/* The draws so far of each counted input. For a chance that varies they are its rare hits, or
+ * infinity if those are not rare. */
 void census_take(const struct census *, double *draws);
 
 #endif

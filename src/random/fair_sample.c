@@ -69,6 +69,8 @@ static bool is_fair(const struct random_input *input, double draws, struct run_s
 /* A branch that is not rare is no more likely to have been missed than anything else. */
 static double draws_for_branch(const struct random_input *input) {
     double chance = input->least_chance;
+    if (input->has_varying_chance)
+        return BRANCH_HITS;
     return chance < 0.1 ? fmin(BRANCH_HITS, 0.3 / chance) / chance : 0;
 }
 

@@ -24,6 +24,7 @@ struct random_input {
     uint64_t key;
     const struct law *law;
     double least_chance; /* of a branch that it chooses; 1 for none */
+    bool has_varying_chance; /* so what is counted is not its draws, but its stream's `rare_hits` */
     bool is_delay;
     struct sketch sketch; /* empty where its law is mild, or not known */
 };

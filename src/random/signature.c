@@ -177,6 +177,8 @@ double signature_draw(const struct signature *signature, struct stream *stream,
     struct law law;
     law.truncated = false;
     *mistake = signature_prepare(&law, signature, numbers, arena);
+    if (!*mistake && signature->distribution == &family_bernoulli)
+        stream->rare_hits += law.shape < 0.5 ? law.shape : 1 - law.shape;
     return *mistake ? NAN : signature->distribution->convert(&law, stream_draw(stream), stream);
 }
 

@@ -27,6 +27,7 @@ struct stream {
     const double *next, *end; /* drawn ahead */
     const struct law *law;
     uint64_t produced;
+    double rare_hits; /* of a bernoulli whose chance varies: how often its rarer outcome was due */
     uint64_t identity[2];
     const struct samplers *samplers; /* NULL until the first draw */
     uint64_t spare[4]; /* a second generator, for draws that take a varying number of tries */

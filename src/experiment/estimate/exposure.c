@@ -59,6 +59,8 @@ static double input_shortfall(const struct exposure *exposure, const struct rand
     struct run_span span = {exposure->scenario->plan.horizon,
                             is_steady(exposure) ? INFINITY
                                                 : exposure->time / exposure->replications};
+    if (input->has_varying_chance)
+        return draws > 0 && isfinite(draws) ? fair_sample_size(input, draws, span) / draws : 0;
     if (isnan(draws))
         draws = fmax(exposure->events / EVENTS_FOR_A_DRAW, exposure->replications);
     if (draws <= (is_steady(exposure) ? exposure->replications : 0) ||
@@ -118,7 +120,7 @@ void exposure_warn(const struct exposure *exposure, struct warnings *warnings, s
             continue;
         largest = shortfall;
         worst = &inputs->draws.items[i];
-        fault = worst->least_chance < 0.1
+        fault = worst->has_varying_chance ? "has a rare branch, which the run took too seldom" : worst->least_chance < 0.1
                     ? text_format(
                           scratch,
                           "has a branch with a chance of about %.2g, which the run took too seldom",

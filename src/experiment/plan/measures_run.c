@@ -99,7 +99,7 @@ static bool choose_counted(struct scenario *scenario, struct arena *arena) {
     }
     for (size_t i = 0; i < inputs->draws.count; i++) {
         bool is_rare = fair_sample_is_large(&inputs->draws.items[i]);
-        if (is_slow[i] || is_rare)
+        if (is_slow[i] || is_rare || inputs->draws.items[i].has_varying_chance)
             *ARRAY_PUSH(arena, &scenario->measures->counted) = i;
         are_decisive |= is_rare;
     }

@@ -93,6 +93,7 @@ void compile_note_draw(struct compiler *compiler, const struct syntax *call,
         input.sketch = compile_sketch(compiler, around.input);
     else if (!inputs_is_mild(law))
         input.sketch = sketch_of_law(law, compiler->arena);
+    input.has_varying_chance = !law && !input.sketch.count && draw->signature.distribution == distribution_find("bernoulli");
     input.least_chance = is_delay ? 1 : sketch_least_chance(&input.sketch);
     if (is_delay && is_bare)
         add_delay(compiler, law->mean, law->least, true);

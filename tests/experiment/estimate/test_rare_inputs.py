@@ -37,6 +37,7 @@ def desk(source, **stations):
 @pytest.mark.parametrize("model", [
     *every_type(RARE).values(),
     graph("let u = uniform(0, 1); if (u < 0.5) s = 1; else if (u < 0.5001) s = 50; else s = 1"),
+    graph("s = bernoulli(free > now ? 0.0002 : 0.0001) ? 50 : 1"),
     mm1(0.5, service="lognormal(mean=1, sd=3)"),
     mm1(0.5, service="empirical([" + "1, " * 5000 + "50])"),
     mm1(0.5, batch_size="discrete([1, 40], [9999, 1])"),
@@ -52,7 +53,8 @@ def test_a_fixed_run_warns_of_what_it_cannot_have_felt(model):
 
 @pytest.mark.parametrize("service", [
     "lognormal(mean=1, sd=1)", "bernoulli(1e-6) ? 1.1 : 1", "bernoulli(0.2) ? 3 : 0.5",
-    "min(pareto(shape=1.5, scale=0.5), 4)", "max(0, normal(1, 0.2))"])
+    "min(pareto(shape=1.5, scale=0.5), 4)", "max(0, normal(1, 0.2))",
+    "bernoulli(now > 50 ? 0.05 : 0) ? 3 : 1"])
 def test_what_cannot_matter_asks_for_nothing(service):
     for model in every_type(service).values():
         found = scenario({"model": model, "run": SHORT})
