@@ -5,16 +5,26 @@
 #include "random/inputs.h"
 #include "random/stream.h"
 
+/* Which inputs of a model are counted, with a hash table to find them by a stream's key or law. */
+struct census_list {
+    const struct inputs *inputs;
+    const size_t *items; /* indexes of their draws */
+    size_t count;
+    size_t *slots, slot_count; /* positions among the items, from 1 */
+};
+
+struct census_list census_list_create(const struct inputs *, const size_t *items, size_t count,
+                                      struct arena *);
+
 struct counted_stream {
     const struct stream *stream;
     uint64_t identity; /* which changes if the stream is started again for another call */
     size_t position;
 };
 
+/* Of one replication. */
 struct census {
-    const struct inputs *inputs;
-    const size_t *counted; /* indexes of their draws */
-    size_t count;
+    const struct census_list *list;
     struct arena *arena;
     ARRAY(struct counted_stream) streams;
 };

@@ -1,7 +1,6 @@
 #include "random/inputs.h"
 
 #include <math.h>
-#include <string.h>
 
 bool inputs_is_random(const struct law *law) {
     bool is_sure =
@@ -37,6 +36,23 @@ bool inputs_is_mild(const struct law *law) {
     }
 }
 
+static struct input_place *place_at(struct inputs *inputs, const char *path, struct arena *arena) {
+    size_t index = names_add(&inputs->paths, arena, path ? path : "");
+    return index < inputs->places.count ? &inputs->places.items[index] : ARRAY_PUSH(arena, &inputs->places);
+}
+
+void inputs_add_draw(struct inputs *inputs, struct random_input input, struct arena *arena) {
+    struct input_place *place = place_at(inputs, input.path, arena);
+    *ARRAY_PUSH(arena, &place->draws) = inputs->draws.count;
+    *ARRAY_PUSH(arena, &inputs->draws) = input;
+}
+
+void inputs_add_delay(struct inputs *inputs, struct input_delay delay, struct arena *arena) {
+    struct input_place *place = place_at(inputs, delay.path, arena);
+    *ARRAY_PUSH(arena, &place->delays) = inputs->delays.count;
+    *ARRAY_PUSH(arena, &inputs->delays) = delay;
+}
+
 void inputs_add_law(struct inputs *inputs, const char *path, uint64_t key, const struct law *law,
                     enum input_role role, struct arena *arena) {
     if (!inputs_is_random(law))
@@ -46,29 +62,26 @@ void inputs_add_law(struct inputs *inputs, const char *path, uint64_t key, const
     if (!inputs_is_mild(law))
         input.sketch = sketch_of_law(law, arena);
     input.least_chance = sketch_least_chance(&input.sketch);
-    *ARRAY_PUSH(arena, &inputs->draws) = input;
+    inputs_add_draw(inputs, input, arena);
     inputs->has_large_binomial |= law->family == LAW_BINOMIAL && law->scale > BINOMIAL_PART;
     if (role == INPUT_GAP)
-        *ARRAY_PUSH(arena, &inputs->delays) =
-            (struct input_delay){path, law->mean, law->least, inputs->draws.count - 1};
+        inputs_add_delay(inputs, (struct input_delay){path, law->mean, law->least, inputs->draws.count - 1}, arena);
 }
 
 void inputs_add_choice(struct inputs *inputs, const char *path, uint64_t key, double least_chance,
                        struct arena *arena) {
+    struct random_input input = {.path = path, .role = INPUT_PLAIN, .key = key, .least_chance = least_chance};
     if (least_chance > 0 && least_chance < 1)
-        *ARRAY_PUSH(arena, &inputs->draws) = (struct random_input){
-            .path = path, .role = INPUT_PLAIN, .key = key, .least_chance = least_chance};
-}
-
-static bool is_at(const char *own, const char *path) {
-    return own && path && strcmp(own, path) == 0;
+        inputs_add_draw(inputs, input, arena);
 }
 
 void inputs_set_role(struct inputs *inputs, const char *path, enum input_role role) {
-    for (size_t i = 0; i < inputs->draws.count; i++)
-        if (is_at(inputs->draws.items[i].path, path))
-            inputs->draws.items[i].role = role;
-    for (size_t i = 0; role != INPUT_GAP && i < inputs->delays.count; i++)
-        if (is_at(inputs->delays.items[i].path, path))
-            inputs->delays.items[i].mean = 0;
+    size_t index = path ? names_find(&inputs->paths, path) : NAME_ABSENT;
+    if (index == NAME_ABSENT)
+        return;
+    const struct input_place *place = &inputs->places.items[index];
+    for (size_t i = 0; i < place->draws.count; i++)
+        inputs->draws.items[place->draws.items[i]].role = role;
+    for (size_t i = 0; role != INPUT_GAP && i < place->delays.count; i++)
+        inputs->delays.items[place->delays.items[i]].mean = 0;
 }

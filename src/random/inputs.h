@@ -6,6 +6,7 @@
 
 #include <stdint.h>
 
+#include "base/names.h"
 #include "random/sketch.h"
 
 /* What the values of an input do in the model. */
@@ -36,9 +37,16 @@ struct input_delay {
     size_t draw; /* its index among the draws; SIZE_MAX for a constant */
 };
 
+/* What stands at one path, as indexes of the draws and the delays. */
+struct input_place {
+    ARRAY(size_t) draws, delays;
+};
+
 struct inputs {
     ARRAY(struct random_input) draws;
     ARRAY(struct input_delay) delays;
+    struct names paths;
+    ARRAY(struct input_place) places; /* beside the paths */
     bool has_large_binomial; /* which the first release drew wrongly */
 };
 
@@ -47,6 +55,9 @@ bool inputs_is_random(const struct law *);
 
 /* Whether any run that is long enough for an interval has drawn a fair sample of it. */
 bool inputs_is_mild(const struct law *);
+
+void inputs_add_draw(struct inputs *, struct random_input, struct arena *);
+void inputs_add_delay(struct inputs *, struct input_delay, struct arena *);
 
 /* A law that is drawn from outside any formula. */
 void inputs_add_law(struct inputs *, const char *path, uint64_t key, const struct law *,

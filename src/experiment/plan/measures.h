@@ -4,6 +4,7 @@
 #define EXPERIMENT_PLAN_MEASURES_H
 
 #include "experiment/plan/experiment.h"
+#include "random/census.h"
 
 enum statistic_kind {
     STATISTIC_RATIO, /* of a total's sum to its weight */
@@ -48,7 +49,7 @@ struct measures {
     unsigned bucket_step;
     bool pools_ratios;     /* over the replications, in place of averaging each one's own */
     bool pools_if_ended;   /* the same, should an automatic run turn out to be terminating */
-    ARRAY(size_t) counted; /* the random inputs whose draws a record counts */
+    struct census_list counted; /* the random inputs whose draws a record counts */
     unsigned revision; /* for the fingerprint, unless it is 0: the first release's records differ */
     /* Those that are compared, whose values in each replication are kept. */
     ARRAY(size_t) kept;

@@ -90,6 +90,7 @@ static bool choose_counted(struct scenario *scenario, struct arena *arena) {
                                                     : INFINITY;
     bool *is_slow = ARENA_NEW(arena, bool, inputs->draws.count);
     bool are_decisive = false;
+    ARRAY(size_t) counted = {0};
     for (size_t i = 0; i < inputs->delays.count; i++) {
         const struct input_delay *delay = &inputs->delays.items[i];
         if (delay->draw == SIZE_MAX)
@@ -100,9 +101,10 @@ static bool choose_counted(struct scenario *scenario, struct arena *arena) {
     for (size_t i = 0; i < inputs->draws.count; i++) {
         bool is_rare = fair_sample_is_large(&inputs->draws.items[i]);
         if (is_slow[i] || is_rare || inputs->draws.items[i].has_varying_chance)
-            *ARRAY_PUSH(arena, &scenario->measures->counted) = i;
+            *ARRAY_PUSH(arena, &counted) = i;
         are_decisive |= is_rare;
     }
+    scenario->measures->counted = census_list_create(inputs, counted.items, counted.count, arena);
     return are_decisive;
 }
 

@@ -61,20 +61,18 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
                                 .hooks = hooks,
                                 .engine = scenario->model->engine,
                                 .arena = arena,
-                                .setup = {arena, plan_origin(&scenario->plan, index), observers,
-                                          hooks->cancelled, hooks->visits, prefix.bytes},
-                                .index = index,
+                                .setup = {.arena = arena, .origin = plan_origin(&scenario->plan, index), .observers = observers, .cancelled = hooks->cancelled, .visits = hooks->visits, .visit_prefix = prefix.bytes, .scene = hooks->scene},
+.index = index,
                                 .bytes = {.arena = arena}};
-    run->census = (struct census){.inputs = &scenario->model->inputs,
-                                  .counted = measures->counted.items,
-                                  .count = measures->counted.count,
-                                  .arena = arena};
-    run->setup.origin.census = run->census.count ? &run->census : NULL;
+    run->census = (struct census){.list = &measures->counted, .arena = arena};
+    run->setup.origin.census = measures->counted.count ? &run->census : NULL;
     return run;
 }
 
 /* False if the tracer has seen enough. */
 static bool show(struct replication *run, const char *own_event) {
+    if (run->hooks->tracer->look)
+        return run->hooks->tracer->look(run->hooks->tracer, run->simulation, own_event);
     struct snapshot snapshot = {0};
     arena_reset(run->trace_arena);
     run->engine->inspect(run->simulation, run->trace_arena, &snapshot);
@@ -290,8 +288,11 @@ static void run_open_ended(struct replication *run) {
 
 static void simulate(void *context) {
     struct replication *run = context;
-    if (!run->simulation)
+    if (!run->simulation) {
         run->simulation = run->engine->create(run->scenario->model, &run->setup);
+        if (run->hooks->tracer && run->hooks->tracer->look)
+            show(run, NULL);
+    }
     if (run->limits.end == END_FIXED)
         run_fixed(run);
     else
@@ -316,11 +317,11 @@ static const struct record *failed_record(struct replication *run) {
 
 static struct record_notes take_notes(struct replication *run) {
     if (!run->draws)
-        run->draws = ARENA_NEW(run->arena, double, run->census.count);
+        run->draws = ARENA_NEW(run->arena, double, run->census.list->count);
     census_take(&run->census, run->draws);
     bool has_run_out = run->stopped_by == STOP_UNTIL || run->stopped_by == STOP_EMPTY;
     return (struct record_notes){
-        run->draws, run->census.count,
+        run->draws, run->census.list->count,
         has_run_out && run->engine->stranded ? run->engine->stranded(run->simulation) : NULL};
 }
 

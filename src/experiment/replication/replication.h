@@ -9,6 +9,9 @@
 /* Sees every event of a traced replication, data collection included; false ends the run. */
 struct tracer {
     bool (*see)(struct tracer *tracer, const struct snapshot *snapshot);
+    /* If set, it is called in place of see(), and at time 0 too, and inspects only what it needs.
+     * `own_event` is "data_collection", or else NULL. */
+    bool (*look)(struct tracer *tracer, struct simulation *simulation, const char *own_event);
 };
 
 struct replication_hooks {
@@ -16,6 +19,7 @@ struct replication_hooks {
     atomic_uint_fast64_t *events; /* counted up now and then, for progress; may be NULL */
     struct tracer *tracer;        /* may be NULL; needs a scenario bound as `traced` */
     struct sink *visits;          /* may be NULL; needs a scenario bound as `logs_visits` */
+    struct scene *scene; /* may be NULL; needs a scenario bound as `traced` */
 };
 
 /* The replication lives in `arena`, and needs its scenario for as long. */

@@ -26,28 +26,30 @@ static struct input_notes *notes_of(struct compiler *compiler) {
 }
 
 static void add_delay(struct compiler *compiler, double mean, double least, bool is_random) {
+    struct inputs *inputs = &compiler->code->inputs;
+    struct input_delay delay = {compiler->formula->place.path, mean, least, is_random ? inputs->draws.count : SIZE_MAX};
     if (mean > 0 && isfinite(mean) && !compiler->is_dead && !compiler->is_repeat)
-        *ARRAY_PUSH(compiler->arena, &compiler->code->inputs.delays) =
-            (struct input_delay){compiler->formula->place.path, mean, least,
-                                 is_random ? compiler->code->inputs.draws.count : SIZE_MAX};
+        inputs_add_delay(inputs, delay, compiler->arena);
 }
 
 void compile_note_delay(struct compiler *compiler, const struct syntax *delay) {
     double value = 0;
     notes_of(compiler)->delay = delay;
-    if (delay->kind != SYNTAX_TEXT && compile_fold(compiler, delay, &value))
+    if (delay->kind != SYNTAX_TEXT && compile_peek(compiler, delay, &value))
         add_delay(compiler, value, value, false);
 }
 
 struct surroundings {
     const struct syntax *input, *parent; /* the parent may be NULL */
     bool is_observed;
+    bool is_known; /* its law is, and not only its shape or nothing */
 };
 
-static struct surroundings surroundings_of(struct compiler *compiler, const struct syntax *call) {
-    struct surroundings found = {compiler->formula->tree, NULL, false};
+static struct surroundings surroundings_of(struct compiler *compiler, const struct syntax *call, bool is_constant) {
+    struct surroundings found = {compiler->formula->tree, NULL, false, false};
     while (found.input && found.input != call && compiler->code->draws.count < MOST_TRACED) {
-        if (compile_can_sketch(compiler, found.input))
+        found.is_known = compile_can_sketch(compiler, found.input);
+        if (found.is_known)
             return found;
         found.is_observed |=
             found.input->kind == SYNTAX_CALL && found.input->function->kind == FUNCTION_OBSERVE;
@@ -56,8 +58,7 @@ static struct surroundings surroundings_of(struct compiler *compiler, const stru
         while (found.input && !(found.input->start <= call->start && call->end <= found.input->end))
             found.input = found.input->next;
     }
-    return (struct surroundings){call, found.input == call ? found.parent : NULL,
-                                 found.is_observed};
+    return (struct surroundings){call, found.input == call ? found.parent : NULL, found.is_observed, !is_constant && compile_can_sketch(compiler, call)};
 }
 
 static void note_name(struct compiler *compiler, const struct syntax *parent) {
@@ -76,7 +77,7 @@ void compile_note_draw(struct compiler *compiler, const struct syntax *call,
         inputs->has_large_binomial |= !law || law->scale > BINOMIAL_PART;
     if (compiler->is_dead || compiler->copied_draw || (law && !inputs_is_random(law)))
         return;
-    struct surroundings around = surroundings_of(compiler, call);
+    struct surroundings around = surroundings_of(compiler, call, law != NULL);
     if (around.input == notes->input && call != notes->first_call)
         return;
     notes->input = around.input;
@@ -97,11 +98,11 @@ void compile_note_draw(struct compiler *compiler, const struct syntax *call,
     input.least_chance = is_delay ? 1 : sketch_least_chance(&input.sketch);
     if (is_delay && is_bare)
         add_delay(compiler, law->mean, law->least, true);
-    else if (is_delay && around.input != call && input.sketch.count)
+    else if (is_delay && around.is_known && input.sketch.count)
         add_delay(compiler, sketch_mean(&input.sketch), input.sketch.atoms->value, true);
     if (is_bare && law->family == LAW_UNIFORM)
         note_name(compiler, around.parent);
-    *ARRAY_PUSH(compiler->arena, &inputs->draws) = input;
+    inputs_add_draw(inputs, input, compiler->arena);
 }
 
 static void add_cut(struct compiler *compiler, struct named_uniform *uniform, double value) {
@@ -127,7 +128,7 @@ static void note_comparison(const struct syntax *node, void *context) {
         double value = 0;
         for (size_t i = 0; side->kind == SYNTAX_NAME && i < notes->uniforms.count; i++)
             if (strcmp(side->name, notes->uniforms.items[i].name) == 0 &&
-                other->kind != SYNTAX_TEXT && compile_fold(compiler, other, &value))
+                other->kind != SYNTAX_TEXT && compile_peek(compiler, other, &value))
                 add_cut(compiler, &notes->uniforms.items[i], value);
     }
 }

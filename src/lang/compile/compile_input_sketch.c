@@ -7,6 +7,13 @@ enum {
     MOST_OPERANDS = 64,
 };
 
+bool compile_peek(struct compiler *compiler, const struct syntax *node, double *value) {
+    compiler->is_sketching = true;
+    bool is_known = compile_fold(compiler, node, value);
+    compiler->is_sketching = false;
+    return is_known;
+}
+
 static bool fold_list(struct compiler *compiler, const struct syntax *node,
                       struct argument *argument) {
     struct constant_array array = {0};
@@ -27,7 +34,7 @@ static bool fold_list(struct compiler *compiler, const struct syntax *node,
     double *values = ARENA_NEW(compiler->arena, double, node->count);
     argument->values = values;
     SYNTAX_EACH (item, node)
-        if (!compile_fold(compiler, item, &values[argument->count++]))
+        if (!compile_peek(compiler, item, &values[argument->count++]))
             return false;
     return true;
 }
@@ -50,7 +57,7 @@ bool compile_known_law(struct compiler *compiler, const struct syntax *call, boo
         argument->name = node->argument_name;
         if (node->kind == SYNTAX_TEXT)
             return false;
-        if (!compile_fold(compiler, node, &argument->number)) {
+        if (!compile_peek(compiler, node, &argument->number)) {
             argument->number = 1;
             if (!(may_stretch && only_stretches(call, node)) &&
                 !fold_list(compiler, node, argument))
@@ -73,11 +80,11 @@ static bool is_closed(struct compiler *compiler, const struct syntax *node, size
     case SYNTAX_NUMBER:
     case SYNTAX_NAME:
     case SYNTAX_INDEX:
-        return compile_fold(compiler, node, &(double){0});
+        return compile_peek(compiler, node, &(double){0});
     case SYNTAX_CALL:
         if (node->function->kind != FUNCTION_ARITHMETIC ||
             (node->count == 1 && node->function->most_arguments > 1))
-            return compile_fold(compiler, node, &(double){0});
+            return compile_peek(compiler, node, &(double){0});
         break;
     case SYNTAX_UNARY:
     case SYNTAX_CHAIN:
@@ -168,7 +175,7 @@ struct sketch compile_sketch(struct compiler *compiler, const struct syntax *nod
     struct arena *arena = compiler->arena;
     double value = 0;
     struct law law;
-    if (compile_fold(compiler, node, &value) || !node->first)
+    if (compile_peek(compiler, node, &value) || !node->first)
         return sketch_of_constant(value, arena);
     if (node->kind == SYNTAX_DRAW)
         return compile_known_law(compiler, node, true, &law) ? sketch_of_law(&law, arena)
