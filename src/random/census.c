@@ -18,9 +18,10 @@ static void enter(struct census_list *list, uint64_t sign, size_t position) {
     list->slots[slot] = position + 1;
 }
 
-struct census_list census_list_create(const struct inputs *inputs, const size_t *items, size_t count,
-                                      struct arena *arena) {
-    struct census_list list = {inputs, items, count, ARENA_NEW(arena, size_t, 4 * count + 1), 4 * count + 1};
+struct census_list census_list_create(const struct inputs *inputs, const size_t *items,
+                                      size_t count, struct arena *arena) {
+    struct census_list list = {inputs, items, count, ARENA_NEW(arena, size_t, 4 * count + 1),
+                               4 * count + 1};
     for (size_t i = 0; i < count; i++) {
         enter(&list, input_at(&list, i)->key, i);
         if (input_at(&list, i)->law)
@@ -29,15 +30,19 @@ struct census_list census_list_create(const struct inputs *inputs, const size_t 
     return list;
 }
 
-static void note_matches(struct census *census, const struct stream *stream, uint64_t key, uint64_t sign, size_t first) {
+static void note_matches(struct census *census, const struct stream *stream, uint64_t key,
+                         uint64_t sign, size_t first) {
     const struct census_list *list = census->list;
-    for (size_t slot = hash_mix(sign) % list->slot_count; list->slots[slot]; slot = (slot + 1) % list->slot_count) {
+    for (size_t slot = hash_mix(sign) % list->slot_count; list->slots[slot];
+         slot = (slot + 1) % list->slot_count) {
         size_t position = list->slots[slot] - 1;
-        bool is_new = input_at(list, position)->key == key || input_at(list, position)->law == stream->law;
+        bool is_new =
+            input_at(list, position)->key == key || input_at(list, position)->law == stream->law;
         for (size_t i = first; is_new && i < census->streams.count; i++)
             is_new = census->streams.items[i].position != position;
         if (is_new)
-            *ARRAY_PUSH(census->arena, &census->streams) = (struct counted_stream){stream, stream->identity[0], position};
+            *ARRAY_PUSH(census->arena, &census->streams) =
+                (struct counted_stream){stream, stream->identity[0], position};
     }
 }
 
@@ -56,8 +61,7 @@ void census_take(const struct census *census, double *draws) {
         if (stream->identity[0] != counted->identity)
             continue;
         double drawn = (double)stream->produced - (double)(stream->end - stream->next);
-        bool counts_hits =
-            input_at(census->list, counted->position)->has_varying_chance;
+        bool counts_hits = input_at(census->list, counted->position)->has_varying_chance;
         draws[counted->position] += !counts_hits                              ? drawn
                                     : stream->rare_hits > RARE_CHANCE * drawn ? INFINITY
                                                                               : stream->rare_hits;

@@ -38,7 +38,8 @@ bool inputs_is_mild(const struct law *law) {
 
 static struct input_place *place_at(struct inputs *inputs, const char *path, struct arena *arena) {
     size_t index = names_add(&inputs->paths, arena, path ? path : "");
-    return index < inputs->places.count ? &inputs->places.items[index] : ARRAY_PUSH(arena, &inputs->places);
+    return index < inputs->places.count ? &inputs->places.items[index]
+                                        : ARRAY_PUSH(arena, &inputs->places);
 }
 
 void inputs_add_draw(struct inputs *inputs, struct random_input input, struct arena *arena) {
@@ -65,12 +66,15 @@ void inputs_add_law(struct inputs *inputs, const char *path, uint64_t key, const
     inputs_add_draw(inputs, input, arena);
     inputs->has_large_binomial |= law->family == LAW_BINOMIAL && law->scale > BINOMIAL_PART;
     if (role == INPUT_GAP)
-        inputs_add_delay(inputs, (struct input_delay){path, law->mean, law->least, inputs->draws.count - 1}, arena);
+        inputs_add_delay(inputs,
+                         (struct input_delay){path, law->mean, law->least, inputs->draws.count - 1},
+                         arena);
 }
 
 void inputs_add_choice(struct inputs *inputs, const char *path, uint64_t key, double least_chance,
                        struct arena *arena) {
-    struct random_input input = {.path = path, .role = INPUT_PLAIN, .key = key, .least_chance = least_chance};
+    struct random_input input = {
+        .path = path, .role = INPUT_PLAIN, .key = key, .least_chance = least_chance};
     if (least_chance > 0 && least_chance < 1)
         inputs_add_draw(inputs, input, arena);
 }

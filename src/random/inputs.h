@@ -24,7 +24,7 @@ struct random_input {
     /* Its streams are those with this key, and those with this law unless that is NULL. */
     uint64_t key;
     const struct law *law;
-    double least_chance; /* of a branch that it chooses; 1 for none */
+    double least_chance;     /* of a branch that it chooses; 1 for none */
     bool has_varying_chance; /* so what is counted is not its draws, but its stream's `rare_hits` */
     bool is_delay;
     struct sketch sketch; /* empty where its law is mild, or not known */
@@ -47,7 +47,7 @@ struct inputs {
     ARRAY(struct input_delay) delays;
     struct names paths;
     ARRAY(struct input_place) places; /* beside the paths */
-    bool has_large_binomial; /* which the first release drew wrongly */
+    bool has_large_binomial;          /* which the first release drew wrongly */
 };
 
 /* Whether a law can give more than one value, by chance. */

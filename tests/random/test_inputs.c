@@ -93,7 +93,8 @@ static void a_census_counts_draws_and_not_those_made_ahead(void **state) {
     (void)state;
     struct drawing drawing;
     drawing_open(&drawing, "now + lognormal(mean=1, sd=3) + uniform(0, now + 1)");
-    struct census_list list = census_list_create(&drawing.code->inputs, (size_t[]){0, 1}, 2, &drawing.arena);
+    struct census_list list =
+        census_list_create(&drawing.code->inputs, (size_t[]){0, 1}, 2, &drawing.arena);
     struct census census = {.list = &list, .arena = &drawing.arena};
     drawing_sample(&drawing, (struct stream_origin){.census = &census}, 77);
     double draws[2];

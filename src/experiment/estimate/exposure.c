@@ -120,7 +120,8 @@ void exposure_warn(const struct exposure *exposure, struct warnings *warnings, s
             continue;
         largest = shortfall;
         worst = &inputs->draws.items[i];
-        fault = worst->has_varying_chance ? "has a rare branch, which the run took too seldom" : worst->least_chance < 0.1
+        fault = worst->has_varying_chance ? "has a rare branch, which the run took too seldom"
+                : worst->least_chance < 0.1
                     ? text_format(
                           scratch,
                           "has a branch with a chance of about %.2g, which the run took too seldom",

@@ -201,9 +201,6 @@ struct measures *measures_bind(const struct experiment *experiment, const struct
                add_new(&listing, derived->name, STATISTIC_DERIVED, &derived->formula->place),
                derived->formula);
     }
-    for (size_t s = 0; s < listing.measures->statistics.count; s++)
-        listing.measures->statistics.items[s].is_pooled =
-            listing.measures->statistics.items[s].has_quantile;
     add_questions(&listing, experiment);
     return listing.measures;
 }

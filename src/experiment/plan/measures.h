@@ -24,7 +24,6 @@ struct statistic {
     ARRAY(size_t) inputs; /* the earlier statistics that it is derived from */
     bool has_quantile; /* it is one, or derived from one, so replications' values cannot be averaged
                         */
-    bool is_pooled;    /* the same */
     bool has_final;    /* it is a final value, or derived from one */
     bool is_watched;   /* by `precision` */
     bool is_named;     /* there, and not watched only because none is */
@@ -47,8 +46,8 @@ struct measures {
     size_t total_count, histogram_count; /* in each batch */
     ARRAY(struct watch) watches;
     unsigned bucket_step;
-    bool pools_ratios;     /* over the replications, in place of averaging each one's own */
-    bool pools_if_ended;   /* the same, should an automatic run turn out to be terminating */
+    bool pools_ratios;          /* over the replications, in place of averaging each one's own */
+    bool pools_if_ended;        /* the same, should an automatic run turn out to be terminating */
     struct census_list counted; /* the random inputs whose draws a record counts */
     unsigned revision; /* for the fingerprint, unless it is 0: the first release's records differ */
     /* Those that are compared, whose values in each replication are kept. */

@@ -61,8 +61,14 @@ struct replication *replication_create(const struct scenario *scenario, uint64_t
                                 .hooks = hooks,
                                 .engine = scenario->model->engine,
                                 .arena = arena,
-                                .setup = {.arena = arena, .origin = plan_origin(&scenario->plan, index), .observers = observers, .cancelled = hooks->cancelled, .visits = hooks->visits, .visit_prefix = prefix.bytes, .scene = hooks->scene},
-.index = index,
+                                .setup = {.arena = arena,
+                                          .origin = plan_origin(&scenario->plan, index),
+                                          .observers = observers,
+                                          .cancelled = hooks->cancelled,
+                                          .visits = hooks->visits,
+                                          .visit_prefix = prefix.bytes,
+                                          .scene = hooks->scene},
+                                .index = index,
                                 .bytes = {.arena = arena}};
     run->census = (struct census){.list = &measures->counted, .arena = arena};
     run->setup.origin.census = measures->counted.count ? &run->census : NULL;

@@ -19,7 +19,7 @@ struct replication_hooks {
     atomic_uint_fast64_t *events; /* counted up now and then, for progress; may be NULL */
     struct tracer *tracer;        /* may be NULL; needs a scenario bound as `traced` */
     struct sink *visits;          /* may be NULL; needs a scenario bound as `logs_visits` */
-    struct scene *scene; /* may be NULL; needs a scenario bound as `traced` */
+    struct scene *scene;          /* may be NULL; needs a scenario bound as `traced` */
 };
 
 /* The replication lives in `arena`, and needs its scenario for as long. */

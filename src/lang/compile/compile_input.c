@@ -27,7 +27,8 @@ static struct input_notes *notes_of(struct compiler *compiler) {
 
 static void add_delay(struct compiler *compiler, double mean, double least, bool is_random) {
     struct inputs *inputs = &compiler->code->inputs;
-    struct input_delay delay = {compiler->formula->place.path, mean, least, is_random ? inputs->draws.count : SIZE_MAX};
+    struct input_delay delay = {compiler->formula->place.path, mean, least,
+                                is_random ? inputs->draws.count : SIZE_MAX};
     if (mean > 0 && isfinite(mean) && !compiler->is_dead && !compiler->is_repeat)
         inputs_add_delay(inputs, delay, compiler->arena);
 }
@@ -45,7 +46,8 @@ struct surroundings {
     bool is_known; /* its law is, and not only its shape or nothing */
 };
 
-static struct surroundings surroundings_of(struct compiler *compiler, const struct syntax *call, bool is_constant) {
+static struct surroundings surroundings_of(struct compiler *compiler, const struct syntax *call,
+                                           bool is_constant) {
     struct surroundings found = {compiler->formula->tree, NULL, false, false};
     while (found.input && found.input != call && compiler->code->draws.count < MOST_TRACED) {
         found.is_known = compile_can_sketch(compiler, found.input);
@@ -58,7 +60,8 @@ static struct surroundings surroundings_of(struct compiler *compiler, const stru
         while (found.input && !(found.input->start <= call->start && call->end <= found.input->end))
             found.input = found.input->next;
     }
-    return (struct surroundings){call, found.input == call ? found.parent : NULL, found.is_observed, !is_constant && compile_can_sketch(compiler, call)};
+    return (struct surroundings){call, found.input == call ? found.parent : NULL, found.is_observed,
+                                 !is_constant && compile_can_sketch(compiler, call)};
 }
 
 static void note_name(struct compiler *compiler, const struct syntax *parent) {
@@ -94,7 +97,8 @@ void compile_note_draw(struct compiler *compiler, const struct syntax *call,
         input.sketch = compile_sketch(compiler, around.input);
     else if (!inputs_is_mild(law))
         input.sketch = sketch_of_law(law, compiler->arena);
-    input.has_varying_chance = !law && !input.sketch.count && draw->signature.distribution == distribution_find("bernoulli");
+    input.has_varying_chance = !law && !input.sketch.count &&
+                               draw->signature.distribution == distribution_find("bernoulli");
     input.least_chance = is_delay ? 1 : sketch_least_chance(&input.sketch);
     if (is_delay && is_bare)
         add_delay(compiler, law->mean, law->least, true);

@@ -14,7 +14,8 @@ void compile_note_draw(struct compiler *, const struct syntax *call, const struc
 /* When all is compiled: finds the branches that are chosen by a uniform with a name. */
 void compile_note_branches(struct compiler *);
 
-/* compile_input_sketch.c. Like compile_fold(), but it also knows the variables that nothing assigns. */
+/* compile_input_sketch.c. Like compile_fold(), but it also knows the variables that nothing
+ * assigns. */
 bool compile_peek(struct compiler *, const struct syntax *, double *value);
 /* The law of a call, or with `may_stretch` one of the same shape. */
 bool compile_known_law(struct compiler *, const struct syntax *call, bool may_stretch,
