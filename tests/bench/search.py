@@ -119,8 +119,8 @@ def main() -> None:
                         help=f"default: all of {', '.join([*PROBLEMS, *others])}")
     parser.add_argument("--program", type=Path, default=Path(__file__).parents[2] / "build/desexp")
     parser.add_argument("--seeds", type=int, default=100, help="how many (default 100)")
-    parser.add_argument("--first-seed", type=int, default=1001,
-                        help="the method was tuned on those below the default, 1001")
+    parser.add_argument("--first-seed", type=int, default=2001,
+                        help="the method was tuned on those below the default, 2001")
     parser.add_argument("--verbose", action="store_true", help="a line for each seed")
     parser.add_argument("--rivals", type=Path, help="other solvers' answers to lead-times: a line "
                         'of JSON for each run, ["solver", [s, S - s], seconds]')

@@ -28,8 +28,9 @@ struct descent {
     struct positions safe;   /* the last centre that was feasible by a wide margin */
     bool has_safe;
     enum descent_status status; /* of the last round */
-    bool is_refined, is_a_hop;  /* for the multistart */
-    struct trial *centre;       /* at `at`, and held; NULL until it is needed */
+    bool may_linger; /* at a centre that is not shown feasible, as there is work to spare */
+    bool is_refined, is_a_hop; /* for the multistart */
+    struct trial *centre;      /* at `at`, and held; NULL until it is needed */
 
     /* The centre of the last poll, which lasts while the trials' clock stands at `polled_at`. */
     const struct trial *origin;

@@ -147,6 +147,9 @@ static bool may_overtake(const struct multistart *own, const struct descent *des
 static bool descend(struct multistart *own, struct descent *descent) {
     bool scouts = !descent->is_refined;
     set_indifference(own, descent);
+    descent->may_linger = !scouts && descent->units < MOST_UNITS / 8 &&
+                          own->trials->work < AMPLE_WORK / 8 &&
+                          own->trials->replications < own->trials->most_replications / 4;
     enum descent_status status = descent_step(descent);
     if (status == DESCENT_WAITS)
         return false;
@@ -164,7 +167,8 @@ static bool descend(struct multistart *own, struct descent *descent) {
         (scouts && has_merged(own, descent, false)) ||
         (scouts && needs_units && descent->units >= 4 * own->first_units))
         return true;
-    if (needs_units && !scouts && descent != own->best && !may_overtake(own, descent))
+    if (needs_units && !scouts && descent != own->best && descent->centre->violation == 0 &&
+        !may_overtake(own, descent))
         return true;
     if (needs_units)
         descent->units = descent_next_units(descent);

@@ -168,7 +168,9 @@ static enum descent_status judge_margins(struct descent *descent) {
                : may_be_feasible ? DESCENT_NEEDS_UNITS
                                  : DESCENT_HAS_CONVERGED;
     const struct surrogate *surrogate = descent_fit(descent);
-    double at_hand = fmax(saving_at(descent, surrogate, descent_aim(descent)), 0);
+    double at_hand = descent_has_many_limits(descent)
+                         ? fmax(saving_at(descent, surrogate, descent_aim(descent)), 0)
+                         : 0;
     /* A gain that an old poll promises, and that the round did not find, calls for a new poll. */
     if (descent->is_brief && at_hand > descent->indifference / 2)
         return DESCENT_HAS_MOVED_ON;
@@ -248,9 +250,25 @@ static bool is_safe(const struct trial *trial) {
     return is_clear;
 }
 
+/* Whether the centre lacks only its margin, and the way back to feasibility is so dear that more
+ * units should decide first. */
+static bool should_linger(const struct descent *descent) {
+    const struct trial *centre = descent->centre, *leader = descent->leader;
+    if (!descent->may_linger || descent_has_many_limits(descent) || centre->state != TRIAL_SOUND ||
+        centre->violation == 0 || leader->cost - centre->cost < 2 * descent->indifference)
+        return false;
+    for (size_t c = 1; c < descent->trials->width; c++)
+        if (!(trials_excess(centre, c, -1) > 0))
+            return false;
+    return true;
+}
+
 enum descent_status descent_end_round(struct descent *descent) {
     enum descent_status status = DESCENT_HAS_MOVED_ON;
-    if (descent_has_gained(descent)) {
+    if (should_linger(descent)) {
+        descent->leader = descent->centre;
+        status = DESCENT_NEEDS_UNITS;
+    } else if (descent_has_gained(descent)) {
         descent->is_brief = poll_will_serve(descent);
         if (!descent->is_brief)
             follow_gain(descent);
