@@ -124,9 +124,8 @@ struct result {
     size_t scenario_count;
     struct scenario_result *scenarios;
     ARRAY(struct comparison) comparisons;
-    struct selection *selection;                  /* NULL without `select` */
-    const struct uncertainty_result *uncertainty; /* NULL without `uncertainty` */
-    struct check *check;                          /* NULL unless it was asked for */
+    struct selection *selection; /* NULL without `select` */
+    struct check *check;         /* NULL unless it was asked for */
 };
 
 #endif

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "output/result/selection_json.h"
+#include "output/result/uncertainty_output.h"
 #include "json/json_writer.h"
 
 static void write_accounts(struct json_writer *writer, const double *accounts) {
@@ -55,6 +56,7 @@ static void write_metric(struct json_writer *writer, const struct metric_result 
     json_writer_object(writer, metric->name, metric->period_count ? JSON_LINES : JSON_ONE_LINE);
     write_interval(writer, &metric->interval);
     json_writer_string(writer, "method", metric->method);
+    uncertainty_json_total(writer, metric->total);
     write_number_if_any(writer, "theory", metric->theory);
     write_number_if_any(writer, "expect", metric->expected);
     write_number_if_any(writer, "tolerance", metric->tolerance);
@@ -130,6 +132,7 @@ static void write_scenario(struct json_writer *writer, const struct result *resu
     json_writer_count(writer, "events", scenario->events);
     if (scenario->choice.present)
         write_choice(writer, &scenario->choice);
+    uncertainty_json_scenario(writer, scenario);
     json_writer_object(writer, "metrics", JSON_LINES);
     for (size_t m = 0; m < scenario->metric_count; m++)
         write_metric(writer, &scenario->metrics[m]);
@@ -154,6 +157,7 @@ static void write_comparisons(struct json_writer *writer, const struct result *r
         json_writer_string(writer, "baseline", comparison->baseline);
         json_writer_string(writer, "metric", comparison->metric);
         write_interval(writer, &comparison->interval);
+        uncertainty_json_total(writer, comparison->total);
         json_writer_string(writer, "verdict", comparison->verdict);
         json_writer_string(writer, "message", comparison->message);
         json_writer_close(writer);
@@ -190,6 +194,7 @@ void result_json_write(const struct result *result, struct sink *sink, struct fa
     if (result->partial)
         json_writer_boolean(&writer, "partial", true);
     json_writer_tree(&writer, "experiment", result->experiment->json);
+    uncertainty_json_inputs(&writer, result->experiment);
     json_writer_list(&writer, "scenarios", JSON_LINES);
     for (size_t i = 0; i < result->scenario_count; i++)
         write_scenario(&writer, result, &result->scenarios[i]);

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "output/result/selection_summary.h"
+#include "output/result/uncertainty_output.h"
 #include "output/text/summary_grid.h"
 
 enum {
@@ -152,6 +153,7 @@ const char *summary_text(const struct result *result, struct arena *arena) {
     const char *name = result->experiment->name;
     if (name && result->scenario_count != 1)
         text_add_format(&text, "%s\n\n", summary_grid_plain(arena, name));
+    uncertainty_summary_lead(result, &text);
     const struct scenario_result *subject = selection_summary_subject(result);
     if (subject) {
         add_scenario(subject, subject->name, &text);
@@ -169,6 +171,7 @@ const char *summary_text(const struct result *result, struct arena *arena) {
         add_comparisons(result, &text);
     if (result->selection)
         selection_summary_add(result->selection, &text);
+    uncertainty_summary_close(result, &text);
     return text_string(&text);
 }
 
