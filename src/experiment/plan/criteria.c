@@ -1,6 +1,8 @@
 #include "experiment/plan/criteria.h"
 
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "lang/formula/calculation.h"
 
@@ -15,20 +17,38 @@ struct criteria_binding {
     struct criteria *criteria;
 };
 
+/* Such as wait.over_20 or wait.p90, which exist only if `measure` asks for them. */
+static void refuse_if_unmeasured(const struct criteria_binding *binding,
+                                 const struct formula *formula, const char *name) {
+    const char *over = strstr(name, ".over_"), *dot = over ? over : strstr(name, ".p");
+    const char *level = !dot ? "" : dot + (over ? strlen(".over_") : strlen(".p"));
+    if (!text_is_digit(*level) || names_find(binding->parameters->names, name) != NAME_ABSENT)
+        return;
+    const char *metric = arena_substring(binding->arena, name, (size_t)(dot - name));
+    if (names_find(&binding->names, metric) != NAME_ABSENT)
+        place_refuse(
+            binding->arena, &formula->place,
+            "unknown name \"%s\", as it is not measured; add \"measure\": {\"%s\": {\"%s\": [%g]}}",
+            name, over ? "thresholds" : "quantiles", metric,
+            strtod(level, NULL) / (over ? 1 : 100));
+}
+
 static void add_term(struct criteria_binding *binding, const struct formula *formula) {
-    struct criterion term = {
-        calculation_compile(formula, binding->parameters, &binding->names, binding->arena), true,
-        binding->measures->pools_ratios};
+    struct criterion term = {.is_constant = true, .is_pooled = binding->measures->pools_ratios};
     struct names read = {0};
     formula_names(formula, &read, binding->arena);
     for (size_t i = 0; i < read.count; i++) {
         size_t s = names_find(&binding->names, read.items[i]);
-        if (s == NAME_ABSENT)
+        if (s == NAME_ABSENT) {
+            refuse_if_unmeasured(binding, formula, read.items[i]);
             continue;
+        }
         binding->is_read[s] = true;
         term.is_constant = false;
         term.is_pooled |= binding->measures->statistics.items[s].has_quantile;
     }
+    term.calculation =
+        calculation_compile(formula, binding->parameters, &binding->names, binding->arena);
     *ARRAY_PUSH(binding->arena, &binding->criteria->terms) = term;
 }
 

@@ -64,7 +64,8 @@ void sample_add(struct trial_list *sample, struct trials *trials, size_t count) 
     add_hypercube(sample, trials, count - on_diagonal);
 }
 
-double sample_distance(const struct space *space, const struct positions *a,
+/* The largest difference in any variable, as a share of its range. */
+static double distance(const struct space *space, const struct positions *a,
                        const struct positions *b) {
     double largest = 0;
     for (size_t i = 0; i < space->count; i++)
@@ -81,7 +82,7 @@ struct trial *sample_take_best(struct trial_list *sample, const struct space *sp
             best = sample->items[t];
     size_t kept = 0;
     for (size_t t = 0; best && t < sample->count; t++)
-        if (sample_distance(space, &sample->items[t]->x, &best->x) > NEAR)
+        if (distance(space, &sample->items[t]->x, &best->x) > NEAR)
             sample->items[kept++] = sample->items[t];
     sample->count = kept;
     return best;

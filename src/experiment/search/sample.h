@@ -9,9 +9,6 @@
  * It asks nothing of them. */
 void sample_add(struct trial_list *sample, struct trials *, size_t count);
 
-/* The largest difference between two points in any variable, as a share of its range. */
-double sample_distance(const struct space *, const struct positions *, const struct positions *);
-
 /* Takes out of the sample its best trial, and all that lie near it. NULL if none ran. */
 struct trial *sample_take_best(struct trial_list *sample, const struct space *);
 

@@ -280,6 +280,8 @@ def test_visits_are_those_of_the_finalists(tmp_path):
     ({"subject_to": "2 * sum(staff) == 7"}, "widen the ranges"),
     ({"subject_to": ["staff[0] < staff[1]", "staff[1] < staff[0]"]}, "the other constraints"),
     ({"subject_to": "staff[7] < 2"}, "staff[7]"), ({"subject_to": "wait == 1"}, "one inequality"),
+    ({"subject_to": "wait.over_20 <= 0.1"}, 'add "measure": {"thresholds": {"wait": [20]}}'),
+    ({"minimize": "wait.p95"}, '{"quantiles": {"wait": [0.95]}}'),
     ({"minimize": "wiat"}, '"wait"'), ({"budget": 3}, "10 or more")])
 @pytest.mark.parametrize("command", [[], ["validate"]])
 def test_a_mistake_is_refused_before_the_run(change, advice, command):
