@@ -58,9 +58,17 @@ static double convert_bernoulli(const struct law *law, double u, struct stream *
     return u < law->shape;
 }
 
+static void fill_bernoulli(const struct law *law, struct stream *stream, double *values,
+                           size_t count) {
+    const double chance = law->shape;
+    stream->samplers->uniform(&stream->generator, values, count, 0, 1);
+    for (size_t i = 0; i < count; i++)
+        values[i] = values[i] < chance ? 1 : 0;
+}
+
 const struct distribution family_bernoulli = {
-    "bernoulli",       "bernoulli(p)",  {{"p"}},           1,   1, 0, BASIS_UNIFORM,
-    prepare_bernoulli, describe_trials, convert_bernoulli, NULL};
+    "bernoulli",     "bernoulli(p)",    {{"p"}},       1, 1, 0, BASIS_UNIFORM, prepare_bernoulli,
+    describe_trials, convert_bernoulli, fill_bernoulli};
 
 static const char *prepare_binomial(struct law *law, const struct given *given) {
     double trials = given->x[0];
