@@ -1,0 +1,143 @@
+/* The rules of each waiting line: who goes first, how many fit, and who gives up. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "discovery/found_parts.h"
+
+enum {
+    TELLING_CONTESTS = 20
+};
+
+#define ONE_SIDED 0.97
+#define MOSTLY_WHEN_FULL 0.9
+
+static int by_class_and_arrival(const void *left, const void *right) {
+    const struct log_visit *a = *(struct log_visit *const *)left;
+    const struct log_visit *b = *(struct log_visit *const *)right;
+    return a->class_code != b->class_code ? event_log_order(a->class_code, b->class_code)
+                                          : event_log_order(a->arrival, b->arrival);
+}
+
+/* wins[a * classes + b] counts the starts of class a that left one of class b waiting. */
+static double *count_wins(const struct log_station *station, size_t classes, struct arena *arena) {
+    size_t count = station->visits.count, size = sizeof(struct log_visit *);
+    struct log_visit **lines = arena_copy(arena, station->visits.items, count, size);
+    qsort(lines, count, size, by_class_and_arrival);
+    size_t *heads = ARENA_NEW(arena, size_t, classes), *ends = ARENA_NEW(arena, size_t, classes);
+    for (size_t i = 0; i < count; i++) {
+        size_t code = lines[i]->class_code;
+        heads[code] = ends[code] ? heads[code] : i;
+        ends[code] = i + 1;
+    }
+    double *wins = ARENA_NEW(arena, double, classes * classes);
+    for (size_t i = 0; i < count; i++) {
+        const struct log_visit *visit = station->visits.items[i];
+        for (size_t other = 0; other < classes && visit->outcome == LOG_SERVED; other++) {
+            while (heads[other] < ends[other] && lines[heads[other]]->start <= visit->start)
+                heads[other]++;
+            wins[visit->class_code * classes + other] +=
+                heads[other] < ends[other] && lines[heads[other]]->arrival < visit->start;
+        }
+    }
+    return wins;
+}
+
+static double overtaking_share(const struct log_station *station) {
+    double latest_arrival = -INFINITY, waited = 0, passed = 0;
+    for (size_t i = 0, settled = 0; i < station->visits.count; i++) {
+        const struct log_visit *visit = station->visits.items[i];
+        for (; station->visits.items[settled]->start < visit->start; settled++)
+            if (station->visits.items[settled]->outcome == LOG_SERVED)
+                latest_arrival = fmax(latest_arrival, station->visits.items[settled]->arrival);
+        if (visit->outcome != LOG_SERVED || !event_log_wait(visit))
+            continue;
+        waited++;
+        passed += latest_arrival > visit->arrival;
+    }
+    return passed / fmax(1, waited);
+}
+
+/* A class's priority is the number of classes that all but always go before it. */
+static void find_priorities(struct found_system *system, struct arena *arena) {
+    size_t classes = system->log->classes.count;
+    bool *yields = ARENA_NEW(arena, bool, classes * classes);
+    for (size_t i = 0; i < system->log->station_count; i++) {
+        struct found_station *station = &system->stations[i];
+        station->overtaking_share = overtaking_share(station->log);
+        if (classes < 2 || !station->overtaking_share)
+            continue;
+        const double *wins = count_wins(station->log, classes, arena);
+        for (size_t pair = 0; pair < classes * classes; pair++) {
+            size_t loser = pair % classes;
+            double contests = wins[pair] + wins[loser * classes + pair / classes];
+            if (contests < TELLING_CONTESTS || wins[pair] < ONE_SIDED * contests)
+                continue;
+            if (!system->priorities)
+                system->priorities = ARENA_NEW(arena, size_t, classes);
+            system->priorities[loser] += !yields[pair];
+            station->has_priorities = yields[pair] = true;
+        }
+    }
+}
+
+static void find_room(struct found_station *station) {
+    const struct log_station *log = station->log;
+    double turned_away = 0, when_full = 0, servers = 0;
+    for (size_t i = 0; i < log->spells.count; i++) {
+        struct log_spell spell = log->spells.items[i];
+        turned_away += spell.turned_away;
+        when_full += spell.busy + spell.waiting == log->most_present ? spell.turned_away : 0;
+    }
+    for (size_t i = 0; i < station->servers.steps.count; i++)
+        servers = fmax(servers, station->servers.steps.items[i].value);
+    bool is_limited = isfinite(servers) &&
+                      (station->blocks || (when_full && when_full >= MOSTLY_WHEN_FULL * turned_away));
+    station->blocks = station->blocks && is_limited;
+    station->waiting_room = is_limited ? fmax(0, log->most_present - servers) : INFINITY;
+    station->balk_chance = is_limited ? 0 : turned_away / log->visits.count;
+}
+
+/* The wait of one who was served is a lower bound on its patience. */
+static void find_patience(struct found_station *station, struct arena *arena) {
+    size_t count = station->log->visits.count, exact = 0, bounds = 0;
+    double *waits = ARENA_NEW(arena, double, count);
+    for (size_t i = 0; i < count; i++) {
+        const struct log_visit *visit = station->log->visits.items[i];
+        if (visit->outcome == LOG_ABANDONED)
+            waits[exact++] = event_log_wait(visit);
+        else if (event_log_wait(visit) > 0)
+            waits[count - ++bounds] = event_log_wait(visit);
+    }
+    if (!exact)
+        return;
+    struct found_law law = found_law_censored(waits, exact, waits + count - bounds, bounds, arena);
+    station->patience = arena_copy(arena, &law, 1, sizeof law);
+}
+
+static int at_time(const void *time, const void *spell) {
+    return event_log_order(*(const double *)time, ((const struct log_spell *)spell)->from);
+}
+
+/* Those who were blocked stayed at their last station after its end, and came in to a full one. */
+static bool blocks(const struct log_station *station) {
+    double held = 0, filling = 0;
+    for (size_t i = 0; i < station->visits.count; i++) {
+        const struct log_visit *visit = station->visits.items[i];
+        if (visit->is_first || visit[-1].departure == visit[-1].end)
+            continue;
+        const struct log_spell *spell = bsearch(&visit->arrival, station->spells.items,
+                                                station->spells.count, sizeof *spell, at_time);
+        held++;
+        filling += spell && spell->busy + spell->waiting == station->most_present;
+    }
+    return filling > 0 && filling >= MOSTLY_WHEN_FULL * held;
+}
+
+void found_lines_infer(struct found_system *system, struct arena *arena) {
+    find_priorities(system, arena);
+    for (size_t i = 0; i < system->log->station_count; i++) {
+        system->stations[i].blocks = blocks(system->stations[i].log);
+        find_room(&system->stations[i]);
+        find_patience(&system->stations[i], arena);
+    }
+}

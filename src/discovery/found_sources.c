@@ -1,0 +1,147 @@
+/* A source for each station at which cases begin. */
+#include <math.h>
+
+#include "discovery/found_parts.h"
+#include "fit/fit_rate.h"
+
+enum {
+    FEWEST_TO_DESCRIBE = 30 /* fewer arrivals are taken for a steady Poisson stream */
+};
+
+/* In log-likelihood. It is above that of fit_rate.c, as several periods are tried. */
+#define PRICE_OF_A_STEP 8.0
+/* Gaps with a squared coefficient of variation below this leave no room for a cycle. */
+#define REGULAR_GAPS 0.7
+#define TELLING_SHARE 0.05
+#define OFTEN_QUEUED 0.2
+
+struct source_search {
+    struct found_calendar calendar;
+    const struct event_log *log;
+    struct fit_sample all_entries;
+    struct arena *arena;
+};
+
+/* What the steps gain over a constant rate, less their price. Bunched arrivals gain more by chance.
+ */
+static double worth_of(const struct fit_rate *rate) {
+    struct fit_rate_step whole = {0};
+    double gain = 0;
+    for (size_t i = 0; i < rate->steps.count; i++) {
+        struct fit_rate_step step = rate->steps.items[i];
+        whole.arrivals += step.arrivals;
+        whole.exposure += step.exposure;
+        gain += step.arrivals > 0 ? step.arrivals * log(fit_rate_value(step)) : 0;
+    }
+    gain -= whole.arrivals * log(fit_rate_value(whole));
+    return gain - PRICE_OF_A_STEP * fmax(1, rate->dispersion) * (rate->steps.count - 1.0);
+}
+
+static bool find_varying_rate(const struct source_search *search, const struct fit_sample *times,
+                              struct found_source *source) {
+    struct found_calendar calendar = search->calendar;
+    double days[FOUND_DAY_GUESSES], best_worth = isnan(calendar.step) ? 0 : -INFINITY;
+    size_t count = found_days(calendar, days);
+    struct fit_rate best = {0}, rate;
+    for (size_t i = 0; i < (isnan(calendar.period) ? count : 1); i++) {
+        struct fit_rate_request request = {calendar.period, calendar.step,
+                                           isnan(calendar.period) ? days[i] : calendar.day,
+                                           &search->all_entries};
+        if (!fit_rate_estimate((struct fit_arrivals){.times = times}, request, &rate,
+                               search->arena) ||
+            (!rate.varies && isnan(calendar.step)))
+            continue;
+        /* A cycle says what tomorrow brings, which a course of the same worth does not. */
+        double worth = worth_of(&rate) * (rate.period > 0 ? 2 : 1);
+        if (worth > best_worth) {
+            best = rate;
+            best_worth = worth;
+        }
+    }
+    for (size_t i = 0; i < best.steps.count; i++)
+        *ARRAY_PUSH(search->arena, &source->rate.steps) =
+            (struct found_step){best.steps.items[i].start, fit_rate_value(best.steps.items[i])};
+    source->rate.period = best.period;
+    source->dispersion = !best.steps.count || best.is_poisson ? 1 : best.dispersion;
+    return best.steps.count > 0;
+}
+
+/* Where more arrive together than rounding explains, gives the times of the batches. */
+static struct fit_sample take_batches(struct fit_sample times, struct found_source *source,
+                                      struct arena *arena) {
+    double *instants = ARENA_NEW(arena, double, times.count);
+    double *sizes = ARENA_NEW(arena, double, times.count);
+    size_t count = 0, neighbours = 0;
+    for (size_t i = 0; i < times.count; i++) {
+        if (!i || times.sorted[i] != times.sorted[i - 1]) {
+            neighbours += i && times.sorted[i] - times.sorted[i - 1] < 1.5 * times.resolution;
+            instants[count++] = times.sorted[i];
+        }
+        sizes[count - 1]++;
+    }
+    if (times.count - count < TELLING_SHARE * times.count + 2.0 * neighbours)
+        return times;
+    struct found_law law = found_law_table(sizes, count, arena);
+    for (size_t i = 0; i < law.atoms.count; i++)
+        law.atoms.items[i].value = round(law.atoms.items[i].value);
+    source->batch_size = arena_copy(arena, &law, 1, sizeof law);
+    return fit_sample_in_place(instants, count, times.resolution);
+}
+
+/* Where `are_starts`, a queue has evened out the gaps, so their law is not that of the arrivals. */
+static void describe(const struct source_search *search, struct fit_sample times, bool are_starts,
+                     struct found_source *source) {
+    struct arena *arena = search->arena;
+    if (times.count >= FEWEST_TO_DESCRIBE)
+        times = take_batches(times, source, arena);
+    if (times.count >= FEWEST_TO_DESCRIBE) {
+        size_t count = times.count - 1;
+        double *gaps = ARENA_NEW(arena, double, count);
+        for (size_t i = 0; i < count; i++)
+            gaps[i] = times.sorted[i + 1] - times.sorted[i];
+        struct fit_sample sample = fit_sample_make(gaps, count, arena);
+        double dispersion = pow(sample.sd / sample.mean, 2);
+        if ((dispersion > REGULAR_GAPS || are_starts) && find_varying_rate(search, &times, source))
+            return;
+        /* The dispersion of Poisson arrivals is 1, with a standard error of 2 / sqrt(count). */
+        if (fabs(dispersion - 1) > fmax(0.03, 7 / sqrt(count)) || dispersion < REGULAR_GAPS / 2) {
+            struct found_law law = found_law_of(gaps, count, arena);
+            if (!are_starts || dispersion > 1)
+                source->gaps = arena_copy(arena, &law, 1, sizeof law);
+        }
+    }
+    ARRAY_PUSH(arena, &source->rate.steps)->value =
+        times.count / (search->log->to - search->log->from);
+}
+
+void found_sources_infer(struct found_system *system, struct found_calendar calendar,
+                         struct arena *arena) {
+    const struct event_log *log = system->log;
+    double *entries = ARENA_NEW(arena, double, log->case_count);
+    size_t count = 0;
+    for (size_t i = 0; i < log->visit_count; i++)
+        if (log->visits[i].is_first)
+            entries[count++] = log->visits[i].arrival;
+    struct source_search search = {calendar, log, fit_sample_make(entries, count, arena), arena};
+    for (size_t index = 0; index < log->station_count; index++) {
+        const struct log_station *station = &log->stations[index];
+        struct found_source source = {
+            .station = index,
+            .class_counts = ARENA_NEW(arena, double, event_log_class_count(log)),
+            .dispersion = 1};
+        size_t queued = count = 0;
+        for (size_t i = 0; i < station->visits.count; i++) {
+            const struct log_visit *visit = station->visits.items[i];
+            if (!visit->is_first)
+                continue;
+            entries[count++] = visit->arrival;
+            source.class_counts[visit->class_code]++;
+            queued += !visit->is_wait_known && visit->is_handed_over;
+        }
+        if (!count)
+            continue;
+        describe(&search, fit_sample_make(entries, count, arena), queued > OFTEN_QUEUED * count,
+                 &source);
+        *ARRAY_PUSH(arena, &system->sources) = source;
+    }
+}

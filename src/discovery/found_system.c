@@ -1,0 +1,136 @@
+#include "discovery/found_system.h"
+
+#include <math.h>
+
+#include "discovery/found_parts.h"
+
+enum {
+    MOST_CYCLES_TO_MEET = 7 * 60 * 60
+};
+
+/* Differences, as shares of the log's value, that are too small to count. */
+static const double SLACK[] = {
+    [FOUND_WAIT] = 0.1, [FOUND_UTILIZATION] = 0.05, [FOUND_THROUGHPUT] = 0.05};
+#define RESPONSE_SLACK 0.05
+#define NEGLIGIBLE_WAIT 0.02 /* in mean service times */
+#define FAR_APART 0.25
+
+/* As the model counts: a wait at its start, and a service at its end, within the window. */
+static void observe_station(struct found_station *station, const struct event_log *log) {
+    double waited = 0, known = 0, unknown = 0, served = 0, work = 0, held = 0;
+    for (size_t i = 0; i < station->log->visits.count; i++) {
+        const struct log_visit *visit = station->log->visits.items[i];
+        if (visit->outcome != LOG_SERVED || visit->start > log->to)
+            continue;
+        waited += event_log_wait(visit);
+        known += visit->is_wait_known;
+        unknown += !visit->is_wait_known;
+        served += visit->end <= log->to;
+        work += visit->end - visit->start;
+        held += visit->departure - visit->start;
+    }
+    station->unknown_waits = unknown / log->case_count;
+    station->checks[FOUND_WAIT].observed = known > unknown ? waited / known : NAN;
+    station->checks[FOUND_THROUGHPUT].observed = served / (log->to - log->from);
+    if (held > 0) /* a blocked server is held, but not serving */
+        station->checks[FOUND_UTILIZATION].observed *= work / held;
+}
+
+static void observe_cases(struct found_system *system) {
+    const struct event_log *log = system->log;
+    double entry = 0, left = 0, sum = 0, count = 0, transit = 0, all_time = 0;
+    for (size_t i = 0; i < log->visit_count; i++) {
+        const struct log_visit *visit = &log->visits[i];
+        if (visit->is_first)
+            entry = left = visit->arrival;
+        transit += fmax(0, visit->arrival - left);
+        left = fmax(left, visit->departure);
+        all_time += visit->is_last ? left - entry : 0;
+        if (visit->is_last && !visit->is_cut_off && visit->outcome == LOG_SERVED &&
+            left <= log->to) {
+            sum += left - entry;
+            count++;
+        }
+    }
+    system->response_time.observed = count ? sum / count : NAN;
+    system->transit_share = all_time > 0 ? transit / all_time : 0;
+}
+
+static double common_period(double period, const struct found_steps *steps) {
+    if (!period || !steps->period)
+        return fmax(period, steps->period);
+    int cycles = 1;
+    while (cycles < MOST_CYCLES_TO_MEET &&
+           fabs(remainder(cycles * period, steps->period)) > 1e-9 * period)
+        cycles++;
+    return cycles * period;
+}
+
+/* The latest time, up to the log's beginning, at which all the cycles begin together. */
+static double choose_zero(const struct found_system *system) {
+    double period = 0;
+    for (size_t i = 0; i < system->sources.count; i++)
+        period = common_period(period, &system->sources.items[i].rate);
+    for (size_t i = 0; i < system->log->station_count; i++)
+        period = common_period(period, &system->stations[i].servers);
+    return period ? floor(system->log->from / period) * period : system->log->from;
+}
+
+struct found_system found_system_infer(const struct event_log *log, struct found_calendar calendar,
+                                       struct arena *arena) {
+    struct found_system system = {
+        .log = log, .stations = ARENA_NEW(arena, struct found_station, log->station_count)};
+    found_sources_infer(&system, calendar, arena);
+    for (size_t i = 0; i < log->station_count; i++) {
+        struct found_station *station = &system.stations[i];
+        station->log = &log->stations[i];
+        found_servers_infer(station, log, calendar, arena);
+        found_services_infer(station, log, arena);
+        found_routes_infer(station, log, arena);
+        observe_station(station, log);
+    }
+    found_lines_infer(&system, arena);
+    found_causes_infer(&system, arena);
+    observe_cases(&system);
+    system.zero = choose_zero(&system);
+    return system;
+}
+
+static void judge(struct found_check *check, double slack, double negligible) {
+    double gap = fabs(check->simulated - check->observed);
+    double chance = isnan(check->spread) ? 0 : FOUND_CHANCE_SPREADS * check->spread;
+    if (isnan(gap))
+        check->verdict = FOUND_UNCHECKED;
+    else if (gap <= fmax(slack * check->observed, negligible))
+        check->verdict = FOUND_AGREES;
+    else if (gap > chance)
+        check->verdict = FOUND_DISAGREES;
+    else
+        check->verdict = gap > FAR_APART * check->observed ? FOUND_UNSURE : FOUND_AGREES;
+}
+
+enum found_verdict found_system_station_verdict(const struct found_station *station) {
+    enum found_verdict worst = FOUND_UNCHECKED;
+    for (size_t i = 0; i < FOUND_MEASURE_COUNT; i++)
+        worst = station->checks[i].verdict > worst ? station->checks[i].verdict : worst;
+    return worst;
+}
+
+void found_system_judge(struct found_system *system) {
+    system->verdict = FOUND_UNCHECKED;
+    for (size_t i = 0; i < system->log->station_count; i++) {
+        struct found_station *station = &system->stations[i];
+        for (size_t j = 0; j < FOUND_MEASURE_COUNT; j++)
+            judge(&station->checks[j], SLACK[j],
+                  j == FOUND_WAIT ? NEGLIGIBLE_WAIT * station->mean_service : 0);
+        if (found_system_station_verdict(station) > system->verdict)
+            system->verdict = found_system_station_verdict(station);
+        /* The log's response times lack the waits that it does not show. */
+        if (station->unknown_waits && !isnan(station->checks[FOUND_WAIT].simulated))
+            system->response_time.simulated -=
+                station->unknown_waits * station->checks[FOUND_WAIT].simulated;
+    }
+    judge(&system->response_time, RESPONSE_SLACK, 0);
+    if (system->response_time.verdict > system->verdict)
+        system->verdict = system->response_time.verdict;
+}
