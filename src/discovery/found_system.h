@@ -6,16 +6,24 @@
 #include "discovery/event_log.h"
 #include "fit/fit.h"
 
+struct found_atom {
+    double value, weight;
+};
+
 /* A fit or, where none keeps the sample's mean and spread, a table of values. */
 struct found_law {
     const struct fit *fit;
     struct fit_sample sample;
-    ARRAY(struct found_atom { double value, weight; }) atoms;
+    ARRAY(struct found_atom) atoms;
+};
+
+struct found_step {
+    double from, value;
 };
 
 /* One step is a constant. The first holds from the beginning. */
 struct found_steps {
-    ARRAY(struct found_step { double from, value; }) steps;
+    ARRAY(struct found_step) steps;
     double period; /* 0 for none */
 };
 
@@ -28,13 +36,14 @@ struct found_source {
     double dispersion; /* of arrivals that a varying rate does not describe well; otherwise 1 */
 };
 
+struct found_branch {
+    size_t station, class_code; /* the class is NAME_ABSENT where it stays */
+    double count;
+};
+
 struct found_route {
-    ARRAY(struct found_branch {
-        size_t station, class_code; /* the class is NAME_ABSENT where it stays */
-        double count;
-    })
-    branches;     /* the commonest first */
-    double total; /* with those who leave */
+    ARRAY(struct found_branch) branches; /* the commonest first */
+    double total;                        /* with those who leave */
 };
 
 enum found_measure {

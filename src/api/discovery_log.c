@@ -1,0 +1,313 @@
+#include "api/discovery_log.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "fit/family/fit_sample.h"
+
+enum {
+    FEWEST_CASES = 10,
+    MOST_STATIONS = 500,
+    MOST_CLASSES = 50,
+    MOST_HEADERS = 20,
+};
+
+/* Headers are in lower case and without signs or spaces, and the likeliest comes first. */
+static const struct log_column_kind {
+    const char *name;
+    bool has_flag;
+    const char *headers[MOST_HEADERS];
+} KINDS[COLUMN_COUNT] = {
+    {"arrival",
+     true,
+     {"arrival", "arrivaltime", "arrivaltimestamp", "arrived", "arrivedat", "arrive", "enabledtime",
+      "enabletime", "enabledtimestamp", "enabled", "queuedat", "queued"}},
+    {"start",
+     true,
+     {"start", "starttime", "starttimestamp", "timestart", "started", "startedat", "servicestart",
+      "startservice", "begin", "begintime", "began", "startdatetime", "startdate"}},
+    {"end",
+     true,
+     {"end", "endtime", "endtimestamp", "completetimestamp", "timecomplete", "completetime",
+      "completiontime", "complete", "completed", "completedat", "ended", "endedat", "serviceend",
+      "endservice", "finish", "finished", "enddatetime", "enddate", "timetimestamp"}},
+    {"departure", false, {"departure", "departuretime", "departed"}},
+    {"case",
+     true,
+     {"caseconceptname", "caseid", "case", "customer", "customerid", "traceid", "patient",
+      "patientid", "orderid", "ticketid", "jobid"}},
+    {"station",
+     true,
+     {"station", "activity", "activityname", "conceptname", "task", "taskname", "activityid"}},
+    {"class", true, {"class", "caseclass", "customerclass", "customertype", "casetype"}},
+    {"server", false, {"server", "resource", "orgresource", "resourceid", "user"}},
+    {"outcome", false, {"outcome"}},
+    {"scenario", false, {"scenario"}},
+    {"replication", false, {"replication"}},
+};
+
+struct log_job {
+    const char *names[COLUMN_COUNT]; /* of the columns that are read */
+    size_t places[COLUMN_COUNT];     /* among the table's columns; 0 for one that is not read */
+    const struct table *table;
+    struct place file;
+    struct log_reading reading;
+    struct arena *arena;
+};
+
+enum log_column discovery_log_column(const char *flag) {
+    enum log_column column = 0;
+    while (column < COLUMN_COUNT && !(KINDS[column].has_flag && !strcmp(flag, KINDS[column].name)))
+        column++;
+    return column;
+}
+
+static bool spells(const char *header, const char *letters) {
+    for (; *header; header++)
+        if (!strchr(" _-.:()", *header) && text_lower_case(*header) != *letters++)
+            return false;
+    return !*letters;
+}
+
+static const char *usual_header(const struct log_job *job, const struct names *headers,
+                                enum log_column column) {
+    for (size_t i = 0; i < MOST_HEADERS && KINDS[column].headers[i]; i++) {
+        for (size_t j = 0; j < headers->count; j++) {
+            bool is_free = spells(headers->items[j], KINDS[column].headers[i]);
+            for (size_t k = 0; k < COLUMN_COUNT && is_free; k++)
+                is_free = !job->names[k] || !text_same_keyword(job->names[k], headers->items[j]);
+            if (is_free)
+                return headers->items[j];
+        }
+    }
+    return NULL;
+}
+
+static _Noreturn void refuse_absent(const struct log_job *job, const struct names *headers,
+                                    const char *what, const char *flags) {
+    place_refuse(job->arena, &job->file, "no column was found for %s; name it with %s, %s%s", what,
+                 flags, headers->count ? "and " : "by its number",
+                 headers->count ? names_advice(job->arena, "", headers->items, headers->count)
+                                : "");
+}
+
+static void find_columns(struct log_job *job, const struct names *headers) {
+    const char **names = job->names;
+    bool is_case_named = names[COLUMN_CASE];
+    for (enum log_column column = 0; column < COLUMN_COUNT; column++)
+        names[column] = names[column] ? names[column] : usual_header(job, headers, column);
+    if (!names[COLUMN_END]) {
+        names[COLUMN_END] = names[COLUMN_DEPARTURE];
+        names[COLUMN_DEPARTURE] = NULL;
+    }
+    if (!names[COLUMN_START])
+        refuse_absent(job, headers, "the start of service, which each row needs beside its end",
+                      "--start");
+    if (!names[COLUMN_END])
+        refuse_absent(job, headers, "the end of service",
+                      "--end (which may be a sum, as in 'start + duration')");
+    /* At one queue, a name that comes again is a new call, and not a further step. */
+    if (!names[COLUMN_STATION] && !is_case_named && names[COLUMN_ARRIVAL])
+        names[COLUMN_CASE] = NULL;
+    if (!names[COLUMN_ARRIVAL] && !names[COLUMN_STATION])
+        refuse_absent(job, headers, "the time of arrival",
+                      "--arrival (or, for a log of steps, --case and --station)");
+    if (!names[COLUMN_ARRIVAL] && !names[COLUMN_CASE])
+        refuse_absent(job, headers, "the case that a step belongs to", "--case");
+    if (!names[COLUMN_ARRIVAL])
+        names[COLUMN_OUTCOME] = NULL;
+    if (!names[COLUMN_REPLICATION]) /* it is then no file of --visits */
+        names[COLUMN_SCENARIO] = NULL;
+}
+
+/* The first column is read twice, since --origin moves plain numbers only in the first choice. */
+static void read_table(struct log_job *job, struct contents contents,
+                       const struct table_options *options) {
+    struct table_choice choices[COLUMN_COUNT + 1] = {
+        {job->names[job->names[COLUMN_ARRIVAL] ? COLUMN_ARRIVAL : COLUMN_START],
+         .role = TABLE_MOMENTS}};
+    size_t count = 1;
+    struct text words = {.arena = job->arena};
+    for (enum log_column column = 0; column < COLUMN_COUNT; column++) {
+        if (!job->names[column])
+            continue;
+        bool is_of_service = column == COLUMN_START || column == COLUMN_END;
+        job->places[column] = count;
+        choices[count++] = (struct table_choice){
+            job->names[column], .role = column < COLUMN_CASE ? TABLE_NUMBERS : TABLE_TEXT,
+            .may_be_blank = !KINDS[column].has_flag || column == COLUMN_CLASS ||
+                            (is_of_service && job->names[COLUMN_OUTCOME])};
+        text_add_format(&words, "%s%s", words.length ? ", " : "", job->names[column]);
+        if (!spells(job->names[column], KINDS[column].name))
+            text_add_format(&words, " (%s)", KINDS[column].name);
+    }
+    job->table = table_parse(job->file.file, contents.bytes, contents.length, choices, count,
+                             options, NULL, job->arena);
+    const struct table_column *first = job->table->columns;
+    job->reading = (struct log_reading){.table = job->table,
+                                        .columns = words.bytes,
+                                        .has_clock = first->has_dates || first->has_times,
+                                        .warnings = job->table->warnings};
+    for (enum log_column column = 0; column < COLUMN_DEPARTURE; column++)
+        if (job->places[column] && first[job->places[column]].has_dates != first->has_dates)
+            table_refuse_cell(job->table, 0, job->places[column], job->arena,
+                              "some of the times have dates and some have not; give each its "
+                              "date, as in --%s 'Date + Time'",
+                              KINDS[column].name);
+}
+
+static const struct table_column *column_of(const struct log_job *job, enum log_column column) {
+    return job->places[column] ? &job->table->columns[job->places[column]] : NULL;
+}
+
+static uint32_t code_at(const struct log_job *job, enum log_column column, size_t row) {
+    return job->places[column] ? column_of(job, column)->codes[row] : 0;
+}
+
+static const char *text_at(const struct log_job *job, enum log_column column, size_t row) {
+    return job->places[column] ? column_of(job, column)->labels.items[code_at(job, column, row)]
+                               : "";
+}
+
+/* By the local clock, so that shifts stay in place when it is put forward. NaN for none. */
+static double time_at(const struct log_job *job, enum log_column column, size_t row) {
+    const struct table *table = job->table;
+    if (!job->places[column])
+        return NAN;
+    double first = table->clock_times ? table->clock_times[row] : table->columns[0].values[row];
+    /* Every row of a stretch must get the very same shift, or times that were equal would part. */
+    double shift = table->clock_times
+                       ? round((first - table->columns[1].values[row]) * table->unit) / table->unit
+                       : table->columns[0].values[0] - table->columns[1].values[0];
+    double time = column_of(job, column)->values[row] + shift;
+    if (time < 0 || time > FIT_LARGEST_VALUE)
+        table_refuse_cell(table, row, job->places[column], job->arena, "%s",
+                          time < 0 ? "this is before time 0; move time 0 back with --origin, or "
+                                     "leave out such rows with --missing or --where"
+                                   : "this is too large for a time; keep times within 1e100");
+    return time;
+}
+
+static void check_order(const struct log_job *job, size_t row, enum log_column column, double time,
+                        enum log_column earlier, double earlier_time) {
+    if (isnan(time))
+        table_refuse_cell(job->table, row, job->places[column], job->arena,
+                          "this visit has no %s; fill it in, or leave out such rows with --where",
+                          KINDS[column].name);
+    if (time < earlier_time)
+        table_refuse_cell(job->table, row, job->places[column], job->arena,
+                          "the %s is %.6g before the %s; correct the row, add the dates if it "
+                          "passes midnight, or leave out such rows with --where '`%s` >= `%s`'",
+                          KINDS[column].name, earlier_time - time, KINDS[earlier].name,
+                          job->names[column], job->names[earlier]);
+}
+
+static struct log_visit read_times(const struct log_job *job, size_t row) {
+    const char *outcome = text_at(job, COLUMN_OUTCOME, row);
+    bool is_turned_away =
+        text_same_keyword(outcome, "lost") || text_same_keyword(outcome, "balked");
+    double arrival = time_at(job, COLUMN_ARRIVAL, row), start = time_at(job, COLUMN_START, row);
+    double end = time_at(job, COLUMN_END, row), departure = time_at(job, COLUMN_DEPARTURE, row);
+    end = isnan(end) ? departure : end;
+    if (isnan(start) || text_same_keyword(outcome, "abandoned")) {
+        end = is_turned_away ? arrival : isnan(end) ? start : end;
+        check_order(job, row, COLUMN_END, end, COLUMN_ARRIVAL, arrival);
+        return (struct log_visit){arrival, end, end, end,
+                                  .outcome = end == arrival ? LOG_TURNED_AWAY : LOG_ABANDONED};
+    }
+    check_order(job, row, COLUMN_END, end, COLUMN_START, start);
+    check_order(job, row, COLUMN_START, start, COLUMN_ARRIVAL, arrival);
+    return (struct log_visit){isnan(arrival) ? start : arrival, start, end,
+                              .departure = fmax(end, departure)};
+}
+
+static void read_visits(struct log_job *job, struct names *stations) {
+    struct arena *arena = job->arena;
+    struct event_log *log = job->reading.log;
+    log->visits = ARENA_NEW(arena, struct log_visit, job->table->row_count);
+    bool has_classes = job->places[COLUMN_CLASS] && (column_of(job, COLUMN_CLASS)->labels.count > 1);
+    size_t of_other_runs = 0;
+    for (size_t row = 0; row < job->table->row_count; row++) {
+        bool is_of_other_run =
+            code_at(job, COLUMN_SCENARIO, row) || code_at(job, COLUMN_REPLICATION, row);
+        of_other_runs += is_of_other_run;
+        if (is_of_other_run || text_same_keyword(text_at(job, COLUMN_OUTCOME, row), "jockeyed"))
+            continue;
+        struct log_visit visit = read_times(job, row);
+        const char *station = text_at(job, COLUMN_STATION, row);
+        const char *class_name = text_at(job, COLUMN_CLASS, row);
+        station = !*station ? "queue" : strcmp(station, "system") ? station : "system (station)";
+        visit.row = (uint32_t)row;
+        visit.case_code = job->places[COLUMN_CASE] ? code_at(job, COLUMN_CASE, row) : visit.row;
+        visit.station = (uint32_t)names_add(stations, arena, station);
+        if (has_classes)
+            visit.class_code =
+                (uint32_t)names_add(&log->classes, arena, *class_name ? class_name : "(blank)");
+        visit.server =
+            *text_at(job, COLUMN_SERVER, row) ? code_at(job, COLUMN_SERVER, row) : LOG_NO_SERVER;
+        log->has_servers = log->has_servers || visit.server != LOG_NO_SERVER;
+        log->visits[log->visit_count++] = visit;
+    }
+    if (of_other_runs)
+        warnings_add(&job->reading.warnings, arena, "several_runs",
+                     "the log holds several runs, each with its own clock, so only the first is "
+                     "used and %zu rows are left out; choose another with --where 'replication == "
+                     "1', or write one long run",
+                     of_other_runs);
+}
+
+static void check_variety(const struct log_job *job, enum log_column column, size_t count,
+                          size_t most) {
+    if (count > most)
+        place_refuse(job->arena, &job->file,
+                     "%s has %zu different values, and --%s takes up to %zu; choose another "
+                     "column, or some of the rows with --where",
+                     table_column_title(column_of(job, column), job->arena), count,
+                     KINDS[column].name, most);
+}
+
+static void check_size(const struct log_job *job, size_t cases) {
+    if (cases < FEWEST_CASES)
+        place_refuse(job->arena, &job->file,
+                     "%zu row%s of %zu case%s are too few for a model; give %d cases or more, and "
+                     "hundreds for a good one",
+                     job->table->row_count, job->table->row_count == 1 ? "" : "s", cases,
+                     cases == 1 ? "" : "s", FEWEST_CASES);
+}
+
+struct log_reading discovery_log_read(const struct log_request *request, struct arena *arena) {
+    struct log_job job = {.file.file = file_display_name(request->path), .arena = arena};
+    memcpy(job.names, request->columns, sizeof job.names);
+    struct arena *scratch = arena_within(arena);
+    const struct contents *given = file_given(request->given_files, request->path);
+    struct contents contents =
+        given ? *given : file_read(request->path, TABLE_MOST_BYTES, NULL, scratch);
+    struct names headers = table_parse_headers(job.file.file, contents.bytes, contents.length,
+                                               &request->options, arena);
+    find_columns(&job, &headers);
+    read_table(&job, contents, &request->options);
+    arena_reset(scratch);
+
+    struct event_log *log = job.reading.log = ARENA_NEW(arena, struct event_log, 1);
+    struct names stations = {0};
+    read_visits(&job, &stations);
+    check_variety(&job, COLUMN_STATION, stations.count, MOST_STATIONS);
+    check_variety(&job, COLUMN_CLASS, log->classes.count, MOST_CLASSES);
+    log->has_arrivals = job.places[COLUMN_ARRIVAL];
+    log->station_count = stations.count;
+    log->stations = ARENA_NEW(arena, struct log_station, stations.count);
+    for (size_t i = 0; i < stations.count; i++)
+        log->stations[i].name = stations.items[i];
+    event_log_prepare(log, arena);
+    check_size(&job, log->case_count);
+    if (!(log->to - log->from > fmax(1e-9 * log->to, 1 / FIT_LARGEST_VALUE)))
+        place_refuse(arena, &job.file,
+                     "the cases all arrive at one time, so they have no rate; name the column of "
+                     "their arrivals with --arrival, or write a closed network by hand");
+    if (stations.count > 1 && !job.places[COLUMN_CASE])
+        warnings_add(&job.reading.warnings, arena, "no_cases",
+                     "no column says whose visit a row is, so each station has its own arrivals "
+                     "and there are no routes; name that column with --case");
+    return job.reading;
+}
