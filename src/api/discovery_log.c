@@ -226,7 +226,8 @@ static void read_visits(struct log_job *job, struct names *stations) {
     struct arena *arena = job->arena;
     struct event_log *log = job->reading.log;
     log->visits = ARENA_NEW(arena, struct log_visit, job->table->row_count);
-    bool has_classes = job->places[COLUMN_CLASS] && (column_of(job, COLUMN_CLASS)->labels.count > 1);
+    bool has_classes =
+        job->places[COLUMN_CLASS] && (column_of(job, COLUMN_CLASS)->labels.count > 1);
     size_t of_other_runs = 0;
     for (size_t row = 0; row < job->table->row_count; row++) {
         bool is_of_other_run =

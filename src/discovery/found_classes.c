@@ -55,9 +55,10 @@ void found_services_infer(struct found_station *station, const struct event_log 
     station->services = ARENA_NEW(arena, struct found_law, station->service_count);
     for (size_t i = 0; i < station->service_count; i++) {
         size_t count = station->service_count > 1 ? take_services(station->log, i, values) : 0;
-        station->services[i] = count                       ? found_law_of(values, count, arena)
-                               : station->service_count > 1 ? found_law_table(&all.mean, 1, arena)
-                                                            : found_law_of(all.sorted, total, arena);
+        station->services[i] = count ? found_law_of(values, count, arena)
+                               : station->service_count > 1
+                                   ? found_law_table(&all.mean, 1, arena)
+                                   : found_law_of(all.sorted, total, arena);
     }
 }
 

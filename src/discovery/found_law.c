@@ -12,6 +12,7 @@ enum {
 /* A fit's moment may be off the sample's by a standard error or two, and by this share more. */
 #define MEAN_SLACK 0.002
 #define SQUARE_SLACK 0.02
+#define PLAUSIBLE 0.05
 
 /* A length is a difference of two times, so equal ones differ in their last digits. */
 static bool are_alike(double lower, double higher) {
@@ -49,7 +50,9 @@ static bool keeps_moments(const struct fit *fit, const struct fit_sample *sample
     for (size_t i = 0; i < sample->count; i++)
         scatter += pow(pow(sample->sorted[i] / sample->mean, 2) - square, 2);
     double mean = fit->moments.mean / sample->mean, sd = fit->moments.sd / sample->mean;
-    return fabs(mean - 1) <= MEAN_SLACK + sqrt((square - 1) / sample->count) / 2 &&
+    /* A family that is plausibly the true one may know the mean better than the sample does. */
+    double errors = fit->p_value > PLAUSIBLE ? 2 : 0.5;
+    return fabs(mean - 1) <= MEAN_SLACK + errors * sqrt((square - 1) / sample->count) &&
            fabs(mean * mean + sd * sd - square) <=
                SQUARE_SLACK * square + 2 * sqrt(scatter) / sample->count;
 }

@@ -29,7 +29,7 @@ static double *count_wins(const struct log_station *station, size_t classes, str
         heads[code] = ends[code] ? heads[code] : i;
         ends[code] = i + 1;
     }
-    double *wins = ARENA_NEW(arena, double, classes * classes);
+    double *wins = ARENA_NEW(arena, double, classes *classes);
     for (size_t i = 0; i < count; i++) {
         const struct log_visit *visit = station->visits.items[i];
         for (size_t other = 0; other < classes && visit->outcome == LOG_SERVED; other++) {
@@ -60,7 +60,7 @@ static double overtaking_share(const struct log_station *station) {
 /* A class's priority is the number of classes that all but always go before it. */
 static void find_priorities(struct found_system *system, struct arena *arena) {
     size_t classes = system->log->classes.count;
-    bool *yields = ARENA_NEW(arena, bool, classes * classes);
+    bool *yields = ARENA_NEW(arena, bool, classes *classes);
     for (size_t i = 0; i < system->log->station_count; i++) {
         struct found_station *station = &system->stations[i];
         station->overtaking_share = overtaking_share(station->log);
@@ -90,8 +90,9 @@ static void find_room(struct found_station *station) {
     }
     for (size_t i = 0; i < station->servers.steps.count; i++)
         servers = fmax(servers, station->servers.steps.items[i].value);
-    bool is_limited = isfinite(servers) &&
-                      (station->blocks || (when_full && when_full >= MOSTLY_WHEN_FULL * turned_away));
+    bool is_limited =
+        isfinite(servers) &&
+        (station->blocks || (when_full && when_full >= MOSTLY_WHEN_FULL * turned_away));
     station->blocks = station->blocks && is_limited;
     station->waiting_room = is_limited ? fmax(0, log->most_present - servers) : INFINITY;
     station->balk_chance = is_limited ? 0 : turned_away / log->visits.count;

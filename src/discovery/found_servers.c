@@ -28,7 +28,7 @@ struct server_tally {
         double starts, queued_starts;
         double waited; /* by all who waited */
         double time;   /* within the log's window */
-    } *cells;
+    } * cells;
 };
 
 static struct server_cell *row_of(const struct server_tally *tally, size_t bin) {
@@ -192,13 +192,18 @@ static void try_roster(struct roster_search *search, double period, size_t days)
 void found_servers_infer(struct found_station *station, const struct event_log *log,
                          struct found_calendar calendar, struct arena *arena) {
     struct server_tally whole = take_tally(station->log, log, 0, 1, arena);
-    bool turns_away = false;
-    for (size_t i = 0; i < station->log->spells.count; i++)
-        turns_away = turns_away || station->log->spells.items[i].turned_away;
+    double losses = 0, losses_when_full = 0;
+    for (size_t i = 0; i < station->log->spells.count; i++) {
+        struct log_spell spell = station->log->spells.items[i];
+        losses += spell.turned_away;
+        losses_when_full += spell.busy == station->log->most_busy ? spell.turned_away : 0;
+    }
     struct found_steps constant = {0};
-    ARRAY_PUSH(arena, &constant.steps)->value = constant_servers(&whole, turns_away);
-    struct roster_search search = {station->log,  log, sum_of(&whole, 0).starts,
-                                   calendar.step, assess(&whole, constant), arena};
+    ARRAY_PUSH(arena, &constant.steps)->value =
+        constant_servers(&whole, 2 * losses_when_full > losses);
+    struct roster_search search = {
+        station->log, log, sum_of(&whole, 0).starts, calendar.step, assess(&whole, constant),
+        arena};
     if (constant.steps.items[0].value <= MOST_ON_A_ROSTER &&
         station->log->most_busy <= 2 * MOST_ON_A_ROSTER) {
         double days[FOUND_DAY_GUESSES];

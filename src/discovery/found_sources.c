@@ -125,10 +125,10 @@ void found_sources_infer(struct found_system *system, struct found_calendar cale
     struct source_search search = {calendar, log, fit_sample_make(entries, count, arena), arena};
     for (size_t index = 0; index < log->station_count; index++) {
         const struct log_station *station = &log->stations[index];
-        struct found_source source = {
-            .station = index,
-            .class_counts = ARENA_NEW(arena, double, event_log_class_count(log)),
-            .dispersion = 1};
+        struct found_source source = {.station = index,
+                                      .class_counts =
+                                          ARENA_NEW(arena, double, event_log_class_count(log)),
+                                      .dispersion = 1};
         size_t queued = count = 0;
         for (size_t i = 0; i < station->visits.count; i++) {
             const struct log_visit *visit = station->visits.items[i];

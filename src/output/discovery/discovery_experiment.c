@@ -6,8 +6,8 @@
 #include "base/number.h"
 #include "base/text_sink.h"
 #include "fit/fit_expression.h"
-#include "json/json_writer.h"
 #include "output/discovery/discovery_output.h"
+#include "json/json_writer.h"
 
 enum {
     VALUE_DIGITS = 5,

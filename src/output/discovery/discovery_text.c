@@ -94,10 +94,11 @@ static const char *cause_text(const struct found_system *system,
     double size = station->causes[cause], percent = 100 * size;
     switch (cause) {
     case CAUSE_PARALLEL:
-        return text_format(arena,
-                           "parallel steps (%.0f%% of its visits overlap another step of their "
-                           "case, and the model takes them in turn; write a \"fork\" and a \"join\")",
-                           percent);
+        return text_format(
+            arena,
+            "parallel steps (%.0f%% of its visits overlap another step of their "
+            "case, and the model takes them in turn; write a \"fork\" and a \"join\")",
+            percent);
     case CAUSE_BATCHING:
         return text_format(arena,
                            "batching (%.0f%% of its visits start and end together with another, "
@@ -227,9 +228,9 @@ void discovery_text_warn(struct discovery_findings *findings, struct arena *aren
 static void add_table(const struct found_system *system, struct text *text) {
     struct arena *arena = text->arena;
     struct summary_grid grid = {.arena = arena, .alignment = "lrrrrrrrl"};
-    summary_grid_add(&grid, (const char *[]){"station", "servers", "wait: log", "model",
-                                             "utilization: log", "model", "throughput: log",
-                                             "model", ""});
+    summary_grid_add(&grid,
+                     (const char *[]){"station", "servers", "wait: log", "model",
+                                      "utilization: log", "model", "throughput: log", "model", ""});
     for (size_t i = 0; i < system->log->station_count; i++) {
         const struct found_station *station = &system->stations[i];
         const char *cells[2 * FOUND_MEASURE_COUNT + 3] = {
