@@ -1,12 +1,13 @@
 #include "input/experiment/experiment_file.h"
 
+#include "input/experiment/section_uncertainty.h"
 #include "input/experiment/sections.h"
 #include "input/reader/reader_table.h"
 #include "json/json_writer.h"
 
-static const char *const TOP_KEYS[] = {"model",      "$schema", "format",  "name",   "description",
-                                       "parameters", "run",     "measure", "expect", "sweep",
-                                       "scenarios",  "compare", "select",  NULL};
+static const char *const TOP_KEYS[] = {
+    "model",  "$schema", "format",    "name",    "description", "parameters",  "run", "measure",
+    "expect", "sweep",   "scenarios", "compare", "select",      "uncertainty", NULL};
 static const char *const MODEL_TYPES[] = {"queue", "network", "event_graph",
                                           "acd",   "process", NULL};
 
@@ -61,6 +62,7 @@ struct experiment *experiment_file_read(const struct experiment_source *source,
     struct names used = {0};
     struct parsing parsing = {.arena = arena,
                               .read_column = reader_table_column,
+                              .inputs = &reader_input_hooks,
                               .changing = ARENA_NEW(arena, struct names, 1)};
     struct reader reader = {.arena = arena,
                             .document = document,
@@ -84,6 +86,7 @@ struct experiment *experiment_file_read(const struct experiment_source *source,
         digest_add_string(&experiment->model_digest, source->model_identity);
     section_run(&reader, root, source, experiment);
     section_questions(&reader, root, experiment);
+    section_uncertainty(&reader, root, experiment);
     section_check_used(&reader, root, source, experiment);
     experiment->json = root;
     return experiment;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "lang/formula/function.h"
 #include "lang/parse/grammar.h"
+#include "lang/parse/parse_fitted.h"
 #include "random/distribution.h"
 
 /* argument = (name "=")? expression */
@@ -195,7 +196,8 @@ static void finish_draw(const struct parser *parser, struct syntax *call) {
     call->stream_key =
         stream ? claim_named_stream(parser, stream) : claim_placed_stream(parser, call);
     const struct syntax *first = call->first;
-    if (distribution_reads_files(distribution_find(call->name)) && first &&
+    const struct distribution *distribution = distribution_find(call->name);
+    if (distribution && distribution_reads_files(distribution) && first &&
         first->kind == SYNTAX_TEXT &&
         (!first->argument_name || text_same_keyword(first->argument_name, "file")))
         read_file(parser, call);
@@ -213,7 +215,8 @@ struct syntax *parse_call(struct parser *parser, bool as_statement) {
     struct lexer *lexer = &parser->lexer;
     struct token name = lexer->token;
     const struct function *function = function_find(name.text);
-    const char *distribution = distribution_spelling(name.text);
+    const char *distribution =
+        text_same_keyword(name.text, "fitted") ? "fitted" : distribution_spelling(name.text);
     if (!function && !distribution)
         lexer_refuse(lexer, name.start, "unknown function or distribution \"%s\"; %s", name.text,
                      function_advice(name.text, lexer->arena));
@@ -232,5 +235,6 @@ struct syntax *parse_call(struct parser *parser, bool as_statement) {
         check_function(parser, call.node, as_statement);
     else
         finish_draw(parser, call.node);
-    return grammar_close(parser, &call);
+    struct syntax *node = grammar_close(parser, &call);
+    return function ? node : parse_fitted(parser, node);
 }

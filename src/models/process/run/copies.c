@@ -1,6 +1,7 @@
 /* How copies start and end. */
 #include "kernel/clock.h"
 #include "models/process/run/plain.h"
+#include "models/process/run/survey.h"
 
 static _Noreturn void fail_count(const struct process_run *run, const struct instruction *at) {
     const struct process_state *most = run->processes;
@@ -35,6 +36,8 @@ struct copy *copies_start(struct process_run *run, struct process_state *state,
     if (process->knows_index)
         copy->frame[process->start.frame_size - 1] = (double)state->started;
     enter(run, state, copy);
+    if (run->is_logged)
+        survey_note_start(run, copy, spawn != NULL);
     conditions_tell(run, &state->watchers);
     if (run->model->knows_kin)
         kin_add(run, copy);

@@ -50,7 +50,7 @@ static void start_arrivals(struct process_run *run, struct process_state *state)
     copies_schedule_arrival(run, state,
                             arrivals_start(&state->arrivals, arrivals, run->machine, &run->setup));
     if (!arrivals->batch_size && isinf(arrivals->max_arrivals) && !state->start->frame_size &&
-        !run->model->knows_kin)
+        !run->model->knows_kin && !run->is_logged)
         state->plain_gaps = state->arrivals.gaps;
 }
 

@@ -3,6 +3,7 @@
 
 #include "base/csv.h"
 #include "models/process/run/run.h"
+#include "models/process/run/survey.h"
 
 enum {
     MOST_DEEDS = 100,
@@ -100,6 +101,7 @@ void logging_note_claim(struct process_run *run, const struct claim *claim, uint
         [DEED_TIMES_OUT] = {"gives up on ", "", "", "abandoned"},
         [DEED_IS_INTERRUPTED] = {"", "ends the wait for ", " of ", "interrupted"},
     };
+    survey_note_claim(run, claim, deed);
     if (WORDS[deed].outcome && run->setup.visits)
         write_visit(run, claim, units, WORDS[deed].outcome);
     if (!has_room_for_deed(run))
@@ -233,6 +235,10 @@ void logging_inspect(struct simulation *simulation, struct arena *arena,
     for (size_t i = 0; i < run->model->process_count; i++)
         show_value(snapshot, run->processes[i].process->description->name, "in_system",
                    run->processes[i].in_system.value, arena);
+    if (run->setup.scene) {
+        survey_processes(run, arena);
+        return;
+    }
     show_pending(run, snapshot, arena);
     struct copies waiters = find_waiters(run, arena);
     for (size_t i = 0; i < waiters.count; i++)
