@@ -1,0 +1,86 @@
+#include "output/picture/player.h"
+
+#include <string.h>
+
+#include "output/html/markup.h"
+
+enum {
+    SPARE_BYTES = 200000 /* for the last frame, the names, and the rest of the text */
+};
+
+/* The build turns each of these files into a list of its bytes. */
+static const unsigned char page_styles[] = {
+#include "page.css.inc"
+};
+static const unsigned char player_styles[] = {
+#include "player.css.inc"
+};
+static const unsigned char template[] = {
+#include "player.html.inc"
+};
+static const unsigned char reel_script[] = {
+#include "player_reel.js.inc"
+};
+static const unsigned char stage_script[] = {
+#include "player_stage.js.inc"
+};
+static const unsigned char chart_script[] = {
+#include "player_chart.js.inc"
+};
+static const unsigned char player_script[] = {
+#include "player.js.inc"
+};
+
+static const char *header_of(const struct experiment *experiment, const char *title,
+                             const struct film_request *request, const struct film *film) {
+    struct arena *arena = film->json.arena;
+    struct text html = {.arena = arena};
+    markup_add(&html, "<h1>%s</h1>\n<p class=\"facts\">", title);
+    if (request->scenario->is_one_of_many)
+        markup_add(&html, "Scenario “%s” · ", request->scenario->name);
+    markup_add(&html, "Replication %zu · %s event%s · time %s to %s%s</p>\n",
+               (size_t)request->replication, markup_number(arena, (double)film->events, 9),
+               film->events == 1 ? "" : "s", markup_number(arena, request->from, 6),
+               markup_number(arena, film->end, 6), film->is_cut ? ", after which it goes on" : "");
+    if (film->failure)
+        markup_add(&html, "<p class=\"warning\">%s</p>\n", film->failure);
+    if (experiment->description)
+        markup_add(&html, "<details><summary>About this model</summary><p>%s</p></details>\n",
+                   experiment->description);
+    return html.bytes;
+}
+
+const char *player_write(const struct experiment *experiment, struct film_request request,
+                         struct sink *sink, struct arena *arena) {
+    const struct picture *picture = picture_create(experiment->model, arena);
+    const char *name = experiment->name && *experiment->name ? experiment->name : "Simulation";
+    struct text svg = {.arena = arena}, title = {.arena = arena};
+    picture_write(picture, &svg);
+    markup_add(&title, "%s", name);
+    size_t taken = svg.length + SPARE_BYTES;
+    request.most_bytes = request.most_bytes > taken + SPARE_BYTES ? request.most_bytes - taken
+                                                                  : SPARE_BYTES;
+    struct film film = film_record(&request, picture, arena);
+
+    /* One for each {{slot}} of the template, in order. */
+    const char *const fillings[] = {title.bytes,
+                                    (const char *)page_styles,
+                                    picture_styles(),
+                                    (const char *)player_styles,
+                                    header_of(experiment, name, &request, &film),
+                                    svg.bytes,
+                                    film.json.bytes,
+                                    (const char *)reel_script,
+                                    (const char *)stage_script,
+                                    (const char *)chart_script,
+                                    (const char *)player_script};
+    const char *rest = (const char *)template;
+    for (size_t i = 0; i < COUNT_OF(fillings); i++) {
+        const char *slot = strstr(rest, "{{");
+        sink->write(sink, rest, (size_t)(slot - rest), arena->failure);
+        sink->write(sink, fillings[i], strlen(fillings[i]), arena->failure);
+        rest = strstr(slot, "}}") + 2;
+    }
+    sink->write(sink, rest, strlen(rest), arena->failure);
+    return film.failure;
+}
