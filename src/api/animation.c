@@ -26,9 +26,10 @@ double animation_read_start(const char *text, struct failure *failure) {
     char *end = NULL;
     double from = strtod(text, &end);
     if (end == text || *end || !(from >= 0) || isinf(from))
-        failure_raise(failure, STATUS_INPUT,
-                      "--from cannot be \"%s\"; give the simulated time at which to start, a number "
-                      "from 0",
-                      text);
+        failure_raise(
+            failure, STATUS_INPUT,
+            "--from cannot be \"%s\"; give the simulated time at which to start, a number "
+            "from 0",
+            text);
     return from + 0.0;
 }

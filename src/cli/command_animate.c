@@ -17,8 +17,9 @@ void command_animate(struct invocation *invocation) {
         from = animation_read_start(values[OPTION_FROM], &invocation->failure);
 
     struct replay replay = invocation_replay(invocation);
-    const char *mistake = animation_write(&replay, replication, events, from,
-                                          output_file_open(&invocation->output), signals_flag(), arena);
+    const char *mistake =
+        animation_write(&replay, replication, events, from, output_file_open(&invocation->output),
+                        signals_flag(), arena);
     output_file_finish(&invocation->output);
     if (mistake)
         failure_raise(&invocation->failure, STATUS_MODEL, "%s", mistake);

@@ -1,7 +1,7 @@
-/* A film's state is a number of channels, each a short ASCII text, and a frame holds only those that
- * changed. A change is the channel's number and then either its new text, or
- * [dropped, at, removed, "inserted"]: drop so many characters from the front, and then splice. So a
- * line of a thousand costs a few bytes for each who joins or leaves it. */
+/* A film's state is a number of channels, each a short ASCII text, and a frame holds only those
+ * that changed. A change is the channel's number and then either its new text, or [dropped, at,
+ * removed, "inserted"]: drop so many characters from the front, and then splice. So a line of a
+ * thousand costs a few bytes for each who joins or leaves it. */
 #ifndef OUTPUT_PICTURE_CHANNEL_H
 #define OUTPUT_PICTURE_CHANNEL_H
 

@@ -10,7 +10,7 @@
 #include "output/picture/traffic.h"
 
 enum {
-    MOST_WORK = 400000000, /* a second or two */
+    MOST_WORK = 400000000,  /* a second or two */
     MOST_BYTES = 400 << 20, /* since a browser's strings end at 512 MB */
     MOST_VARIABLES = 200,
     MOST_ELEMENTS = 24,
@@ -44,7 +44,8 @@ struct camera {
 /* A "<" can stand only in a string, where its escape keeps users' text from ending the script. */
 static void write_escaped(struct sink *sink, const char *bytes, size_t length,
                           struct failure *failure) {
-    struct text *json = &((struct camera *)((char *)sink - offsetof(struct camera, sink)))->film.json;
+    struct text *json =
+        &((struct camera *)((char *)sink - offsetof(struct camera, sink)))->film.json;
     for (const char *found; (found = memchr(bytes, '<', length)); bytes = found + 1) {
         text_add_bytes(json, bytes, (size_t)(found - bytes));
         text_add(json, "\\u003c");
@@ -150,7 +151,8 @@ static const char *note_on(const struct snapshot *snapshot, struct arena *arena)
     if (event->customer)
         text_add_format(&note, " #%" PRIu64, event->customer);
     for (size_t i = 0; i < snapshot->deeds.count && i <= MOST_DEEDS; i++)
-        text_add_format(&note, "%s%s", i ? "; " : " ", i < MOST_DEEDS ? snapshot->deeds.items[i] : "…");
+        text_add_format(&note, "%s%s", i ? "; " : " ",
+                        i < MOST_DEEDS ? snapshot->deeds.items[i] : "…");
     if (note.length <= MOST_NOTE_BYTES)
         return text_string(&note);
     return text_format(arena, "%.*s…", (int)text_whole_characters(note.bytes, MOST_NOTE_BYTES),
@@ -165,9 +167,9 @@ static void write_frame(struct camera *camera, const struct snapshot *snapshot, 
     struct json_writer *writer = &camera->writer;
     const struct traffic *traffic = camera->traffic;
     const struct snapshot_event *event = &snapshot->event;
-    const char *name = !event->station ? event->name
-                                       : text_format(camera->scratch, "%s at %s", event->name,
-                                                     event->station);
+    const char *name = !event->station
+                           ? event->name
+                           : text_format(camera->scratch, "%s at %s", event->name, event->station);
     json_writer_list(writer, NULL, JSON_ONE_LINE);
     json_writer_number(writer, NULL, event->time);
     write_index(writer, name ? event_number(camera, name) : NAME_ABSENT);

@@ -6,7 +6,8 @@
  *                none, and `passages` holds four numbers for each: node, edge, second edge, class.
  *     places     the node of each place. Place i has the channels 3i ("waiting busy blocked down
  *                on_duty"), 3i + 1 (its line) and 3i + 2 (its seats), in the letters of scene.h.
- *     variables  the trace's state, whose channels follow: a number, or "count sum first second ..."
+ *     variables  the trace's state, whose channels follow: a number, or "count sum first second
+ * ..."
  *
  * The last two channels are the number of pending events, and "time event arguments;" for each of
  * the first few. See channel.h for changes. */
@@ -21,7 +22,7 @@ struct film_request {
     struct run_limits limits;
     uint64_t replication;
     double from;
-    uint64_t events;   /* 0 for as many as fit `most_bytes` and are quick to record */
+    uint64_t events; /* 0 for as many as fit `most_bytes` and are quick to record */
     size_t most_bytes;
     const atomic_bool *cancelled;
 };

@@ -33,8 +33,8 @@ struct picture_node {
     ARRAY(size_t) edges; /* that leave it */
 
     /* What the report found. */
-    const char *reading, *second_reading; /* may be NULL */
-    double load;                          /* a share, or NaN */
+    const char *reading, *losses; /* may be NULL */
+    double load;                  /* a share, or NaN */
     bool is_bottleneck;
 };
 

@@ -88,13 +88,14 @@ static void add_stage(struct text *svg, const struct picture_node *node, double 
                    "<rect class=\"load\" y=\"2\" width=\"%.1f\" height=\"20\" rx=\"3\"/>"
                    "<text class=\"share\" x=\"%.1f\" y=\"16.5\">%.0f%% busy</text>",
                    width, width * fmin(1, fmax(0, node->load)), width / 2, 100 * node->load);
-    if (node->second_reading)
-        add_text(svg, "reading", width / 2, PICTURE_STAGE_HEIGHT + PICTURE_LINE_HEIGHT,
-                 node->second_reading);
     text_add(svg, "</g>");
-    double y = node->second_reading ? top + PICTURE_STAGE_HEIGHT : node->height / 2 - 7;
-    add_text(svg, "reading status", 0, node->reading && isnan(node->load) ? top + 24 : y,
-             node->reading ? node->reading : "");
+    double foot = node->height / 2 - 7;
+    double y = !node->reading && !node->losses ? foot
+               : isnan(node->load)             ? top + 26
+                                               : foot - 6 - 7 * (node->losses != NULL);
+    add_text(svg, "reading status", 0, y, node->reading ? node->reading : "");
+    if (node->losses)
+        add_text(svg, "reading losses", 0, foot + 1, node->losses);
 }
 
 static void add_node(struct text *svg, const struct picture_node *node,

@@ -58,8 +58,8 @@ const char *player_write(const struct experiment *experiment, struct film_reques
     picture_write(picture, &svg);
     markup_add(&title, "%s", name);
     size_t taken = svg.length + SPARE_BYTES;
-    request.most_bytes = request.most_bytes > taken + SPARE_BYTES ? request.most_bytes - taken
-                                                                  : SPARE_BYTES;
+    request.most_bytes =
+        request.most_bytes > taken + SPARE_BYTES ? request.most_bytes - taken : SPARE_BYTES;
     struct film film = film_record(&request, picture, arena);
 
     /* One for each {{slot}} of the template, in order. */

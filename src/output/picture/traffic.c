@@ -108,7 +108,8 @@ static void follow_event(struct traffic *traffic, size_t fired, bool was_pending
         bool stays = old && new && old->node == new->node && old->time == new->time;
         bool is_gone = !stays && old && (!new || old->time < new->time);
         if (!stays)
-            pass(traffic, fired, is_gone ? old->node : new->node, is_gone ? EDGE_CANCELS : EDGE_FLOW);
+            pass(traffic, fired, is_gone ? old->node : new->node,
+                 is_gone ? EDGE_CANCELS : EDGE_FLOW);
         i += stays || is_gone;
         j += !is_gone;
     }

@@ -19,7 +19,7 @@ struct pending_events {
     struct pending_event {
         size_t node;
         double time;
-    } *items;
+    } * items;
     size_t count, capacity;
 };
 
