@@ -12,7 +12,7 @@
 enum {
     MOST_WORK = 400000000,  /* a second or two */
     MOST_BYTES = 400 << 20, /* since a browser's strings end at 512 MB */
-    MOST_VARIABLES = 200,
+    MOST_SHOWN_VARIABLES = 200,
     MOST_ELEMENTS = 24,
     MOST_PENDING = 10,
     MOST_PASSAGES = 40,
@@ -123,7 +123,7 @@ static void show_state(struct camera *camera, const struct snapshot *snapshot) {
         show_text(camera, place->seats, place->seat_count);
     }
     camera->traffic->scene.work += 64 * snapshot->state.count;
-    for (size_t v = 0; v < snapshot->state.count && v < MOST_VARIABLES; v++) {
+    for (size_t v = 0; v < snapshot->state.count && v < MOST_SHOWN_VARIABLES; v++) {
         const struct snapshot_value *value = &snapshot->state.items[v];
         if (v == camera->variables.count)
             *ARRAY_PUSH(camera->arena, &camera->variables) =
