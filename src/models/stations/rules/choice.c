@@ -77,21 +77,29 @@ static int64_t gap_in(const struct group *group) {
            (int64_t)key_score(tournament_least(&group->shortest));
 }
 
+static void mark_unbalanced(struct network_run *run, struct choice *choice) {
+    if (choice->is_unbalanced)
+        return;
+    choice->is_unbalanced = true;
+    choice->next_unbalanced = run->unbalanced;
+    run->unbalanced = choice;
+}
+
 static void note_for_jockeys(struct network_run *run, const struct lane *lane, int64_t length) {
     struct choice *choice = lane->choice;
     uint64_t key = tournament_key((uint64_t)(LONGEST - length), lane->branch);
     /* A move by one route may call for one by another, so then all keep their turn. */
     bool is_unbalanced = run->network->jockey_routes > 1;
     for (struct group *group = choice->groups; group < choice->end; group++) {
-        tournament_set(&group->longest, lane->branch,
-                       key | -(uint64_t)!group->movers[lane->branch]);
-        is_unbalanced |= gap_in(group) >= choice->jockey;
+        uint64_t own = group->movers[lane->branch] ? key : OUT_OF_THE_RUNNING;
+        bool has_changed = own != tournament_get(&group->longest, lane->branch);
+        if (has_changed)
+            tournament_set(&group->longest, lane->branch, own);
+        if (has_changed || group == lane->group)
+            is_unbalanced |= gap_in(group) >= choice->jockey;
     }
-    if (is_unbalanced && !choice->is_unbalanced) {
-        choice->is_unbalanced = true;
-        choice->next_unbalanced = run->unbalanced;
-        run->unbalanced = choice;
-    }
+    if (is_unbalanced)
+        mark_unbalanced(run, choice);
 }
 
 void choice_note_change(struct network_run *run, const struct station_state *station) {
@@ -200,7 +208,7 @@ bool choice_has_way_out(struct network_run *run, const struct station_state *sta
 }
 
 /* Across the widest difference first. */
-static bool move_one(struct network_run *run, const struct choice *choice) {
+static bool move_one(struct network_run *run, struct choice *choice) {
     const struct group *widest = choice->groups;
     for (const struct group *group = widest + 1; group < choice->end; group++)
         widest = gap_in(group) > gap_in(widest) ? group : widest;
@@ -208,6 +216,8 @@ static bool move_one(struct network_run *run, const struct choice *choice) {
         return false;
     struct customer *mover = widest->movers[key_entrant(tournament_least(&widest->longest))];
     size_t branch = key_entrant(tournament_least(&widest->shortest));
+    /* Another group may have been out of balance too. */
+    mark_unbalanced(run, choice);
     ledger_move(&mover->visitor->ledger, run->simulation.now, -1, 0);
     line_remove(run, mover->station, mover);
     visits_end(run, mover, OUTCOME_JOCKEYED);

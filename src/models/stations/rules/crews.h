@@ -19,7 +19,7 @@ STEP void crews_tell_watchers(struct network_run *run, const struct crew_state *
 
 STEP double crews_claim(const struct station_state *station, const struct customer *first,
                         const struct membership *membership) {
-    enum pool_next next = membership->crew->pool->next;
+    enum pool_next next = membership->crew->next;
     if (next == NEXT_PRIORITY)
         return first->priority < 1e308 ? first->priority : 1e308;
     return next == NEXT_LONGEST_WAIT    ? 0
@@ -59,10 +59,10 @@ STEP void crews_note_idle(struct network_run *run, struct team_state *team, int6
 
 /* NULL if none of the station's crews has an idle server. */
 STEP struct server *crews_choose(const struct station_state *station) {
-    const struct crew_state *crew = station->crews.items->crew;
-    if (SELDOM(crew->has_rivals))
+    const struct team_state *team = station->sole_team;
+    if (SELDOM(!team))
         return crews_choose_among_teams(station);
-    return crew->idle ? team_first_idle(crew->teams.items[0]) : NULL;
+    return team->idle ? team_first_idle(team) : NULL;
 }
 
 #endif

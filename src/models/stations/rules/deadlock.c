@@ -52,9 +52,9 @@ static bool may_send_on(struct network_run *run, const struct station_state *hol
 
 static bool may_come_free(struct network_run *run, const struct station_state *station) {
     for (size_t i = 0; i < station->crews.count; i++) {
-        const struct crew *crew = station->crews.items[i].crew->crew;
-        for (size_t j = 0; j < crew->station_count; j++)
-            if (may_send_on(run, &run->stations[crew->stations[j]]))
+        const struct crew_state *crew = station->crews.items[i].crew;
+        for (size_t j = 0; j < crew->crew->station_count; j++)
+            if (may_send_on(run, crew->stations[j]))
                 return true;
     }
     return may_send_on(run, station) || choice_has_way_out(run, station, has_place, may_shorten);

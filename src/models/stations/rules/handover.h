@@ -68,11 +68,11 @@ STEP bool begin_by_crew(struct network_run *run, struct crew_state *crew) {
     crew->is_requested = false;
     if (!crew->ready || !crew->idle)
         return false;
-    size_t position = ranking_best(&crew->station_order)->index;
-    struct station_state *station = &run->stations[crew->crew->stations[position]];
+    struct station_state *station = crew->stations[ranking_best(&crew->station_order)->index];
     struct server *server = crews_choose(station);
     set_idle(run, server, false);
-    crews_request(run, server->team->crew);
+    if (crew->has_rivals)
+        crews_request(run, server->team->crew);
     begin_as_event(run, station, server);
     crews_request(run, crew);
     return true;

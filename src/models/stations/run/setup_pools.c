@@ -20,10 +20,14 @@ static void link_crew(struct network_run *run, struct crew_state *crew) {
     bool has_roster = false;
     for (size_t t = 0; t < crew->teams.count; t++)
         has_roster = has_roster || crew->teams.items[t]->team->roster.count;
+    crew->next = crew->pool->next;
+    crew->stations = ARENA_NEW(arena, struct station_state *, crew->crew->station_count);
     ranking_init(&crew->team_order, crew->teams.count, arena);
     ranking_init(&crew->station_order, crew->crew->station_count, arena);
     for (size_t i = 0; i < crew->crew->station_count; i++) {
         struct station_state *station = &run->stations[crew->crew->stations[i]];
+        crew->stations[i] = station;
+        station->sole_team = crew->has_rivals ? NULL : crew->teams.items[0];
         *ARRAY_PUSH(arena, &station->crews) = (struct membership){crew, i};
         if (USES(station, FEATURE_BLOCKS) ||
             (station->lanes.count && (has_roster || isfinite(station->station->waiting_room))))

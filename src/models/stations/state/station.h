@@ -107,6 +107,7 @@ struct station_state {
     struct heap jobs; /* in service: by priority to pre-empt, or by virtual time when shared */
 
     struct team_state *team; /* its own, where they are told apart */
+    struct team_state *sole_team; /* of its pool, if that has only one */
     ARRAY(struct membership) crews;
     bool is_ready; /* as its crews know */
     ARRAY(struct lane) lanes;

@@ -57,6 +57,8 @@ struct team_state {
 struct crew_state {
     _Alignas(16) const struct crew *crew;
     const struct pool_description *pool;
+    enum pool_next next;
+    struct station_state **stations;
     int64_t idle, ready; /* servers; stations at which a service could begin */
     bool is_requested;
     bool has_rivals; /* its pool has several teams, and so it keeps them in order */
