@@ -12,7 +12,7 @@ enum feature {
     FEATURE_CLASSES = 1 << 0,
     FEATURE_ATTRIBUTES = 1 << 1, /* or statements for new customers */
     FEATURE_FORKS = 1 << 2,      /* a route is one */
-    FEATURE_VISIT_LOG = 1 << 3,  /* for --visits */
+    FEATURE_VISIT_LOG = 1 << 3,  /* for --visits, and for pictures */
     FEATURE_STARTS = 1 << 4,     /* an expression reads system.started */
     FEATURE_AVERAGES = 1 << 5,   /* values that are read again after each event */
     FEATURE_GROUPS = 1 << 6, /* a source has a log, batches, a fork, or gaps that read the state */

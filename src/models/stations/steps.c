@@ -61,7 +61,9 @@ struct steps steps_bind(const struct steps_description *description, bool whole,
         if (i ? !(time > last && time < INFINITY) : time != 0)
             place_refuse(arena, place_of(description, &description->times, i),
                          "the time %s is out of place; %s", NUMBER_TEXT(times[i]),
-                         i ? "each must be later than the last" : "begin at 0");
+                         i ? "each must be later than the last"
+                           : "begin at 0, either with a value for the time before this one, as in "
+                             "[0, \"staff[0]\", \"staff[1]\"], or by counting time from it");
         last = time;
         double value = checked_value(scale > 0 ? values[i] * scale : 0, whole, most,
                                      place_of(description, &description->values, i), arena);

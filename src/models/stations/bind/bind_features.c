@@ -124,7 +124,7 @@ static unsigned shared_features(const struct binder *binder) {
     const struct network *network = binder->network;
     unsigned features = IF(network->has_classes, CLASSES) |
                         IF(network->attribute_count, ATTRIBUTES) |
-                        IF(binder->binding->logs_visits, VISIT_LOG) |
+                        IF(binder->binding->logs_visits || binder->binding->traced, VISIT_LOG) |
                         IF(network->state && state_needs_updates(network->state), AVERAGES);
     for (size_t c = 0; c < network->class_count; c++)
         features |= IF(network->class_sets[c], ATTRIBUTES);

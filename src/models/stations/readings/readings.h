@@ -2,6 +2,7 @@
 #ifndef MODELS_STATIONS_READINGS_READINGS_H
 #define MODELS_STATIONS_READINGS_READINGS_H
 
+#include "models/stations/readings/survey.h"
 #include "models/stations/state/run.h"
 
 /* totals.c: the metrics. */

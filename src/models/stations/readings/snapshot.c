@@ -93,6 +93,10 @@ void snapshot_take(struct simulation *simulation, struct arena *arena, struct sn
     show_state(run, arena, snapshot);
     if (run->network->state)
         state_show(run->network->state, run->machine, arena, snapshot);
+    if (run->setup.scene) {
+        survey_network(run, arena);
+        return;
+    }
     const struct event *events = event_list_in_order(&run->events, arena);
     for (size_t i = 0; i < event_list_count(&run->events); i++) {
         customer = NULL;

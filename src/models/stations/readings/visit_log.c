@@ -5,6 +5,9 @@
 void visit_log_write(struct network_run *run, const struct customer *customer,
                      enum account outcome) {
     static const char *const outcomes[] = {ACCOUNT_NAMES};
+    survey_note_end(run, customer, outcome);
+    if (!run->setup.visits)
+        return;
     const char *class_name =
         run->network->description->classes[customer->visitor->class_index].name;
     const struct team_state *team = customer->server ? customer->server->team : NULL;

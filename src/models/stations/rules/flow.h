@@ -39,6 +39,8 @@ STEP struct customer *create_customer(struct network_run *run, size_t class_inde
 
 STEP void leave(struct network_run *run, struct customer *customer, enum account outcome,
                 double now) {
+    if (USES(run, FEATURE_VISIT_LOG))
+        survey_note_move(run, customer, NULL);
     if (USES(run, FEATURE_FORKS) && customer->parent) {
         forks_end_part(run, customer, NULL, outcome);
         return;
@@ -75,6 +77,8 @@ STEP bool begins_on_the_spot(const struct network_run *run, const struct station
 STEP void count_arrival(struct network_run *run, struct station_state *station,
                         struct customer *customer) {
     struct visitor_state *visitor = station->visitors;
+    if (USES(run, FEATURE_VISIT_LOG))
+        survey_note_move(run, customer, station);
     if (MAY_USE(FEATURE_CLASSES)) {
         uint32_t index = station->station->visitor_of[customer->class_index];
         if (SELDOM(index == NO_VISITOR))

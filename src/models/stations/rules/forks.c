@@ -51,8 +51,10 @@ bool forks_take(struct network_run *run, struct customer *customer, struct route
 
 void forks_end_part(struct network_run *run, struct customer *part, struct station_state *join,
                     enum account outcome) {
-    if (join)
+    if (join) {
+        survey_note_move(run, part, join);
         part->parent->station = join;
+    }
     struct customer *parent = part->parent;
     for (; parent; part = parent, parent = part->parent) {
         if (parent->fate == ACCOUNT_SERVED)

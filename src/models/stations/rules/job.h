@@ -114,6 +114,8 @@ STEP double end_of_job(struct network_run *run, struct station_state *station, s
             job->remaining = job->work = work;
         return now + at_speed(station, job, work);
     }
+    if (!remembers && station->fixed_work >= 0)
+        return clock_after_binary(now, at_speed(station, job, station->fixed_work));
     work = is_new ? draw_work(run, station, job) : job->remaining;
     if (remembers && is_new)
         job->remaining = job->work = work;

@@ -57,14 +57,22 @@ static void start_visitors(struct network_run *run, struct station_state *state)
     }
 }
 
-static void draw_work_ahead(struct station_state *state) {
+/* Where all classes have one service time. */
+static void prepare_work(const struct network_run *run, struct station_state *state) {
     const struct visitor_state *visitors = state->visitors;
-    bool may = visitors && visitors->service.is_continuous && !USES(state, FEATURE_PREEMPT) &&
-               state->description->discipline != DISCIPLINE_SHORTEST_FIRST;
-    for (size_t i = 1; may && i < state->station->visitor_count; i++)
-        may = visitors[i].service.stream == visitors->service.stream;
-    state->works = may ? visitors->service.stream : NULL;
-    state->next_work = may ? stream_draw(state->works) : NAN;
+    state->next_work = state->fixed_work = NAN;
+    for (size_t i = 1; i < state->station->visitor_count; i++)
+        if (visitors[i].service.routine != visitors->service.routine)
+            return;
+    const struct routine *service = visitors ? visitors->service.routine : NULL;
+    if (service && service->form == ROUTINE_CONSTANT && event_is_delay(service->constant) &&
+        !run->network->has_decimal_times)
+        state->fixed_work = service->constant;
+    if (service && visitors->service.is_continuous && !USES(state, FEATURE_PREEMPT) &&
+        state->description->discipline != DISCIPLINE_SHORTEST_FIRST) {
+        state->works = visitors->service.stream;
+        state->next_work = stream_draw(state->works);
+    }
 }
 
 static void start_station(struct network_run *run, struct station_state *state,
@@ -82,7 +90,7 @@ static void start_station(struct network_run *run, struct station_state *state,
     ring_init(&state->blocked);
     ring_init(&state->held);
     start_visitors(run, state);
-    draw_work_ahead(state);
+    prepare_work(run, state);
     if (state->description->discipline == DISCIPLINE_RANDOM)
         state->order_stream = uniform_stream(run, state->description->stream_key, "order");
     state->route = start_route(run, &station->route);

@@ -90,6 +90,7 @@ struct station_state {
      * the end of a job is known early. Otherwise these are NaN and NULL. */
     double next_work;
     struct stream *works;
+    double fixed_work; /* where all have one constant and no time is decimal; otherwise NaN */
     struct ring line;
     struct visitor_state *visitors;
     struct route_state route;
@@ -106,7 +107,7 @@ struct station_state {
     int64_t overdue, impatient; /* of those who wait */
     struct heap jobs; /* in service: by priority to pre-empt, or by virtual time when shared */
 
-    struct team_state *team; /* its own, where they are told apart */
+    struct team_state *team;      /* its own, where they are told apart */
     struct team_state *sole_team; /* of its pool, if that has only one */
     ARRAY(struct membership) crews;
     bool is_ready; /* as its crews know */
