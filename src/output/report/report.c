@@ -47,9 +47,10 @@ static void add_experiment(const struct report *report) {
 
 void report_write(const struct report_subject *subject, struct sink *sink, struct arena *arena) {
     static void (*const SECTIONS[])(const struct report *) = {
-        report_design,    report_uncertainty, report_answer,  report_warnings,    report_search,
-        report_roster,    report_selection,   report_sweep,   report_differences, report_theory,
-        report_scenarios, report_series,      report_metrics, report_run,         add_experiment};
+        report_design, report_uncertainty, report_answer, report_warnings,
+        report_search, report_roster,      report_model,  report_selection,
+        report_sweep,  report_differences, report_theory, report_scenarios,
+        report_series, report_metrics,     report_run,    add_experiment};
     struct text html = {.arena = arena};
     struct report report = {
         .subject = subject, .result = subject->result, .arena = arena, .html = &html};
