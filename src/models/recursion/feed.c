@@ -224,7 +224,7 @@ void feed_fill(struct feed *feed, struct block *block, struct newcomers newcomer
     feed->span = last_arrival - clock;
     feed->last_event = block->latest > feed->last_event ? block->latest : feed->last_event;
     block->count = newcomers.count;
-    block->past = block->gone = 0;
+    block->past = block->departed = block->gone = 0;
     if (newcomers.count < BLOCK_SIZE)
         block->latest = INFINITY;
 }

@@ -62,8 +62,9 @@ struct block {
     bool is_outline;
     double latest; /* of all its times */
     size_t count;
-    size_t past;     /* so many of the first left before the present window */
-    size_t gone;     /* so many of the first are known to be out of service */
+    /* So many of the first had left by the start of the window; by the last stop; and had ended any
+     * service by the last shift. */
+    size_t past, departed, gone;
     double *entries; /* in a line of stations, when each came to the first */
     struct block *next;
 };

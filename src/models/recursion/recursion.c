@@ -225,7 +225,7 @@ static enum halt stop_at(struct recursion *run, double time, bool is_empty) {
     count_up(run);
     simulation->next_time =
         fmin(run->duty.shift.end, run->closing >= time ? run->closing : INFINITY);
-    for (const struct stage *stage = run->stages; stage <= run->last_stage; stage++)
+    for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
         simulation->next_time = stage_next_time(stage, time, simulation->next_time);
     if (!is_empty)
         return HALT_TIME;
@@ -328,7 +328,7 @@ static void collect(struct simulation *simulation, struct total *totals) {
     for (size_t m = 0; m < run->plan->model.metric_count; m++)
         totals[m] = read_metric(run, m, simulation->now - run->window_start);
     for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
-        stage_turn(stage, simulation->now);
+        stage_turn(stage);
     run->duty.rostered = run->duty.overtime = 0;
     run->window_start = simulation->now;
     /* Another collection must not find the last instant's events again. */

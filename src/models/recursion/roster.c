@@ -13,7 +13,7 @@ struct shift shift_first(const struct steps *steps) {
     return shift;
 }
 
-double shift_find_start(struct shift *shift, double time, const double *free_times, size_t most) {
+double shift_seek_start(struct shift *shift, double time, const double *free_times, size_t most) {
     time = time > free_times[0] ? time : free_times[0];
     double period = shift->steps->period;
     if (isinf(time) || (period > 0 && time > 0x1p50 * period))
@@ -23,8 +23,7 @@ double shift_find_start(struct shift *shift, double time, const double *free_tim
         next_shift(shift);
     }
     for (;; next_shift(shift)) {
-        double freed = shift->servers ? free_times[most - shift->servers] : INFINITY;
-        double start = time > freed ? time : freed;
+        double freed = free_times[most - shift->servers], start = time > freed ? time : freed;
         if (start < shift->end || isinf(shift->end))
             return start;
         time = time > shift->end ? time : shift->end;

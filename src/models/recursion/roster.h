@@ -15,9 +15,16 @@ struct shift {
 
 struct shift shift_first(const struct steps *steps);
 
+/* The slow half of shift_find_start(). */
+double shift_seek_start(struct shift *shift, double time, const double *free_times, size_t most);
+
 /* The first such time from `time` on, which is not before an earlier answer. `free_times` are
- * sorted, one for each of the most servers that the roster has. */
-double shift_find_start(struct shift *shift, double time, const double *free_times, size_t most);
+ * sorted, one for each of the most servers that the roster has, and end with an infinity. */
+static inline double shift_find_start(struct shift *shift, double time, const double *free_times,
+                                      size_t most) {
+    double freed = free_times[most - shift->servers], start = time > freed ? time : freed;
+    return start < shift->end ? start : shift_seek_start(shift, time, free_times, most);
+}
 
 /* The servers' time on duty. */
 struct duty {

@@ -124,29 +124,27 @@ void stage_add_rest(struct stage *stage, struct window window) {
             add_spans(stage, block, false, window);
 }
 
-static double leaving_time(const struct block *block, size_t index) {
-    return block->departures[index] >= 0 ? block->departures[index] : block->starts[index];
-}
-
-static bool is_past(const struct block *block, size_t index, double now) {
-    return block->arrivals[index] < now && leaving_time(block, index) < now;
-}
-
-void stage_turn(struct stage *stage, double now) {
+void stage_turn(struct stage *stage) {
     for (size_t s = 0; s < SUM_COUNT; s++) {
         stage->earlier[s] += stage->window[s];
         stage->window[s] = stage->whole_window[s] = 0;
     }
-    struct block *block = stage->first;
-    while (block && block->past < BLOCK_SIZE && is_past(block, block->past, now))
-        block->past++;
+    for (struct block *block = stage->first; block; block = block->next)
+        block->past = block->departed;
 }
 
-double stage_next_time(const struct stage *stage, double time, double first) {
-    for (const struct block *block = stage->first; block; block = block->next) {
-        if (only_waits(stage, block, time, first))
+static double leaving_time(const struct block *block, size_t index) {
+    return block->departures[index] >= 0 ? block->departures[index] : block->starts[index];
+}
+
+double stage_next_time(struct stage *stage, double time, double first) {
+    for (struct block *block = stage->first; block; block = block->next) {
+        if (block->latest < time || only_waits(stage, block, time, first))
             continue;
-        for (size_t i = block->past; block->latest >= time && i < BLOCK_SIZE; i++) {
+        size_t i = block->departed;
+        while (i < BLOCK_SIZE && block->arrivals[i] < time && leaving_time(block, i) < time)
+            i++;
+        for (block->departed = i; i < BLOCK_SIZE; i++) {
             if (block->arrivals[i] >= time)
                 return block->arrivals[i] < first ? block->arrivals[i] : first;
             double leaving = leaving_time(block, i);

@@ -41,10 +41,11 @@ void stage_count(struct stage *stage, struct window window);
 void stage_add_rest(struct stage *stage, struct window window);
 
 /* Begins the next window. */
-void stage_turn(struct stage *stage, double now);
+void stage_turn(struct stage *stage);
 
-/* The first arrival or leaving from `time` on, or `first` if that is earlier. */
-double stage_next_time(const struct stage *stage, double time, double first);
+/* The first arrival or leaving from `time` on, or `first` if that is earlier. Times must not
+ * go back from call to call. */
+double stage_next_time(struct stage *stage, double time, double first);
 
 /* Its starts, ends and givings up. */
 static inline double stage_events(const double *sums) {
