@@ -39,7 +39,7 @@ def featured_rows(bench: Bench) -> Iterator[Row]:
 def replicated(bench: Bench, experiment: Json, replications: float, *metrics: str) -> Job:
     count = max(2, round(replications * bench.scale))
     experiment = {**experiment, "run": {**experiment["run"], "replications": count}}
-    return bench.desexp(experiment, count, dict.fromkeys(metrics, math.nan), 1e-9)
+    return bench.desexp(experiment, count, dict.fromkeys(metrics, math.nan), 1e-3)
 
 
 def shipped(name: str) -> Json:

@@ -1,0 +1,37 @@
+"""The engine against the reference simulator, on random models that mix all the features. Every
+other one is given to the engine in a unit of time in which its numbers are not whole.
+
+    python3 tests/models/reference/comparison.py 0 10000
+
+runs more, and prints each disagreement as a small model."""
+import pytest
+
+from comparison import REFUSED, difference, reference, report, unit_of
+from probes import seeds
+from random_models import random_experiment
+
+
+def test_random_networks():
+    verdicts = []
+    for seed in seeds(330):
+        experiment = random_experiment(seed)
+        verdicts.append(difference(experiment, unit_of(seed)))
+        if verdicts[-1] not in (None, REFUSED):
+            pytest.fail(report(seed, experiment, unit_of(seed)))
+    assert verdicts.count(REFUSED) < 0.25 * len(verdicts)
+
+
+def test_the_reference_on_a_model_worked_by_hand():
+    """The urgent one comes at 1 and works until 3. The first resumes, stands still through a repair
+    from 4 to 5, and ends at 7. The third gives up at 4."""
+    desk = {"service": {"hi": 2, "lo": 4}, "discipline": "priority", "preempt": "resume",
+            "patience": 2, "failures": {"uptime": "cycle([4, 99])", "repair": 1}}
+    door = {"log": {"time": [0, 1, 2], "class": ["lo", "hi", "lo"]}, "to": "desk"}
+    model = {"classes": {"hi": {"priority": 0}, "lo": {"priority": 1}},
+             "sources": {"door": door}, "stations": {"desk": desk}}
+    ledger = reference({"model": model, "run": {"horizon": 10}}).ledger
+    assert ledger.visits == [(2, "hi", "desk", "served", 1, 1, 3, 3),
+                             (3, "lo", "desk", "abandoned", 2, None, None, 4),
+                             (1, "lo", "desk", "served", 0, 0, 7, 7)]
+    assert [10 * ledger.metric(f"desk.{name}")
+            for name in ("utilization", "queue_length", "in_system", "down")] == [6, 4, 11, 1]
