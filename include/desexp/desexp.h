@@ -170,8 +170,15 @@ DESEXP_API desexp_status desexp_trace(desexp_experiment *experiment, const char 
                                       unsigned long long replication, unsigned long long events,
                                       const char **lines);
 
+/* The page that plays those events, from the time `from`; 0 events are as many as fit in 5 MB. */
+DESEXP_API desexp_status desexp_animate(desexp_experiment *experiment, const char *scenario,
+                                        unsigned long long replication, unsigned long long events,
+                                        double from, const char **html);
+
 /* Nothing needs to be loaded. `options` are names and values in turn, as on the command line, and
- * then NULL: {"column", "talk", "arrivals", "true", NULL}. */
+ * then NULL: {"column", "talk", "arrivals", "true", NULL}. With "model", the JSON is
+ * {"experiment": what the program writes, "comparison": TEXT, "warnings": [{"code", "message"}]}.
+ */
 DESEXP_API desexp_status desexp_fit(desexp_experiment *experiment, const char *file,
                                     const char *const *options, const char **json);
 DESEXP_API desexp_status desexp_fit_report(desexp_experiment *experiment, const char *file,

@@ -1,6 +1,9 @@
 /* The public functions that answer with text, as the program's other commands do. */
+#include <math.h>
 #include <string.h>
 
+#include "api/animation.h"
+#include "api/discovery.h"
 #include "api/fit_request.h"
 #include "api/replay.h"
 #include "api/report_page.h"
@@ -23,6 +26,7 @@ struct question {
     const char *subject; /* a scenario, a file or a result's JSON */
     const char *const *options;
     uint64_t replication, events;
+    double from;
     bool wants_page;
 };
 
@@ -85,6 +89,13 @@ desexp_status desexp_validate(desexp_experiment *experiment, const char **json) 
     return ask(experiment, (struct question){validate, json});
 }
 
+/* What was written up to a model's failure shows how it came about. */
+static _Noreturn void fail_with_answer(const struct question *question, const struct sink *sink,
+                                       const char *message, struct arena *arena) {
+    *question->text = text_string(&((const struct text_sink *)sink)->text);
+    failure_raise(arena->failure, STATUS_MODEL, "%s", message);
+}
+
 static void trace(desexp_experiment *experiment, const struct question *question, struct sink *sink,
                   struct arena *arena) {
     struct replay replay = replay_choose(handles_read(experiment), question->subject, arena);
@@ -92,10 +103,8 @@ static void trace(desexp_experiment *experiment, const struct question *question
     const struct record *record = replay_trace(
         &replay, question->replication, question->events ? question->events : UINT64_MAX,
         trace_create(TRACE_JSONL, sink, arena), &experiment->cancelled, arena);
-    if (record->status == STATUS_OK)
-        return;
-    *question->text = text_string(&((struct text_sink *)sink)->text);
-    failure_raise(arena->failure, record->status, "%s", record_message(record));
+    if (record->status != STATUS_OK)
+        fail_with_answer(question, sink, record_message(record), arena);
 }
 
 desexp_status desexp_trace(desexp_experiment *experiment, const char *scenario,
@@ -105,10 +114,58 @@ desexp_status desexp_trace(desexp_experiment *experiment, const char *scenario,
                                              .replication = replication, .events = events});
 }
 
+static void animate(desexp_experiment *experiment, const struct question *question,
+                    struct sink *sink, struct arena *arena) {
+    if (!(question->from >= 0 && isfinite(question->from)))
+        failure_raise(arena->failure, STATUS_INPUT,
+                      "an animation cannot begin then; give a time of 0 or more");
+    struct replay replay = replay_choose(handles_read(experiment), question->subject, arena);
+    replay_find_limits(&replay, experiment, arena);
+    const char *failure = animation_write(&replay, question->replication, question->events,
+                                          question->from, sink, &experiment->cancelled, arena);
+    if (failure)
+        fail_with_answer(question, sink, failure, arena);
+}
+
+desexp_status desexp_animate(desexp_experiment *experiment, const char *scenario,
+                             unsigned long long replication, unsigned long long events, double from,
+                             const char **html) {
+    return ask(experiment,
+               (struct question){animate, html, .subject = scenario, .replication = replication,
+                                 .events = events, .from = from});
+}
+
+static void discover(const struct fit_request *request, const struct question *question,
+                     struct sink *sink, struct arena *arena) {
+    struct text_sink written = text_sink_in(arena);
+    struct fit_answer answer =
+        discovery_run(request->path, question->options, request->given_files, &written.sink,
+                      question->wants_page ? sink : NULL, arena);
+    if (question->wants_page)
+        return;
+    struct warning_list list = {{.sink = sink, .failure = arena->failure}, .arena = arena};
+    json_writer_object(&list.writer, NULL, JSON_LINES);
+    json_writer_tree(
+        &list.writer, "experiment",
+        json_parse(written.text.bytes, written.text.length, "model", SIZE_MAX, arena)->root);
+    json_writer_string(&list.writer, "comparison", answer.summary);
+    json_writer_list(&list.writer, "warnings", JSON_LINES);
+    list_warnings(&list, &answer.warnings, NULL);
+    json_writer_close(&list.writer);
+    json_writer_close(&list.writer);
+    json_writer_flush(&list.writer);
+}
+
 static void fit(desexp_experiment *experiment, const struct question *question, struct sink *sink,
                 struct arena *arena) {
     struct fit_request request = {.path = question->subject ? question->subject : "",
                                   .given_files = experiment->source.given_files};
+    for (const char *const *pair = question->options; pair && pair[0] && pair[1]; pair += 2) {
+        if (strcmp(pair[0], "model") == 0) {
+            discover(&request, question, sink, arena);
+            return;
+        }
+    }
     for (const char *const *pair = question->options; pair && pair[0]; pair += 2)
         if (!pair[1] || !fit_request_set(&request, pair[0], pair[1], arena))
             failure_raise(arena->failure, STATUS_INPUT,

@@ -8,13 +8,14 @@ enum command {
     COMMAND_RUN,
     COMMAND_VALIDATE,
     COMMAND_TRACE,
+    COMMAND_ANIMATE,
     COMMAND_GRAPH,
     COMMAND_REPORT,
     COMMAND_FIT,
     COMMAND_COUNT
 };
 
-/* In the order of --help. Those from OPTION_UNIT to OPTION_ORIGIN say how to read a table. */
+/* In the order of --help. Those from OPTION_COLUMN to OPTION_ORIGIN are of `fit` alone. */
 enum option {
     OPTION_OUTPUT,
     OPTION_SET,

@@ -10,6 +10,7 @@ void command_trace(struct invocation *invocation);
 void command_animate(struct invocation *invocation);
 void command_graph(struct invocation *invocation);
 void command_report(struct invocation *invocation);
+void command_discover(struct invocation *invocation);
 void command_fit(struct invocation *invocation);
 
 #endif

@@ -4,8 +4,9 @@
 enum {
     RUN = 1 << COMMAND_RUN,
     TRACE = 1 << COMMAND_TRACE,
+    ANIMATE = 1 << COMMAND_ANIMATE,
     FIT = 1 << COMMAND_FIT,
-    EXPERIMENTS = RUN | TRACE | 1 << COMMAND_VALIDATE | 1 << COMMAND_GRAPH,
+    EXPERIMENTS = RUN | TRACE | ANIMATE | 1 << COMMAND_VALIDATE | 1 << COMMAND_GRAPH,
     ALL = (1 << COMMAND_COUNT) - 1,
 };
 
@@ -18,12 +19,15 @@ const struct command_form command_forms[COMMAND_COUNT] = {
                           "  desexp validate mm1.json\n"},
     [COMMAND_TRACE] = {"trace", "FILE", "show one replication, event by event",
                        "  desexp trace mm1.json --events 20\n"},
+    [COMMAND_ANIMATE] = {"animate", "FILE", "write a page that plays one replication",
+                         "  desexp animate clinic.json -o clinic.html\n"},
     [COMMAND_GRAPH] = {"graph", "FILE", "write the model as Graphviz DOT",
                        "  desexp graph mm1.json | dot -Tsvg -o model.svg\n"},
     [COMMAND_REPORT] = {"report", "RESULT", "turn a result into a self-contained HTML page",
                         "  desexp report result.json -o report.html\n"},
     [COMMAND_FIT] = {"fit", "DATA", "fit distributions to a column of a table, best first",
-                     "  desexp fit log.csv --column service\n"},
+                     "  desexp fit log.csv --column service\n"
+                     "  desexp fit log.csv --model -o system.json --html check.html\n"},
 };
 
 const struct option_form option_forms[OPTION_COUNT] = {
@@ -46,13 +50,14 @@ const struct option_form option_forms[OPTION_COUNT] = {
     [OPTION_JOURNAL] = {"journal", 0, "DIR", RUN,
                         "keep finished replications there, and reuse them"},
     [OPTION_SHARD] = {"shard", 0, "I/N", RUN, "run share I of N, from 1, into the journal"},
-    [OPTION_EVENTS] = {"events", 0, "N", TRACE, "stop after N events; default: where the run ends"},
-    [OPTION_REPLICATION] = {"replication", 0, "I", TRACE, "which replication, from 0 (default)"},
-    [OPTION_SCENARIO] = {"scenario", 0, "NAME", TRACE,
+    [OPTION_EVENTS] = {"events", 0, "N", TRACE | ANIMATE, "stop after N events"},
+    [OPTION_REPLICATION] = {"replication", 0, "I", TRACE | ANIMATE,
+                            "which replication, from 0 (default)"},
+    [OPTION_SCENARIO] = {"scenario", 0, "NAME", TRACE | ANIMATE,
                          "which scenario: its name, or its number from 0"},
     [OPTION_FORMAT] = {"format", 0, "NAME", TRACE, "table (default) or jsonl"},
     [OPTION_PACE] = {"pace", 0, "X", TRACE, "show X units of simulated time each second"},
-    [OPTION_FROM] = {"from", 0, "T", TRACE, "begin the animation at this time"},
+    [OPTION_FROM] = {"from", 0, "T", ANIMATE, "begin the animation at this time"},
     [OPTION_COLUMN] = {"column", 0, "C", FIT,
                        "a header, a number from 1, or an expression of columns"},
     [OPTION_BY] = {"by", 0, "C", FIT, "fit each value of this column by itself"},

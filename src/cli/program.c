@@ -18,9 +18,10 @@ struct call {
 
 static void dispatch(void *context) {
     static void (*const commands[])(struct invocation *) = {
-        [COMMAND_RUN] = command_run,       [COMMAND_VALIDATE] = command_validate,
-        [COMMAND_TRACE] = command_trace,   [COMMAND_GRAPH] = command_graph,
-        [COMMAND_REPORT] = command_report, [COMMAND_FIT] = command_fit};
+        [COMMAND_RUN] = command_run,     [COMMAND_VALIDATE] = command_validate,
+        [COMMAND_TRACE] = command_trace, [COMMAND_ANIMATE] = command_animate,
+        [COMMAND_GRAPH] = command_graph, [COMMAND_REPORT] = command_report,
+        [COMMAND_FIT] = command_fit};
     struct call *call = context;
     struct invocation *invocation = &call->invocation;
     const struct arguments *arguments = &invocation->arguments;
@@ -35,7 +36,7 @@ static void dispatch(void *context) {
         return;
     }
     invocation_plan_outputs(invocation);
-    commands[arguments->command](invocation);
+    (arguments->values[OPTION_MODEL] ? command_discover : commands[arguments->command])(invocation);
 }
 
 void program_prepare(void) {

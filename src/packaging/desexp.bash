@@ -2,7 +2,7 @@
 # Bash completion for desexp. The options come from the program's own help.
 
 _desexp() {
-    local word=$2 previous=$3 commands="run validate trace graph report fit" command=run words=""
+    local word=$2 previous=$3 commands="run validate trace animate graph report fit" command=run words=""
     local earlier
     for earlier in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         if [[ " $commands " == *" $earlier "* ]]; then command=$earlier; fi

@@ -183,3 +183,17 @@ def test_a_fit_is_the_same_from_any_kind_of_data(tmp_path):
     assert "gamma" in set(found.to_frame().family) and "<svg" in desexp.report(found)
     with pytest.raises(desexp.InputError, match="wher"):
         desexp.fit(values, wher="value > 0")
+
+
+def test_an_animation_is_the_programs():
+    assert desexp.animate(MM1, events=40, start=5) == program("animate", MM1, "--events", 40,
+                                                              "--from", 5)
+
+
+def test_visits_give_back_their_model():
+    system = study(parameters={"load": 1.4}, model={**QUEUE, "servers": 2},
+                   run={"horizon": 3000, "replications": 1})
+    found = desexp.fit(desexp.run(system).to_frame("visits"), model=True)
+    assert "wait" in found.comparison and "<svg" in desexp.report(found)
+    utilization = desexp.run(found).to_frame().query("metric.str.endswith('utilization')")
+    assert utilization["mean"].iloc[0] == pytest.approx(0.7, abs=0.05)

@@ -19,8 +19,9 @@ from ._progress import Progress, ProgressBar, is_watched
 from ._result import Fit, Metric, Result, Scenario, framed
 from ._session import Experiment, Path, Session, encoded
 
-__all__ = ["run", "validate", "fit", "trace", "report", "Result", "Scenario", "Metric", "Fit",
-           "Page", "Progress", "Error", "InputError", "ModelError", "ResultWarning", "EXPERIMENTS"]
+__all__ = ["run", "validate", "fit", "trace", "animate", "report", "Result", "Scenario", "Metric",
+           "Fit", "Page", "Progress", "Error", "InputError", "ModelError", "ResultWarning",
+           "EXPERIMENTS"]
 __version__: str = library.desexp_version().decode()
 EXPERIMENTS = pathlib.Path(__file__).with_name("experiments")
 """The folder of worked examples."""
@@ -111,9 +112,18 @@ def trace(experiment: Experiment, parameters: Named = None, *, data: Named = Non
     return found
 
 
+def animate(experiment: Experiment, parameters: Named = None, *, path: Optional[Path] = None,
+            data: Named = None, seed: Count = None, scenario: Union[None, str, int] = None,
+            replication: SupportsIndex = 0, events: Count = None, start: float = 0) -> Page:
+    """A page that plays one replication from the time `start`; saved at any `path`."""
+    return Page(Session(data).load(experiment, parameters, seed=seed).ask(
+        library.desexp_animate, *_replay(scenario, replication, events), float(start)))._save(path)
+
+
 def fit(values: Any, column: Union[None, str, int] = None, **options: Any) -> Fit:
     """Fits laws to a sequence of numbers, or to a column of a data frame or a file. The options
-    are those of `desexp fit`: where="talk > 0", unit="minutes", arrivals=True."""
+    are those of `desexp fit`: where="talk > 0", unit="minutes", arrivals=True. With model=True it
+    gives an experiment, which run() takes."""
     is_file = isinstance(values, (str, os.PathLike))
     if is_frame(values) and values.ndim == 2 and isinstance(column, int) and column in values:
         values, column = values.rename(columns={column: f"column {column}"}), f"column {column}"
@@ -122,10 +132,10 @@ def fit(values: Any, column: Union[None, str, int] = None, **options: Any) -> Fi
     known.update(options, column=column)
     words = [word for name, value in known.items()
              if value is not None and (value is not False or name == "header")
-             for word in (name, option_text(value))]
+             for word in (name.rstrip("_"), option_text(value))]
     found = Fit(Session(None if is_file else {"the data": values}),
                 os.fspath(values) if is_file else "the data", words)
-    warn(found["warnings"])
+    warn(found.warnings)
     return found
 
 

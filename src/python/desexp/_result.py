@@ -178,12 +178,17 @@ class Result:
 
 
 class Fit(dict[str, Any]):
-    """What `desexp fit` writes, parsed: fit["fits"] has the laws, best first."""
+    """What `desexp fit` writes, parsed: fit["fits"] has the laws, best first. With model=True it
+    is an experiment."""
 
     def __init__(self, session: Session, file: str, options: list[str]) -> None:
         self._session = session
         self._request = (encoded(file), (c_char_p * (len(options) + 1))(*map(encoded, options)))
-        super().__init__(json.loads(session.ask(library.desexp_fit, *self._request)))
+        answer = json.loads(session.ask(library.desexp_fit, *self._request))
+        self.warnings: list[dict[str, Any]] = answer.get("warnings", [])
+        self.comparison: Optional[str] = answer.get("comparison")
+        """Of a model: how it matches the log."""
+        super().__init__(answer.get("experiment", answer))
 
     @property
     def json(self) -> dict[str, Any]:
@@ -193,7 +198,8 @@ class Fit(dict[str, Any]):
     def expression(self) -> str:
         """The best law, ready to stand in a model."""
         if not self.get("fits"):
-            raise InputError("; ".join(warning["message"] for warning in self["warnings"]))
+            raise InputError("; ".join(["no single law was fitted",
+                                        *(warning["message"] for warning in self.warnings)]))
         return str(self["fits"][0]["expression"])
 
     def to_frame(self) -> "DataFrame":
