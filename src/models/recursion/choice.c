@@ -42,8 +42,8 @@ static void refuse_key(struct chooser *chooser, bool holds, const char *key, con
                                      is_named ? text_format(arena, " of %s", owner) : "", when);
 }
 
-static struct delay plan_delay(struct chooser *chooser, const struct routine *routine, double speed,
-                               const char *key, const char *owner) {
+static struct recursion_delay plan_delay(struct chooser *chooser, const struct routine *routine,
+                                         double speed, const char *key, const char *owner) {
     refuse_key(chooser, routine->reads_state || routine->writes_state, key, owner,
                ", which reads the state");
     return delay_of_routine(routine, speed, chooser->network->code, chooser->binding->arena);
@@ -149,7 +149,7 @@ static void plan_line(struct chooser *chooser) {
 static double expected_customers(const struct source_plan *source) {
     const struct arrivals *arrivals = source->arrivals;
     const struct steps *rate = &arrivals->rate;
-    const struct delay *gap = &source->gap;
+    const struct recursion_delay *gap = &source->gap;
     double most = arrivals->max_arrivals;
     if (rate->count && rate->period == 0 && rate->values[rate->count - 1] == 0)
         most = fmin(most, rate->areas[rate->count - 1]);

@@ -29,7 +29,7 @@ static double *time_of(enum event_kind kind, struct block_event event) {
     return &times[event.index];
 }
 
-static bool is_event(enum event_kind kind, struct block_event event, struct window window) {
+static bool is_event(enum event_kind kind, struct block_event event, struct time_window window) {
     double time = *time_of(kind, event);
     bool is_served = event.block->departures[event.index] >= 0;
     return time >= window.from && time < window.to &&
@@ -38,8 +38,8 @@ static bool is_event(enum event_kind kind, struct block_event event, struct wind
 
 /* The kind's events in the window, station by station and in the order of the customers. */
 static void list_events(const struct recursion_plan *plan, const struct stage *stages,
-                        enum event_kind kind, struct window window, struct block_events *events,
-                        struct arena *arena) {
+                        enum event_kind kind, struct time_window window,
+                        struct block_events *events, struct arena *arena) {
     uint64_t initial = plan->source.initial_customers;
     uint64_t skipped =
         kind == KIND_ARRIVAL && window.from == 0 && stages->window[SUM_ARRIVED] < (double)initial
@@ -83,7 +83,7 @@ static void play_instant(struct block_events *events, double now, size_t count, 
 }
 
 double cutoff_make(const struct recursion_plan *plan, struct stage *stages, double *closing,
-                   struct window window, size_t count, struct arena *arena) {
+                   struct time_window window, size_t count, struct arena *arena) {
     struct block_events events[KIND_COUNT] = {0};
     ARRAY(double) times = {0};
     for (enum event_kind kind = 0; kind < KIND_COUNT; kind++) {

@@ -9,6 +9,6 @@
  * at that instant are put off to infinity, so the blocks serve for nothing more than a last data
  * collection. */
 double cutoff_make(const struct recursion_plan *plan, struct stage *stages, double *closing,
-                   struct window window, size_t count, struct arena *arena);
+                   struct time_window window, size_t count, struct arena *arena);
 
 #endif

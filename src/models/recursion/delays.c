@@ -20,13 +20,13 @@ struct column_step {
     bool is_continuous;
 };
 
-struct delay delay_of_law(const struct law *law, uint64_t key) {
-    return (struct delay){.method = DELAY_DRAW,
-                          .law = law,
-                          .key = key,
-                          .speed = 1,
-                          .is_continuous = clock_law_is_continuous(law),
-                          .is_decimal = clock_law_is_decimal(law)};
+struct recursion_delay delay_of_law(const struct law *law, uint64_t key) {
+    return (struct recursion_delay){.method = DELAY_DRAW,
+                                    .law = law,
+                                    .key = key,
+                                    .speed = 1,
+                                    .is_continuous = clock_law_is_continuous(law),
+                                    .is_decimal = clock_law_is_decimal(law)};
 }
 
 /* A register that no step has written holds a constant. */
@@ -45,7 +45,7 @@ static bool keeps_continuous(enum operation operation) {
            operation == OPERATION_MULTIPLY || operation == OPERATION_DIVIDE;
 }
 
-static bool plan_columns(struct delay *delay, struct arena *arena) {
+static bool plan_columns(struct recursion_delay *delay, struct arena *arena) {
     const struct code *code = delay->code;
     struct column_step steps[MOST_STEPS + 3];
     size_t count = 0;
@@ -77,9 +77,9 @@ static bool plan_columns(struct delay *delay, struct arena *arena) {
     return false;
 }
 
-struct delay delay_of_routine(const struct routine *routine, double speed, const struct code *code,
-                              struct arena *arena) {
-    struct delay delay = {.code = code, .routine = routine};
+struct recursion_delay delay_of_routine(const struct routine *routine, double speed,
+                                        const struct code *code, struct arena *arena) {
+    struct recursion_delay delay = {.code = code, .routine = routine};
     if (routine->form == ROUTINE_CONSTANT) {
         delay.constant = routine->constant;
         delay.is_decimal = clock_is_decimal(routine->constant / speed);
@@ -94,7 +94,8 @@ struct delay delay_of_routine(const struct routine *routine, double speed, const
     return delay;
 }
 
-void delays_start(struct delays *delays, const struct delay *delay, const struct setup *setup) {
+void delays_start(struct delays *delays, const struct recursion_delay *delay,
+                  const struct setup *setup) {
     struct arena *arena = setup->arena;
     *delays = (struct delays){.delay = delay, .failure = arena->failure};
     if (delay->method == DELAY_DRAW) {
@@ -143,7 +144,7 @@ static bool has_run_out(const struct delays *delays, size_t index) {
 }
 
 static void draw_by_columns(struct delays *delays, double *values, size_t count) {
-    const struct delay *delay = delays->delay;
+    const struct recursion_delay *delay = delays->delay;
     double(*columns)[BLOCK_SIZE] = (double(*)[BLOCK_SIZE])delays->columns;
     for (size_t s = 0; s < delay->step_count; s++) {
         const struct column_step *step = &delay->steps[s];
@@ -187,7 +188,7 @@ static void draw_by_machine(struct delays *delays, double *values, size_t count)
 }
 
 void delays_draw(struct delays *delays, double *values, size_t count) {
-    const struct delay *delay = delays->delay;
+    const struct recursion_delay *delay = delays->delay;
     const double constant = delay->constant, speed = delay->speed;
     if (delay->method == DELAY_DRAW)
         stream_draw_block(delays->streams, values, count);

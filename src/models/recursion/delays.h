@@ -13,7 +13,7 @@ enum delay_method {
     DELAY_MACHINE, /* anything else */
 };
 
-struct delay {
+struct recursion_delay {
     enum delay_method method;
     double constant;
     const struct law *law; /* of DELAY_DRAW, with its stream's key */
@@ -27,13 +27,13 @@ struct delay {
     bool is_decimal;    /* they may need the clock's arithmetic */
 };
 
-struct delay delay_of_law(const struct law *law, uint64_t key);
-struct delay delay_of_routine(const struct routine *routine, double speed, const struct code *code,
-                              struct arena *arena);
+struct recursion_delay delay_of_law(const struct law *law, uint64_t key);
+struct recursion_delay delay_of_routine(const struct routine *routine, double speed,
+                                        const struct code *code, struct arena *arena);
 
 /* A delay in one replication. It must not move. */
 struct delays {
-    const struct delay *delay;
+    const struct recursion_delay *delay;
     struct stream *streams;
     double *columns;
     struct machine *machine;
@@ -41,14 +41,15 @@ struct delays {
     bool has_failed;
 };
 
-void delays_start(struct delays *delays, const struct delay *delay, const struct setup *setup);
+void delays_start(struct delays *delays, const struct recursion_delay *delay,
+                  const struct setup *setup);
 
 /* The next `count` values, at most BLOCK_SIZE. One at which a trace has run out is NaN, and one at
  * which the formula fails is negative. */
 void delays_draw(struct delays *delays, double *values, size_t count);
 
 /* The commonest law can give nothing but a finite delay, so its draws need no look. */
-static inline bool delay_is_safe(const struct delay *delay) {
+static inline bool delay_is_safe(const struct recursion_delay *delay) {
     return delay->law && delay->law->family == LAW_EXPONENTIAL &&
            delay->law->scale / delay->speed < 1e300;
 }

@@ -142,7 +142,8 @@ static void top_up(struct delays *delays, double *values, size_t used) {
     delays_draw(delays, values + BLOCK_SIZE - used, used);
 }
 
-static bool are_delays(const struct feed *feed, const struct delay *delay, const double *values) {
+static bool are_delays(const struct feed *feed, const struct recursion_delay *delay,
+                       const double *values) {
     return delay_is_safe(delay) || feed->kernels->are_delays(values);
 }
 

@@ -22,7 +22,7 @@ struct feed {
     /* Sorted under a roster, or where the kernels take so many servers; otherwise a binary heap. */
     double *free_times;
     bool is_sorted, tries_outline;
-    struct shift shift;
+    struct roster_shift shift;
     double last_start; /* or when one who gave up would have started */
     /* When each place in a finite room is free: a ring, or with patience a binary heap. */
     double *places;

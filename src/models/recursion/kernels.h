@@ -27,16 +27,16 @@ struct newcomers {
 };
 
 /* Events count from `from` to before `to`, and areas up to `now`. */
-struct window {
+struct time_window {
     double from, to, now;
 };
 
-static inline struct window window_before(double from, double now) {
-    return (struct window){from, now, now};
+static inline struct time_window window_before(double from, double now) {
+    return (struct time_window){from, now, now};
 }
 
-static inline struct window window_through(double from, double now) {
-    return (struct window){from, nextafter(now, INFINITY), now};
+static inline struct time_window window_through(double from, double now) {
+    return (struct time_window){from, nextafter(now, INFINITY), now};
 }
 
 /* Of a whole block's customers. */
@@ -107,7 +107,7 @@ struct kernels {
     /* For a block that loses nobody. */
     struct block_totals (*total)(const struct block *);
     /* Adds what lies in the window to `sums`. */
-    void (*add_clipped)(const struct block *, struct window, double *sums);
+    void (*add_clipped)(const struct block *, struct time_window, double *sums);
     /* later[i] - earlier[i] for the whole block. */
     void (*subtract)(const double *later, const double *earlier, double *differences);
 };

@@ -191,7 +191,7 @@ LANES_INLINE reals overlap(reals begin, reals end, reals from, reals to) {
     return lanes_max(lanes_min(end, to) - lanes_max(begin, from), (reals){0});
 }
 
-static void add_clipped(const struct block *block, struct window window, double *sums) {
+static void add_clipped(const struct block *block, struct time_window window, double *sums) {
     const reals from = lanes_all(window.from), to = lanes_all(window.to);
     const reals now = lanes_all(window.now), one = lanes_all(1);
     double lanes[SUM_JOURNEY][LANES];

@@ -12,14 +12,14 @@ enum {
 
 struct source_plan {
     const struct arrivals *arrivals;
-    struct delay gap, first_gap; /* under a stepwise rate, a gap is an area */
+    struct recursion_delay gap, first_gap; /* under a stepwise rate, a gap is an area */
     uint64_t initial_customers;
     bool needs_clock; /* plain sums might miss a tie */
 };
 
 /* Every station but the last has one server, and in a line all customers are served. */
 struct stage_plan {
-    struct delay service, patience;
+    struct recursion_delay service, patience;
     bool has_patience, has_room, needs_clock;
     double servers, waiting_room; /* either may be infinite */
     const struct steps *roster;   /* NULL for none; `servers` is then its greatest value */

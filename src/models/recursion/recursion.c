@@ -2,35 +2,13 @@
 
 #include "base/vector_level.h"
 #include "models/recursion/cutoff.h"
-#include "models/recursion/source.h"
+#include "models/recursion/run.h"
 
 enum {
     /* Just past what the event routines refuse to hold. */
     MOST_BLOCKS = 10000000 / BLOCK_SIZE + 1,
     SPARE_BLOCKS = 3, /* for each stage */
 };
-
-struct recursion {
-    struct simulation simulation;
-    const struct recursion_plan *plan;
-    struct setup setup;
-    struct block_source *source;
-    struct stage *stages, *last_stage;
-    struct block_stock stock;
-    struct duty duty;
-    double window_start;
-    double closing;   /* the time of that event; infinity for none */
-    bool is_counted;  /* `events` is exact, and not an estimate from the blocks made */
-    bool has_ended;   /* the events of the present instant have run too */
-    size_t uncounted; /* blocks made since the last look at `max_events` */
-    double *borrowed; /* for each share, in a steady state */
-    struct simulation *replay;
-};
-
-static struct stage *stage_of(const struct recursion *run, const struct gauge *gauge) {
-    return gauge->subject == SUBJECT_SYSTEM ? run->last_stage
-                                            : &run->stages[run->plan->stage_of[gauge->index]];
-}
 
 static struct simulation *create(const struct model *model, const struct setup *setup) {
     const struct recursion_plan *plan = (const struct recursion_plan *)model;
@@ -57,7 +35,7 @@ static struct simulation *create(const struct model *model, const struct setup *
         duty_start(&run->duty, plan->stages->roster, arena);
     for (size_t m = 0; m < model->metric_count; m++) {
         const struct gauge *gauge = &plan->network->gauges.items[m];
-        struct stage *stage = stage_of(run, gauge);
+        struct stage *stage = recursion_stage(run, gauge);
         if (gauge->measure == MEASURE_WAIT)
             stage->waits = setup->observers[m];
         if (gauge->measure == MEASURE_RESPONSE_TIME)
@@ -103,13 +81,13 @@ static uint64_t sum_events(const struct recursion *run, bool is_counted) {
     return (uint64_t)events + run->duty.changes;
 }
 
-static uint64_t count_events(struct recursion *run, struct window window) {
+static uint64_t count_events(struct recursion *run, struct time_window window) {
     for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
         stage_count(stage, window);
     return sum_events(run, true) + (run->closing < window.to);
 }
 
-static struct window present_window(const struct recursion *run) {
+static struct time_window present_window(const struct recursion *run) {
     return run->has_ended ? window_through(run->window_start, run->simulation.now)
                           : window_before(run->window_start, run->simulation.now);
 }
@@ -120,13 +98,13 @@ static void count_up(struct recursion *run) {
     run->is_counted = true;
 }
 
-struct replay {
+struct replay_request {
     struct recursion *run;
     double time;
 };
 
 static void replay_unguarded(void *context) {
-    const struct replay *replay = context;
+    const struct replay_request *replay = context;
     struct recursion *run = replay->run;
     const struct model *routines = &run->plan->network->model;
     struct setup setup = run->setup;
@@ -146,7 +124,8 @@ static void replay_unguarded(void *context) {
 
 static _Noreturn void fail_as_the_routines_do(struct recursion *run, double time) {
     struct failure *failure = run->setup.arena->failure;
-    failure_guard(failure, replay_unguarded, &(struct replay){run, nextafter(time, INFINITY)});
+    failure_guard(failure, replay_unguarded,
+                  &(struct replay_request){run, nextafter(time, INFINITY)});
     if (run->replay)
         run->simulation.now = run->replay->now;
     failure_pass_on(failure);
@@ -177,7 +156,8 @@ static bool is_crowded(const struct recursion *run) {
 
 /* Retires the blocks that it can, or is false if `max_events` ends the run within the window. Near
  * that limit the events must be counted first, which a long line makes costly, and so rarer. */
-static bool settle(struct recursion *run, struct window window, bool is_last, bool more_are_due) {
+static bool settle(struct recursion *run, struct time_window window, bool is_last,
+                   bool more_are_due) {
     uint64_t most = run->plan->max_events;
     uint64_t retired = most ? sum_events(run, false) + (run->closing < window.from) : 0;
     if (most && retired + 1 + 3 * BLOCK_SIZE * run->stock.in_use >= most) {
@@ -247,7 +227,8 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
         double bad = bad_time(run), empty = empty_time(run, time);
         bool fails = bad < known, is_empty = !fails && empty < time;
         bool is_last = fails || known == time;
-        struct window window = is_empty ? window_through(run->window_start, empty)
+        struct time_window window = is_empty
+                                        ? window_through(run->window_start, empty)
                                         : window_before(run->window_start, fails ? bad : known);
         if (!change_shifts(run, window.to, event_limit) ||
             !settle(run, window, is_last, fails || !is_last))
@@ -263,62 +244,6 @@ static enum halt advance(struct simulation *simulation, double time, uint64_t ev
     }
 }
 
-/* Those whose fate is open: for giving up at the station, or for the system as a whole. */
-static double undecided(const double *sums, bool is_system) {
-    return sums[SUM_ARRIVED] - sums[SUM_LOST] - sums[SUM_ABANDONED] -
-           sums[is_system ? SUM_DEPARTED : SUM_STARTED];
-}
-
-static struct total read_abandoned(struct recursion *run, const struct stage *stage, size_t metric,
-                                   bool is_system) {
-    struct total share = {stage->window[SUM_ABANDONED], stage->window[SUM_ARRIVED]};
-    if (run->plan->network->is_stationary) {
-        double weight = share.weight - run->borrowed[metric];
-        share.weight = fmax(weight, share.sum);
-        run->borrowed[metric] = share.weight - weight;
-    } else {
-        share.weight += undecided(stage->earlier, is_system) -
-                        (run->simulation.is_last_stretch ? 0 : undecided(stage->counts, is_system));
-    }
-    return share;
-}
-
-static struct total read_metric(struct recursion *run, size_t metric, double length) {
-    const struct gauge *gauge = &run->plan->network->gauges.items[metric];
-    const struct stage *own = stage_of(run, gauge);
-    const struct stage_plan *plan = own->feed->plan;
-    const double *sums = own->window;
-    bool is_system = gauge->subject == SUBJECT_SYSTEM;
-    double area = 0;
-    switch (gauge->measure) {
-    case MEASURE_QUEUE_LENGTH:
-        return (struct total){sums[SUM_QUEUE_AREA], length};
-    case MEASURE_IN_SYSTEM:
-        for (const struct stage *stage = is_system ? run->stages : own; stage <= own; stage++)
-            area += stage->window[SUM_QUEUE_AREA] + stage->window[SUM_BUSY_AREA];
-        return (struct total){area, length};
-    case MEASURE_UTILIZATION:
-        return (struct total){sums[SUM_BUSY_AREA], plan->roster
-                                                       ? run->duty.rostered + run->duty.overtime
-                                                       : length * plan->servers};
-    case MEASURE_OVERTIME:
-        return (struct total){run->duty.overtime, length};
-    case MEASURE_WAIT:
-        return (struct total){sums[SUM_WAIT], sums[SUM_STARTED]};
-    case MEASURE_WAIT_PROBABILITY:
-        return (struct total){sums[SUM_WAITED], sums[SUM_STARTED]};
-    case MEASURE_RESPONSE_TIME:
-        return (struct total){sums[is_system && own->ends_journeys ? SUM_JOURNEY : SUM_RESPONSE],
-                              sums[SUM_DEPARTED]};
-    case MEASURE_THROUGHPUT:
-        return (struct total){sums[SUM_DEPARTED], length};
-    case MEASURE_ABANDON_PROBABILITY:
-        return read_abandoned(run, own, metric, is_system);
-    default:
-        return (struct total){sums[SUM_LOST], sums[SUM_ARRIVED]};
-    }
-}
-
 static void collect(struct simulation *simulation, struct total *totals) {
     struct recursion *run = (struct recursion *)simulation;
     count_up(run);
@@ -326,7 +251,7 @@ static void collect(struct simulation *simulation, struct total *totals) {
         stage_add_rest(stage, present_window(run));
     duty_add_up(&run->duty, simulation->now);
     for (size_t m = 0; m < run->plan->model.metric_count; m++)
-        totals[m] = read_metric(run, m, simulation->now - run->window_start);
+        totals[m] = recursion_read(run, m, simulation->now - run->window_start);
     for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
         stage_turn(stage);
     run->duty.rostered = run->duty.overtime = 0;

@@ -2,18 +2,19 @@
 
 #include <math.h>
 
-static void next_shift(struct shift *shift) {
+static void next_shift(struct roster_shift *shift) {
     shift->servers = (size_t)shift->steps->values[shift->next.index];
     shift->end = steps_next(shift->steps, &shift->next);
 }
 
-struct shift shift_first(const struct steps *steps) {
-    struct shift shift = {.steps = steps};
+struct roster_shift shift_first(const struct steps *steps) {
+    struct roster_shift shift = {.steps = steps};
     next_shift(&shift);
     return shift;
 }
 
-double shift_seek_start(struct shift *shift, double time, const double *free_times, size_t most) {
+double shift_seek_start(struct roster_shift *shift, double time, const double *free_times,
+                        size_t most) {
     time = time > free_times[0] ? time : free_times[0];
     double period = shift->steps->period;
     if (isinf(time) || (period > 0 && time > 0x1p50 * period))
@@ -30,12 +31,13 @@ double shift_seek_start(struct shift *shift, double time, const double *free_tim
     }
 }
 
-void duty_start(struct duty *duty, const struct steps *steps, struct arena *arena) {
-    *duty = (struct duty){.shift = shift_first(steps),
-                          .overtime_ends = ARENA_NEW(arena, double, (size_t)steps_greatest(steps))};
+void duty_start(struct duty_areas *duty, const struct steps *steps, struct arena *arena) {
+    *duty = (struct duty_areas){.shift = shift_first(steps),
+                                .overtime_ends =
+                                    ARENA_NEW(arena, double, (size_t)steps_greatest(steps))};
 }
 
-void duty_add_up(struct duty *duty, double time) {
+void duty_add_up(struct duty_areas *duty, double time) {
     duty->rostered += (double)duty->shift.servers * (time - duty->since);
     for (size_t i = 0; i < duty->overtime_count; i++)
         if (duty->overtime_ends[i] > duty->since)
@@ -66,7 +68,7 @@ static size_t list_in_service(struct block *blocks, double now, double *departur
     return count;
 }
 
-void duty_change(struct duty *duty, struct block *blocks) {
+void duty_change(struct duty_areas *duty, struct block *blocks) {
     size_t before = duty->shift.servers;
     duty_add_up(duty, duty->shift.end);
     next_shift(&duty->shift);

@@ -21,7 +21,8 @@ struct block *stage_append(struct stage *stage, struct block_stock *stock) {
 
 /* The spans of those who are served, for each whose end lies in the window. */
 static size_t list_spans(const struct stage *stage, const struct block *block, const double *begins,
-                         const double *ends, bool is_whole, struct window window, double *spans) {
+                         const double *ends, bool is_whole, struct time_window window,
+                         double *spans) {
     bool needs_clock = stage->feed->plan->needs_clock;
     if (is_whole && !needs_clock) {
         stage->feed->kernels->subtract(ends, begins, spans);
@@ -47,7 +48,7 @@ static void add_whole(struct block_totals totals, double *sums) {
 }
 
 static void add_spans(struct stage *stage, const struct block *block, bool is_whole,
-                      struct window window) {
+                      struct time_window window) {
     _Alignas(64) double spans[BLOCK_SIZE];
     if (stage->waits)
         observer_add_block(
@@ -68,7 +69,7 @@ static void add_spans(struct stage *stage, const struct block *block, bool is_wh
 }
 
 /* An outline comes here only if it lies inside the window. */
-static void add_block(struct stage *stage, const struct block *block, struct window window) {
+static void add_block(struct stage *stage, const struct block *block, struct time_window window) {
     const struct feed *feed = stage->feed;
     if (block->is_outline) {
         add_whole(block->outline.totals, stage->window);
@@ -85,7 +86,7 @@ static void add_block(struct stage *stage, const struct block *block, struct win
     add_spans(stage, block, is_whole, window);
 }
 
-void stage_retire(struct stage *stage, struct block_stock *stock, struct window window) {
+void stage_retire(struct stage *stage, struct block_stock *stock, struct time_window window) {
     while (stage->first && stage->first->latest < window.to) {
         struct block *block = stage->first;
         add_block(stage, block, window);
@@ -104,7 +105,7 @@ static bool only_waits(const struct stage *stage, const struct block *block, dou
            !stage->feed->plan->has_patience;
 }
 
-void stage_count(struct stage *stage, struct window window) {
+void stage_count(struct stage *stage, struct time_window window) {
     memcpy(stage->whole_window, stage->window, sizeof stage->window);
     for (struct block *block = stage->first; block; block = block->next) {
         feed_complete(stage->feed, block);
@@ -117,7 +118,7 @@ void stage_count(struct stage *stage, struct window window) {
         stage->counts[s] = stage->earlier[s] + stage->whole_window[s];
 }
 
-void stage_add_rest(struct stage *stage, struct window window) {
+void stage_add_rest(struct stage *stage, struct time_window window) {
     memcpy(stage->window, stage->whole_window, sizeof stage->window);
     for (const struct block *block = stage->first; block; block = block->next)
         if (!only_waits(stage, block, window.from, window.to))

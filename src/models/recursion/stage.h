@@ -31,14 +31,14 @@ struct block_stock {
 struct block *stage_append(struct stage *stage, struct block_stock *stock);
 
 /* Adds up and drops the blocks whose customers have all left within the window. */
-void stage_retire(struct stage *stage, struct block_stock *stock, struct window window);
+void stage_retire(struct stage *stage, struct block_stock *stock, struct time_window window);
 
 /* Sets `counts`. It leaves no outline in the line, and comes before anything else that looks at
  * the line. */
-void stage_count(struct stage *stage, struct window window);
+void stage_count(struct stage *stage, struct time_window window);
 
 /* After stage_count() on the same window: completes its sums and observations. */
-void stage_add_rest(struct stage *stage, struct window window);
+void stage_add_rest(struct stage *stage, struct time_window window);
 
 /* Begins the next window. */
 void stage_turn(struct stage *stage);
