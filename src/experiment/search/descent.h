@@ -28,7 +28,8 @@ struct descent {
     struct positions safe;   /* the last centre that was feasible by a wide margin */
     bool has_safe;
     enum descent_status status; /* of the last round */
-    bool may_linger; /* at a centre that is not shown feasible, as there is work to spare */
+    bool may_linger;     /* at a centre that is not shown feasible, as there is work to spare */
+    unsigned last_words; /* polls that it was given after it would have ended */
     bool is_refined, is_a_hop; /* for the multistart */
     struct trial *centre;      /* at `at`, and held; NULL until it is needed */
 

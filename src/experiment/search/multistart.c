@@ -8,6 +8,7 @@ enum {
     MOST_SCOUTED = 12, /* variables, for more than one start to be worth its cost */
     MOST_OTHER_CHOICES = 8,
     MOST_HOPS = 5,
+    MOST_LAST_WORDS = 3,
     MOST_UNITS = 16384,
 };
 #define FIRST_STEP (1.0 / 6)
@@ -161,6 +162,15 @@ static bool descend(struct multistart *own, struct descent *descent) {
         (needs_units && !scouts &&
          (is_past(own, AMPLE_WORK - foreseen, 200) ||
           (descent->units >= MOST_UNITS && !own->trials->experiment->select.budget)));
+    /* Brief rounds rest on a rougher poll than their centre deserves, so a new one has the last
+     * word. */
+    if ((is_worn_out || status == DESCENT_HAS_CONVERGED) && !scouts && !own->trials->is_spent &&
+        descent_has_many_limits(descent) && !is_past(own, AMPLE_WORK, 200) &&
+        (descent->origin != descent->centre || descent->polled_units < descent->units) &&
+        descent->last_words++ < MOST_LAST_WORDS) {
+        descent->is_brief = false;
+        return false;
+    }
     if (is_worn_out)
         own->record->stopped_by = "work";
     if (is_worn_out || own->trials->is_spent || status == DESCENT_HAS_CONVERGED ||
