@@ -144,7 +144,7 @@ struct fit_answer discovery_run(const char *path, const char *const *options,
         .replications = (size_t)fmin(MOST_REPLICATIONS, fmax(FEWEST_REPLICATIONS, replications)),
         .warnings = reading.warnings};
     compare(&findings, arena);
-    discovery_text_warn(&findings, arena);
+    discovery_warnings_add(&findings, arena);
     findings.experiment =
         discovery_experiment_text(&findings, discovery_text_answer(&findings, arena), arena);
 

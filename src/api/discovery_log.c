@@ -222,18 +222,45 @@ static struct log_visit read_times(const struct log_job *job, size_t row) {
                               .departure = fmax(end, departure)};
 }
 
+/* The roundest number that the runs' last departure falls just short of. */
+static double find_run_length(const struct event_log *log, double run_count) {
+    double last = 0;
+    for (size_t i = 0; i < log->visit_count; i++)
+        last = fmax(last, log->visits[i].departure);
+    double slack = last * fmin(0.1, 2 * run_count / log->visit_count);
+    for (double step = pow(10, floor(log10(last))); step > 1e-9 * last; step /= 10)
+        if ((floor(last / step) + 1) * step <= last + slack)
+            return (floor(last / step) + 1) * step;
+    return INFINITY;
+}
+
+/* The replications of --visits each have a clock of their own. */
+static void lay_runs_end_to_end(const struct log_job *job) {
+    struct event_log *log = job->reading.log;
+    uint32_t run_count = 1;
+    for (size_t i = 0; i < log->visit_count; i++)
+        run_count = (uint32_t)fmax(run_count, code_at(job, COLUMN_REPLICATION, log->visits[i].row) + 1);
+    log->run_length = run_count > 1 ? find_run_length(log, run_count) : INFINITY;
+    for (size_t i = 0; i < log->visit_count && isfinite(log->run_length); i++) {
+        struct log_visit *visit = &log->visits[i];
+        uint64_t run = code_at(job, COLUMN_REPLICATION, visit->row);
+        double *times[] = {&visit->arrival, &visit->start, &visit->end, &visit->departure};
+        for (size_t j = 0; j < COUNT_OF(times); j++)
+            *times[j] += run * log->run_length;
+        visit->case_code += run * job->table->row_count;
+    }
+}
+
 static void read_visits(struct log_job *job, struct names *stations) {
     struct arena *arena = job->arena;
     struct event_log *log = job->reading.log;
     log->visits = ARENA_NEW(arena, struct log_visit, job->table->row_count);
     bool has_classes =
         job->places[COLUMN_CLASS] && (column_of(job, COLUMN_CLASS)->labels.count > 1);
-    size_t of_other_runs = 0;
+    size_t of_others = 0;
     for (size_t row = 0; row < job->table->row_count; row++) {
-        bool is_of_other_run =
-            code_at(job, COLUMN_SCENARIO, row) || code_at(job, COLUMN_REPLICATION, row);
-        of_other_runs += is_of_other_run;
-        if (is_of_other_run || text_same_keyword(text_at(job, COLUMN_OUTCOME, row), "jockeyed"))
+        of_others += code_at(job, COLUMN_SCENARIO, row) > 0;
+if (code_at(job, COLUMN_SCENARIO, row) || text_same_keyword(text_at(job, COLUMN_OUTCOME, row), "jockeyed"))
             continue;
         struct log_visit visit = read_times(job, row);
         const char *station = text_at(job, COLUMN_STATION, row);
@@ -250,12 +277,12 @@ static void read_visits(struct log_job *job, struct names *stations) {
         log->has_servers = log->has_servers || visit.server != LOG_NO_SERVER;
         log->visits[log->visit_count++] = visit;
     }
-    if (of_other_runs)
-        warnings_add(&job->reading.warnings, arena, "several_runs",
-                     "the log holds several runs, each with its own clock, so only the first is "
-                     "used and %zu rows are left out; choose another with --where 'replication == "
-                     "1', or write one long run",
-                     of_other_runs);
+    if (of_others)
+        warnings_add(&job->reading.warnings, arena, "several_scenarios",
+                     "the log holds several scenarios, so only the first is used and %zu rows are "
+                     "left out; choose one with --where \"scenario == '%s'\"",
+                     of_others, column_of(job, COLUMN_SCENARIO)->labels.items[1]);
+    lay_runs_end_to_end(job);
 }
 
 static void check_variety(const struct log_job *job, enum log_column column, size_t count,

@@ -60,11 +60,11 @@ static void link_cases(struct event_log *log) {
 
 /* A case that is still inside when the log ends seems to leave from its last logged step. That is
  * taken for the reason where cases left from the station only in the log's closing stretch. */
-static void mark_cut_off(const struct log_station *station, double closing_stretch) {
+static void mark_cut_off(const struct log_station *station, double run_length, double closing_stretch) {
     size_t earlier = 0;
     for (size_t i = 0; i < station->visits.count; i++) {
         const struct log_visit *visit = station->visits.items[i];
-        if (visit->outcome != LOG_SERVED || visit->departure >= closing_stretch)
+        if (visit->outcome != LOG_SERVED || fmod(visit->departure, run_length) >= closing_stretch)
             continue;
         if (visit->is_last)
             return;
@@ -140,7 +140,7 @@ void event_log_prepare(struct event_log *log, struct arena *arena) {
     double end = -INFINITY, longest_stay = 0, first_exit = INFINITY;
     for (struct log_visit *visit = log->visits; visit < log->visits + log->visit_count; visit++) {
         *ARRAY_PUSH(arena, &log->stations[visit->station].visits) = visit;
-        end = fmax(end, visit->departure);
+        end = fmax(end, fmod(visit->departure, log->run_length));
         longest_stay = fmax(longest_stay, visit->departure - visit->arrival);
         if (visit->is_last && visit->outcome == LOG_SERVED)
             first_exit = fmin(first_exit, visit->departure);
@@ -152,7 +152,7 @@ void event_log_prepare(struct event_log *log, struct arena *arena) {
         qsort(station->visits.items, station->visits.count, sizeof(struct log_visit *), by_start);
         /* Somebody must leave, or the model's customers would go round for ever. */
         if (first_exit < closing_stretch)
-            mark_cut_off(station, closing_stretch);
+            mark_cut_off(station, log->run_length, closing_stretch);
         trace_spells(station, scratch, arena);
         arena_reset(scratch);
     }

@@ -131,7 +131,7 @@ static void explain_idling(struct found_station *station, const double *owed, si
     double waited = 0, elsewhere = 0;
     for (size_t i = 0; i < station->log->visits.count; i++)
         waited += event_log_wait(station->log->visits.items[i]);
-    if (station->idle_share <= TELLING_SHARE ||
+    if (station->idle_share <= TELLING_SHARE || isnan(station->checks[FOUND_WAIT].observed) ||
         waited <= NOTICEABLE_WAIT * station->mean_service * station->log->visits.count)
         return;
     for (size_t i = 0; i < count; i++) {
@@ -160,7 +160,11 @@ void found_causes_infer(struct found_system *system, struct arena *arena) {
     }
     for (size_t i = 0; i < system->sources.count; i++) {
         const struct found_source *source = &system->sources.items[i];
-        if (source->dispersion != 1)
-            system->stations[source->station].causes[CAUSE_BUNCHING] = source->dispersion;
+        double cases = 0;
+for (size_t j = 0; j < event_log_class_count(system->log); j++)
+    cases += source->class_counts[j];
+for (size_t j = 0; j < count && source->dispersion != 1; j++) /* the main one is felt by all */
+    if (j == source->station || 2 * cases > system->log->case_count)
+        system->stations[j].causes[CAUSE_BUNCHING] = source->dispersion;
     }
 }

@@ -14,6 +14,7 @@ static const double SLACK[] = {
 #define RESPONSE_SLACK 0.05
 #define NEGLIGIBLE_WAIT 0.02 /* in mean service times */
 #define FAR_APART 0.25
+#define CHANCE_SPREADS 3.0
 
 /* As the model counts: a wait at its start, and a service at its end, within the window. */
 static void observe_station(struct found_station *station, const struct event_log *log) {
@@ -96,14 +97,18 @@ struct found_system found_system_infer(const struct event_log *log, struct found
     return system;
 }
 
+/* The mean wait of a log has a long tail above and none below, so the range of chance is that of a
+ * lognormal law with the simulated mean and spread. */
 static void judge(struct found_check *check, double slack, double negligible) {
     double gap = fabs(check->simulated - check->observed);
-    double chance = isnan(check->spread) ? 0 : FOUND_CHANCE_SPREADS * check->spread;
+    double variance = check->spread > 0 && check->simulated > 0 ? log1p(pow(check->spread / check->simulated, 2)) : 0;
+check->lowest = check->simulated * exp(-variance / 2 - CHANCE_SPREADS * sqrt(variance));
+check->highest = check->simulated * exp(-variance / 2 + CHANCE_SPREADS * sqrt(variance));
     if (isnan(gap))
         check->verdict = FOUND_UNCHECKED;
     else if (gap <= fmax(slack * check->observed, negligible))
         check->verdict = FOUND_AGREES;
-    else if (gap > chance)
+    else if (check->observed < check->lowest || check->observed > check->highest)
         check->verdict = FOUND_DISAGREES;
     else
         check->verdict = gap > FAR_APART * check->observed ? FOUND_UNSURE : FOUND_AGREES;

@@ -20,22 +20,19 @@ static struct forest forest_of(const char *heading, const char *measure) {
 
 static void add_check(struct forest *forest, const char *name, struct found_check check,
                       struct arena *arena) {
-    double reach = isnan(check.spread) ? 0 : FOUND_CHANCE_SPREADS * check.spread;
     *ARRAY_PUSH(arena, &forest->rows) = (struct forest_row){
         name,
         {markup_number(arena, check.observed, DIGITS),
          markup_number(arena, check.simulated, DIGITS), discovery_text_verdict(check.verdict)},
         check.observed,
-        isnan(check.simulated) ? NAN : fmax(0, check.simulated - reach),
-        check.simulated + reach,
+        check.lowest, check.highest,
         .is_marked = check.verdict > FOUND_AGREES};
 }
 
 static void add_comparison(const struct found_system *system, struct text *html) {
     static const char *const headings[] = {"Wait", "Utilization", "Throughput"};
     text_add(html, "<p class=\"note\">Each mark is the log's value. Its line is where chance could "
-                   "put a log of that length, if the model were true: three standard deviations of "
-                   "the simulated logs on either side of their mean.</p>\n");
+                   "put a log of that length, if the model were true.</p>\n");
     struct forest forest = forest_of("", "response time");
     add_check(&forest, "From first step to last", system->response_time, html->arena);
     text_add(html, "<h2>Response time</h2>\n");
@@ -50,12 +47,23 @@ static void add_comparison(const struct found_system *system, struct text *html)
     }
 }
 
+static void add_stations(const struct found_system *system, struct text *html) {
+    text_add(html, "<div class=\"scroll\"><table>\n<tr><th>Station</th><th>Servers</th><th>Verdict</th></tr>\n");
+    for (size_t i = 0; i < system->log->station_count; i++) {
+        const struct found_station *station = &system->stations[i];
+        markup_add(html, "<tr><td>%s</td><td>%s</td><td>%s</td></tr>\n", station->log->name,
+                   discovery_text_servers(&station->servers, html->arena),
+                   discovery_text_finding(station, html->arena));
+    }
+    text_add(html, "</table></div>\n");
+}
+
 static void add_steps(const struct found_system *system, const struct found_steps *steps,
                       const char *what, const char *station, struct text *html) {
     struct chart chart = {.arena = html->arena,
                           .title = text_format(html->arena, "%s at %s", what, station),
                           .x.label = steps->period ? "time within the period" : "time in the log",
-                          .y.from_zero = true};
+                          .y = {what, .from_zero = true}};
     struct chart_series *series =
         chart_add_series(&chart, NULL, CHART_LINE | CHART_STEPS | CHART_FILLED);
     for (size_t i = 0; i < steps->steps.count; i++)
@@ -95,7 +103,8 @@ void discovery_page_write(const struct discovery_findings *findings, struct sink
     markup_add(&html, "<p class=\"answer\">%s</p>\n", discovery_text_answer(findings, arena));
     for (size_t i = 0; i < findings->warnings.count; i++)
         markup_add(&html, "<p class=\"warning\">%s</p>\n", findings->warnings.items[i].message);
-    if (!findings->failure)
+    add_stations(&findings->system, &html);
+if (!findings->failure)
         add_comparison(&findings->system, &html);
     add_cycles(&findings->system, &html);
     markup_add(&html, "<h2>The experiment</h2>\n<pre>%s</pre>\n", findings->experiment);
