@@ -1,4 +1,4 @@
-"""Systems with a known result, each with a way to collect data from it and a model of those data."""
+"""Systems with a known result, each with a way to collect data, and a model of those data."""
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import factorial
@@ -75,5 +75,6 @@ def systems() -> list[System]:
                 "waiting_room": 0}, {**steady, "warmup": 20, "batch_length": 400}),
         System("day, fitted rate", "in_system", day_in_system(), day_data,
                {"rate": {"fitted": "data.csv", "time": "arrived", "period": 240, "step": 60},
-                "service": fitted("service", "exponential")}, {"horizon": 240, "replications": 1000}),
+                "service": fitted("service", "exponential")},
+               {"horizon": 240, "replications": 1000}),
     ]

@@ -36,6 +36,10 @@ def scenario(folder, model, **sections):
     return launch(folder, model, **{"uncertainty": True, **sections})["scenarios"][0]
 
 
+def fit(folder, *options):
+    return json.loads(desexp("fit", folder / "log.csv", *options).stdout)
+
+
 def fitted(column, family="exponential"):
     return f"fitted('log.csv', column='{column}', family='{family}')"
 
@@ -60,7 +64,7 @@ QUEUE = {"interarrival": fitted("gap"), "service": fitted("work")}
     (quantiles(stats.expon(), 200), ["--censored", "x > 2"])])
 def test_fitted_is_the_best_fit_pasted_in(tmp_path, values, options):
     save(tmp_path, x=values)
-    pasted = json.loads(desexp("fit", tmp_path / "log.csv", *options).stdout)["fits"][0]["expression"]
+    pasted = fit(tmp_path, *options)["fits"][0]["expression"]
     call = "fitted('log.csv'" + (f", censored='{options[1]}')" if options else ")")
     ours, theirs = (launch(tmp_path, {"rate": 0.4, "service": law}) for law in (call, pasted))
     assert [(each["name"], each["expression"]) for each in ours["inputs"]] == [("service", pasted)]
@@ -74,7 +78,7 @@ def test_fitted_is_the_best_fit_pasted_in(tmp_path, values, options):
 def test_a_fitted_rate_is_that_of_fit(tmp_path):
     times = np.sort(np.random.default_rng(1).triangular(0, 20, 24, 900) + 24 * (np.arange(900) % 9))
     save(tmp_path, at=times)
-    rate = json.loads(desexp("fit", tmp_path / "log.csv", "--arrivals", "--unit", "h").stdout)["rate"]
+    rate = fit(tmp_path, "--arrivals", "--unit", "h")["rate"]
     found = [launch(tmp_path, {"rate": each, "service": 0.05}, run={"horizon": 240})
              for each in ({"fitted": "log.csv", "time": "at", "unit": "h"}, rate)]
     assert json.loads(found[0]["inputs"][0]["expression"]) == rate and rate["period"] == 24
@@ -163,7 +167,8 @@ def test_a_few_resamples_give_a_t_interval(tmp_path):
     """Each resample is 0.1 from the estimate, so the arm is 0.1 t with 4 degrees of freedom."""
     found = scenario(tmp_path, {"interarrival": 2, "service": 1}, parameters={"c": 0},
                      measure={"derived": {"cost": "c + wait"}},
-                     uncertainty={"resamples": 4, "parameters": {"c": "discrete([-0.1, 0.1], [1, 1])"}})
+                     uncertainty={"resamples": 4,
+                                  "parameters": {"c": "discrete([-0.1, 0.1], [1, 1])"}})
     assert arm(found["metrics"]["cost"]) == pytest.approx(0.1 * stats.t.isf(0.025, 4))
 
 
@@ -174,13 +179,15 @@ def test_comparisons_are_paired_and_a_choice_has_its_robustness(tmp_path):
         compare={"metrics": ["utilization"]},
         select={"minimize": "n", "subject_to": ["wait <= 1.5"]})
     total = found["comparisons"][0]["total"]
-    assert [total["lower"], total["upper"]] == pytest.approx([-0.25 / 0.715, -0.25 / 1.285], rel=0.03)
+    assert [total["lower"], total["upper"]] == pytest.approx(
+        [-0.25 / 0.715, -0.25 / 1.285], rel=0.03)
     assert found["selection"]["best"] == "n=1"
     assert found["selection"]["robustness"] == pytest.approx((1.3 - 0.879) / 0.6, abs=0.06)
 
 
 def test_a_search_has_its_robustness_too(log):
-    found = launch(log, {**QUEUE, "servers": "n"}, parameters={"n": 3}, uncertainty={"resamples": 40},
+    found = launch(log, {**QUEUE, "servers": "n"}, parameters={"n": 3},
+                   uncertainty={"resamples": 40},
                    select={"minimize": "n", "subject_to": ["wait <= 0.3"],
                            "vary": {"n": {"from": 1, "to": 4}}})
     assert (found["selection"]["best"], found["selection"]["robustness"]) == ("n=2", 1)

@@ -13,7 +13,7 @@ struct scenario *resample_bind(const struct experiment *experiment, uint64_t pac
     copy->inputs = inputs;
     copy->parameter_values =
         arena_copy(arena, experiment->parameter_values, experiment->parameter_names.count,
-                   sizeof *copy->parameter_values);
+                   sizeof(const struct formula *));
     for (size_t i = 0; i < uncertainty->inputs.count; i++) {
         const struct uncertain_input *input = &uncertainty->inputs.items[i];
         uint32_t number =
