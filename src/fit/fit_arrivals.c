@@ -9,6 +9,9 @@
 /* Months, and days on which the clocks change, are a little longer than their fellows. */
 #define LONGEST_IN_USUAL_LENGTHS 1.15
 
+/* With so many arrivals to a period, one in 1,000 is empty by chance. */
+#define BUSY_PERIOD 7.0
+
 static const struct fit_rate *estimate_rate(struct fit_arrivals arrivals,
                                             struct fit_rate_request request,
                                             const struct place *place, struct arena *arena) {
@@ -30,6 +33,20 @@ static const struct fit_rate *estimate_rate(struct fit_arrivals arrivals,
     return rate;
 }
 
+/* As with a weekday clinic's daily rate, which its weekends would lower. */
+static void warn_about_empty_periods(struct fit_arrival_log *log, const struct fit_sample *times, struct arena *arena) {
+    double period = log->rate->period, used = 0, last = -1;
+    for (size_t i = 0; period > 0 && i < times->count; i++) {
+        used += floor(times->sorted[i] / period) != last;
+        last = floor(times->sorted[i] / period);
+    }
+    double all = period > 0 ? last - floor(times->least / period) + 1 : 0;
+    if (used < all && times->count >= BUSY_PERIOD * used)
+        warnings_add(log->warnings, arena, "empty_periods",
+                     "%.0f of the %.0f periods have no arrival at all, and lower every rate by %.0f%%; if the system was closed, as at weekends, use the period %s for a week, or for an open day give the rate \"scale\": %.4g",
+                     all - used, all, 100 * (1 - used / all), NUMBER_TEXT(7 * period), all / used);
+}
+
 /* A rate by time of day follows the local clock, and any other the time that has passed. */
 static size_t take_times(struct fit_arrival_log *log, struct fit_rows rows,
                          struct fit_rate_request request, struct arena *arena) {
@@ -48,6 +65,7 @@ static size_t take_times(struct fit_arrival_log *log, struct fit_rows rows,
     if (!log->rate || request.period == 0)
         log->rate =
             estimate_rate((struct fit_arrivals){.times = &times}, request, &log->place, arena);
+    warn_about_empty_periods(log, &times, arena);
     double *gaps = ARENA_NEW(arena, double, rows.count);
     for (size_t i = 1; i < rows.count; i++) {
         double gap = times.sorted[i] - times.sorted[i - 1];

@@ -98,6 +98,8 @@ static uint32_t note_empirical(void *context, struct column_values values,
     struct uncertain_input *input = reader_input_add(reader, INPUT_EMPIRICAL, NULL, place);
     input->count = values.count;
     keep_rows(reader, input, values.values, column);
+    input->nominal.values = fit_sample_make(values.values, values.count, reader->arena).sorted;
+    input->nominal.count = values.count;
     if (column)
         column->input = input->nominal.input;
     return input->nominal.input;
@@ -185,6 +187,7 @@ static void fit_column(struct reader *reader, struct called_column *column) {
     input->count = fit_sample_total(&sample);
     input->law = fit->law;
     input->resolution = sample.resolution;
+    input->has_censored = sample.censored != NULL;
     input->is_delay = sample.least >= 0;
     input->nominal.values = numbers;
     input->nominal.count = fit_expression_numbers(&fit->law, input->is_delay, numbers);

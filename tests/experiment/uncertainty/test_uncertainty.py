@@ -160,7 +160,7 @@ def test_resamples_that_fail_are_not_dropped(tmp_path):
     found = scenario(tmp_path, guessed(0.1), parameters=GUESS["parameters"],
                      uncertainty={"parameters": {"mu": "normal(1, 1)"}})
     assert "failed_resamples" in warning_codes(found)
-    assert found["metrics"]["wait"]["total"]["lower"] is None
+    assert [found["metrics"]["wait"]["total"][end] for end in ("lower", "upper")] == [0, None]
 
 
 def test_a_few_resamples_give_a_t_interval(tmp_path):

@@ -109,6 +109,8 @@ def test_a_weekly_rate_says_when_time_0_is(tmp_path):
               if (start + timedelta(days=day)).weekday() < 5]
     found = fit(write(tmp_path, "\n".join(map(str, stamps))), "--unit", "hours")
     assert (found["rate"]["period"], found["data"]["origin"]) == (168, "Thursday 2025-03-06 00:00")
+    daily = fit(tmp_path / "log.csv", "--unit", "hours", "--period", 24)
+    assert "4 of the 15" in warning(daily, "empty_periods") and not warning(found, "empty_periods")
 
 
 @pytest.mark.parametrize("log", [

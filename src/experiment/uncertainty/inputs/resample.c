@@ -24,8 +24,7 @@ struct scenario *resample_bind(const struct experiment *experiment, uint64_t pac
             copy->parameter_values[input->parameter] =
                 parser_number(arena, input->draws[number - 1], NULL);
         digest_add_word(&copy->model_digest, inputs[i].count);
-        for (size_t j = 0; j < inputs[i].count; j++)
-            digest_add_number(&copy->model_digest, inputs[i].values[j]);
+        digest_add_bytes(&copy->model_digest, inputs[i].values, inputs[i].count * sizeof(double));
     }
     if (copy->run.batch_length)
         copy->run.batch_length = copy->run.batches = NULL;

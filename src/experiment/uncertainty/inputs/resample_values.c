@@ -7,11 +7,15 @@
 #include "experiment/uncertainty/inputs/resample.h"
 #include "fit/fit_expression.h"
 
+enum {
+    USUAL_TIMES = 4 /* a row is written so often, whatever its weight, to save a branch */
+};
+
 #define LARGEST_POISSON_MEAN 1e9
 
 struct row_weights {
     const struct data_source *source;
-    uint64_t key;         /* 0 for the data as they are */
+    uint64_t key;
     unsigned *of_periods; /* from 1 */
 };
 
@@ -23,23 +27,22 @@ static struct row_weights weigh(const struct data_source *source, uint64_t seed,
                                 struct arena *arena) {
     size_t count = source->period_count;
     uint64_t key = hash_mix(hash_mix(hash_string(source->name) + hash_mix(seed)) + number) | 1;
-    struct row_weights weights = {source, number ? key : 0, ARENA_NEW(arena, unsigned, count + 1)};
+    struct row_weights weights = {source, key, ARENA_NEW(arena, unsigned, count + 1)};
     for (size_t i = 0; i < count; i++)
-        weights.of_periods[1 + (number ? (size_t)(uniform_at(~key, i) * (double)count) : i)]++;
+        weights.of_periods[1 + (size_t)(uniform_at(~key, i) * (double)count)]++;
     return weights;
 }
 
 static unsigned weight_of(const struct row_weights *weights, uint32_t file_row) {
     const struct data_source *source = weights->source;
-    if (!weights->key)
-        return 1;
     if (file_row < source->row_limit && source->periods[file_row])
         return weights->of_periods[source->periods[file_row]];
-    double rest = uniform_at(weights->key, file_row), mass = exp(-1);
-    unsigned times = 0;
-    while (rest > mass && mass > 1e-15) {
-        rest -= mass;
+    /* The first terms take no branch, which could not be predicted. */
+    double u = uniform_at(weights->key, file_row) * M_E, below = 8.0 / 3, mass = 1.0 / 6;
+    unsigned times = (u > 1) + (u > 2) + (u > 2.5);
+    while (u > below && mass > 1e-15) {
         mass /= ++times;
+        below += mass;
     }
     return times;
 }
@@ -48,19 +51,28 @@ static unsigned weight_of(const struct row_weights *weights, uint32_t file_row) 
 static struct column_values drawn_values(const struct uncertain_input *input,
                                          const struct row_weights *weights, bool are_censored,
                                          struct arena *arena) {
-    ARRAY(double) values = {0};
-    for (const struct data_row *row = input->rows; row < input->rows + input->count; row++)
-        for (unsigned times = row->is_censored == are_censored ? weight_of(weights, row->file_row)
-                                                               : 0;
-             times; times--)
-            *ARRAY_PUSH(arena, &values) = row->value;
-    return (struct column_values){.values = values.items, .count = values.count};
+    size_t count = 0, capacity = 0;
+    double *values = NULL;
+    for (const struct data_row *row = input->rows; row < input->rows + input->count; row++) {
+        size_t times = row->is_censored == are_censored ? weight_of(weights, row->file_row) : 0;
+        if (count + times + USUAL_TIMES > capacity) {
+            size_t wanted = capacity + times + USUAL_TIMES + input->count + input->count / 8;
+            values = arena_resize(arena, values, capacity, wanted, sizeof *values);
+            capacity = wanted;
+        }
+        for (size_t i = 0; i < USUAL_TIMES; i++)
+            values[count + i] = row->value;
+        for (size_t i = USUAL_TIMES; i < times; i++)
+            values[count + i] = row->value;
+        count += times;
+    }
+    return (struct column_values){.values = values, .count = count};
 }
 
 /* An estimate that fails has as a rule run to an edge, such as one phase, where it still holds. */
 static struct column_values refit(const struct uncertain_input *input, struct column_values exact,
                                   const struct row_weights *weights, struct arena *arena) {
-    struct column_values others = drawn_values(input, weights, true, arena);
+    struct column_values others = input->has_censored ? drawn_values(input, weights, true, arena) : (struct column_values){0};
     struct fit_sample sample =
         fit_sample_in_place((double *)exact.values, exact.count, input->resolution);
     struct fit_sample bounds = fit_sample_in_place((double *)others.values, others.count, 0);
@@ -130,13 +142,13 @@ static struct column_values rerate(const struct uncertain_input *input,
 
 struct column_values resample_values(const struct uncertain_input *input, uint64_t seed,
                                      uint32_t number, struct arena *arena) {
-    if (!number && input->kind != INPUT_EMPIRICAL)
+    if (!number)
         return input->nominal;
     struct row_weights weights = weigh(input->source, seed, number, arena);
     if (input->kind == INPUT_RATE)
         return rerate(input, &weights, arena);
     struct column_values values = drawn_values(input, &weights, false, arena);
     if (!values.count) /* as happens to a few values */
-        return resample_values(input, seed, 0, arena);
+        return input->nominal;
     return input->kind == INPUT_FITTED ? refit(input, values, &weights, arena) : values;
 }

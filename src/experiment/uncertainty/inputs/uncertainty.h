@@ -53,7 +53,7 @@ struct uncertain_input {
     const char *expression; /* what was fitted, or a parameter's law; NULL for empirical() */
     size_t count;           /* of its observations; 0 for a parameter */
     size_t period_count;    /* that they are resampled in; 0 where they are singly */
-    /* What stands in the model: the numbers of the expression, the values, or the steps' rates. */
+    /* What stands in the model: the numbers of the expression, the values in order, or the steps' rates. */
     struct column_values nominal;
 
     /* The rest is only for `uncertainty`. */
@@ -61,7 +61,7 @@ struct uncertain_input {
     const struct data_row *rows;
     struct fit_law law;
     double resolution;
-    bool is_delay;
+    bool is_delay, has_censored;
     struct rate_rows rate;
     size_t parameter;
     const double *draws; /* of the parameter, one for each resample */
