@@ -220,7 +220,7 @@ class Flow:
     # What follows from any event
 
     def settle(self):
-        while self.unblock() or (not any(pool.woken for pool in self.pools) and self.jockey()):
+        while self.unblock() or (not self.is_due("begin_service") and self.jockey()):
             pass
 
     def unblock(self):
@@ -230,7 +230,8 @@ class Flow:
                 visit = (escorted or station.blocked_here)[0]
                 station.blocked_here.remove(visit)
                 if escorted:
-                    station.pool.escorts.append((visit.server, station))
+                    visit.server.is_spoken_for = True
+                    self.schedule(self.now, "begin_service", self.follow, visit.server, station)
                 self.depart(visit)
                 arrived = self.new_visit(visit.customer, station)
                 arrived.lanes = visit.next_lanes

@@ -85,6 +85,7 @@ class Server:
     on_duty: bool = False
     down: bool = False
     due_to_fail: bool = False
+    is_spoken_for: bool = False  # by the station to which it has brought a blocked customer
     jobs: list = field(default_factory=list)
     ending: object = None
     idle_since: object = 0
@@ -93,7 +94,7 @@ class Server:
 
     @property
     def is_idle(self):
-        return self.on_duty and not self.down and not self.jobs
+        return self.on_duty and not self.down and not self.jobs and not self.is_spoken_for
 
 
 class Team:
@@ -126,7 +127,6 @@ class Pool:
 
     def __init__(self, name, keys, is_shared):
         self.name, self.is_shared, self.stations, self.woken = name, is_shared, [], []
-        self.escorts = []  # servers that have come along with a blocked customer, and where to
         self.next = keys.get("next", "longest_wait")
         self.choose = keys.get("choose", "longest_idle")
         self.teams = [Team(member, own, self)

@@ -20,12 +20,12 @@ class Service:
                 not team.overtime or server.took_job > team.fell or fresh < team.wanted)
 
         if station.keys.get("preempt", "none") == "none" or not station.line or any(
-                server.is_idle for server in station.servers) or any(
-                self.is_ending(visit.server) for visit in station.those("serving")):
+                server.is_idle for server in station.servers):
             return None
         jobs = [visit for visit in station.those("serving") if may_switch(visit.server)]
         worst = max(jobs, key=lambda visit: (visit.priority, visit.order), default=None)
-        return worst if worst and worst.priority > station.line[0].priority else None
+        is_worse = worst and worst.priority > station.line[0].priority
+        return worst if is_worse and not self.is_ending(worst.server) else None
 
     def next_start(self, crew):
         """A server and the station at which it can begin."""
@@ -40,9 +40,6 @@ class Service:
                    "longest_queue": lambda station: (-len(station.line), station.line[0].arrival),
                    "in_order": lambda station: 0}[pool.next]
         ready = [station for station in skills if station.is_ready]
-        for server, station in pool.escorts:
-            if server.team in crew and server.is_idle and station in ready:
-                return server, station
         if ready and any(server.is_idle for team in crew for server in team.servers):
             station = min(ready, key=by_turn)
             return min((server for server in station.servers if server.is_idle),
@@ -52,18 +49,24 @@ class Service:
                 return victim.server, station
         return None
 
-    def wake(self, pool, first=None):
-        for crew in sorted(pool.crews, key=lambda crew: first not in crew):
+    def wake(self, pool):
+        for crew in pool.crews:
             if crew not in pool.woken and self.next_start(crew):
                 pool.woken.append(crew)
                 self.schedule(self.now, "begin_service", self.begin_service, pool, crew)
 
     def begin_service(self, pool, crew):
         pool.woken.remove(crew)
-        if not (found := self.next_start(crew)):
-            return
-        server, station = found
-        pool.escorts = [pair for pair in pool.escorts if pair[0] is not server]
+        if found := self.next_start(crew):
+            self.begin(*found)
+
+    def follow(self, server, station):
+        server.is_spoken_for = False
+        if station.is_ready:
+            self.begin(server, station)
+        self.wake(station.pool)
+
+    def begin(self, server, station):
         jobs = station.line[:station.most]
         if server and server.jobs:
             self.send_back(server, station.keys["preempt"])
@@ -82,7 +85,7 @@ class Service:
         else:
             self.draw_work(jobs)
             self.schedule_sharing(station)
-        self.wake(pool)
+        self.wake(station.pool)
 
     def count_start(self, visit, sign):
         visit.start = self.now if sign > 0 else None

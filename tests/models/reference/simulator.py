@@ -73,10 +73,10 @@ class Network(Flow, Service):
         return False
 
     def is_empty(self):
-        return not self.inside and not self.has_more_to_come()
+        return not self.inside and not self.is_due("arrival", "closing")
 
-    def has_more_to_come(self):
-        return any(KINDS[event.rank[0]] in ("arrival", "closing") for event in self.events)
+    def is_due(self, *kinds):
+        return any(KINDS[event.rank[0]] in kinds for event in self.events)
 
     def pass_time(self, time):
         if time > self.now:
@@ -131,7 +131,11 @@ class Network(Flow, Service):
                 return len(there.servers)
             if what in ("arrived", "started", "departed"):
                 return sum(there.counts[what, each] for each in kind or self.classes)
-            states = {"queue_length": ["waiting"], "busy": ["serving"], "blocked": ["blocked"],
+            if what == "busy":
+                jobs = there.those("serving")
+                return (min(len(jobs), self.shared_servers(there)) if there.shares
+                        else len({visit.server for visit in jobs}))
+            states = {"queue_length": ["waiting"], "blocked": ["blocked"],
                       "in_system": ["waiting", "serving", "stopped", "blocked"]}[what]
             return sum(not kind or visit.kind in kind for visit in there.those(*states))
         return read
