@@ -10,6 +10,7 @@ enum {
     FEW_RESAMPLES = 20,
     LONE_RESAMPLES = 50,
     FEWEST_LONE_RESAMPLES = 10,
+    LENGTHENING = 8,
     TASKS_AHEAD = 4, /* for each worker */
 };
 
@@ -22,6 +23,9 @@ struct resample_slot {
     const struct scenario *scenario; /* NULL where the slot is free */
     struct task task;
     size_t run;
+    /* A run that may be unstable is made again, longer. These are its cells from the first time. */
+    const double *first_row;
+    bool is_to_go_again;
 };
 
 bool resampling_is_wanted(const struct experiment *experiment,
@@ -178,11 +182,21 @@ static void take(struct resampling *resampling, struct resample_slot *slot, cons
     struct resample resample = plan_run(resampling, index, run, &block);
     double *row = resampling->stage == STAGE_RESAMPLES ? ARENA_NEW(&slot->arena, double, own->width)
                                                        : own->pilots + run * own->width;
-    enum run_fate fate = resampling_measure(resampling, own, slot->scenario, records, size, row,
-                                            &failure, &slot->arena);
-    resampling->taken++;
+    enum run_fate fate = resampling_measure(resampling, own, slot->scenario, slot->task.limits,
+                                            records, size, row, &failure, &slot->arena);
     if (resampling->stage != STAGE_RESAMPLES)
         return;
+    if (fate == FATE_STABLE && slot->first_row) {
+        fate = resampling_compare_lengths(own, slot->scenario, slot->first_row, row);
+    } else if (fate == FATE_STABLE && !resample.only_input &&
+               resampling_may_grow(own, slot->scenario, row)) {
+        slot->first_row = row;
+        slot->is_to_go_again = true;
+        slot->task.limits.warmup *= LENGTHENING;
+        slot->task.limits.batch_length *= LENGTHENING;
+        return;
+    }
+    resampling->taken++;
     struct resample_standing standing =
         resampling_conclude(resampling, own, slot->scenario, fate, block, row);
     memcpy(own->outcomes + run * own->result->metric_count, row,
@@ -226,6 +240,13 @@ static void bind_slot(void *context) {
 bool resampling_next_task(struct resampling *resampling, struct task *task) {
     const struct experiment *experiment = resampling->result->experiment;
     struct failure *failure = resampling->scratch.failure;
+    for (size_t i = 0; i < resampling->slots.count; i++) {
+        if (resampling->slots.items[i]->is_to_go_again) {
+            resampling->slots.items[i]->is_to_go_again = false;
+            *task = resampling->slots.items[i]->task;
+            return true;
+        }
+    }
     while (resampling->stage != STAGE_DONE &&
            resampling->scenario < resampling->result->scenario_count &&
            resampling->tasks_out < TASKS_AHEAD * resampling->options->workers) {
@@ -233,6 +254,7 @@ bool resampling_next_task(struct resampling *resampling, struct task *task) {
         struct resample_slot *slot = free_slot(resampling);
         size_t block = 0;
         slot->run = resampling->run++;
+        slot->first_row = NULL;
         uint64_t packed =
             resample_pack(plan_run(resampling, resampling->scenario, slot->run, &block));
         slot->task = (struct task){packed, block * effort->replications, effort->replications,
@@ -276,6 +298,8 @@ void resampling_deliver(struct resampling *resampling, const struct task *task, 
             slot->task.first != task->first || !is_whole(task, records, size))
             continue;
         take(resampling, slot, records, size, NULL);
+        if (slot->is_to_go_again)
+            return;
         slot->scenario = NULL;
         resampling->tasks_out--;
         move_on(resampling);

@@ -39,8 +39,9 @@ static void mark_growth(const struct resampled_scenario *own, const struct scena
 
 enum run_fate resampling_measure(const struct resampling *resampling,
                                  const struct resampled_scenario *own,
-                                 const struct scenario *scenario, const char *records, size_t size,
-                                 double *row, const char **failure, struct arena *arena) {
+                                 const struct scenario *scenario, struct run_limits limits,
+                                 const char *records, size_t size, double *row,
+                                 const char **failure, struct arena *arena) {
     for (size_t cell = 0; cell < own->width; cell++)
         row[cell] = NAN;
     if (!scenario)
@@ -50,7 +51,7 @@ enum run_fate resampling_measure(const struct resampling *resampling,
                                 DETAIL_SUMMARY};
     struct scenario_result result = {.warnings = scenario->warnings};
     struct tabulation *tabulation =
-        tabulation_create(scenario, own->effort.limits, true, &result, &analysis, arena);
+        tabulation_create(scenario, limits, true, &result, &analysis, arena);
     for (const char *next = records; next < records + size;
          next += ((const struct record *)next)->size) {
         const struct record *record = (const struct record *)next;
@@ -77,6 +78,36 @@ enum run_fate resampling_measure(const struct resampling *resampling,
         return FATE_STABLE;
     mark_growth(own, scenario, row);
     return FATE_UNSTABLE;
+}
+
+static bool is_suspect(const struct resampled_scenario *own, const struct scenario *scenario,
+                       const double *row, size_t m) {
+    const struct metric_result *metric = &own->result->metrics[m];
+    return isnan(scenario->model->metrics[m].theory) && metric->range != RANGE_SHARE &&
+           metric->interval.evidence == EVIDENCE_ENOUGH && row[m] > GROWN * fabs(own->own[m]);
+}
+
+bool resampling_may_grow(const struct resampled_scenario *own, const struct scenario *scenario,
+                         const double *row) {
+    for (size_t m = 0; own->length > 0 && m < scenario->model->metric_count; m++)
+        if (is_suspect(own, scenario, row, m))
+            return true;
+    return false;
+}
+
+/* In a run eight times as long, a queue with a load above 1 is eight times as long too. One with a
+ * load of just 1 is longer by the root of that, and one that has settled no longer. */
+enum run_fate resampling_compare_lengths(const struct resampled_scenario *own,
+                                         const struct scenario *scenario, const double *shorter,
+                                         double *longer) {
+    for (size_t m = 0; m < scenario->model->metric_count; m++) {
+        if (is_suspect(own, scenario, shorter, m) && longer[m] > GROWN * shorter[m] &&
+            scenario->measures->statistics.items[m].kind == STATISTIC_RATIO) {
+            mark_growth(own, scenario, longer);
+            return FATE_UNSTABLE;
+        }
+    }
+    return FATE_STABLE;
 }
 
 /* A baseline that says nothing, as one that looked unstable by chance, gives way to the estimate.

@@ -86,14 +86,22 @@ void resampling_effort_judge(struct resampled_scenario *, struct arena *scratch)
 /* resampling_outcome.c. The first reads a run's records into a row of cells, and may set `failure`
  * to a message in the scratch arena. The last turns such a row into an outcome, in place. */
 enum run_fate resampling_measure(const struct resampling *, const struct resampled_scenario *,
-                                 const struct scenario *, const char *records, size_t size,
-                                 double *row, const char **failure, struct arena *arena);
+                                 const struct scenario *, struct run_limits, const char *records,
+                                 size_t size, double *row, const char **failure,
+                                 struct arena *arena);
 void resampling_list_cells(const struct scenario_result *, size_t width, double *row);
 void resampling_choose_scales(struct resampled_scenario *, size_t blocks);
 struct resample_standing resampling_conclude(const struct resampling *,
                                              const struct resampled_scenario *,
                                              const struct scenario *, enum run_fate, size_t block,
                                              double *row);
+
+/* A short run seldom proves that there is no steady state, where no theory says so. The first tells
+ * whether a longer one is worth making, and the second judges the two. */
+bool resampling_may_grow(const struct resampled_scenario *, const struct scenario *,
+                         const double *row);
+enum run_fate resampling_compare_lengths(const struct resampled_scenario *, const struct scenario *,
+                                         const double *shorter, double *longer);
 
 /* resampling_advice.c */
 const char *resampling_advice(const struct resampling *, const struct scenario_result *);

@@ -40,11 +40,13 @@ static double *ordered(const struct outcomes *outcomes, double sign) {
     return values;
 }
 
+/* Of the logarithms where `low` is above 0, since waits are skewed. */
 static double held_variance(const double *values, size_t count, double low, double high) {
     struct moments moments = {0};
     for (size_t i = 0; i < count; i++)
         if (!isnan(values[i]))
-            moments_add(&moments, fmin(fmax(values[i], low), high));
+            moments_add(&moments, low > 0 ? log(fmin(fmax(values[i], low), high))
+                                          : fmin(fmax(values[i], low), high));
     return moments.count > 1 ? pow(moments_std_error(&moments), 2) * moments.count / HELD_VARIANCE
                              : 0;
 }
@@ -67,7 +69,8 @@ static const double *find_shares(const struct outcomes *outcomes) {
                              : 1;
         sum += shares[1 + i];
     }
-    double own = isnan(outcomes->own.std_error) ? 0 : pow(outcomes->own.std_error, 2);
+    double scale = values[first] > 0 ? fmax(outcomes->own.mean, values[first]) : 1;
+    double own = isnan(outcomes->own.std_error) ? 0 : pow(outcomes->own.std_error / scale, 2);
     shares[0] = of_inputs == 0 || sum == 0 ? 1 : own / (own + of_inputs);
     for (size_t i = 0; i < inputs; i++)
         shares[1 + i] = sum == 0 ? 0 : shares[1 + i] / sum * (1 - shares[0]);
@@ -142,7 +145,7 @@ static const struct total_interval *unknown_total(const struct resampling *resam
 
 static const struct total_interval *total_of(const struct outcomes *outcomes) {
     const struct interval *own = &outcomes->own;
-    if (!isfinite(own->mean))
+    if (!isfinite(own->mean) || isnan(own->lower))
         return unknown_total(outcomes->resampling);
     struct total_interval total = {.shares = find_shares(outcomes),
                                    .sources = &outcomes->resampling->uncertainty->sources};

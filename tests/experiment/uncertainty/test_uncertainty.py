@@ -156,6 +156,17 @@ def test_unstable_resamples_are_counted_and_leave_the_end_open(tmp_path):
     assert "unstable_resamples" in warning_codes(found)
 
 
+def test_instability_is_found_where_no_theory_shows_it(tmp_path):
+    """A sixth of the resamples have mu below 0.8, with a standard error of 0.026."""
+    model = {"type": "process", "resources": {"desk": 1}, "processes": {"Job": {
+        "rate": 0.8, "do": "seize(desk); hold(exponential(mean=mean))"}}}
+    found = scenario(tmp_path, model, parameters=GUESS["parameters"],
+                     uncertainty={"parameters": GUESS["uncertainty"]["parameters"]})
+    assert found["unstable_share"] == pytest.approx(1 / 6, abs=0.1)
+    assert found["metrics"]["desk.wait"]["total"]["upper"] is None
+    assert found["metrics"]["Job.throughput"]["total"]["upper"] < 0.9
+
+
 def test_resamples_that_fail_are_not_dropped(tmp_path):
     found = scenario(tmp_path, guessed(0.1), parameters=GUESS["parameters"],
                      uncertainty={"parameters": {"mu": "normal(1, 1)"}})
