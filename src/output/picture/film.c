@@ -149,7 +149,8 @@ static const char *note_on(const struct snapshot *snapshot, struct arena *arena)
         add_numbers(&note, i ? ", " : "(", &event->arguments[i], 1);
     text_add(&note, event->argument_count ? ")" : "");
     if (event->customer)
-        text_add_format(&note, " #%" PRIu64, event->customer);
+        text_add_format(&note, "%s%" PRIu64, snapshot->has_processes ? " #" : ", customer ",
+                        event->customer);
     for (size_t i = 0; i < snapshot->deeds.count && i <= MOST_DEEDS; i++)
         text_add_format(&note, "%s%s", i ? "; " : " ",
                         i < MOST_DEEDS ? snapshot->deeds.items[i] : "…");

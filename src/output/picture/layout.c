@@ -7,9 +7,10 @@
 enum {
     MARGIN = 14,
     TURN_MARGIN = 48, /* for edges that turn back at either end */
-    GAP = 14,         /* between layers */
+    GAP = 18,         /* between layers */
     BAND_GAP = 30,
     PORT_GAP = 12,
+    CORNER = 20,
 };
 
 /* A layer, and the band of the folded flow that it is in. */
@@ -110,8 +111,8 @@ static void add_knot(const struct placer *placer, size_t edge, const struct vert
                              point(placer, way * placer->places[vertex->layer].sense, 0)};
 }
 
-/* The edges at one side of a node are spread in the order of where they lead. `side` is 1 for the
- * front, and -1 for the back. */
+/* The edges at one side of a node leave it as near as they can to where they lead. `side` is 1 for
+ * the front, and -1 for the back. */
 static double port_of(const struct placer *placer, size_t node, size_t edge, double side) {
     const struct vertex *vertex = &placer->layers->nodes[node];
     double own = 0, count = 0, earlier = 0;
@@ -127,8 +128,10 @@ static double port_of(const struct placer *placer, size_t node, size_t edge, dou
             earlier += pass && key < own;
         }
     }
-    double step = fmin(PORT_GAP, 0.5 * size_across(placer, node) / fmax(1, count - 1));
-    return vertex->across + step * (earlier - (count - 1) / 2);
+    double reach = fmax(8, size_across(placer, node) / 2 - CORNER);
+    double step = fmin(PORT_GAP, 2 * reach / fmax(1, count - 1));
+    return fmin(fmax(own, vertex->across - reach + step * earlier),
+                vertex->across + reach - step * (count - 1 - earlier));
 }
 
 /* The stretch of an edge that is in the layer of one of its nodes, from the node outwards or else
@@ -152,6 +155,20 @@ static void add_end(const struct placer *placer, size_t edge, size_t node, bool 
     }
 }
 
+/* Whether a bend among labels that has none itself can be left out, for a gentler curve. */
+static bool can_cut(const struct placer *placer, const struct chain *chain, size_t i, size_t edge) {
+    const struct vertex *bend = chain->vertices[i];
+    const struct picture_edge *own = &placer->picture->edges.items[edge];
+    struct extent label = spacing_label(own, placer->layout->runs_down);
+    struct leeway leeway = spacing_leeway(placer->layers, bend);
+    double before = chain->vertices[i - 1]->across, after = chain->vertices[i + 1]->across;
+    return bend->layer % 2 && (bend != spacing_bearer(chain) || !label.along) &&
+           placer->places[bend->layer].sense == placer->places[bend->layer + 1].sense &&
+           !chain->goes_round &&
+           (3 * fmin(before, after) + fmax(before, after)) / 4 >= leeway.least &&
+           (fmin(before, after) + 3 * fmax(before, after)) / 4 <= leeway.most;
+}
+
 static void trace_edge(const struct placer *placer, size_t e) {
     const struct picture_edge *edge = &placer->picture->edges.items[e];
     const struct chain *chain = &placer->layers->chains[e];
@@ -159,6 +176,8 @@ static void trace_edge(const struct placer *placer, size_t e) {
     add_end(placer, e, edge->from, true);
     for (size_t i = 1; i + 1 < chain->count; i++) {
         const struct vertex *bend = chain->vertices[chain->is_reversed ? chain->count - 1 - i : i];
+        if (can_cut(placer, chain, chain->is_reversed ? chain->count - 1 - i : i, e))
+            continue;
         /* Among labels it needs only its own stretch to be straight. */
         double half = (bend->layer % 2 ? fmax(0, bend->length - SPACING_SLACK)
                                        : placer->places[bend->layer].length) /

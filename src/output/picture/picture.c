@@ -11,7 +11,7 @@ enum {
     MOST_EDGES = 1200,
     TITLE_COLUMNS = 20,
     DETAIL_COLUMNS = 29,
-    EDGE_COLUMNS = 20,
+    EDGE_COLUMNS = 24,
     CARD_WIDTH = 184,
     NARROW_CARD_WIDTH = 112,
     ID_SIZE = 32,
@@ -38,18 +38,18 @@ static size_t fit(const char *text, size_t length, size_t most, size_t *columns)
 }
 
 /* Long lines are broken at a space where there are lines to spare, and otherwise cut. */
-static struct picture_label make_label(const char *text, size_t most_lines, size_t most_columns,
-                                       struct arena *arena) {
+static struct picture_label make_label(const char *text, size_t most_columns, struct arena *arena) {
     struct picture_label label = {.whole = text};
-    while (*(text += strspn(text, " \n")) && label.count < most_lines) {
+    while (*(text += strspn(text, " \n")) && label.count < PICTURE_MOST_LINES) {
         size_t length = strcspn(text, "\n"), columns = 0, later = 0;
         size_t end = fit(text, length, most_columns, &columns), space = end;
         for (const char *next = text + length; (next = strchr(next, '\n')); next++)
             later++;
         while (space && text[space] != ' ')
             space--;
-        bool is_broken = end < length && space && label.count + 1 + later < most_lines;
-        bool is_cut = (end < length && !is_broken) || (later && label.count + 1 == most_lines);
+        bool is_broken = end < length && space && label.count + 1 + later < PICTURE_MOST_LINES;
+        bool is_cut =
+            (end < length && !is_broken) || (later && label.count + 1 == PICTURE_MOST_LINES);
         end = fit(text, is_broken ? space : length, most_columns - is_cut, &columns);
         label.lines[label.count++] =
             text_format(arena, "%.*s%s", (int)end, text, is_cut ? "…" : "");
@@ -100,8 +100,8 @@ static size_t add_node(struct picture *picture, struct diagram_id id, enum diagr
         .id = id,
         .name = arena_substring(arena, label, has_brackets ? strcspn(label, "([\n") : length),
         .title = text_format(arena, "%.*s%s", (int)end, label, end < length ? "…" : ""),
-        .details = make_label(label + length, role == NODE_STATION ? 2 : PICTURE_MOST_LINES,
-                              role == NODE_SOURCE ? EDGE_COLUMNS : DETAIL_COLUMNS, arena),
+        .details =
+            make_label(label + length, role == NODE_SOURCE ? EDGE_COLUMNS : DETAIL_COLUMNS, arena),
         .load = NAN};
     node->details.whole = label;
     if (is_nameless && role == NODE_SOURCE) {
@@ -172,7 +172,7 @@ struct picture *picture_create(const struct description *description, struct are
     }
     for (size_t e = 0; e < picture->edges.count; e++) {
         struct picture_label *label = &picture->edges.items[e].label;
-        *label = make_label(label->whole, PICTURE_MOST_LINES, EDGE_COLUMNS, arena);
+        *label = make_label(label->whole, EDGE_COLUMNS, arena);
     }
     return picture;
 }

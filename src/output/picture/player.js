@@ -1,5 +1,5 @@
 // The controls, and the clock that drives the picture, the chart and the tables.
-const INSTANTS_A_SECOND = 4, SHORTEST_SHOW = 4, CHART_SECONDS = 40, PENDING_ROWS = 10;
+const INSTANTS_A_SECOND = 3, SHORTEST_SHOW = 4, CHART_SECONDS = 30, PENDING_ROWS = 10;
 const byId = id => document.getElementById(id);
 const film = JSON.parse(byId("film").textContent), reel = new Reel(film), frames = film.frames;
 const start = frames[0][TIME], end = film.end;
@@ -9,8 +9,10 @@ let time = start, isPlaying = false, lastTick = 0, isDue = false;
 // How much room each place needs, and which kinds of seat there ever are.
 function survey() {
   const extents = film.places.map(() => ({mostSeats: 0, hasLine: false})), letters = new Set();
+  let mostPending = 0;
   frames.forEach((frame, index) => {
     reel.windTo(index);
+    mostPending = Math.max(mostPending, reel.channels.at(-2));
     for (let i = CHANGES; i < frame.length && frame[i] < reel.firstVariable; i += 2) {
       const extent = extents[Math.floor(frame[i] / 3)], text = reel.channels[frame[i]];
       if (frame[i] % 3 === 1) extent.hasLine = true;
@@ -19,7 +21,7 @@ function survey() {
       for (const letter of text) letters.add(letter >= "A" && letter <= "Z" ? "A" : letter);
     }
   });
-  return {extents, letters};
+  return {extents, letters, mostPending};
 }
 
 function addKey(letters) {
@@ -39,6 +41,7 @@ function addKey(letters) {
       const sheet = new Sheet(svg);
       drawSeat(sheet, letter, .5, .5, 13);
       sheet.show();
+      if (film.classes.length) svg.querySelector("[fill]")?.setAttribute("fill", "#7d8796");
     });
   }
 }
@@ -52,7 +55,7 @@ function addSpeeds() {
     const shown = Number(speed.toPrecision(1));
     byId("speed").add(new Option(`${shown} / s`, shown, false, Math.abs(speed / usual - 1) < .01));
   }
-  return Math.max(0, Math.min(12, 1 - Math.floor(Math.log10(usual))));
+  return Math.max(0, Math.min(12, 2 - Math.floor(Math.log10(usual))));
 }
 
 function setText(element, text) {
@@ -167,13 +170,13 @@ function onKey(event) {
   action();
 }
 
-const {extents, letters} = survey(), decimals = addSpeeds();
+const {extents, letters, mostPending} = survey(), decimals = addSpeeds();
 const svgs = [...document.querySelectorAll(".picture > svg")];
 const stages = svgs.map(svg => new Stage(svg, film, extents));
 const chart = new Chart(byId("chart"), byId("series"), reel.series, show);
 const isProgram = Boolean(document.querySelector(".node.event, .node.activity"));
 const stateRows = addRows("state", film.variables);
-const pendingRows = addRows("pending", new Array(isProgram ? PENDING_ROWS + 1 : 0).fill(""));
+const pendingRows = addRows("pending", new Array(Math.min(PENDING_ROWS + 1, mostPending)).fill(""));
 byId("agenda").hidden = !isProgram;
 byId("values").open = isProgram;
 addKey(letters);

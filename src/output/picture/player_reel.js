@@ -49,11 +49,15 @@ class Reel {
   seriesOf(name, {frames, texts}) {
     const rows = texts.map(text => numbersOf(text.split(" ", 2).join(" ")));
     const isSum = rows.every(row => row.length > 1 && row[0] === rows[0][0]);
-    return {
-      name: isSum ? `sum of ${name}` : rows[0].length > 1 ? `size of ${name}` : name,
-      times: frames.map(index => this.frames[index][TIME]),
-      values: rows.map(row => row[isSum ? 1 : 0]),
-    };
+    const series = {name: isSum ? `sum of ${name}` : rows[0].length > 1 ? `size of ${name}` : name,
+                    times: [], values: []};
+    frames.forEach((index, i) => {
+      const time = this.frames[index][TIME];
+      if (time === this.frames[frames[i + 1]]?.[TIME]) return; // it lasted no time
+      series.times.push(time);
+      series.values.push(rows[i][isSum ? 1 : 0]);
+    });
+    return series;
   }
 
   windTo(index) {

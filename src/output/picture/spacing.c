@@ -108,6 +108,32 @@ static void settle(const struct picture *picture, const struct layers *layers, s
             layer->items[i]->across = huddles[h].sum / huddles[h].weight + layer->items[i]->key;
 }
 
+struct leeway spacing_leeway(const struct layers *layers, const struct vertex *vertex) {
+    const struct layer *layer = &layers->items[vertex->layer];
+    struct vertex *const *own = &layer->items[vertex->position];
+    return (struct leeway){
+        vertex->position ? own[-1]->across + own[-1]->after + vertex->before : -INFINITY,
+        vertex->position + 1 < layer->count ? own[1]->across - own[1]->before - vertex->after
+                                            : INFINITY};
+}
+
+/* Puts the bends in line, in stretches as long as their neighbours allow. */
+static void straighten(const struct layers *layers, const struct chain *chain) {
+    for (size_t first = 1, end = 1; first + 1 < chain->count; first = end) {
+        struct leeway all = spacing_leeway(layers, chain->vertices[first]);
+        for (end = first + 1; end + 1 < chain->count; end++) {
+            struct leeway next = spacing_leeway(layers, chain->vertices[end]);
+            next = (struct leeway){fmax(all.least, next.least), fmin(all.most, next.most)};
+            if (next.least > next.most)
+                break;
+            all = next;
+        }
+        double wanted = chain->vertices[(first + end - 1) / 2]->across;
+        for (size_t i = first; i < end; i++)
+            chain->vertices[i]->across = fmin(fmax(wanted, all.least), all.most);
+    }
+}
+
 void spacing_spread(const struct picture *picture, const struct layers *layers, bool runs_down) {
     struct huddle *huddles =
         ARENA_NEW(picture->arena, struct huddle, picture->nodes.count + picture->edges.count);
@@ -121,4 +147,6 @@ void spacing_spread(const struct picture *picture, const struct layers *layers, 
         for (size_t l = 1; l < layers->count; l++)
             settle(picture, layers, l, is_one_sided ? l - 1 : SIZE_MAX, huddles);
     }
+    for (size_t e = 0; e < 2 * picture->edges.count; e++)
+        straighten(layers, &layers->chains[e % picture->edges.count]);
 }

@@ -24,6 +24,12 @@ static inline struct vertex *spacing_bearer(const struct chain *chain) {
 /* How far from the node's middle an edge that goes round passes it. */
 double spacing_lane(const struct layers *, const struct vertex *node, size_t edge);
 
+/* Where a vertex could move to across the flow, if its neighbours stood still. */
+struct leeway {
+    double least, most;
+};
+struct leeway spacing_leeway(const struct layers *, const struct vertex *);
+
 /* Sets each vertex's sizes, and its `across`, so that edges are as straight as the order allows. */
 void spacing_spread(const struct picture *, const struct layers *, bool runs_down);
 

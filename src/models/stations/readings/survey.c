@@ -115,7 +115,7 @@ static void survey_station(const struct network_run *run, size_t index, struct a
     place->busy = probes_read(run, &(struct probe){PROBE_BUSY, index, NO_INDEX});
     place->blocked = (double)station->held_count;
     place->down = station->team ? station->team->down.value : 0;
-    place->on_duty = station_on_duty(station);
+    place->on_duty = USES(station, FEATURE_POOL) ? INFINITY : station_on_duty(station);
     survey_line(run, station, place, scratch);
     for (size_t i = 0; USES(station, FEATURE_SHARING) && i < station->jobs.count; i++)
         add_guest(place, station->jobs.items[i].customer, false);
