@@ -239,7 +239,8 @@ static void lay_runs_end_to_end(const struct log_job *job) {
     struct event_log *log = job->reading.log;
     uint32_t run_count = 1;
     for (size_t i = 0; i < log->visit_count; i++)
-        run_count = (uint32_t)fmax(run_count, code_at(job, COLUMN_REPLICATION, log->visits[i].row) + 1);
+        run_count =
+            (uint32_t)fmax(run_count, code_at(job, COLUMN_REPLICATION, log->visits[i].row) + 1);
     log->run_length = run_count > 1 ? find_run_length(log, run_count) : INFINITY;
     for (size_t i = 0; i < log->visit_count && isfinite(log->run_length); i++) {
         struct log_visit *visit = &log->visits[i];
@@ -260,7 +261,8 @@ static void read_visits(struct log_job *job, struct names *stations) {
     size_t of_others = 0;
     for (size_t row = 0; row < job->table->row_count; row++) {
         of_others += code_at(job, COLUMN_SCENARIO, row) > 0;
-if (code_at(job, COLUMN_SCENARIO, row) || text_same_keyword(text_at(job, COLUMN_OUTCOME, row), "jockeyed"))
+        if (code_at(job, COLUMN_SCENARIO, row) ||
+            text_same_keyword(text_at(job, COLUMN_OUTCOME, row), "jockeyed"))
             continue;
         struct log_visit visit = read_times(job, row);
         const char *station = text_at(job, COLUMN_STATION, row);

@@ -60,7 +60,8 @@ static void link_cases(struct event_log *log) {
 
 /* A case that is still inside when the log ends seems to leave from its last logged step. That is
  * taken for the reason where cases left from the station only in the log's closing stretch. */
-static void mark_cut_off(const struct log_station *station, double run_length, double closing_stretch) {
+static void mark_cut_off(const struct log_station *station, double run_length,
+                         double closing_stretch) {
     size_t earlier = 0;
     for (size_t i = 0; i < station->visits.count; i++) {
         const struct log_visit *visit = station->visits.items[i];

@@ -16,7 +16,7 @@ enum log_outcome {
 struct log_visit {
     double arrival, start, end, departure;
     uint64_t case_code;
- uint32_t row, station, class_code, server;
+    uint32_t row, station, class_code, server;
     enum log_outcome outcome;
     /* event_log_prepare() fills in the rest. */
     bool is_first, is_last; /* of its case */
@@ -47,14 +47,14 @@ struct event_log {
     struct log_station *stations;
     struct names classes; /* empty where there are none; every class_code is then 0 */
     bool has_arrivals, has_servers;
- double run_length; /* where several simulated runs are laid end to end; otherwise infinite */
+    double run_length; /* where several simulated runs are laid end to end; otherwise infinite */
     /* The window that is compared with the model: from the first case's arrival to the last one's.
      * What comes after it is a system that is draining. */
     double from, to;
 };
 
-/* Takes the visits, the stations' names, the classes, the two flags and the runs' length, and fills in the rest.
- * Without arrivals, a step arrives when the latest of those before it ends. */
+/* Takes the visits, the stations' names, the classes, the two flags and the runs' length, and fills
+ * in the rest. Without arrivals, a step arrives when the latest of those before it ends. */
 void event_log_prepare(struct event_log *log, struct arena *arena);
 
 static inline size_t event_log_class_count(const struct event_log *log) {

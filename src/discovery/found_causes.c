@@ -161,10 +161,11 @@ void found_causes_infer(struct found_system *system, struct arena *arena) {
     for (size_t i = 0; i < system->sources.count; i++) {
         const struct found_source *source = &system->sources.items[i];
         double cases = 0;
-for (size_t j = 0; j < event_log_class_count(system->log); j++)
-    cases += source->class_counts[j];
-for (size_t j = 0; j < count && source->dispersion != 1; j++) /* the main one is felt by all */
-    if (j == source->station || 2 * cases > system->log->case_count)
-        system->stations[j].causes[CAUSE_BUNCHING] = source->dispersion;
+        for (size_t j = 0; j < event_log_class_count(system->log); j++)
+            cases += source->class_counts[j];
+        for (size_t j = 0; j < count && source->dispersion != 1;
+             j++) /* the main one is felt by all */
+            if (j == source->station || 2 * cases > system->log->case_count)
+                system->stations[j].causes[CAUSE_BUNCHING] = source->dispersion;
     }
 }

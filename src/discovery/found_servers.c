@@ -211,11 +211,11 @@ void found_servers_infer(struct found_station *station, const struct event_log *
         if (calendar.period > 0)
             try_roster(&search, calendar.period, fmod(calendar.period, 7) == 0 ? 7 : 1);
         for (size_t i = 0; i < count; i++) {
-try_roster(&search, days[i], 1);
-try_roster(&search, 7 * days[i], 7);
-}
-if (count && isfinite(log->run_length))
-try_roster(&search, log->run_length, 1);
+            try_roster(&search, days[i], 1);
+            try_roster(&search, 7 * days[i], 7);
+        }
+        if (count && isfinite(log->run_length))
+            try_roster(&search, log->run_length, 1);
     }
     station->servers = search.best.servers;
     station->idle_share = search.best.idle_share;

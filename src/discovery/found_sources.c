@@ -41,11 +41,13 @@ static bool find_varying_rate(const struct source_search *search, const struct f
                               struct found_source *source) {
     struct found_calendar calendar = search->calendar;
     double days[FOUND_DAY_GUESSES], best_worth = isnan(calendar.step) ? 0 : -INFINITY;
-size_t day_count = isnan(calendar.period) ? found_days(calendar, days) : 0;
-double period = day_count ? search->log->run_length : calendar.period;
+    size_t day_count = isnan(calendar.period) ? found_days(calendar, days) : 0;
+    double period = day_count ? search->log->run_length : calendar.period;
     struct fit_rate best = {0}, rate;
     for (size_t i = 0; i < day_count + (isinf(period) ? 0 : 1); i++) {
-struct fit_rate_request request = {i < day_count ? NAN : period, calendar.step, i < day_count ? days[i] : calendar.day, &search->all_entries};
+        struct fit_rate_request request = {i < day_count ? NAN : period, calendar.step,
+                                           i < day_count ? days[i] : calendar.day,
+                                           &search->all_entries};
         if (!fit_rate_estimate((struct fit_arrivals){.times = times}, request, &rate,
                                search->arena) ||
             (!rate.varies && isnan(calendar.step)))

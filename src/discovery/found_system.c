@@ -101,9 +101,11 @@ struct found_system found_system_infer(const struct event_log *log, struct found
  * lognormal law with the simulated mean and spread. */
 static void judge(struct found_check *check, double slack, double negligible) {
     double gap = fabs(check->simulated - check->observed);
-    double variance = check->spread > 0 && check->simulated > 0 ? log1p(pow(check->spread / check->simulated, 2)) : 0;
-check->lowest = check->simulated * exp(-variance / 2 - CHANCE_SPREADS * sqrt(variance));
-check->highest = check->simulated * exp(-variance / 2 + CHANCE_SPREADS * sqrt(variance));
+    double variance = check->spread > 0 && check->simulated > 0
+                          ? log1p(pow(check->spread / check->simulated, 2))
+                          : 0;
+    check->lowest = check->simulated * exp(-variance / 2 - CHANCE_SPREADS * sqrt(variance));
+    check->highest = check->simulated * exp(-variance / 2 + CHANCE_SPREADS * sqrt(variance));
     if (isnan(gap))
         check->verdict = FOUND_UNCHECKED;
     else if (gap <= fmax(slack * check->observed, negligible))

@@ -64,11 +64,12 @@ enum found_verdict {
 struct found_check {
     double observed, simulated; /* NaN where there is none */
     double spread;              /* the standard deviation of simulated logs as long as this one */
-    double lowest, highest; /* that chance could make such a log show */
- enum found_verdict verdict;
+    double lowest, highest;     /* that chance could make such a log show */
+    enum found_verdict verdict;
 };
 
-/* What the log shows that the model leaves out. The first four are grave: they undermine it even where the numbers happen to agree. */
+/* What the log shows that the model leaves out. The first four are grave: they undermine it even
+ * where the numbers happen to agree. */
 enum found_cause {
     CAUSE_PARALLEL,
     CAUSE_BATCHING,

@@ -34,7 +34,8 @@ static const struct fit_rate *estimate_rate(struct fit_arrivals arrivals,
 }
 
 /* As with a weekday clinic's daily rate, which its weekends would lower. */
-static void warn_about_empty_periods(struct fit_arrival_log *log, const struct fit_sample *times, struct arena *arena) {
+static void warn_about_empty_periods(struct fit_arrival_log *log, const struct fit_sample *times,
+                                     struct arena *arena) {
     double period = log->rate->period, used = 0, last = -1;
     for (size_t i = 0; period > 0 && i < times->count; i++) {
         used += floor(times->sorted[i] / period) != last;
@@ -43,7 +44,9 @@ static void warn_about_empty_periods(struct fit_arrival_log *log, const struct f
     double all = period > 0 ? last - floor(times->least / period) + 1 : 0;
     if (used < all && times->count >= BUSY_PERIOD * used)
         warnings_add(log->warnings, arena, "empty_periods",
-                     "%.0f of the %.0f periods have no arrival at all, and lower every rate by %.0f%%; if the system was closed, as at weekends, use the period %s for a week, or for an open day give the rate \"scale\": %.4g",
+                     "%.0f of the %.0f periods have no arrival at all, and lower every rate by "
+                     "%.0f%%; if the system was closed, as at weekends, use the period %s for a "
+                     "week, or for an open day give the rate \"scale\": %.4g",
                      all - used, all, 100 * (1 - used / all), NUMBER_TEXT(7 * period), all / used);
 }
 

@@ -11,7 +11,8 @@ static bool is_telling(const struct metric_result *metric) {
 
 /* The first that the study asks about, or else a wait, or else the least certain. */
 static const struct metric_result *chief_metric(const struct experiment *experiment,
-                                                const struct scenario_result *result, struct arena *scratch) {
+                                                const struct scenario_result *result,
+                                                struct arena *scratch) {
     struct names selected = {0};
     for (size_t i = 0; i < experiment->select.constraints.count; i++) {
         formula_names(experiment->select.constraints.items[i].smaller, &selected, scratch);
@@ -62,7 +63,8 @@ static const char *remedy_for(const struct uncertain_input *input, struct arena 
 
 const char *resampling_advice(const struct resampling *resampling,
                               const struct scenario_result *result) {
-    const struct metric_result *metric = chief_metric(resampling->result->experiment, result, resampling->analysis->scratch);
+    const struct metric_result *metric =
+        chief_metric(resampling->result->experiment, result, resampling->analysis->scratch);
     if (!metric)
         return NULL;
     const struct uncertainty *uncertainty = resampling->uncertainty;

@@ -7,8 +7,8 @@
 #include "discovery/found_system.h"
 
 enum {
-DISCOVERY_DIGITS = 4,
-DISCOVERY_FEW_CASES = 100
+    DISCOVERY_DIGITS = 4,
+    DISCOVERY_FEW_CASES = 100
 };
 
 struct discovery_findings {
@@ -40,7 +40,8 @@ const char *discovery_text_facts(const struct discovery_findings *findings, stru
 const char *discovery_text_servers(const struct found_steps *servers, struct arena *arena);
 const char *discovery_text_answer(const struct discovery_findings *findings, struct arena *arena);
 
-/* Adds a warning for each of the worst stations at which the model and the log part, with the likely cause. */
+/* Adds a warning for each of the worst stations at which the model and the log part, with the
+ * likely cause. */
 void discovery_warnings_add(struct discovery_findings *findings, struct arena *arena);
 
 /* For a terminal; it leaves out the warnings. */

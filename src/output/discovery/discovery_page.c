@@ -25,7 +25,8 @@ static void add_check(struct forest *forest, const char *name, struct found_chec
         {markup_number(arena, check.observed, DIGITS),
          markup_number(arena, check.simulated, DIGITS), discovery_text_verdict(check.verdict)},
         check.observed,
-        check.lowest, check.highest,
+        check.lowest,
+        check.highest,
         .is_marked = check.verdict > FOUND_AGREES};
 }
 
@@ -48,7 +49,10 @@ static void add_comparison(const struct found_system *system, struct text *html)
 }
 
 static void add_stations(const struct found_system *system, struct text *html) {
-    text_add(html, "<div class=\"scroll\"><table>\n<tr><th>Station</th><th>Servers</th><th>Verdict</th></tr>\n");
+    text_add(
+        html,
+        "<div "
+        "class=\"scroll\"><table>\n<tr><th>Station</th><th>Servers</th><th>Verdict</th></tr>\n");
     for (size_t i = 0; i < system->log->station_count; i++) {
         const struct found_station *station = &system->stations[i];
         markup_add(html, "<tr><td>%s</td><td>%s</td><td>%s</td></tr>\n", station->log->name,
@@ -104,7 +108,7 @@ void discovery_page_write(const struct discovery_findings *findings, struct sink
     for (size_t i = 0; i < findings->warnings.count; i++)
         markup_add(&html, "<p class=\"warning\">%s</p>\n", findings->warnings.items[i].message);
     add_stations(&findings->system, &html);
-if (!findings->failure)
+    if (!findings->failure)
         add_comparison(&findings->system, &html);
     add_cycles(&findings->system, &html);
     markup_add(&html, "<h2>The experiment</h2>\n<pre>%s</pre>\n", findings->experiment);

@@ -18,15 +18,14 @@ const char *discovery_text_verdict(enum found_verdict verdict) {
                             [FOUND_DISAGREES] = "DISAGREES"}[verdict];
 }
 
-const char *const discovery_text_causes[] = {
-    [CAUSE_PARALLEL] = "parallel steps",
-    [CAUSE_BATCHING] = "batching",
-    [CAUSE_SHARED_STAFF] = "shared staff",
-    [CAUSE_OUTSIDE_WORK] = "work outside the log",
-    [CAUSE_BALKING] = "the rule for turning away",
-    [CAUSE_BUNCHING] = "the pattern of arrivals",
-    [CAUSE_UNEVEN_SERVICE] = "uneven service times",
-    [CAUSE_OVERTAKING] = "the order of service"};
+const char *const discovery_text_causes[] = {[CAUSE_PARALLEL] = "parallel steps",
+                                             [CAUSE_BATCHING] = "batching",
+                                             [CAUSE_SHARED_STAFF] = "shared staff",
+                                             [CAUSE_OUTSIDE_WORK] = "work outside the log",
+                                             [CAUSE_BALKING] = "the rule for turning away",
+                                             [CAUSE_BUNCHING] = "the pattern of arrivals",
+                                             [CAUSE_UNEVEN_SERVICE] = "uneven service times",
+                                             [CAUSE_OVERTAKING] = "the order of service"};
 
 const char *discovery_text_finding(const struct found_station *station, struct arena *arena) {
     enum found_verdict verdict = found_system_station_verdict(station);
@@ -138,10 +137,11 @@ const char *discovery_text_summary(const struct discovery_findings *findings, st
     text_add_format(&text, "\nColumns: %s\n", summary_grid_plain(arena, findings->columns));
     add_table(system, &text);
     if (system->response_time.verdict != FOUND_UNCHECKED)
-        text_add_format(&text, "Response time: log %s, model %s, %s\n",
-                        summary_grid_number(arena, system->response_time.observed, DISCOVERY_DIGITS),
-                        summary_grid_number(arena, system->response_time.simulated, DISCOVERY_DIGITS),
-                        discovery_text_verdict(system->response_time.verdict));
+        text_add_format(
+            &text, "Response time: log %s, model %s, %s\n",
+            summary_grid_number(arena, system->response_time.observed, DISCOVERY_DIGITS),
+            summary_grid_number(arena, system->response_time.simulated, DISCOVERY_DIGITS),
+            discovery_text_verdict(system->response_time.verdict));
     if (!system->log->has_arrivals)
         text_add(&text, "With no --arrival, the wait for a case's first step is not known, and is "
                         "left out of both response times.\n");

@@ -20,11 +20,13 @@ static const char *evidence_of(const struct found_system *system,
     case CAUSE_PARALLEL:
         return text_format(arena,
                            "%.0f%% of its visits overlap another step of their case, and the model "
-                           "takes them in turn; write a \"fork\" and a \"join\"", percent);
+                           "takes them in turn; write a \"fork\" and a \"join\"",
+                           percent);
     case CAUSE_BATCHING:
         return text_format(arena,
                            "%.0f%% of its visits start and end together with another, and each was "
-                           "given a server; write a \"batch\" and fewer \"servers\"", percent);
+                           "given a server; write a \"batch\" and fewer \"servers\"",
+                           percent);
     case CAUSE_SHARED_STAFF:
         return text_format(arena,
                            "%.0f%% of the waiting is for staff at other stations, most of all %s; "
@@ -33,22 +35,26 @@ static const char *evidence_of(const struct found_system *system,
     case CAUSE_OUTSIDE_WORK:
         return text_format(arena,
                            "a server seems free during %.0f%% of the waiting; add the other work, "
-                           "\"failures\", a roster or a delay", percent);
+                           "\"failures\", a roster or a delay",
+                           percent);
     case CAUSE_BALKING:
         return text_format(arena,
                            "the model picks those %.0f%% by chance; write the rule as \"balk\", or "
-                           "as a resource", percent);
+                           "as a resource",
+                           percent);
     case CAUSE_BUNCHING:
         return text_format(arena,
                            "they are more %s than a \"rate\" makes them, with a dispersion of %.2g "
-                           "and not 1; replay them as a \"log\"", size > 1 ? "bunched" : "regular", size);
+                           "and not 1; replay them as a \"log\"",
+                           size > 1 ? "bunched" : "regular", size);
     case CAUSE_UNEVEN_SERVICE:
         return "they drift or come in runs, and the model draws them independently; model one "
                "stretch of the log, with --where";
     default:
         return text_format(arena,
                            "%.0f%% of those who wait are passed; name the --class column, or write "
-                           "a \"discipline\"", percent);
+                           "a \"discipline\"",
+                           percent);
     }
 }
 
@@ -58,7 +64,9 @@ static bool add_causes(const struct found_system *system, const struct found_sta
     size_t count = 0;
     for (enum found_cause cause = 0; cause < end; cause++)
         if (station->causes[cause])
-            text_add_format(text, "%s%s (%s)", count++ ? ", and " : opening, discovery_text_causes[cause], evidence_of(system, station, cause, text->arena));
+            text_add_format(text, "%s%s (%s)", count++ ? ", and " : opening,
+                            discovery_text_causes[cause],
+                            evidence_of(system, station, cause, text->arena));
     return count > 0;
 }
 
@@ -98,7 +106,8 @@ static void warn_about_station(struct discovery_findings *findings,
             add_gap(discovery_text_measures[i], station->checks[i], &text);
     if (verdict <= FOUND_AGREES)
         add_causes(system, station, CAUSE_GRAVE_COUNT, "the model leaves out ", &text);
-    else if (!add_causes(system, station, CAUSE_GRAVE_COUNT, "the likely cause is ", &text) && !add_causes(system, station, CAUSE_COUNT, "the likely cause is ", &text))
+    else if (!add_causes(system, station, CAUSE_GRAVE_COUNT, "the likely cause is ", &text) &&
+             !add_causes(system, station, CAUSE_COUNT, "the likely cause is ", &text))
         text_add(&text, verdict == FOUND_UNSURE ? "chance could do that, so get a longer log"
                                                 : other_cause(system, station));
     if (text.length)
@@ -109,7 +118,8 @@ static void warn_about_station(struct discovery_findings *findings,
 /* The waiting that the model misses or makes up there, in customers. */
 static double harm_of(const struct found_station *station) {
     const struct found_check *checks = station->checks;
-    return fmax(0, fabs(checks[FOUND_WAIT].observed - checks[FOUND_WAIT].simulated) * checks[FOUND_THROUGHPUT].observed);
+    return fmax(0, fabs(checks[FOUND_WAIT].observed - checks[FOUND_WAIT].simulated) *
+                       checks[FOUND_THROUGHPUT].observed);
 }
 
 static int by_harm(const void *left, const void *right) {
@@ -121,7 +131,8 @@ static int by_harm(const void *left, const void *right) {
 
 static void warn_about_stations(struct discovery_findings *findings, struct arena *arena) {
     size_t count = findings->system.log->station_count;
-    struct found_station *stations = arena_copy(arena, findings->system.stations, count, sizeof *stations);
+    struct found_station *stations =
+        arena_copy(arena, findings->system.stations, count, sizeof *stations);
     qsort(stations, count, sizeof *stations, by_harm);
     struct warnings *warnings = &findings->warnings;
     size_t limit = warnings->count + MOST_WARNED_STATIONS;
@@ -131,8 +142,10 @@ static void warn_about_stations(struct discovery_findings *findings, struct aren
         return;
     size_t more = warnings->count - limit;
     warnings->count = limit;
-    warnings_add(warnings, arena, warnings->items[limit].code,
-                 "%zu more stations have lesser faults, which the comparison lists; mend those above first", more);
+    warnings_add(
+        warnings, arena, warnings->items[limit].code,
+        "%zu more stations have lesser faults, which the comparison lists; mend those above first",
+        more);
 }
 
 static void warn_about_cases(struct discovery_findings *findings, struct arena *arena) {

@@ -72,7 +72,8 @@ static struct column_values drawn_values(const struct uncertain_input *input,
 /* An estimate that fails has as a rule run to an edge, such as one phase, where it still holds. */
 static struct column_values refit(const struct uncertain_input *input, struct column_values exact,
                                   const struct row_weights *weights, struct arena *arena) {
-    struct column_values others = input->has_censored ? drawn_values(input, weights, true, arena) : (struct column_values){0};
+    struct column_values others =
+        input->has_censored ? drawn_values(input, weights, true, arena) : (struct column_values){0};
     struct fit_sample sample =
         fit_sample_in_place((double *)exact.values, exact.count, input->resolution);
     struct fit_sample bounds = fit_sample_in_place((double *)others.values, others.count, 0);

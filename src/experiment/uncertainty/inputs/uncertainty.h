@@ -53,7 +53,8 @@ struct uncertain_input {
     const char *expression; /* what was fitted, or a parameter's law; NULL for empirical() */
     size_t count;           /* of its observations; 0 for a parameter */
     size_t period_count;    /* that they are resampled in; 0 where they are singly */
-    /* What stands in the model: the numbers of the expression, the values in order, or the steps' rates. */
+    /* What stands in the model: the numbers of the expression, the values in order, or the steps'
+     * rates. */
     struct column_values nominal;
 
     /* The rest is only for `uncertainty`. */
