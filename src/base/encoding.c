@@ -20,7 +20,7 @@ enum {
 static const char utf8_mark[] = "\xEF\xBB\xBF";
 
 /* Code units of `width` bytes. A width of 1 is Windows-1252. */
-struct layout {
+struct unicode_form {
     size_t width;
     bool big_endian;
 };
@@ -96,26 +96,26 @@ static void refuse_known_binary(struct contents raw, const char *name, struct ar
 }
 
 /* Without a mark, wide text shows itself by the zero bytes of its digits and punctuation. */
-static struct layout find_layout(struct contents raw) {
+static struct unicode_form find_layout(struct contents raw) {
     if (starts_with(raw, "\xFF\xFE\0\0", 4) || starts_with(raw, "\0\0\xFE\xFF", 4))
-        return (struct layout){4, raw.bytes[0] == 0};
+        return (struct unicode_form){4, raw.bytes[0] == 0};
     if (starts_with(raw, "\xFF\xFE", 2) || starts_with(raw, "\xFE\xFF", 2))
-        return (struct layout){2, raw.bytes[0] == '\xFE'};
+        return (struct unicode_form){2, raw.bytes[0] == '\xFE'};
     size_t sample = raw.length < SAMPLE_SIZE ? raw.length : SAMPLE_SIZE;
     size_t zeros[4] = {0};
     for (size_t i = 0; i < sample; i++)
         zeros[i % 4] += raw.bytes[i] == 0;
     if (sample >= 4 && zeros[1] + zeros[2] > sample / 3 && zeros[0] != zeros[3] &&
         (zeros[0] == sample / 4 || zeros[3] == sample / 4))
-        return (struct layout){4, zeros[0] > zeros[3]};
+        return (struct unicode_form){4, zeros[0] > zeros[3]};
     size_t even = zeros[0] + zeros[2];
     size_t odd = zeros[1] + zeros[3];
     if (even + odd > sample / 8 && (even > 4 * odd || odd > 4 * even))
-        return (struct layout){2, even > odd};
-    return (struct layout){1, false};
+        return (struct unicode_form){2, even > odd};
+    return (struct unicode_form){1, false};
 }
 
-static uint32_t read_unit(const unsigned char *bytes, struct layout layout) {
+static uint32_t read_unit(const unsigned char *bytes, struct unicode_form layout) {
     /* Where Windows-1252 departs from Latin-1; 0 where it has no character. */
     static const uint16_t windows[32] = {
         0x20AC, 0,      0x201A, 0x0192, 0x201E, 0x2026, 0x2020, 0x2021, 0x02C6, 0x2030, 0x0160,
@@ -128,7 +128,7 @@ static uint32_t read_unit(const unsigned char *bytes, struct layout layout) {
 }
 
 /* The character at `*position`, which moves past it; 0 if it is damaged. */
-static uint32_t read_character(struct contents raw, size_t *position, struct layout layout) {
+static uint32_t read_character(struct contents raw, size_t *position, struct unicode_form layout) {
     const unsigned char *bytes = (const unsigned char *)raw.bytes + *position;
     size_t available = raw.length - *position;
     if (available < layout.width)
@@ -158,7 +158,7 @@ static size_t write_character(uint32_t code, char *bytes) {
     return length;
 }
 
-static struct contents convert(struct contents raw, struct layout layout, const char *name,
+static struct contents convert(struct contents raw, struct unicode_form layout, const char *name,
                                const char *fault, struct arena *arena) {
     size_t capacity = raw.length / layout.width + SAMPLE_SIZE;
     struct contents text = {arena_resize(arena, NULL, 0, capacity, 1), 0};
@@ -204,7 +204,7 @@ static struct contents narrow_to_utf8(struct contents raw, const char *name, str
                    arena);
     }
     page->is_guessed = true;
-    return convert(raw, (struct layout){1, false}, name,
+    return convert(raw, (struct unicode_form){1, false}, name,
                    with_option("this is not text in UTF-8, UTF-16 or Windows-1252", page, arena),
                    arena);
 }
@@ -276,7 +276,7 @@ struct contents encoding_to_utf8(struct contents raw, const char *name, struct a
 struct contents encoding_decode(struct contents raw, const char *name, struct code_page *page,
                                 struct arena *arena) {
     refuse_known_binary(raw, name, arena);
-    struct layout layout = find_layout(raw);
+    struct unicode_form layout = find_layout(raw);
     struct contents text;
     if (layout.width > 1)
         text =

@@ -210,12 +210,12 @@ void found_servers_infer(struct found_station *station, const struct event_log *
         size_t count = isnan(calendar.period) ? found_days(calendar, days) : 0;
         if (calendar.period > 0)
             try_roster(&search, calendar.period, fmod(calendar.period, 7) == 0 ? 7 : 1);
+        if (count && isfinite(log->run_length)) /* first, since a day may be a multiple of it */
+            try_roster(&search, log->run_length, 1);
         for (size_t i = 0; i < count; i++) {
             try_roster(&search, days[i], 1);
             try_roster(&search, 7 * days[i], 7);
         }
-        if (count && isfinite(log->run_length))
-            try_roster(&search, log->run_length, 1);
     }
     station->servers = search.best.servers;
     station->idle_share = search.best.idle_share;

@@ -209,5 +209,10 @@ def test_clinic_with_ample_nurses_follows_its_arrivals_by_the_hour():
 @pytest.mark.parametrize("path", sorted(EXPERIMENTS.glob("*.json")), ids=lambda path: path.stem)
 def test_runs_as_shipped(path):
     assert shipped(path.stem)["description"]
-    expected = {"unfinished"} if path.stem == "twenty_events" else set()
+    expected = {"twenty_events": {"unfinished"},
+                "retry_storm": {"unfinished"},  # the storm never clears
+                "csma_cd": {"not_seen"},  # no frame meets sixteen collisions
+                "flow_line": {"not_seen"},  # every part waits for the first machine
+                "supermarket": {"not_seen", "few_events"},  # express lanes seldom have a line
+                }.get(path.stem, set())
     assert warning_codes(scenario(path, "--detail", "summary")) == expected

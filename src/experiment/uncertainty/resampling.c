@@ -8,7 +8,6 @@
 
 enum {
     FEW_RESAMPLES = 20,
-    LONE_RESAMPLES = 50,
     FEWEST_LONE_RESAMPLES = 10,
     LENGTHENING = 8,
     TASKS_AHEAD = 4, /* for each worker */
@@ -94,8 +93,7 @@ static bool end_pilots(struct resampling *resampling) {
     resampling->resamples = stated               ? stated
                             : work > COSTLY_WORK ? FEW_RESAMPLES
                                                  : UNCERTAINTY_USUAL_RESAMPLES;
-    double lone = fmin(LONE_RESAMPLES,
-                       fmax(FEWEST_LONE_RESAMPLES, 2.0 * resampling->resamples / fmax(4, inputs)));
+    double lone = fmax(FEWEST_LONE_RESAMPLES, 2.0 * resampling->resamples / fmax(8, inputs));
     resampling->lone_resamples = inputs > 1 ? (size_t)fmin(lone, resampling->resamples) : 0;
     return are_settled;
 }

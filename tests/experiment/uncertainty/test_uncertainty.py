@@ -91,14 +91,14 @@ def test_a_fitted_rate_is_that_of_fit(tmp_path):
 def test_the_total_and_its_shares_agree_with_the_delta_method(log, model):
     """The load is a ratio of two means, each known to 5%. The wait, 1 / (m (m g - 1)) for rates m
     and 1 / g, moves by 3 times the service's error and twice the gaps'. 1,000 resamples give an arm
-    to 3%, and shares come from 50."""
+    to 3%, and shares come from 250."""
     found = scenario(log, model, uncertainty={"resamples": 1000})
     metrics = found["metrics"]
     assert arm(metrics["utilization"]) == pytest.approx(1.96 * 0.5 * 0.05 * 2 ** 0.5, rel=0.12)
     assert metrics["throughput"]["total"]["shares"]["interarrival"] > 0.95
     shares = metrics["wait"]["total"]["shares"]
     assert sum(shares.values()) == pytest.approx(1) and shares["simulation"] < 0.05
-    assert shares["service"] == pytest.approx(9 / 13, abs=0.2)
+    assert shares["service"] == pytest.approx(9 / 13, abs=0.15)
     assert "1600 observations in place of 400" in found["advice"] and found["unstable_share"] == 0
     plain = launch(log, model)["scenarios"][0]["metrics"]["wait"]
     assert plain == {key: value for key, value in metrics["wait"].items() if key != "total"}
