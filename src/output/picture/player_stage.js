@@ -81,7 +81,7 @@ class Place {
 
   showLine(letters) {
     let rows = 1, pitch = WIDEST_DOT;
-    while (Math.ceil(letters.length / rows) * pitch > this.laneWidth - 2)
+    while (letters && Math.ceil(letters.length / rows) * pitch > this.laneWidth - 2)
       pitch = Math.min(WIDEST_DOT, STAGE_HEIGHT / ++rows);
     const outlines = {}, top = (STAGE_HEIGHT - (rows - 1) * pitch) / 2;
     for (let i = 0; i < letters.length; i++) {

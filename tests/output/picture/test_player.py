@@ -22,12 +22,13 @@ CLASHES = """(svg => {
     const overlap = (a, b) => a.left < b.right - 1 && b.left < a.right - 1 &&
                               a.top < b.bottom - 3 && b.top < a.bottom - 3;
     const shapes = [...svg.querySelectorAll('text, .card')].map(shape =>
-        ({shape, node: shape.closest('.node'), box: box(shape), isCard: shape.matches('.card')}));
+        ({shape, node: shape.closest('.node'), box: box(shape), isCard: shape.matches('.card')}))
+        .filter(({box}) => box.width);  // an empty text is a point in the middle of its card
     const clash = (a, b) => a.node && a.node === b.node && b.isCard
         ? a.box.left < b.box.left - 1 || a.box.right > b.box.right + 1
         : !(a.isCard && a.node === b.node) && overlap(a.box, b.box);
-    return shapes.filter(a => a.box.width && (a.box.left < whole.left || a.box.right > whole.right ||
-                                              shapes.some(b => a !== b && clash(a, b))))
+    return shapes.filter(a => a.box.left < whole.left || a.box.right > whole.right ||
+                              shapes.some(b => a !== b && clash(a, b)))
                  .map(a => (a.node ?? a.shape).textContent);
 })(%s)""" % PICTURE
 
