@@ -228,9 +228,11 @@ static double find_run_length(const struct event_log *log, double run_count) {
     for (size_t i = 0; i < log->visit_count; i++)
         last = fmax(last, log->visits[i].departure);
     double slack = last * fmin(0.1, 2 * run_count / log->visit_count);
-    for (double step = pow(10, floor(log10(last))); step > 1e-9 * last; step /= 10)
+    for (int digits = 0; digits < 9; digits++) {
+        double step = pow(10, floor(log10(last)) - digits);
         if ((floor(last / step) + 1) * step <= last + slack)
             return (floor(last / step) + 1) * step;
+    }
     return INFINITY;
 }
 

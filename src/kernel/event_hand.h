@@ -54,13 +54,6 @@ HAND_INLINE void event_list_drop_next(struct event_list *list) {
     list->next--;
 }
 
-/* Moves what was peeked at into an empty hand. */
-HAND_INLINE void event_hand_pick_up(struct event_hand *hand, struct event_list *list) {
-    const struct event *event = list->next;
-    *hand = (struct event_hand){event_time_key(event->time), event->order, event->payload};
-    event_list_drop_next(list);
-}
-
 HAND_INLINE bool event_hand_precedes(const struct event_hand *hand, const struct event *event) {
     uint64_t key = event_time_key(event->time);
     return hand->key <= key &&

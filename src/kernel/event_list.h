@@ -78,10 +78,6 @@ static inline void event_list_add_prioritised(struct event_list *list, double ti
     event_list_insert(list, time, event_rank(false, priority) | list->sequence, payload);
 }
 
-static inline void event_list_add(struct event_list *list, double time, uint64_t payload) {
-    event_list_add_prioritised(list, time, 0, payload);
-}
-
 /* An immediate event with priority 0. */
 static inline void event_list_add_immediate(struct event_list *list, double now, uint64_t payload) {
     if (__builtin_expect(list->immediate_last != list->immediate_end, 1)) {

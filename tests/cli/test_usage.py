@@ -164,7 +164,7 @@ def test_visits_add_up_to_the_result(tmp_path):
                      == (scenario["name"], replication["index"], "served")]
             assert sum(times) / len(times) == pytest.approx(
                 replication["metrics"]["response_time"]["mean"], rel=1e-9)
-    assert "a queue, a network or processes" in refusal(STUDIES["program"], "--visits", tmp_path / "other.csv")
+    assert "needs a queue" in refusal(STUDIES["program"], "--visits", tmp_path / "other.csv")
 
 
 @pytest.mark.parametrize("name", STUDIES)

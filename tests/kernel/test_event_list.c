@@ -105,7 +105,7 @@ static void add_event(struct trial *trial) {
     if (draw(trial, 3) && !(event->immediate && trial->plain_immediates))
         event->handle = event_list_add_cancellable(list, event->time, rank, event->number);
     else if (rank == event_rank(false, 0))
-        event_list_add(list, event->time, event->number);
+        event_list_add_prioritised(list, event->time, 0, event->number);
     else
         event_list_add_ranked(list, event->time, rank, event->number);
 }
@@ -222,7 +222,7 @@ static void test_cancelled_events_do_not_pile_up(void **state) {
     struct trial *trial = start_trial(0);
     struct event_list *list = &trial->agenda.list;
     for (int i = 0; i < 100; i++)
-        event_list_add(list, i, 0);
+        event_list_add_prioritised(list, i, 0, 0);
     for (int i = 0; i < 100000; i++)
         event_list_cancel(list, event_list_add_cancellable(list, 1e3 + i, event_rank(false, 0), 0));
     assert_in_range(list->stored, 0, 1000);
@@ -235,7 +235,7 @@ static void test_many_events_at_one_instant_keep_their_order(void **state) {
     const uint64_t count = 200000;
     struct trial *trial = start_trial(0);
     for (uint64_t i = 0; i < count; i++) {
-        event_list_add(&trial->agenda.list, 5, count + i);
+        event_list_add_prioritised(&trial->agenda.list, 5, 0, count + i);
         event_list_add_immediate(&trial->agenda.list, 5, i);
     }
     uint64_t taken = 0;
@@ -250,9 +250,9 @@ static void test_minus_zero_is_time_zero(void **state) {
     struct trial *trial = start_trial(0);
     struct event_list list;
     event_list_init(&list, &trial->arena);
-    event_list_add(&list, 1, 3);
-    event_list_add(&list, -0.0, 0);
-    event_list_add(&list, 0, 1);
+    event_list_add_prioritised(&list, 1, 0, 3);
+    event_list_add_prioritised(&list, -0.0, 0, 0);
+    event_list_add_prioritised(&list, 0, 0, 1);
     event_list_add_cancellable(&list, -0.0, event_rank(false, 0), 2);
     double now = NAN;
     for (uint64_t wanted = 0, payload = 0; wanted < 4; wanted++) {
@@ -281,7 +281,7 @@ static void test_a_hand_keeps_the_order(void **state) {
             event_list_add_cancellable(&plain, time, event_rank(false, -1), step);
             event_list_add_cancellable(&handed, time, event_rank(false, -1), step);
         } else if (dice % 100 < (step / 2000 % 2 ? 40 : 60)) {
-            event_list_add(&plain, time, step);
+            event_list_add_prioritised(&plain, time, 0, step);
             event_hand_put_down(&hand, &handed);
             event_hand_hold(&hand, &handed, time, 0, step);
         } else {

@@ -172,7 +172,7 @@ static struct resample plan_run(const struct resampling *resampling, size_t scen
     return resample;
 }
 
-/* The slot has no scenario, and `failure` says why, where the resample could not be bound. */
+/* Where the resample could not be bound, `failure` says why. */
 static void take(struct resampling *resampling, struct resample_slot *slot, const char *records,
                  size_t size, const char *failure) {
     size_t index = resample_unpack(slot->task.scenario).scenario, run = slot->run, block = 0;
@@ -180,8 +180,8 @@ static void take(struct resampling *resampling, struct resample_slot *slot, cons
     struct resample resample = plan_run(resampling, index, run, &block);
     double *row = resampling->stage == STAGE_RESAMPLES ? ARENA_NEW(&slot->arena, double, own->width)
                                                        : own->pilots + run * own->width;
-    enum run_fate fate = resampling_measure(resampling, own, slot->scenario, slot->task.limits,
-                                            records, size, row, &failure, &slot->arena);
+    struct resample_run made = {slot->scenario, slot->task.limits, records, size};
+    enum run_fate fate = resampling_measure(resampling, own, made, row, &failure, &slot->arena);
     if (resampling->stage != STAGE_RESAMPLES)
         return;
     if (fate == FATE_STABLE && slot->first_row) {

@@ -38,10 +38,9 @@ static void mark_growth(const struct resampled_scenario *own, const struct scena
 }
 
 enum run_fate resampling_measure(const struct resampling *resampling,
-                                 const struct resampled_scenario *own,
-                                 const struct scenario *scenario, struct run_limits limits,
-                                 const char *records, size_t size, double *row,
-                                 const char **failure, struct arena *arena) {
+                                 const struct resampled_scenario *own, struct resample_run run,
+                                 double *row, const char **failure, struct arena *arena) {
+    const struct scenario *scenario = run.scenario;
     for (size_t cell = 0; cell < own->width; cell++)
         row[cell] = NAN;
     if (!scenario)
@@ -51,8 +50,8 @@ enum run_fate resampling_measure(const struct resampling *resampling,
                                 DETAIL_SUMMARY};
     struct scenario_result result = {.warnings = scenario->warnings};
     struct tabulation *tabulation =
-        tabulation_create(scenario, limits, true, &result, &analysis, arena);
-    for (const char *next = records; next < records + size;
+        tabulation_create(scenario, run.limits, true, &result, &analysis, arena);
+    for (const char *next = run.records; next < run.records + run.size;
          next += ((const struct record *)next)->size) {
         const struct record *record = (const struct record *)next;
         if (record->status != STATUS_OK) {

@@ -83,11 +83,17 @@ struct resampling {
 void resampling_effort_start(struct resampled_scenario *);
 void resampling_effort_judge(struct resampled_scenario *, struct arena *scratch);
 
+struct resample_run {
+    const struct scenario *scenario; /* NULL where the resample could not be bound */
+    struct run_limits limits;
+    const char *records;
+    size_t size;
+};
+
 /* resampling_outcome.c. The first reads a run's records into a row of cells, and may set `failure`
  * to a message in the scratch arena. The last turns such a row into an outcome, in place. */
 enum run_fate resampling_measure(const struct resampling *, const struct resampled_scenario *,
-                                 const struct scenario *, struct run_limits, const char *records,
-                                 size_t size, double *row, const char **failure,
+                                 struct resample_run, double *row, const char **failure,
                                  struct arena *arena);
 void resampling_list_cells(const struct scenario_result *, size_t width, double *row);
 void resampling_choose_scales(struct resampled_scenario *, size_t blocks);

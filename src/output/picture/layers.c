@@ -132,7 +132,7 @@ static void sort_layer(const struct layers *layers, size_t index, size_t fixed) 
         vertex->key = count ? sum / count : i ? layer->items[i - 1]->key : -1;
     }
     if (layer->count)
-        qsort((void *)layer->items, layer->count, sizeof *layer->items, by_key);
+        qsort((void *)layer->items, layer->count, sizeof(struct vertex *), by_key);
     for (size_t i = 0; i < layer->count; i++)
         layer->items[i]->position = i;
 }

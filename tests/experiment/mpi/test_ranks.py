@@ -112,7 +112,7 @@ def test_a_job_that_lost_a_rank_resumes(tmp_path):
 
 def test_a_signal_to_one_rank_winds_the_job_up(tmp_path):
     job = launch("-n", 2, PROGRAM, save(ENDLESS, tmp_path), "--journal", tmp_path / "journal",
-                      "-o", tmp_path / "result.json")
+                 "-o", tmp_path / "result.json")
     signal_last_rank(job, tmp_path / "journal", signal.SIGTERM)
     assert finish(job)[0] == 143
     assert json.loads((tmp_path / "result.json").read_text())["partial"]
