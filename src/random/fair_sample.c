@@ -33,8 +33,10 @@ struct tail_part {
 
 static struct tail_part tail_part_of(const struct random_input *input, double chance,
                                      struct run_span span) {
-    const struct atom *low = input->sketch.atoms, *high = low + input->sketch.count;
     struct tail_part part = {0, 0, may_be_work(input) ? QUEUE_NOISE : PLAIN_NOISE};
+    if (!input->sketch.count)
+        return part;
+    const struct atom *low = input->sketch.atoms, *high = low + input->sketch.count;
     double mean = 0;
     for (const struct atom *atom = low; atom < high; atom++)
         mean += atom->chance * effect_of(input, atom->value, span);

@@ -56,9 +56,11 @@ static inline double stream_draw_ahead(struct stream *stream, double *ahead) {
     return value;
 }
 
-/* Undoes the stream_draw() that was the last call on the stream. */
-static inline void stream_put_back(struct stream *stream) {
-    stream->next--;
+/* Makes `value` the next draw. There is room for it after any stream_draw(), and where there is
+ * none it is dropped, which biases nothing. */
+static inline void stream_put_back(struct stream *stream, double value) {
+    if (stream->next > stream->buffer)
+        stream->buffer[--stream->next - stream->buffer] = value;
 }
 
 /* The next `count` draws. */

@@ -131,7 +131,7 @@ static void drawing_ahead_and_putting_back_give_the_single_draws(void **state) {
         double ahead = stream_draw(&early);
         for (size_t i = 0; i < count; i++)
             assert_near(stream_draw_ahead(&early, &ahead), stream_draw(&singly), 0);
-        stream_put_back(&early);
+        stream_put_back(&early, ahead);
     }
 }
 

@@ -20,14 +20,18 @@ def translated(text):
 
 class Expressions:
     def __init__(self):
-        self.draws, self.last_draw = {}, None
+        self.draws, self.returned, self.last_draw = {}, {}, None
 
     def value(self, expression, place, read):
         """Each place has its own position in a `cycle`."""
         def cycle(values):
-            self.draws[place] = self.draws.get(place, -1) + 1
-            self.last_draw = None if "?" in expression else (place, self.draws[place])
-            return values[self.draws[place] % len(values)]
+            if self.returned.get(place):
+                value = self.returned[place].pop()
+            else:
+                self.draws[place] = self.draws.get(place, -1) + 1
+                value = values[self.draws[place] % len(values)]
+            self.last_draw = None if "?" in expression else (place, value)
+            return value
 
         self.last_draw = None
         if not isinstance(expression, str):
@@ -35,8 +39,8 @@ class Expressions:
         return eval(translated(expression), {"read": read, "cycle": cycle})
 
     def put_back(self, draw):
-        if draw and self.draws[draw[0]] == draw[1]:
-            self.draws[draw[0]] -= 1
+        if draw:
+            self.returned.setdefault(draw[0], []).append(draw[1])
 
     def run(self, statements, place, read, write, observe):
         for index, statement in enumerate(filter(None, (statements or "").split(";"))):

@@ -142,7 +142,7 @@ class Flow:
 
     def come(self, customer, station, lanes, refusers=(), has_place=False):
         """For one who holds no server."""
-        is_full = station.is_full or (refusers and station.free_places <= len(station.blocked_here))
+        is_full = station.is_full or station.blocked_here
         fate = "lost" if is_full and not has_place else self.balks(customer, station) and "balked"
         visit = self.new_visit(customer, station)
         visit.lanes = lanes
@@ -156,8 +156,18 @@ class Flow:
         self.ledger.close_visit(visit, fate)
         key = {"abandoned": "on_abandon", "scrapped": None}.get(fate, "on_loss")
         refusers = (*refusers, (station, visit.kind)) if key == "on_loss" else ()
-        self.send(customer, *self.choose(customer, station.keys.get(key), (station.name, key),
-                                         station), station, fate, refusers)
+
+        def send_on():
+            self.send(customer, *self.choose(customer, station.keys.get(key), (station.name, key),
+                                             station), station, fate, refusers)
+
+        if key != "on_loss" or key not in station.keys:
+            return send_on()
+        self.diversions.append(send_on)
+        if len(self.diversions) == 1:
+            for diversion in self.diversions:
+                diversion()
+            self.diversions.clear()
 
     def admit(self, visit, refusers=()):
         station, whole = visit.station, visit.customer.whole
@@ -265,5 +275,7 @@ class Flow:
                 moved = self.new_visit(visit.customer, lane, visit.arrival)
                 moved.lanes, moved.deadline = visit.lanes, visit.deadline
                 self.line_up(moved)
+                if visit.timer:
+                    moved.timer.rank = visit.timer.rank
                 return True
         return False

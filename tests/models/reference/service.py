@@ -1,5 +1,6 @@
 """How servers take jobs, fail and change shifts. A part of simulator.Network."""
 from fractions import Fraction
+from math import inf
 
 
 def divide(a, b):
@@ -276,7 +277,9 @@ class Service:
             server.on_duty = False
         working = [server for server in team.on_duty
                    if server.jobs and server.jobs[0].state != "blocked"]
-        working.sort(key=lambda server: (-server.began, server.number))
+        is_unlimited = inf in team.roster.values
+        working.sort(key=lambda server: (-server.began,
+                                         -server.jobs[0].order if is_unlimited else server.number))
         for server in working[:team.overtime] if team.shift_end != "finish" else []:
             if self.is_ending(server):
                 continue

@@ -40,6 +40,7 @@ class Network(Flow, Service):
                       *(each.pool for each in self.stations.values() if not each.pool.is_shared)]
         self.resources, self.state = model.get("resources", {}), dict(model.get("state", {}))
         self.inside, self.accounts, self.turns = [], Counter(), Counter()
+        self.diversions = []
         self.jockey_routes = [
             ((name, key), route["jockey"], list(map(as_branch, route["shortest_queue"])))
             for name, keys in {**model.get("sources", {}), **model["stations"]}.items()
@@ -133,7 +134,8 @@ class Network(Flow, Service):
                 return sum(there.counts[what, each] for each in kind or self.classes)
             if what == "busy":
                 jobs = there.those("serving")
-                return (min(len(jobs), self.shared_servers(there)) if there.shares
+                sharers = sum(visit.left is not None for visit in jobs)
+                return (min(sharers, self.shared_servers(there)) if there.shares
                         else len({visit.server for visit in jobs}))
             states = {"queue_length": ["waiting"], "blocked": ["blocked"],
                       "in_system": ["waiting", "serving", "stopped", "blocked"]}[what]

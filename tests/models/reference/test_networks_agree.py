@@ -21,6 +21,15 @@ def test_random_networks():
     assert verdicts.count(REFUSED) < 0.25 * len(verdicts)
 
 
+@pytest.mark.parametrize("seed, tie", [
+    (102100, "two starts are undone at one instant"),
+    (111200, "a blocked server comes out of overtime"),
+    (111374, "elevenths of a server add up to the horizon"),
+    (111708, "an infinite roster falls on jobs that began together")])
+def test_ties_that_few_models_meet(seed, tie):
+    assert difference(random_experiment(seed), unit_of(seed)) is None, tie
+
+
 def test_the_reference_on_a_model_worked_by_hand():
     """The urgent one comes at 1 and works until 3. The first resumes, stands still through a repair
     from 4 to 5, and ends at 7. The third gives up at 4."""

@@ -88,8 +88,25 @@ static void reconsider_last(struct network_run *run, struct server *server) {
     blocking_reconsider(run, server);
 }
 
+/* A server that was in overtime may go along with its customer once another has gone home. */
+static void let_in_with_servers(struct network_run *run, struct station_state *station) {
+    for (const struct ring *link = station->blocked.next; link != &station->blocked;) {
+        struct customer *customer = customer_of(link);
+        link = link->next;
+        if (!brings_its_place(customer, station))
+            continue;
+        unblock(run, customer);
+        move_with_server(run, customer, station);
+        link = station->blocked.next;
+    }
+}
+
 static void let_in(struct network_run *run, struct station_state *station) {
     double now = run->simulation.now;
+    if (USES(station, FEATURE_POOL) && station->lost_overtime) {
+        station->lost_overtime = false;
+        let_in_with_servers(run, station);
+    }
     while (!ring_is_empty(&station->blocked) && !is_full(station)) {
         struct customer *customer = customer_of(station->blocked.next);
         struct server *server = customer->server;

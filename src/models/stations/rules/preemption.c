@@ -76,14 +76,14 @@ static void forget_wait(struct station_state *station, struct visitor_state *vis
     }
 }
 
-/* `work` is what was drawn for it. If that was its stream's last draw, the next job gets it. */
+/* `work` is what was drawn for it, and goes to the next job. */
 static void undo_start(struct network_run *run, struct customer *job, double work) {
     struct station_state *station = job->station;
     struct stream *stream = job->visitor->service.stream;
     double now = run->simulation.now;
     forget_wait(station, job->visitor, run_span(run, job->arrival, now));
-    if (stream && stream->next > stream->buffer && stream->next[-1] == work)
-        stream_put_back(stream);
+    if (stream)
+        stream_put_back(stream, work);
     job->start = job->work = NAN;
     job->choice = job->former_choice;
     job->patience = set_alarm(run, job, job->deadline, EVENT_ABANDON, now);

@@ -26,8 +26,11 @@ void sharing_reschedule(struct network_run *run, struct station_state *station) 
     if (serving == 0)
         return;
     double left = fmax(run_span(run, station->virtual_time, station->jobs.items[0].key), 0);
-    station->shared_end = run_schedule_cancellable(run, after(run, now, left / station->share),
-                                                   EVENT_END_SHARED, station);
+    double end = after(run, now, left / station->share);
+    /* Elevenths of a server are not round, but they may add up to a time that is. */
+    if (run->network->has_round_times && left > 0)
+        end = fmax(now, clock_round(end));
+    station->shared_end = run_schedule_cancellable(run, end, EVENT_END_SHARED, station);
 }
 
 /* A class's time in service is the area under its number of jobs on the virtual clock. */

@@ -39,10 +39,14 @@ static void take_job_away(struct network_run *run, struct server *server) {
     visits_note_change(run, station);
 }
 
+/* Unlimited servers are made as they are needed, so their numbers mean nothing. */
 static int last_begun_first(const void *left, const void *right) {
     const struct server *a = *(struct server *const *)left, *b = *(struct server *const *)right;
-    return a->began != b->began ? (a->began < b->began) - (a->began > b->began)
-                                : (a->index > b->index) - (a->index < b->index);
+    if (a->began != b->began)
+        return a->began < b->began ? 1 : -1;
+    if (isinf(a->team->team->servers))
+        return (a->job->ticket < b->job->ticket) - (a->job->ticket > b->job->ticket);
+    return (a->index > b->index) - (a->index < b->index);
 }
 
 static void send_home_busy(struct network_run *run, struct team_state *team) {
