@@ -39,7 +39,8 @@ bool fit_request_set(struct fit_request *request, const char *name, const char *
         const char *name, **value;
     } own[] = {{"column", &request->column},     {"by", &request->by},
                {"censored", &request->censored}, {"counts", &request->counts},
-               {"period", &request->period},     {"step", &request->step}};
+               {"period", &request->period},     {"step", &request->step},
+               {"empty", &request->empty}};
     for (size_t i = 0; i < COUNT_OF(own); i++) {
         if (strcmp(name, own[i].name) == 0) {
             *own[i].value = arena_string(arena, value);
@@ -86,7 +87,8 @@ static double read_length(const char *name, const char *typed, bool may_be_zero,
 static void read_table(struct fit_job *job, const struct table_options *options) {
     const struct fit_request *request = job->request;
     struct arena *arena = job->arena;
-    job->are_arrivals = request->arrivals || request->period || request->step || request->counts;
+    job->are_arrivals =
+        request->arrivals || request->period || request->step || request->empty || request->counts;
     enum table_role role = request->counts     ? TABLE_INTERVALS
                            : job->are_arrivals ? TABLE_MOMENTS
                            : request->censored ? TABLE_NUMBERS
@@ -255,6 +257,11 @@ struct fit_answer fit_request_run(const struct fit_request *request, struct sink
                             table->lengths,
                             job.censored ? job.censored->values : NULL,
                             job.counts ? job.counts->values : NULL};
+    if (request->empty && text_same_keyword(request->empty, "skip"))
+        rows = fit_arrivals_skip_empty(rows, &job.rate_request, &nowhere, arena);
+    else if (request->empty && !text_same_keyword(request->empty, "count"))
+        place_refuse(arena, &nowhere, "--empty %s is not known; give skip or count",
+                     as_utf8(request->empty, arena));
     struct fit_findings findings = {.filtered_count = table->filtered_count,
                                     .skipped_count = table->skipped_count,
                                     .warnings = table->warnings};

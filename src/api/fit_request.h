@@ -21,6 +21,7 @@ struct fit_request {
     /* As the user typed them; NULL to choose. Both are in the unit of the values. */
     const char *period; /* --period: the rate repeats after so long; "0" for never */
     const char *step;   /* --step: the rate changes only at multiples of this */
+    const char *empty;  /* --empty: "skip" leaves out periods with no arrival; or "count" */
 };
 
 /* Sets what the flag of that name does, without its dashes; false if `desexp fit` has no such flag

@@ -68,6 +68,8 @@ const struct option_form option_forms[OPTION_COUNT] = {
                          "the column holds arrival times: fit gaps and a rate"},
     [OPTION_PERIOD] = {"period", 0, "P", FIT, "the arrival rate repeats after P; 0 for never"},
     [OPTION_STEP] = {"step", 0, "S", FIT, "the arrival rate changes only at multiples of S"},
+    [OPTION_EMPTY] = {"empty", 0, "WHAT", FIT,
+                      "skip: leave out periods with no arrival, as closed days"},
     [OPTION_MODEL] = {"model", 0, NULL, FIT, "write an experiment for the system in a log"},
     [OPTION_ARRIVAL] = {"arrival", 0, "C", FIT, "with --model: the column of times of arrival"},
     [OPTION_START] = {"start", 0, "C", FIT, "with --model: when service began"},

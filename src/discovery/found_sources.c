@@ -37,6 +37,46 @@ static double worth_of(const struct fit_rate *rate) {
     return gain - PRICE_OF_A_STEP * fmax(1, rate->dispersion) * (rate->steps.count - 1.0);
 }
 
+/* A week's steps each rest on a seventh of the data. Where some weekdays are always closed, the
+ * others may share one day's steps. Returns their worth, on the scale of worth_of(). */
+static double share_open_days(const struct source_search *search, const struct fit_sample *times,
+                              struct fit_rate *week) {
+    double day = week->period / 7, ranks[7] = {0}, open = 0;
+    bool is_open[7] = {false};
+    for (size_t i = 0; i < times->count; i++)
+        is_open[(size_t)fmod(floor(times->sorted[i] / day), 7)] = true;
+    for (size_t d = 0; d < 7; d++) {
+        ranks[d] = open;
+        open += is_open[d];
+    }
+    double *closed_up = ARENA_NEW(search->arena, double, times->count);
+    for (size_t i = 0; i < times->count; i++) {
+        double days = floor(times->sorted[i] / day);
+        closed_up[i] = times->sorted[i] - days * day +
+                       (floor(days / 7) * open + ranks[(size_t)fmod(days, 7)]) * day;
+    }
+    struct fit_sample sample = fit_sample_in_place(closed_up, times->count, times->resolution);
+    struct fit_rate rate;
+    if (open == 7 ||
+        !fit_rate_estimate((struct fit_arrivals){.times = &sample},
+                           (struct fit_rate_request){day, search->calendar.step, day, NULL}, &rate,
+                           search->arena))
+        return -INFINITY;
+    *week = (struct fit_rate){
+        .period = 7 * day, .dispersion = rate.dispersion, .is_poisson = rate.is_poisson};
+    for (size_t d = 0; d < 7; d++) {
+        for (size_t i = 0; i < (is_open[d] ? rate.steps.count : 1); i++) {
+            struct fit_rate_step step =
+                is_open[d] ? rate.steps.items[i] : (struct fit_rate_step){0};
+            step.start += (double)d * day;
+            if (!week->steps.count ||
+                fit_rate_value(step) != fit_rate_value(week->steps.items[week->steps.count - 1]))
+                *ARRAY_PUSH(search->arena, &week->steps) = step;
+        }
+    }
+    return worth_of(&rate) + (double)times->count * log(7 / open) - PRICE_OF_A_STEP;
+}
+
 static bool find_varying_rate(const struct source_search *search, const struct fit_sample *times,
                               struct found_source *source) {
     struct found_calendar calendar = search->calendar;
@@ -55,6 +95,11 @@ static bool find_varying_rate(const struct source_search *search, const struct f
         /* A cycle says what tomorrow brings, which a course of the same worth does not. */
         double worth = worth_of(&rate) * (rate.period > 0 ? 2 : 1);
         if (worth > best_worth) {
+            best = rate;
+            best_worth = worth;
+        }
+        bool is_weekly = request.day > 0 && rate.period == 7 * request.day;
+        if (is_weekly && (worth = 2 * share_open_days(search, times, &rate)) > best_worth) {
             best = rate;
             best_worth = worth;
         }

@@ -46,8 +46,43 @@ static void warn_about_empty_periods(struct fit_arrival_log *log, const struct f
         warnings_add(log->warnings, arena, "empty_periods",
                      "%.0f of the %.0f periods have no arrival at all, and lower every rate by "
                      "%.0f%%; if the system was closed, as at weekends, use the period %s for a "
-                     "week, or for an open day give the rate \"scale\": %.4g",
-                     all - used, all, 100 * (1 - used / all), NUMBER_TEXT(7 * period), all / used);
+                     "week, or for an open day set the option empty to skip",
+                     all - used, all, 100 * (1 - used / all), NUMBER_TEXT(7 * period));
+}
+
+static int ascending(const void *left, const void *right) {
+    double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+struct fit_rows fit_arrivals_skip_empty(struct fit_rows rows, struct fit_rate_request *request,
+                                        const struct place *place, struct arena *arena) {
+    double period = request->period = isnan(request->period) ? request->day : request->period;
+    if (rows.counts)
+        place_refuse(
+            arena, place,
+            "empty is for times of arrival; leave out the counts of closed days with where");
+    if (!(period > 0))
+        place_refuse(arena, place, "empty skips whole periods, so give the period, such as a day");
+    double *periods = ARENA_NEW(arena, double, 3 * rows.count), *values = periods + rows.count,
+           *clock_times = values + rows.count;
+    for (size_t i = 0; i < rows.count; i++)
+        periods[i] = floor((rows.clock_times ? rows.clock_times : rows.values)[i] / period + 1e-9);
+    double *used = arena_copy(arena, periods, rows.count, sizeof *periods);
+    qsort(used, rows.count, sizeof *used, ascending);
+    size_t count = 0;
+    for (size_t i = 0; i < rows.count; i++)
+        if (!count || used[i] != used[count - 1])
+            used[count++] = used[i];
+    for (size_t i = 0; i < rows.count; i++) {
+        const double *own = bsearch(&periods[i], used, count, sizeof *used, ascending);
+        double skipped = (periods[i] - (double)(own - used)) * period;
+        values[i] = fmax(0, rows.values[i] - skipped);
+        clock_times[i] = rows.clock_times ? fmax(0, rows.clock_times[i] - skipped) : 0;
+    }
+    rows.values = values;
+    rows.clock_times = rows.clock_times ? clock_times : NULL;
+    return rows;
 }
 
 /* A rate by time of day follows the local clock, and any other the time that has passed. */

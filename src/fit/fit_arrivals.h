@@ -24,6 +24,11 @@ struct fit_arrival_log {
     const double *starts, *lengths; /* of those counts */
 };
 
+/* Closes up the periods in which nobody came, as days on which the system was shut. The period is
+ * a day unless the request has one. */
+struct fit_rows fit_arrivals_skip_empty(struct fit_rows rows, struct fit_rate_request *request,
+                                        const struct place *place, struct arena *arena);
+
 /* Gives the number of the values. */
 size_t fit_arrivals_take(struct fit_arrival_log *log, struct fit_rows rows,
                          struct fit_rate_request request, struct arena *arena);

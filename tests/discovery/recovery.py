@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 sys.path.append(str(Path(__file__).parent.parent))
-from logs import recover, servers_of  # noqa: E402
+from known_logs import recover, servers_of  # noqa: E402
 
 
 def main(first, count):

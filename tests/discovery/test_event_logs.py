@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from html.parser import HTMLParser
 
 import pytest
-from logs import discover, network, servers_of, visits_of
+from known_logs import discover, network, servers_of, visits_of
 from support import desexp, metrics
 
 CLINIC = network(0.25, {

@@ -2,7 +2,7 @@
 import re
 
 import pytest
-from logs import discover, network, recover, servers_of, visits_of
+from known_logs import discover, network, recover, servers_of, visits_of
 from support import metrics
 
 MATCHES = "The model matches the log."
@@ -50,6 +50,16 @@ def test_a_station_that_closes_at_night_and_at_weekends(tmp_path):
     model = {"type": "queue", "rate": 2.5, "servers": roster, "service": "uniform(0.2, 0.3)"}
     found = discover(visits_of(model, 20 * 168, tmp_path), "--unit", "hours")
     assert found.model["servers"] == roster
+
+
+def test_weekdays_share_one_day_s_rate(tmp_path):
+    times = [0] + [24 * day + hour for day in range(5) for hour in (8, 10, 13, 17)]
+    rate = {"times": times, "values": [0] + [6, 14, 7, 0] * 5, "period": 168}
+    model = {"type": "queue", "rate": rate, "servers": 4, "service": "uniform(0.1, 0.3)"}
+    found = discover(visits_of(model, 6 * 168, tmp_path), "--unit", "hours").model["rate"]
+    assert found["times"] == pytest.approx(times, abs=0.5)
+    assert found["values"] == [0] + found["values"][1:5] * 5
+    assert found["values"] == pytest.approx(rate["values"], rel=0.21)  # 4 errors
 
 
 def test_classes_with_their_own_services_routes_and_priorities(tmp_path):

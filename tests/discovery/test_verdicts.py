@@ -2,7 +2,7 @@
 import csv
 
 import pytest
-from logs import discover, network, visits_of
+from known_logs import discover, network, visits_of
 
 CAUSES = ["shared staff", "work outside the log", "batching", "parallel steps"]
 SHARED = network(0.8, {"a": {"pool": "staff", "service": "exponential(mean=1)", "to": "b"},

@@ -7,8 +7,9 @@
 #include "fit/fit_expression.h"
 #include "input/reader/reader_input.h"
 
-static const char *const FITTED_RATE_KEYS[] = {"fitted", "time",  "counts",          "period",
-                                               "step",   "scale", TABLE_OPTION_KEYS, NULL};
+static const char *const FITTED_RATE_KEYS[] = {
+    "fitted", "time", "counts", "period", "step", "empty", "scale", TABLE_OPTION_KEYS, NULL};
+static const char *const EMPTY_PERIODS[] = {"count", "skip", NULL};
 
 enum {
     MOST_PERIODS = 100000
@@ -80,11 +81,10 @@ static void share_periods(struct data_source *source, const struct table *table,
 }
 
 static void keep_rows(struct uncertain_input *input, struct data_source *source,
-                      const struct table *table, const struct fit_arrival_log *log,
-                      struct arena *arena) {
+                      const struct table *table, struct fit_rows given,
+                      const struct fit_arrival_log *log, struct arena *arena) {
     const struct fit_rate *rate = log->rate;
-    const double *logged =
-        table->clock_times && rate->period > 0 ? table->clock_times : table->columns[0].values;
+    const double *logged = given.clock_times && rate->period > 0 ? given.clock_times : given.values;
     const double *times = log->starts ? log->starts : logged;
     const uint32_t *file_rows = table_file_rows(table, arena);
     struct fit_sample span = fit_sample_make(times, input->count, arena);
@@ -135,11 +135,15 @@ struct table_steps reader_input_rate(struct reader *reader, cJSON *object) {
     struct warnings doubts = {0};
     struct fit_arrival_log log = {table->place, .has_dates = table->origin != NULL,
                                   .warnings = &doubts};
-    size_t count = fit_arrivals_take(&log,
-                                     (struct fit_rows){table->row_count, table->columns[0].values,
-                                                       table->clock_times, table->lengths, NULL,
-                                                       counts ? table->columns[1].values : NULL},
-                                     request, arena);
+    struct fit_rows rows = {table->row_count,
+                            table->columns[0].values,
+                            table->clock_times,
+                            table->lengths,
+                            NULL,
+                            counts ? table->columns[1].values : NULL};
+    if (reader_keyword(reader, json_member(object, "empty"), EMPTY_PERIODS, 0))
+        rows = fit_arrivals_skip_empty(rows, &request, &table->place, arena);
+    size_t count = fit_arrivals_take(&log, rows, request, arena);
     const struct fit_rate *rate = log.rate;
     for (size_t i = 0; i < doubts.count; i++)
         if (!table->origin || strcmp(doubts.items[i].code, "unsorted") != 0)
@@ -167,6 +171,6 @@ struct table_steps reader_input_rate(struct reader *reader, cJSON *object) {
     input->nominal = (struct column_values){values, rate->steps.count, input->nominal.input};
     if (reader_uncertainty(reader)->is_wanted)
         keep_rows(input, reader_input_source(reader, reader_table_source(reader, object)), table,
-                  &log, arena);
+                  rows, &log, arena);
     return (struct table_steps){rate->steps.count, times, values, input->nominal.input};
 }

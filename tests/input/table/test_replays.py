@@ -1,9 +1,11 @@
 """Logs, rates and rosters from files, in small models whose results are worked by hand."""
+import json
 from datetime import datetime, timedelta
 
 import pytest
 
 from logs import fit, mean, run, warning, write
+from support import desexp
 
 EVENING = [datetime(2025, 3, 3, 18, 10 * i) for i in range(6)]
 
@@ -111,6 +113,15 @@ def test_a_weekly_rate_says_when_time_0_is(tmp_path):
     assert (found["rate"]["period"], found["data"]["origin"]) == (168, "Thursday 2025-03-06 00:00")
     daily = fit(tmp_path / "log.csv", "--unit", "hours", "--period", 24)
     assert "4 of the 15" in warning(daily, "empty_periods") and not warning(found, "empty_periods")
+    # 24 arrivals on each of 11 open days, of which the last is watched to its last arrival.
+    open_days = fit(tmp_path / "log.csv", "--unit", "hours", "--empty", "skip", "--step", 1)
+    assert open_days["rate"]["period"] == 24 and not warning(open_days, "empty_periods")
+    assert open_days["rate"]["values"][8:12] == [0, 6, 6, 6]
+    rate = {"fitted": "log.csv", "time": 1, "unit": "hours", "step": 1, "empty": "skip"}
+    day = {"model": {"type": "queue", "rate": rate, "service": 0.01}, "run": {"horizon": 24},
+           "uncertainty": {"resamples": 10}}
+    [used] = json.loads(desexp(experiment=day, cwd=tmp_path).stdout)["inputs"]
+    assert used["periods"] == 11 and json.loads(used["expression"]) == open_days["rate"]
 
 
 @pytest.mark.parametrize("log", [
