@@ -36,7 +36,7 @@ typedef enum desexp_status {
     DESEXP_CANCELLED = 5
 } desexp_status;
 
-/* Such as "0.1.0". */
+/* Such as "0.2.0". */
 DESEXP_API const char *desexp_version(void);
 
 /* Experiments ---------------------------------------------------------------------------------- */

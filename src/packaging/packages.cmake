@@ -3,8 +3,8 @@
 # desexp-mpi is a package of its own, so that desexp does not depend on MPI.
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The desexp project")
-set(CPACK_PACKAGE_DESCRIPTION "Runs queues, networks, event graphs and activity cycle diagrams
-from a JSON file, and reports confidence intervals.")
+set(CPACK_PACKAGE_DESCRIPTION "Runs queues, networks, processes, event graphs and activity cycle
+diagrams from a JSON file, and reports confidence intervals.")
 set(CPACK_RESOURCE_FILE_LICENSE ${PROJECT_SOURCE_DIR}/LICENSE)
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEB_COMPONENT_INSTALL ON)
