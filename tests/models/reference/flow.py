@@ -234,20 +234,28 @@ class Flow:
             pass
 
     def unblock(self):
+        """A station lets in all that it can, before the places that they leave are filled."""
         for station in self.stations.values():
-            escorted = list(filter(self.brings_its_server, station.blocked_here))
-            if escorted or (station.blocked_here and not station.is_full):
-                visit = (escorted or station.blocked_here)[0]
-                station.blocked_here.remove(visit)
-                if escorted:
-                    visit.server.is_spoken_for = True
-                    self.schedule(self.now, "begin_service", self.follow, visit.server, station)
-                self.depart(visit)
-                arrived = self.new_visit(visit.customer, station)
-                arrived.lanes = visit.next_lanes
-                self.admit(arrived)
+            if self.let_in(station):
+                while self.let_in(station):
+                    pass
                 return True
         return False
+
+    def let_in(self, station):
+        escorted = list(filter(self.brings_its_server, station.blocked_here))
+        if not escorted and (not station.blocked_here or station.is_full):
+            return False
+        visit = (escorted or station.blocked_here)[0]
+        station.blocked_here.remove(visit)
+        if escorted:
+            visit.server.is_spoken_for = True
+            self.schedule(self.now, "begin_service", self.follow, visit.server, station)
+        self.depart(visit)
+        arrived = self.new_visit(visit.customer, station)
+        arrived.lanes = visit.next_lanes
+        self.admit(arrived)
+        return True
 
     def find_move(self, place, branches, group):
         """How much longer its line is, who would move, and to which of the group's lanes."""

@@ -76,6 +76,7 @@ class Visit:
     gave_back: bool = False
     next_lanes: object = None
     is_overdue: bool = False  # for its batch
+    returned: int = -1  # when it was last sent back to the line
 
 
 @dataclass(eq=False)
@@ -165,7 +166,7 @@ class Station:
     @property
     def line(self):
         """In the order of service."""
-        rank = {"lifo": lambda visit: -visit.order,
+        rank = {"lifo": lambda visit: -max(visit.order, visit.returned),
                 "priority": lambda visit: (visit.priority, visit.order),
                 "shortest_first": lambda visit: (visit.work, visit.order)}
         return sorted(self.those("waiting"),

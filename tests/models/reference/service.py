@@ -123,7 +123,7 @@ class Service:
     def send_back(self, server, rule):
         self.interrupt(server, rule)
         visit, server.jobs = server.jobs[0], []
-        visit.state, visit.server = "waiting", None
+        visit.state, visit.server, visit.returned = "waiting", None, next(self.ticks)
         if server.due_to_fail:
             self.break_down(server)
         if visit.start == self.now:

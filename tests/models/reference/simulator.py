@@ -137,7 +137,9 @@ class Network(Flow, Service):
                 sharers = sum(visit.left is not None for visit in jobs)
                 return (min(sharers, self.shared_servers(there)) if there.shares
                         else len({visit.server for visit in jobs}))
-            states = {"queue_length": ["waiting"], "blocked": ["blocked"],
+            if what == "blocked":
+                return sum(visit.target is not None for visit in there.those("blocked"))
+            states = {"queue_length": ["waiting"],
                       "in_system": ["waiting", "serving", "stopped", "blocked"]}[what]
             return sum(not kind or visit.kind in kind for visit in there.those(*states))
         return read

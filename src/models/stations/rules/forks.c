@@ -15,37 +15,49 @@ static struct customer *new_part(struct network_run *run, struct customer *paren
 
 /* All conditions are judged before any part has moved, and all parts are made before any can end.
  */
-void forks_split(struct network_run *run, struct customer *customer, const struct route *route,
-                 enum account outcome) {
-    struct ring parts;
-    ring_init(&parts);
+static void make_parts(struct network_run *run, struct customer *customer,
+                       const struct route *route, struct ring *parts) {
+    ring_init(parts);
     run->defers = true;
-    customer->station = NULL;
     customer->parts = 0;
-    customer->fate = ACCOUNT_SERVED;
     for (size_t i = 0; i < route->branch_count; i++) {
         if (!routing_holds(run, &route->branches[i], customer))
             continue;
         struct customer *part = new_part(run, customer);
         part->lane = (uint32_t)i;
-        ring_insert_before(&parts, &part->link);
+        ring_insert_before(parts, &part->link);
     }
-    if (ring_is_empty(&parts))
+}
+
+static void send_parts(struct network_run *run, struct customer *customer,
+                       const struct route *route, struct ring *parts, enum account outcome) {
+    customer->station = NULL;
+    customer->fate = ACCOUNT_SERVED;
+    if (ring_is_empty(parts))
         customers_leave(run, customer, outcome);
-    while (!ring_is_empty(&parts)) {
-        struct customer *part = customer_of(parts.next);
+    while (!ring_is_empty(parts)) {
+        struct customer *part = customer_of(parts->next);
         ring_remove(&part->link);
         routing_go(run, part, routing_take(run, &route->branches[part->lane], part), outcome);
     }
 }
 
+void forks_split(struct network_run *run, struct customer *customer, const struct route *route,
+                 enum account outcome) {
+    struct ring parts;
+    make_parts(run, customer, route, &parts);
+    send_parts(run, customer, route, &parts, outcome);
+}
+
+/* As in any route, the conditions see the customer still at its station. */
 bool forks_take(struct network_run *run, struct customer *customer, struct route_state *state) {
     const struct route *route = routing_of_class(state, customer)->route;
     if (route->kind != ROUTE_FORK)
         return false;
-    run->defers = true;
+    struct ring parts;
+    make_parts(run, customer, route, &parts);
     visits_depart(run, customer);
-    forks_split(run, customer, route, ACCOUNT_SERVED);
+    send_parts(run, customer, route, &parts, ACCOUNT_SERVED);
     return true;
 }
 
