@@ -1,4 +1,5 @@
-/* The first byte says whether the rest is a parameter, a delay or the statements of an event. */
+/* The first byte says whether the rest is a parameter, a delay, or the statements of an event or
+ * of a process. */
 #include <string.h>
 
 #include "base/text.h"
@@ -15,6 +16,12 @@ static const char *const frames[][2] = {
      "\"a\": [1, 2], \"l\": {\"list\": []}}, "
      "\"metrics\": {\"x\": {\"observed\": true}}, \"start\": [{\"schedule\": \"E\"}], \"events\": "
      "{\"E\": {\"do\": \"",
+     "\"}}}}"},
+    {"{\"parameters\": {\"n\": [2, 1]}, \"model\": {\"type\": \"process\", \"state\": {\"level\": "
+     "0}, "
+     "\"resources\": {\"nurse\": 1, \"berth\": \"n\"}, \"processes\": {\"Lorry\": {\"args\": "
+     "[\"k\"], "
+     "\"do\": \"hold(k)\"}, \"P\": {\"count\": 2, \"do\": \"",
      "\"}}}}"},
 };
 

@@ -48,7 +48,7 @@ def main(desexp: str, folder: Path) -> None:
                for study in studies]
     seeds = {
         "experiment": experiments + studies,
-        "expression": [frame + text for frame in "012" for text in sorted(formulas)],
+        "expression": [frame + text for frame in "0123" for text in sorted(formulas)],
         "table": ["1" + columns + text for columns in "019A" for text in TABLES],
         "fit": [flags + text for flags in "037\x10\x20A" for text in SAMPLES],
         "workbook": [WORKBOOK],

@@ -168,7 +168,8 @@ class Station:
         """In the order of service."""
         rank = {"lifo": lambda visit: -max(visit.order, visit.returned),
                 "priority": lambda visit: (visit.priority, visit.order),
-                "shortest_first": lambda visit: (visit.work, visit.order)}
+                "shortest_first": lambda visit: (visit.work if visit.left is None else visit.left,
+                                                 visit.order)}
         return sorted(self.those("waiting"),
                       key=rank.get(self.discipline, lambda visit: visit.order))
 
