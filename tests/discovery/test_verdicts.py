@@ -70,6 +70,15 @@ def test_an_order_of_service_that_the_model_lacks(tmp_path):
     assert "DISAGREES" in found.said and "the order of service" in found.said
 
 
+def test_a_limit_that_spans_stations_is_put_down_to_the_one_that_turns_away(tmp_path):
+    centre = network(1, {"menu": {"servers": "infinite", "service": 1, "acquire": "lines",
+                                  "to": "agent"},
+                         "agent": {"service": "exponential(mean=0.9)", "release": "lines"}},
+                     resources={"lines": 5})
+    found = discover(visits_of(centre, 20000, tmp_path))
+    assert "DISAGREES" in found.said and "by which menu turns customers away" in found.said
+
+
 def test_a_short_log_is_not_called_a_confirmation(tmp_path):
     found = discover(visits_of({"type": "queue", "rate": 1, "service": 0.5}, 30, tmp_path))
     assert "The model matches the log." not in found.said and "[few_values]" in found.said

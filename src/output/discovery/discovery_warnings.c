@@ -77,12 +77,19 @@ static void add_gap(const char *measure, struct found_check check, struct text *
 }
 
 static const char *other_cause(const struct found_system *system,
-                               const struct found_station *station) {
+                               const struct found_station *station, struct arena *arena) {
     const struct found_check *utilization = &station->checks[FOUND_UTILIZATION];
     if (fmax(utilization->observed, utilization->simulated) > NEARLY_FULL)
         return "it is all but always busy, so a small error in its load makes a large one here";
     if (system->has_grave_cause)
         return "nothing here explains it, so it likely follows from another station's fault";
+    for (size_t i = 0; i < system->log->station_count; i++)
+        if (system->stations[i].causes[CAUSE_BALKING])
+            return text_format(
+                arena,
+                "the likely cause is the rule by which %s turns customers away, since the model "
+                "picks them by chance; write it as \"balk\", or as a resource",
+                system->log->stations[i].name);
     if (station->checks[FOUND_THROUGHPUT].verdict == FOUND_DISAGREES)
         return "the likely cause is cases that the log's beginning or end cuts off, or a queue "
                "elsewhere that holds them back";
@@ -109,7 +116,7 @@ static void warn_about_station(struct discovery_findings *findings,
     else if (!add_causes(system, station, CAUSE_GRAVE_COUNT, "the likely cause is ", &text) &&
              !add_causes(system, station, CAUSE_COUNT, "the likely cause is ", &text))
         text_add(&text, verdict == FOUND_UNSURE ? "chance could do that, so get a longer log"
-                                                : other_cause(system, station));
+                                                : other_cause(system, station, arena));
     if (text.length)
         warnings_add(&findings->warnings, arena, code_of(verdict), "%s: %s", station->log->name,
                      text.bytes);

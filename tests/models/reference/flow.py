@@ -93,21 +93,21 @@ class Flow:
     def target_of(self, branches):
         return self.stations.get(branches[0][1].get("station")) if branches else None
 
-    def send(self, customer, branches, is_fork, lanes, origin=None, fate="served", refusers=()):
+    def send(self, customer, branches, is_fork, lanes, origin=None, fate="served"):
         if is_fork:
             customer.parts, customer.join = len(branches), None
             for where, branch in branches:
                 part = Customer(customer.number, customer.kind, dict(customer.attributes),
                                 customer.entry_time, customer.arrival_time, customer)
                 self.take(part, where, branch, origin)
-                self.send(part, [(where, branch)], False, None, refusers=refusers)
-        elif not (target := self.target_of(branches)) or (target, customer.kind) in refusers:
+                self.send(part, [(where, branch)], False, None)
+        elif not (target := self.target_of(branches)) or (target, customer.kind) in self.refusals:
             self.leave_system(customer, fate)
         elif target.keys.get("join") and customer.parent:
             customer.parent.join = target
             self.leave_system(customer, "served")
         else:
-            self.come(customer, target, lanes, refusers)
+            self.come(customer, target, lanes)
 
     def leave_system(self, customer, fate):
         if parent := customer.parent:
@@ -140,42 +140,42 @@ class Flow:
     def balks(self, customer, station):
         return self.value(station.keys.get("balk", 0), (station.name, "balk"), customer, station)
 
-    def come(self, customer, station, lanes, refusers=(), has_place=False):
+    def come(self, customer, station, lanes, has_place=False):
         """For one who holds no server."""
         is_full = station.is_full or station.blocked_here
         fate = "lost" if is_full and not has_place else self.balks(customer, station) and "balked"
         visit = self.new_visit(customer, station)
         visit.lanes = lanes
         if fate:
-            self.turn_away(visit, fate, refusers)
+            self.turn_away(visit, fate)
         else:
-            self.admit(visit, refusers)
+            self.admit(visit)
 
-    def turn_away(self, visit, fate, refusers=()):
+    def turn_away(self, visit, fate):
         station, customer = visit.station, visit.customer
         self.ledger.close_visit(visit, fate)
         key = {"abandoned": "on_abandon", "scrapped": None}.get(fate, "on_loss")
-        refusers = (*refusers, (station, visit.kind)) if key == "on_loss" else ()
 
         def send_on():
             self.send(customer, *self.choose(customer, station.keys.get(key), (station.name, key),
-                                             station), station, fate, refusers)
+                                             station), station, fate)
 
         if key != "on_loss" or key not in station.keys:
             return send_on()
+        self.refusals.append((station, visit.kind))
         self.diversions.append(send_on)
         if len(self.diversions) == 1:
             for diversion in self.diversions:
                 diversion()
-            self.diversions.clear()
+            self.diversions, self.refusals = [], []
 
-    def admit(self, visit, refusers=()):
+    def admit(self, visit):
         station, whole = visit.station, visit.customer.whole
         resource = station.keys.get("acquire")
         if resource and resource not in whole.holds:
             if self.in_use(resource) >= self.resources[resource]:
                 visit.arrival = self.now
-                return self.turn_away(visit, "lost", refusers)
+                return self.turn_away(visit, "lost")
             whole.holds.add(resource)
         self.line_up(visit)
 

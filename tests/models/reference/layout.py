@@ -102,7 +102,7 @@ class Team:
     def __init__(self, name, keys, pool):
         self.name, self.pool, self.keys = name, pool, keys
         self.roster = Steps(keys.get("servers", 1))
-        self.wanted, self.fell = self.roster.at(0), -1
+        self.wanted, self.fell, self.next_shift = self.roster.at(0), -1, None
         self.speed = exact(keys.get("speed", 1))
         self.failures = keys.get("failures")
         self.shift_end = keys.get("shift_end", "finish")

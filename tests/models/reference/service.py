@@ -50,9 +50,9 @@ class Service:
                 return victim.server, station
         return None
 
-    def wake(self, pool):
+    def wake(self, pool, only=None):
         for crew in pool.crews:
-            if crew not in pool.woken and self.next_start(crew):
+            if only in (None, *crew) and crew not in pool.woken and self.next_start(crew):
                 pool.woken.append(crew)
                 self.schedule(self.now, "begin_service", self.begin_service, pool, crew)
 
@@ -246,11 +246,12 @@ class Service:
 
     def schedule_shift(self, team):
         if (time := team.roster.next_change(self.now)) is not None:
-            self.schedule(time, "shift", self.shift)
+            team.next_shift = self.schedule(time, "shift", self.shift)
 
     def shift(self):
-        teams = [team for pool in self.pools for team in pool.teams
-                 if team.roster.at(self.now) != team.wanted]
+        teams = sorted((team for pool in self.pools for team in pool.teams
+                        if team.roster.at(self.now) != team.wanted),
+                       key=lambda team: team.next_shift.rank)
         sent_back = []
         for team in teams:
             sent_back += self.change_roster(team)
@@ -260,6 +261,8 @@ class Service:
             if visit.station.free_places < 0:
                 self.remove(visit)
                 self.turn_away(visit, "lost")
+        for team in teams:
+            self.wake(team.pool, team)
         for team in teams:
             self.wake(team.pool)
 
