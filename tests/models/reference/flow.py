@@ -100,7 +100,7 @@ class Flow:
                 part = Customer(customer.number, customer.kind, dict(customer.attributes),
                                 customer.entry_time, customer.arrival_time, customer)
                 self.take(part, where, branch, origin)
-                self.send(part, [(where, branch)], False, None)
+                self.send(part, [(where, branch)], False, None, fate=fate)
         elif not (target := self.target_of(branches)) or (target, customer.kind) in self.refusals:
             self.leave_system(customer, fate)
         elif target.keys.get("join") and customer.parent:
