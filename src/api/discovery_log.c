@@ -63,11 +63,15 @@ enum log_column discovery_log_column(const char *flag) {
     return column;
 }
 
-static bool spells(const char *header, const char *letters) {
-    for (; *header; header++)
-        if (!strchr(" _-.:()", *header) && text_lower_case(*header) != *letters++)
-            return false;
-    return !*letters;
+/* Whether they are the same but for letter case, spaces and signs. */
+static bool spells(const char *one, const char *other) {
+    static const char signs[] = " _-.:()";
+    for (;; one++, other++) {
+        one += strspn(one, signs);
+        other += strspn(other, signs);
+        if (!*one || text_lower_case(*one) != text_lower_case(*other))
+            return !*one && !*other;
+    }
 }
 
 static const char *usual_header(const struct log_job *job, const struct names *headers,
@@ -299,6 +303,17 @@ static void check_variety(const struct log_job *job, enum log_column column, siz
                      KINDS[column].name, most);
 }
 
+static void warn_about_spellings(struct log_job *job, const struct names *names) {
+    for (size_t i = 0; i < names->count; i++)
+        for (size_t j = 0; j < i; j++)
+            if (spells(names->items[i], names->items[j]) &&
+                !warnings_have(&job->reading.warnings, "similar_names"))
+                warnings_add(&job->reading.warnings, job->arena, "similar_names",
+                             "\"%s\" and \"%s\" are kept apart; if they are the same, spell them "
+                             "alike in the log",
+                             names->items[j], names->items[i]);
+}
+
 static void check_size(const struct log_job *job, size_t cases) {
     if (cases < FEWEST_CASES)
         place_refuse(job->arena, &job->file,
@@ -326,6 +341,8 @@ struct log_reading discovery_log_read(const struct log_request *request, struct 
     read_visits(&job, &stations);
     check_variety(&job, COLUMN_STATION, stations.count, MOST_STATIONS);
     check_variety(&job, COLUMN_CLASS, log->classes.count, MOST_CLASSES);
+    warn_about_spellings(&job, &stations);
+    warn_about_spellings(&job, &log->classes);
     log->has_arrivals = job.places[COLUMN_ARRIVAL];
     log->station_count = stations.count;
     log->stations = ARENA_NEW(arena, struct log_station, stations.count);

@@ -54,6 +54,12 @@ def test_the_usual_headers_with_dates_in_any_order(header, clinic_rows, tmp_path
     assert "times in minutes" in found.said and "The model matches the log." in found.said
 
 
+def test_two_spellings_of_a_station_are_warned_of(clinic_rows, tmp_path):
+    text = steps_text(clinic_rows, "case,activity,start,end").replace("Check in", "CHECK-IN", 1)
+    (tmp_path / "log.csv").write_text(text)
+    assert "[similar_names]" in discover(tmp_path / "log.csv").said
+
+
 def test_named_columns_and_table_options(clinic_rows, tmp_path):
     text = steps_text(clinic_rows, "wer;was;von;bis", ";")
     (tmp_path / "log.gz").write_bytes(gzip.compress(text.encode("cp850")))
