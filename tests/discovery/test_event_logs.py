@@ -96,7 +96,8 @@ def test_replications_are_laid_end_to_end_and_scenarios_are_not(tmp_path):
     metrics(day, "--visits", tmp_path / "visits.csv")
     found = discover(tmp_path / "visits.csv")
     assert found.model["servers"] == {**roster, "period": 480}
-    assert found.model["rate"]["times"] == steps["times"]
+    # The log lacks those who were still there at the horizon, so its rate falls just before it.
+    assert [time for time in found.model["rate"]["times"] if time < 470] == steps["times"]
     assert "[several_scenarios]" in found.said
 
 

@@ -187,9 +187,9 @@ class Flow:
         visit.order = next(self.ticks)
         visit.priority = (self.own_value(visit, "priority") if "priority" in station.keys
                           else self.classes[visit.kind].get("priority", 0))
+        station.visits.append(visit)
         if station.discipline == "shortest_first":
             visit.work = self.own_value(visit, "service")
-        station.visits.append(visit)
         self.set_timer(visit)
         if station.timeout < inf:
             self.schedule(max(visit.arrival + station.timeout, self.now), "batch_timeout",
