@@ -5,8 +5,7 @@
 
 #include "base/number.h"
 
-/* Where `length` more bytes and a terminator can be written. */
-static char *reserve(struct text *text, size_t length) {
+char *text_reserve(struct text *text, size_t length) {
     size_t needed = text->length + length + 1;
     if (needed > text->capacity) {
         size_t capacity = needed > 2 * text->capacity ? needed : 2 * text->capacity;
@@ -17,7 +16,7 @@ static char *reserve(struct text *text, size_t length) {
 }
 
 void text_add_bytes(struct text *text, const char *bytes, size_t length) {
-    char *end = reserve(text, length);
+    char *end = text_reserve(text, length);
     if (length)
         memcpy(end, bytes, length);
     end[length] = '\0';
@@ -35,7 +34,7 @@ void text_add_arguments(struct text *text, const char *format, va_list arguments
     va_end(measured);
     if (length < 0)
         failure_raise(text->arena->failure, STATUS_SYSTEM, "a message is too long to write");
-    vsnprintf(reserve(text, (size_t)length), (size_t)length + 1, format, arguments);
+    vsnprintf(text_reserve(text, (size_t)length), (size_t)length + 1, format, arguments);
     text->length += (size_t)length;
 }
 
@@ -44,7 +43,7 @@ void text_add_format(struct text *text, const char *format, ...) {
 }
 
 void text_add_number(struct text *text, double value) {
-    text->length += number_format(value, reserve(text, NUMBER_TEXT_SIZE));
+    text->length += number_format(value, text_reserve(text, NUMBER_TEXT_SIZE));
 }
 
 const char *text_string(const struct text *text) {

@@ -13,6 +13,9 @@ struct text {
 };
 
 void text_add(struct text *text, const char *string);
+/* Where `length` more bytes and a terminator can be written. */
+char *text_reserve(struct text *text, size_t length);
+
 void text_add_bytes(struct text *text, const char *bytes, size_t length);
 void text_add_format(struct text *text, const char *format, ...) PRINTF_LIKE(2);
 void text_add_arguments(struct text *text, const char *format, va_list arguments)

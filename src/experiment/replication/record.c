@@ -2,6 +2,10 @@
 
 #include <string.h>
 
+enum {
+    USUAL_EXTRA_BYTES = 256 /* for accounts and notes */
+};
+
 static void append(struct text *bytes, const void *items, size_t size) {
     if (size)
         text_add_bytes(bytes, items, size);
@@ -21,6 +25,8 @@ static const struct record *seal(struct text *bytes) {
 const struct record *record_write(struct text *bytes, struct record header, const double *accounts,
                                   const struct totals *stretches, const char *message) {
     bytes->length = 0;
+    text_reserve(bytes, sizeof header + USUAL_EXTRA_BYTES +
+                            (size_t)header.batch_count * header.total_count * sizeof(struct total));
     append(bytes, &header, sizeof header);
     if (message)
         append_text(bytes, message);

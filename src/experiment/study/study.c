@@ -9,8 +9,8 @@
 #include "experiment/study/questions.h"
 #include "experiment/uncertainty/resampling.h"
 
-#define TASK_WORK 1e5 /* events times their cost: about a millisecond */
-#define TASK_BYTES 2e6
+#define TASK_WORK 1e5  /* events times their cost: about a millisecond */
+#define TASK_BYTES 2e5 /* of records, which should still be in the cache when they are read */
 
 enum {
     TASKS_AHEAD = 8, /* for each worker, within one scenario */

@@ -40,6 +40,21 @@
     r[pc->a] = x;                                                                                  \
     NEXT()
 
+/* A comparison of vectors gives a mask, where one of doubles gives a branch to mispredict. */
+typedef double value_lanes __attribute__((vector_size(2 * sizeof(double))));
+typedef int64_t mask_lanes __attribute__((vector_size(2 * sizeof(double))));
+
+static inline double choose(mask_lanes mask, double if_set, double otherwise) {
+    return ((value_lanes)((mask & (mask_lanes)(value_lanes){if_set}) |
+                          (~mask & (mask_lanes)(value_lanes){otherwise})))[0];
+}
+
+#define DEFINE_COMPARISON(name, holds)                                                             \
+    static inline double compare_##name(value_lanes x, value_lanes y) {                            \
+        return choose((mask_lanes)(holds), 1, 0);                                                  \
+    }
+COMPARISONS(DEFINE_COMPARISON)
+
 #define SCHEDULE_AFTER(delay, time)                                                                \
     x = (delay);                                                                                   \
     y = (time);                                                                                    \
@@ -92,8 +107,12 @@ interpret(struct machine *machine, const struct instruction *pc, const void *con
     uint64_t payload = 0, left = machine->event_limit - machine->events;
     goto * pc->handler;
 
+#define COMPARE(name, holds)                                                                       \
+    operate_##name : r[pc->a] = compare_##name((value_lanes){r[pc->b]}, (value_lanes){r[pc->c]});  \
+    NEXT();
+    COMPARISONS(COMPARE)
+
 #define OPERATE(name, value) operate_##name : COMPUTE(value);
-    COMPARISONS(OPERATE)
     ARITHMETIC_OPERATIONS(OPERATE)
 
 #define JUMP_IF(name, holds)                                                                       \
@@ -134,7 +153,7 @@ TIME_DIVIDE:
 TIME_REMAINDER:
     COMPUTE(clock_phase(x, y));
 SELECT:
-    r[pc->a] = r[pc->d ^ ((pc->c ^ pc->d) & -(uint32_t)(r[pc->b] != 0))];
+    r[pc->a] = choose((mask_lanes)((value_lanes){r[pc->b]} != 0), r[pc->c], r[pc->d]);
     NEXT();
 JUMP:
     GO(start + pc->a);

@@ -162,7 +162,8 @@ void bind_features(struct binder *binder) {
     network->most_events_at_once = 3; /* an end of service, and a beginning at two stations */
     for (size_t s = 0; s < network->station_count; s++) {
         struct station *station = &network->stations[s];
-        station->features |= (network->features & NETWORK_FEATURES) |
+        /* To divide by 1 costs less than to mispredict whether a station needs to. */
+        station->features |= (network->features & (NETWORK_FEATURES | FEATURE_SPEED)) |
                              IF(must_defer(binder, s, has_diversions), DEFERS) |
                              IF(USES(network, FEATURE_VISIT_LOG), HISTORY) |
                              IF(station->may_jockey && USES(network, FEATURE_PATIENCE), PATIENCE);

@@ -21,6 +21,7 @@ struct choice {
     const struct route *route;
     struct group *groups, *end;
     int64_t jockey;
+    size_t *movers_at; /* how many in each branch's line may jockey */
     struct choice *next_unbalanced;
     bool is_unbalanced;
 };
@@ -41,6 +42,7 @@ struct choice *choice_create(struct network_run *run, const struct route *route)
     choice->groups = ARENA_NEW(arena, struct group, route->group_count);
     choice->end = choice->groups + route->group_count;
     choice->jockey = (int64_t)route->jockey;
+    choice->movers_at = ARENA_NEW(arena, size_t, route->branch_count);
     for (size_t b = 0; b < route->branch_count; b++) {
         struct group *group = &choice->groups[route->branches[b].group];
         struct station_state *station = &run->stations[route->branches[b].station];
@@ -90,15 +92,14 @@ static void note_for_jockeys(struct network_run *run, const struct lane *lane, i
     uint64_t key = tournament_key((uint64_t)(LONGEST - length), lane->branch);
     /* A move by one route may call for one by another, so then all keep their turn. */
     bool is_unbalanced = run->network->jockey_routes > 1;
-    for (struct group *group = choice->groups; group < choice->end; group++) {
-        uint64_t own = group->movers[lane->branch] ? key : OUT_OF_THE_RUNNING;
-        bool has_changed = own != tournament_get(&group->longest, lane->branch);
-        if (has_changed)
-            tournament_set(&group->longest, lane->branch, own);
-        if (has_changed || group == lane->group)
-            is_unbalanced |= gap_in(group) >= choice->jockey;
+    for (struct group *group = choice->groups;
+         choice->movers_at[lane->branch] && group < choice->end; group++) {
+        if (!group->movers[lane->branch])
+            continue;
+        tournament_set(&group->longest, lane->branch, key);
+        is_unbalanced |= gap_in(group) >= choice->jockey;
     }
-    if (is_unbalanced)
+    if (is_unbalanced || gap_in(lane->group) >= choice->jockey)
         mark_unbalanced(run, choice);
 }
 
@@ -161,6 +162,7 @@ const struct branch *choice_make(struct network_run *run, struct route_state *st
 }
 
 void choice_add_mover(struct network_run *run, struct customer *customer) {
+    customer->choice->movers_at[customer->lane]++;
     for (size_t g = 0; g < customer->choice->route->group_count; g++) {
         struct customer **last = &customer->choice->groups[g].movers[customer->lane];
         if (!(customer->groups >> g & 1))
@@ -177,14 +179,18 @@ void choice_add_mover(struct network_run *run, struct customer *customer) {
 }
 
 void choice_remove_mover(struct network_run *run, struct customer *customer) {
+    customer->choice->movers_at[customer->lane]--;
     for (size_t g = 0; g < customer->choice->route->group_count; g++) {
         const struct link *link = link_of(run, customer, g);
         if (!(customer->groups >> g & 1))
             continue;
         if (link->earlier)
             link_of(run, link->earlier, g)->later = link->later;
-        *(link->later ? &link_of(run, link->later, g)->earlier
-                      : &customer->choice->groups[g].movers[customer->lane]) = link->earlier;
+        struct group *group = &customer->choice->groups[g];
+        *(link->later ? &link_of(run, link->later, g)->earlier : &group->movers[customer->lane]) =
+            link->earlier;
+        if (!group->movers[customer->lane])
+            tournament_set(&group->longest, customer->lane, OUT_OF_THE_RUNNING);
     }
 }
 

@@ -38,11 +38,19 @@ STEP bool sends_a_group(struct network_run *run, struct source_state *source) {
     return true;
 }
 
+STEP void set_attributes(struct network_run *run, const struct source_state *source,
+                         struct customer *customer) {
+    if (USES(run, FEATURE_CLASSES))
+        customers_set_by_class(run, customer);
+    if (source->source->set)
+        run_routine(run, source->source->set, customer);
+}
+
 STEP struct customer *new_customer(struct network_run *run, struct source_state *source,
                                    double now) {
     struct customer *customer = create_customer(run, draw_class(run, source), now);
     if (USES(run, FEATURE_ATTRIBUTES))
-        sources_set(run, source, customer);
+        set_attributes(run, source, customer);
     return customer;
 }
 

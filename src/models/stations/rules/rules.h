@@ -21,7 +21,6 @@ bool customers_acquire(struct network_run *, struct customer *, size_t resource)
 
 /* sources.c */
 void sources_start(struct network_run *, struct source_state *);
-void sources_set(struct network_run *, const struct source_state *, struct customer *);
 void sources_send_group(struct network_run *, struct source_state *);
 /* It has no more arrivals. */
 void sources_end(struct network_run *, struct source_state *);

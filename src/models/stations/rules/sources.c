@@ -26,13 +26,6 @@ void sources_start(struct network_run *run, struct source_state *state) {
         sources_end(run, state);
 }
 
-void sources_set(struct network_run *run, const struct source_state *state,
-                 struct customer *customer) {
-    customers_set_by_class(run, customer);
-    if (state->source->set)
-        run_routine(run, state->source->set, customer);
-}
-
 void sources_send_group(struct network_run *run, struct source_state *state) {
     const struct customer_table *log = state->source->description->log;
     double now = run->simulation.now;
@@ -43,7 +36,7 @@ void sources_send_group(struct network_run *run, struct source_state *state) {
         struct customer *customer = create_customer(
             run, log && log->classes ? log->classes[row] : draw_class(run, state), now);
         customers_fill(customer, log, state->source->log_attributes, row);
-        sources_set(run, state, customer);
+        set_attributes(run, state, customer);
         routing_send(run, customer, &state->route, ACCOUNT_SERVED);
     }
     schedule_next_arrival(run, state, now);
