@@ -1,4 +1,4 @@
-"""Files that the first release wrote or read still work, and mean the same."""
+"""Files that a release wrote or read still work, and mean the same."""
 import json
 import shutil
 import sys
@@ -28,3 +28,16 @@ def test_the_journal_is_reused(tmp_path):
     assert_keeps("result", SAMPLE, result(HERE / "experiment.json", "--detail", "replications",
                                           "--journal", journal))
     assert journal_bytes(journal) == journal_bytes(HERE / "journal")
+
+
+@pytest.mark.parametrize("name", ["process", "routes", "search", "uncertainty"])
+def test_what_the_second_release_added_is_kept(name, tmp_path):
+    release = HERE / "release_0_2"
+    experiment, sample = release / f"{name}.json", release / "results" / f"{name}.json"
+    old = json.loads(sample.read_text())
+    assert_keeps(name, old, result(experiment, "--detail", "summary"))
+    assert old["experiment"]["name"] in desexp("report", sample).stdout
+    if sys.byteorder == "little":
+        journal = shutil.copytree(release / "journal", tmp_path / "journal")
+        assert_keeps(name, old, result(experiment, "--detail", "summary", "--journal", journal))
+        assert journal_bytes(journal) == journal_bytes(release / "journal")

@@ -69,6 +69,10 @@ def test_mistakes_with_lists_in_constants(text, words):
     assert words in refusal({**graph(), "parameters": {**LISTS, "wrong": text}})
 
 
+def test_a_quote_inside_text_is_explained():
+    assert "write it twice" in refusal(graph("x = 'it's' == 'it's'"))
+
+
 def with_real_breaks(experiment, end="\n"):
     return json.dumps(experiment).replace("\\n", end)
 

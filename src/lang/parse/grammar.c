@@ -71,6 +71,10 @@ void grammar_refuse(const struct parser *parser, const char *wanted) {
         lexer_refuse(lexer, token->start,
                      "this looks like a decimal comma; write numbers with a point and no "
                      "separators, as in 0.5 and 1000");
+    if (token->kind != TOKEN_SYMBOL && token->start > 0 &&
+        lexer->formula->text[token->start - 1] == '\'')
+        lexer_refuse(lexer, token->start - 1,
+                     "this quote ends the text; to put a quote inside text, write it twice: ''");
     for (size_t i = 0; i < COUNT_OF(MISPLACED); i++)
         if (token_is(token, MISPLACED[i].token))
             lexer_refuse(lexer, token->start, "%s", MISPLACED[i].message);
