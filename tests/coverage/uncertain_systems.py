@@ -2,11 +2,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import factorial
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-Json = dict[str, object]
+Json = dict[str, Any]
 DAY_RATES = [0.1, 0.3, 0.15, 0.25]  # an hour each, so 48 arrivals a day
 
 

@@ -105,9 +105,10 @@ struct journal_counts driver_work(struct supply *supply, const struct experiment
 }
 
 void driver_run(struct run *run, const struct experiment *experiment,
-                const struct driver_options *given, struct arena *arena) {
-    struct driver_options settled = *given, *options = &settled;
-    settled.threads = thread_count(given); /* asking the system takes as long as a small run */
+                const struct driver_options *options, struct arena *arena) {
+    struct driver_options settled = *options;
+    settled.threads = thread_count(options); /* asking the system takes as long as a small run */
+    options = &settled;
     struct cluster *cluster = options->cluster;
     struct study_options study_options = options->study;
     study_options.workers = options->threads + (cluster ? cluster->workers : 0);
