@@ -212,6 +212,7 @@ class Flow:
     def remove(self, visit):
         station, server = visit.station, visit.server
         station.visits.remove(visit)
+        self.vacated.append(station)
         self.cancel(visit.timer)
         visit.customer.whole.holds.discard(station.keys.get("release_after"))
         if server and visit in server.jobs:
@@ -235,11 +236,12 @@ class Flow:
 
     def unblock(self):
         """A station lets in all that it can, before the places that they leave are filled."""
-        for station in self.stations.values():
+        for station in [*self.vacated, *self.stations.values()]:
             if self.let_in(station):
                 while self.let_in(station):
                     pass
                 return True
+        self.vacated = []
         return False
 
     def let_in(self, station):

@@ -25,7 +25,9 @@ def test_random_networks():
     (102100, "two starts are undone at one instant"),
     (111200, "a blocked server comes out of overtime"),
     (111374, "elevenths of a server add up to the horizon"),
-    (111708, "an infinite roster falls on jobs that began together")])
+    (111708, "an infinite roster falls on jobs that began together"),
+    (504540, "a pool's server is a place at two stations"),
+    (508182, "a shift brings two blocked servers out of overtime")])
 def test_ties_that_few_models_meet(seed, tie):
     assert difference(random_experiment(seed), unit_of(seed)) is None, tie
 

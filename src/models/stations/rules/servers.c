@@ -41,6 +41,8 @@ void servers_note_duty(struct network_run *run, struct team_state *team) {
     time_average_set(&team->overtime, run->simulation.now,
                      team->on_duty > team->wanted ? (double)(team->on_duty - team->wanted) : 0);
     if (!owner) {
+        for (size_t i = 0; team->crew->blocked && i < team->crew->watchers.count; i++)
+            team->crew->watchers.items[i]->lost_overtime = true;
         crews_tell_watchers(run, team->crew);
         return;
     }
@@ -79,8 +81,6 @@ void servers_release(struct network_run *run, struct server *server) {
         run->unused_servers = server;
     } else if (team->on_duty > team->wanted) {
         servers_set_duty(run, server, false);
-        for (size_t i = 0; team->crew && i < team->crew->watchers.count; i++)
-            team->crew->watchers.items[i]->lost_overtime |= team->crew->blocked > 0;
         servers_note_duty(run, team);
     } else {
         servers_refresh(run, server);

@@ -96,8 +96,6 @@ static void look_for_work(struct network_run *run, struct team_state *team) {
     }
     for (size_t i = 0; i < team->crew->crew->station_count; i++)
         service_request(run, team->crew->stations[i]);
-    for (int64_t i = 0; team->crew->blocked && i < team->size; i++)
-        blocking_reconsider(run, team->servers[i]);
 }
 
 void shifts_change(struct network_run *run, struct team_state *team) {

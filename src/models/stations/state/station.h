@@ -118,7 +118,7 @@ struct station_state {
     int64_t held_count, blocked_servers;
     struct station_state *next_opened;
     bool is_opened;
-    bool lost_overtime; /* one of its pool's teams has, since those blocked were looked at */
+    bool lost_overtime; /* a team of its pool may have, since those blocked were looked at */
     uint64_t searched_in;
 
     struct route_state on_abandon, on_loss;
