@@ -15,8 +15,9 @@ has_header() {
     printf '#include <%s>\n' "$1" | "${CC:-cc}" -E -
 }
 
+# Not from the project's folder, where build/ would pass for the module of that name.
 has_module() {
-    "$python" -c "import importlib.util, sys; sys.exit(not importlib.util.find_spec('$1'))"
+    (cd / && "$python" -c "import importlib.util, sys; sys.exit(not importlib.util.find_spec('$1'))")
 }
 
 # need PACKAGE COMMAND...: notes the Debian package as missing unless the command succeeds.
