@@ -167,6 +167,7 @@ struct engine {
     /* After a run that `until` or an empty list ended: why those inside can never leave, as a
      * clause for the warning `stranded`; otherwise NULL. The function may be NULL. */
     const char *(*stranded)(struct simulation *);
+    bool draws_ahead; /* in blocks, so that a stream's count says little of when it was used */
 };
 
 struct model {

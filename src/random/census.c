@@ -52,15 +52,28 @@ void census_note(struct census *census, const struct stream *stream, uint64_t ke
     note_matches(census, stream, key, (uintptr_t)stream->law, first);
 }
 
-void census_take(const struct census *census, double *draws) {
+static double drawn_from(const struct stream *stream) {
+    return (double)stream->produced - (double)(stream->end - stream->next);
+}
+
+void census_mark(struct census *census, double now) {
+    for (size_t i = 0; i < census->streams.count; i++) {
+        struct counted_stream *counted = &census->streams.items[i];
+        double drawn = drawn_from(counted->stream);
+        counted->drawn_at = drawn > counted->drawn ? now : counted->drawn_at;
+        counted->drawn = drawn;
+    }
+}
+
+void census_take(const struct census *census, double since, double *draws) {
     for (size_t i = 0; i < census->list->count; i++)
         draws[i] = 0;
     for (size_t i = 0; i < census->streams.count; i++) {
         const struct counted_stream *counted = &census->streams.items[i];
         const struct stream *stream = counted->stream;
-        if (stream->identity[0] != counted->identity)
+        if (stream->identity[0] != counted->identity || counted->drawn_at <= since)
             continue;
-        double drawn = (double)stream->produced - (double)(stream->end - stream->next);
+        double drawn = drawn_from(stream);
         bool counts_hits = input_at(census->list, counted->position)->has_varying_chance;
         draws[counted->position] += !counts_hits                              ? drawn
                                     : stream->rare_hits > RARE_CHANCE * drawn ? INFINITY

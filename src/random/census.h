@@ -20,6 +20,7 @@ struct counted_stream {
     const struct stream *stream;
     uint64_t identity; /* which changes if the stream is started again for another call */
     size_t position;
+    double drawn, drawn_at; /* at the last mark, and the time of the first mark that saw as many */
 };
 
 /* Of one replication. */
@@ -31,8 +32,12 @@ struct census {
 
 void census_note(struct census *, const struct stream *, uint64_t key);
 
+/* Notes which streams have been drawn from since the last mark. */
+void census_mark(struct census *, double now);
+
 /* The draws so far of each counted input. For a chance that varies they are its rare hits, or
- * infinity if those are not rare. */
-void census_take(const struct census *, double *draws);
+ * infinity if those are not rare. A stream is left out if the marks saw no draw after `since`,
+ * which is negative to leave out none. */
+void census_take(const struct census *, double since, double *draws);
 
 #endif

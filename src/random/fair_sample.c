@@ -14,15 +14,26 @@
  * most. A branch that decides the result must then come 60 times. Both were set by coverage. */
 #define TAIL_ERRORS 1.39
 #define MOST_TAIL_DRAWS 40
+/* For work that comes seldom, and may stand out from all the run's noise. Also set by coverage. */
+#define SELDOM_NOISE 0.25
+#define SELDOM_TAIL_DRAWS 14
 
-static bool may_be_work(const struct random_input *input) {
-    return input->role == INPUT_WORK || input->role == INPUT_UNKNOWN;
+struct fairness {
+    double most_tail_draws;
+    double noise;         /* as a relative variance for each draw */
+    double noise_between; /* more of it, as a variance in the effect's own unit */
+};
+
+static struct fairness usual_fairness(const struct random_input *input) {
+    return (struct fairness){MOST_TAIL_DRAWS,
+                             inputs_may_be_work(input) ? QUEUE_NOISE : PLAIN_NOISE};
 }
 
 static double effect_of(const struct random_input *input, double value, struct run_span span) {
     double size = input->is_delay && fabs(value) > span.horizon ? span.horizon : fabs(value);
-    return may_be_work(input) ? size * (input->is_delay && size > span.length ? span.length : size)
-                              : size;
+    return inputs_may_be_work(input)
+               ? size * (input->is_delay && size > span.length ? span.length : size)
+               : size;
 }
 
 /* Of the effects as multiples of their mean: what the top of the law adds to that mean and to the
@@ -32,14 +43,16 @@ struct tail_part {
 };
 
 static struct tail_part tail_part_of(const struct random_input *input, double chance,
-                                     struct run_span span) {
-    struct tail_part part = {0, 0, may_be_work(input) ? QUEUE_NOISE : PLAIN_NOISE};
+                                     struct run_span span, struct fairness rule) {
+    struct tail_part part = {0, 0, rule.noise};
     if (!input->sketch.count)
         return part;
     const struct atom *low = input->sketch.atoms, *high = low + input->sketch.count;
     double mean = 0;
     for (const struct atom *atom = low; atom < high; atom++)
         mean += atom->chance * effect_of(input, atom->value, span);
+    if (mean > 0)
+        part.other_variance += rule.noise_between / mean / mean;
     while (low < high && mean > 0) {
         const struct atom *atom = fabs(low->value) > fabs(high[-1].value) ? low++ : --high;
         double distance = effect_of(input, atom->value, span) / mean - 1;
@@ -54,14 +67,16 @@ static struct tail_part tail_part_of(const struct random_input *input, double ch
 
 /* By Cauchy and Schwarz's inequality, no part of so light a top can be unfair. */
 static bool is_fair_from(const struct random_input *input, double draws, struct run_span span) {
-    struct tail_part part = tail_part_of(input, MOST_TAIL_DRAWS / draws, span);
+    struct tail_part part =
+        tail_part_of(input, MOST_TAIL_DRAWS / draws, span, usual_fairness(input));
     return part.variance <= TAIL_ERRORS * TAIL_ERRORS * part.other_variance;
 }
 
-static bool is_fair(const struct random_input *input, double draws, struct run_span span) {
+static bool is_fair(const struct random_input *input, double draws, struct run_span span,
+                    struct fairness rule) {
     for (int halvings = 0; input->sketch.count && halvings < 6; halvings++) {
-        double top = ldexp(MOST_TAIL_DRAWS, -halvings);
-        struct tail_part part = tail_part_of(input, top / draws, span);
+        double top = ldexp(rule.most_tail_draws, -halvings);
+        struct tail_part part = tail_part_of(input, top / draws, span, rule);
         if (part.excess > TAIL_ERRORS * sqrt(top * part.other_variance / draws))
             return false;
     }
@@ -76,18 +91,32 @@ static double draws_for_branch(const struct random_input *input) {
     return chance < 0.1 ? fmin(BRANCH_HITS, 0.3 / chance) / chance : 0;
 }
 
-double fair_sample_size(const struct random_input *input, double draws, struct run_span span) {
-    draws = fmax(draws, draws_for_branch(input));
-    while (draws < MOST_DRAWS && !is_fair(input, draws, span))
+static double least_fair(const struct random_input *input, double draws, struct run_span span,
+                         struct fairness rule) {
+    while (draws < MOST_DRAWS && !is_fair(input, draws, span, rule))
         draws *= 1.2;
     return draws < MOST_DRAWS ? draws : INFINITY;
+}
+
+double fair_sample_size(const struct random_input *input, double draws, struct run_span span) {
+    return least_fair(input, fmax(draws, draws_for_branch(input)), span, usual_fairness(input));
+}
+
+double fair_sample_size_if_seldom(const struct random_input *input, double draws, double customers,
+                                  double gap, struct arena *scratch) {
+    struct random_input sketched = *input;
+    if (!input->sketch.count && input->law)
+        sketched.sketch = sketch_of_law(input->law, scratch);
+    return least_fair(
+        &sketched, draws, (struct run_span){INFINITY, INFINITY},
+        (struct fairness){SELDOM_TAIL_DRAWS, SELDOM_NOISE, QUEUE_NOISE * customers * pow(gap, 4)});
 }
 
 bool fair_sample_is_large(const struct random_input *input) {
     const struct run_span steady = {INFINITY, INFINITY};
     double draws = LARGE_SAMPLE;
     while (draws < MOST_DRAWS && !is_fair_from(input, draws, steady)) {
-        if (!is_fair(input, draws, steady))
+        if (!is_fair(input, draws, steady, usual_fairness(input)))
             return true;
         draws *= 4;
     }
@@ -95,7 +124,7 @@ bool fair_sample_is_large(const struct random_input *input) {
 }
 
 bool fair_sample_is_impossible(const struct random_input *input, struct run_span span) {
-    double power = may_be_work(input) && isinf(span.length) ? 2 : 1;
+    double power = inputs_may_be_work(input) && isinf(span.length) ? 2 : 1;
     return input->sketch.count && input->sketch.tail_index <= 2 * power &&
            !(input->is_delay && isfinite(span.horizon));
 }

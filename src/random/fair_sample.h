@@ -13,6 +13,11 @@ struct run_span {
 /* The least number from `draws` up that is a fair sample; infinity if none is. */
 double fair_sample_size(const struct random_input *, double draws, struct run_span);
 
+/* The same, for work in a steady state that comes once in so many customers, who are `gap` apart.
+ * The longer it is beside that gap, the less of the run's noise there is to hide its tail. */
+double fair_sample_size_if_seldom(const struct random_input *, double draws, double customers,
+                                  double gap, struct arena *scratch);
+
 /* Whether a sample of some thousands or more can be unfair, so that its draws are worth counting.
  */
 bool fair_sample_is_large(const struct random_input *);

@@ -50,10 +50,15 @@ struct inputs {
     bool has_large_binomial;          /* which the first release drew wrongly */
 };
 
+static inline bool inputs_may_be_work(const struct random_input *input) {
+    return input->role == INPUT_WORK || input->role == INPUT_UNKNOWN;
+}
+
 /* Whether a law can give more than one value, by chance. */
 bool inputs_is_random(const struct law *);
 
-/* Whether any run that is long enough for an interval has drawn a fair sample of it. */
+/* Whether any run that is long enough for an interval has drawn a fair sample of it, unless it is
+ * drawn seldom. */
 bool inputs_is_mild(const struct law *);
 
 void inputs_add_draw(struct inputs *, struct random_input, struct arena *);

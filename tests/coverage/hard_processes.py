@@ -74,6 +74,15 @@ def rare_class(name: str, run: Json, thinning: int = 1) -> Process:
     return process
 
 
+def seldom_class(name: str, sd: float, run: Json, thinning: int = 1) -> Process:
+    """One customer in 500 brings lognormal work with a mean of 40."""
+    process = rare_class(name, run, thinning)
+    process.truth = mg1(name, 0.5, "", (0.998 + 0.08, 0.998 + 0.002 * (1600 + sd ** 2)), run).truth
+    process.model["sources"]["door"]["class"] = {"plain": 0.998, "huge": 0.002}
+    process.model["stations"]["desk"]["service"]["huge"] = f"lognormal(mean=40, sd={sd})"
+    return process
+
+
 def lindley(name: str, service: str, moments: tuple[float, float], run: Json,
             thinning: int = 1) -> Process:
     """M/G/1 at rate 0.5 as an event graph, with `service` setting s."""
@@ -166,6 +175,9 @@ def hard_processes() -> list[Process]:
                    10),
         breakdowns("A breakdown in 50,000 units; fixed", 5e4, 150, SHORT),
         breakdowns("Eighty breakdowns in the run; fixed", 2500, 40, SHORT),
+        breakdowns("Five hundred breakdowns in the run; fixed", 2000, 40, FIXED),
+        seldom_class("Long lognormal work for one in 500; fixed", 40, FIXED),
+        seldom_class("Long lognormal work for one in 500; automatic", 40, named("desk.wait", 0.15)),
         mg1("Hyperexponential service, cv 10; automatic", 0.5, "hyperexponential(mean=1, cv=10)",
             (1, 101), loose, 2),
         mg1("Weibull service, shape 1/3; automatic", 0.5, "weibull(shape=1/3, scale=1/6)", (1, 20),
@@ -211,6 +223,7 @@ def sound_processes() -> list[Process]:
                 {"type": "queue", "interarrival": "uniform(2, 3)", "service": "uniform(1, 2)"},
                 0.6, "utilization", run=ROOMY),
         breakdowns("A breakdown in 200 units; fixed", 200, 5, SHORT),
+        breakdowns("Eighty short breakdowns; fixed", 2500, 5, SHORT),
         lindley("M/M/1 at 0.5 as an event graph; fixed", "s = exponential(mean=1)", (1, 2), SHORT),
         route,
     ]

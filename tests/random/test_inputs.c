@@ -98,7 +98,7 @@ static void a_census_counts_draws_and_not_those_made_ahead(void **state) {
     struct census census = {.list = &list, .arena = &drawing.arena};
     drawing_sample(&drawing, (struct stream_origin){.census = &census}, 77);
     double draws[2];
-    census_take(&census, draws);
+    census_take(&census, -1, draws);
     assert_true(draws[0] == 77 && draws[1] == 77);
     drawing_close(&drawing);
 }

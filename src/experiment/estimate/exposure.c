@@ -1,7 +1,6 @@
 #include "experiment/estimate/exposure.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "random/fair_sample.h"
 
@@ -12,6 +11,7 @@
 #define RARE_EVENTS 300
 #define RENEWALS_IN_EACH 3
 #define EVENTS_FOR_A_DRAW 3 /* an arrival, a start and an end */
+#define SELDOM_CUSTOMERS 10 /* work that fewer than one in so many bring */
 
 struct exposure exposure_create(const struct scenario *scenario, struct arena *arena) {
     return (struct exposure){.scenario = scenario,
@@ -23,13 +23,12 @@ void exposure_add(struct exposure *exposure, const struct record *record, double
     struct record_notes notes = count ? record_notes(record) : (struct record_notes){0};
     double events = (double)record->events, measured = fmax(record->end_time - warmup, 0);
     double share = warmup > 0 ? measured / fmax(record->end_time, warmup) : 1;
-    /* The recursion draws a block ahead. */
-    double most = strcmp(exposure->scenario->model->engine->name, "recursion") == 0 ||
-                          notes.draw_count != count
+    double most = exposure->scenario->model->engine->draws_ahead || notes.draw_count != count
                       ? events / EVENTS_FOR_A_DRAW
                       : INFINITY;
     exposure->replications++;
     exposure->events += events;
+    exposure->measured_events += share * events;
     exposure->time += measured;
     for (size_t i = 0; i < count; i++)
         exposure->draws[i] +=
@@ -55,7 +54,7 @@ static bool is_steady(const struct exposure *exposure) {
 /* What is never drawn cannot matter, nor in a steady state what is drawn only at the start. One
  * that no run could feel has had its `heavy_tail`. */
 static double input_shortfall(const struct exposure *exposure, const struct random_input *input,
-                              double draws) {
+                              double draws, struct arena *scratch) {
     struct run_span span = {exposure->scenario->plan.horizon,
                             is_steady(exposure) ? INFINITY
                                                 : exposure->time / exposure->replications};
@@ -66,7 +65,12 @@ static double input_shortfall(const struct exposure *exposure, const struct rand
     if (draws <= (is_steady(exposure) ? exposure->replications : 0) ||
         fair_sample_is_impossible(input, span))
         return 0;
-    return fair_sample_size(input, draws, span) / draws;
+    double size = fair_sample_size(input, draws, span);
+    double customers = exposure->measured_events / EVENTS_FOR_A_DRAW;
+    if (is_steady(exposure) && inputs_may_be_work(input) && customers > SELDOM_CUSTOMERS * draws)
+        size = fair_sample_size_if_seldom(input, size, customers / draws,
+                                          exposure->time / customers, scratch);
+    return size / draws;
 }
 
 /* Several copies of a delay may run at once, and each was drawn once more than it ran out. */
@@ -94,7 +98,8 @@ struct exposure_shortfall exposure_shortfall(const struct exposure *exposure, do
     const double *draws = draws_of(exposure, scratch);
     struct exposure_shortfall shortfall = {0, 0};
     for (size_t i = 0; i < inputs->draws.count; i++)
-        pursue(&shortfall.work, input_shortfall(exposure, &inputs->draws.items[i], draws[i]), most);
+        pursue(&shortfall.work,
+               input_shortfall(exposure, &inputs->draws.items[i], draws[i], scratch), most);
     for (size_t i = 0; i < inputs->delays.count; i++) {
         const struct input_delay *delay = &inputs->delays.items[i];
         double in_all = delay_shortfall(exposure, delay, draws);
@@ -115,7 +120,7 @@ void exposure_warn(const struct exposure *exposure, struct warnings *warnings, s
     const char *fault = NULL;
     double largest = 1;
     for (size_t i = 0; i < inputs->draws.count; i++) {
-        double shortfall = input_shortfall(exposure, &inputs->draws.items[i], draws[i]);
+        double shortfall = input_shortfall(exposure, &inputs->draws.items[i], draws[i], scratch);
         if (!(shortfall > largest))
             continue;
         largest = shortfall;

@@ -10,8 +10,9 @@
 /* Sums over the replications. */
 struct exposure {
     const struct scenario *scenario;
-    double replications, events, time; /* the time and the draws are those after the warm-up */
-    double *draws;                     /* of each counted input */
+    double replications, events;
+    double measured_events, time; /* these and the draws are those after the warm-up */
+    double *draws;                /* of each counted input */
 };
 
 struct exposure exposure_create(const struct scenario *, struct arena *);

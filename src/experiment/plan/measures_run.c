@@ -100,7 +100,9 @@ static bool choose_counted(struct scenario *scenario, struct arena *arena) {
     }
     for (size_t i = 0; i < inputs->draws.count; i++) {
         bool is_rare = fair_sample_is_large(&inputs->draws.items[i]);
-        if (is_slow[i] || is_rare || inputs->draws.items[i].has_varying_chance)
+        bool may_be_seldom =
+            plan->kind != RUN_TERMINATING && inputs_may_be_work(&inputs->draws.items[i]);
+        if (is_slow[i] || is_rare || may_be_seldom || inputs->draws.items[i].has_varying_chance)
             *ARRAY_PUSH(arena, &counted) = i;
         are_decisive |= is_rare;
     }

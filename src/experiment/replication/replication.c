@@ -18,6 +18,7 @@ enum {
     FIRST_REACH_EVENTS = 8192,
 };
 #define HOPELESS_EVENTS 1e13
+#define START_SHARE 0.125
 
 struct replication {
     const struct scenario *scenario;
@@ -171,6 +172,7 @@ static void collect(struct replication *run) {
     }
     struct totals *stretch = &run->stretches.items[run->batch_count++];
     run->engine->collect(run->simulation, stretch->ratios);
+    census_mark(&run->census, run->simulation->now);
     bool is_finite = are_finite(stretch->ratios, run->scenario->model->metric_count);
     for (size_t m = 0; !is_finite && m < run->scenario->model->metric_count; m++)
         if (!isfinite(stretch->ratios[m].sum))
@@ -324,7 +326,11 @@ static const struct record *failed_record(struct replication *run) {
 static struct record_notes take_notes(struct replication *run) {
     if (!run->draws)
         run->draws = ARENA_NEW(run->arena, double, run->census.list->count);
-    census_take(&run->census, run->draws);
+    /* What only starts a steady state off is not drawn more often in a longer run. */
+    bool has_start = run->scenario->plan.kind != RUN_TERMINATING && !run->engine->draws_ahead;
+    census_take(&run->census,
+                has_start ? fmax(run->limits.warmup, START_SHARE * run->simulation->now) : -1,
+                run->draws);
     bool has_run_out = run->stopped_by == STOP_UNTIL || run->stopped_by == STOP_EMPTY;
     return (struct record_notes){
         run->draws, run->census.list->count,

@@ -280,6 +280,7 @@ static const char *event_name(const struct simulation *simulation) {
 }
 
 const struct engine recursion_engine = {.name = "recursion",
+                                        .draws_ahead = true,
                                         .create = create,
                                         .advance = advance,
                                         .collect = collect,

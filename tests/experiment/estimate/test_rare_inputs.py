@@ -62,6 +62,25 @@ def test_what_cannot_matter_asks_for_nothing(service):
         assert not warning_codes(found) & {"rare_input", "heavy_tail", "few_events", "not_seen"}
 
 
+@pytest.mark.parametrize("repair, length, warns", [
+    ("exponential(mean=40)", 1000, True), ("exponential(mean=40)", 10000, False),
+    ("lognormal(mean=40, sd=40)", 10000, True), ("exponential(mean=5)", 1000, False),
+    (40, 1000, False)])
+def test_work_that_comes_seldom_needs_more_draws_the_more_it_stands_out(repair, length, warns):
+    """There are 100 breakdowns, or 1,000."""
+    model = mm1(0.5, failures={"uptime": "exponential(mean=2000)", "repair": repair})
+    found = scenario({"model": model, "run": {**SHORT, "batch_length": length}})
+    assert ("rare_input" in warning_codes(found)) == warns
+
+
+@pytest.mark.parametrize("run", [SHORT, {"precision": {"metrics": ["desk.wait"], "relative": 0.1}}])
+def test_what_is_drawn_only_at_the_start_asks_for_nothing(run):
+    model = every_type("exponential(mean=1)")["process"]
+    model["processes"]["Setup"] = {"count": 5, "do": "hold(lognormal(mean=20, sd=20))"}
+    found = scenario({"model": model, "run": run})
+    assert "rare_input" not in warning_codes(found) and found["events"] < 1e7
+
+
 def test_the_warning_names_the_place_and_a_length_that_is_enough():
     [message] = [warning["message"] for warning in
                  scenario({"model": mm1(0.5, service=RARE), "run": SHORT})["warnings"]
