@@ -65,7 +65,8 @@ void *arena_allocate(struct arena *arena, size_t count, size_t size) {
     size_t bytes = checked_size(arena, count, size);
     if (bytes >= LARGE_SIZE)
         return add_block(arena, calloc(1, sizeof(struct arena_block) + bytes), bytes);
-    return memset(take(arena, bytes), 0, bytes);
+    /* An empty memset() on a page not yet touched costs hundreds of cycles with AVX-512. */
+    return bytes ? memset(take(arena, bytes), 0, bytes) : take(arena, 0);
 }
 
 void *arena_allocate_raw(struct arena *arena, size_t size) {

@@ -15,6 +15,7 @@ void digest_add_number(struct digest *digest, double number) {
 
 static uint64_t little_endian_word(const unsigned char *bytes, size_t length) {
     uint64_t word = 0;
+#pragma GCC unroll 8
     for (size_t i = 0; i < length; i++)
         word |= (uint64_t)bytes[i] << (8 * i);
     return word;

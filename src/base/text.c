@@ -28,12 +28,17 @@ void text_add(struct text *text, const char *string) {
 }
 
 void text_add_arguments(struct text *text, const char *format, va_list arguments) {
-    va_list measured;
-    va_copy(measured, arguments);
-    int length = vsnprintf(NULL, 0, format, measured);
-    va_end(measured);
+    char brief[512];
+    va_list first;
+    va_copy(first, arguments);
+    int length = vsnprintf(brief, sizeof brief, format, first);
+    va_end(first);
     if (length < 0)
         failure_raise(text->arena->failure, STATUS_SYSTEM, "a message is too long to write");
+    if ((size_t)length < sizeof brief) {
+        text_add_bytes(text, brief, (size_t)length);
+        return;
+    }
     vsnprintf(text_reserve(text, (size_t)length), (size_t)length + 1, format, arguments);
     text->length += (size_t)length;
 }

@@ -47,9 +47,14 @@ static void put_new_line(struct json_writer *writer) {
     writer->used += length;
 }
 
-/* cJSON escapes it in pieces, so that nothing is allocated. */
+/* From the first byte that needs it, cJSON escapes it: in pieces, so that nothing is allocated. */
 static void put_string(struct json_writer *writer, const char *string) {
+    size_t plain = 0;
+    while ((unsigned char)string[plain] >= ' ' && string[plain] != '"' && string[plain] != '\\')
+        plain++;
     put(writer, "\"");
+    put_bytes(writer, string, plain);
+    string += plain;
     while (*string) {
         char piece[STRING_PIECE + 1], quoted[sizeof "\\u0000" * STRING_PIECE];
         size_t length = strnlen(string, STRING_PIECE);

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "random/family.h"
+
 enum {
     MOST_TRACED = 4096 /* draws whose surroundings are looked at, which takes a walk each */
 };
@@ -76,7 +78,7 @@ void compile_note_draw(struct compiler *compiler, const struct syntax *call,
     struct input_notes *notes = notes_of(compiler);
     struct inputs *inputs = &compiler->code->inputs;
     const struct law *law = draw->argument_count ? NULL : draw->law;
-    if (distribution_find(call->name) == distribution_find("binomial"))
+    if (draw->signature.distribution == family_of(LAW_BINOMIAL))
         inputs->has_large_binomial |= !law || law->scale > BINOMIAL_PART;
     if (compiler->is_dead || compiler->copied_draw || (law && !inputs_is_random(law)))
         return;
@@ -97,8 +99,8 @@ void compile_note_draw(struct compiler *compiler, const struct syntax *call,
         input.sketch = compile_sketch(compiler, around.input);
     else if (!inputs_is_mild(law))
         input.sketch = sketch_of_law(law, compiler->arena);
-    input.has_varying_chance = !law && !input.sketch.count &&
-                               draw->signature.distribution == distribution_find("bernoulli");
+    input.has_varying_chance =
+        !law && !input.sketch.count && draw->signature.distribution == family_of(LAW_BERNOULLI);
     input.least_chance = is_delay ? 1 : sketch_least_chance(&input.sketch);
     if (is_delay && is_bare)
         add_delay(compiler, law->mean, law->least, true);

@@ -51,7 +51,7 @@ void delays_draw(struct delays *delays, double *values, size_t count);
 /* The commonest law can give nothing but a finite delay, so its draws need no look. */
 static inline bool delay_is_safe(const struct recursion_delay *delay) {
     return delay->law && delay->law->family == LAW_EXPONENTIAL &&
-           delay->law->scale / delay->speed < 1e300;
+           delay->law->scale * 1e-300 < delay->speed;
 }
 
 #endif

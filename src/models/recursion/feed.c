@@ -147,9 +147,18 @@ static bool are_delays(const struct feed *feed, const struct recursion_delay *de
     return delay_is_safe(delay) || feed->kernels->are_delays(values);
 }
 
-/* Whether the kernels can take the block. They work from gaps, and on all of a block, so the last
- * is filled up with customers who take no time. */
-static bool is_regular(struct feed *feed, struct draws *draws, struct newcomers newcomers) {
+/* The kernels work on all of a block, so the last is filled up with customers who take no time. */
+static bool fill_up(struct feed *feed, struct draws *draws, struct newcomers newcomers) {
+    _Alignas(64) double times[BLOCK_SIZE];
+    for (size_t i = 0; i < BLOCK_SIZE; i++) {
+        times[i] = newcomers.times[i < newcomers.count ? i : newcomers.count - 1];
+        draws->services[i] = i < newcomers.count ? draws->services[i] : 0;
+    }
+    return feed->kernels->find_gaps(times, feed->clock, draws->gaps);
+}
+
+/* Whether the kernels can take the block. They work from gaps. */
+static inline bool is_regular(struct feed *feed, struct draws *draws, struct newcomers newcomers) {
     const struct stage_plan *plan = feed->plan;
     if (!feed->is_sorted || !are_delays(feed, &plan->service, draws->services) ||
         (plan->has_patience && !are_delays(feed, &plan->patience, feed->patiences)))
@@ -158,14 +167,8 @@ static bool is_regular(struct feed *feed, struct draws *draws, struct newcomers 
         return true;
     if (newcomers.count == BLOCK_SIZE)
         return feed->kernels->find_gaps(newcomers.times, feed->clock, draws->gaps);
-    if (plan->has_patience || newcomers.count < BLOCK_SIZE / 4)
-        return false;
-    _Alignas(64) double times[BLOCK_SIZE];
-    for (size_t i = 0; i < BLOCK_SIZE; i++) {
-        times[i] = newcomers.times[i < newcomers.count ? i : newcomers.count - 1];
-        draws->services[i] = i < newcomers.count ? draws->services[i] : 0;
-    }
-    return feed->kernels->find_gaps(times, feed->clock, draws->gaps);
+    return !plan->has_patience && newcomers.count >= BLOCK_SIZE / 4 &&
+           fill_up(feed, draws, newcomers);
 }
 
 static void serve_regular(struct feed *feed, struct block *block) {

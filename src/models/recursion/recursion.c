@@ -173,7 +173,7 @@ static bool settle(struct recursion *run, struct time_window window, bool is_las
         }
     }
     for (struct stage *stage = run->stages; stage <= run->last_stage; stage++)
-        stage_retire(stage, &run->stock, window);
+        stage_retire(stage, &run->stock, &window);
     return true;
 }
 

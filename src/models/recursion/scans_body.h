@@ -126,5 +126,6 @@ static bool outline(struct block *block, double *last_arrival) {
     block->outline.totals = totals_of(waits, services, state.waited);
     *last_arrival = clock + (running_sum(state.steps)[WIDTH - 1] + block->outline.totals.service);
     block->latest = *last_arrival + state.work[0];
-    return grid_was_exact(&state.grid, fmax(block->latest, clock + block->outline.totals.service));
+    double worked = clock + block->outline.totals.service;
+    return grid_was_exact(&state.grid, block->latest > worked ? block->latest : worked);
 }

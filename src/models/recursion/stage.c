@@ -69,14 +69,14 @@ static void add_spans(struct stage *stage, const struct block *block, bool is_wh
 }
 
 /* An outline comes here only if it lies inside the window. */
+static void add_outline(struct stage *stage, const struct block *block) {
+    add_whole(block->outline.totals, stage->window);
+    if (stage->waits)
+        observer_add_block(stage->waits, block->outline.waits, BLOCK_SIZE);
+}
+
 static void add_block(struct stage *stage, const struct block *block, struct time_window window) {
     const struct feed *feed = stage->feed;
-    if (block->is_outline) {
-        add_whole(block->outline.totals, stage->window);
-        if (stage->waits)
-            observer_add_block(stage->waits, block->outline.waits, BLOCK_SIZE);
-        return;
-    }
     bool is_whole = block->arrivals[0] >= window.from && block->latest < window.to &&
                     !feed->plan->has_room && !feed->plan->has_patience;
     if (is_whole)
@@ -86,10 +86,14 @@ static void add_block(struct stage *stage, const struct block *block, struct tim
     add_spans(stage, block, is_whole, window);
 }
 
-void stage_retire(struct stage *stage, struct block_stock *stock, struct time_window window) {
-    while (stage->first && stage->first->latest < window.to) {
+void stage_retire(struct stage *stage, struct block_stock *stock,
+                  const struct time_window *window) {
+    while (stage->first && stage->first->latest < window->to) {
         struct block *block = stage->first;
-        add_block(stage, block, window);
+        if (block->is_outline)
+            add_outline(stage, block);
+        else
+            add_block(stage, block, *window);
         stage->first = block->next;
         block->next = stock->unused;
         stock->unused = block;

@@ -31,7 +31,7 @@ struct block_stock {
 struct block *stage_append(struct stage *stage, struct block_stock *stock);
 
 /* Adds up and drops the blocks whose customers have all left within the window. */
-void stage_retire(struct stage *stage, struct block_stock *stock, struct time_window window);
+void stage_retire(struct stage *stage, struct block_stock *stock, const struct time_window *window);
 
 /* Sets `counts`. It leaves no outline in the line, and comes before anything else that looks at
  * the line. */
