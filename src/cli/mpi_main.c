@@ -112,7 +112,7 @@ int main(int count, char **words) {
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     int status = (rank == COORDINATOR_RANK ? lead : follow)(count, words, default_threads());
     /* mpirun kills the job once a rank ends badly, so none may end before the result is written. */
-    MPI_Barrier(MPI_COMM_WORLD);
+    mpi_await_all_ranks();
     MPI_Finalize();
     signals_raise_again();
     return status;

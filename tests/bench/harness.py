@@ -95,10 +95,12 @@ def run(job: Job, build: Path) -> Usage:
     with tempfile.TemporaryDirectory(dir=build) as name:
         folder = Path(name)
         command = [word.replace("{scratch}", name) for word in job.command]
-        with open(folder / "output", "wb") as output:
+        (folder / "input.json").write_text(json.dumps(job.experiment))
+        with open(folder / "input.json", "rb") as source, open(folder / "output", "wb") as output:
             process = subprocess.run(
                 [str(build / "tests/bench/bench_measure"), str(folder / "usage"), *command],
-                input=json.dumps(job.experiment).encode(), stdout=output, stderr=subprocess.PIPE,
+                stdin=subprocess.DEVNULL if f"{name}/input.json" in command else source,
+                stdout=output, stderr=subprocess.PIPE,
                 env={**os.environ, **job.environment},
                 preexec_fn=lambda: os.sched_setaffinity(0, cores))
         if process.returncode != 0:

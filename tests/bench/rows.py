@@ -171,7 +171,7 @@ def on_ranks(bench: Bench, job: Job, ranks: int) -> Job:
     """Net of mpirun's start-up, which a long study does not feel."""
     def launched(plain: Job) -> Job:
         command = [*(launcher() if not lacks_program(MPIRUN) else []), "-n", str(ranks),
-                   str(bench.build / "desexp-mpi"), *plain.command[1:]]
+                   str(bench.build / "desexp-mpi"), "{scratch}/input.json", *plain.command[2:]]
         return replace(plain, command=command, cores=ranks, wall_clock=True, environment=LOCAL_MPI)
     return replace(launched(job), start_up=launched(short_runs(bench, 1, 1, 10)))
 

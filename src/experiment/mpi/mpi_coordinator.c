@@ -8,8 +8,15 @@
  * since a task that waits behind another would drag out the end of the study. */
 #define QUICK_SECONDS 0.1
 
+struct posted_task {
+    struct task task;
+    MPI_Request request;
+};
+
 struct remote {
     size_t threads, outstanding;
+    struct posted_task *posted; /* a ring, with room for all that may be outstanding */
+    size_t posted_count;        /* ever */
     double heard_at;
     bool is_quick, has_left;
     char *unread; /* what has come of deliveries that are not yet whole */
@@ -80,6 +87,17 @@ static void receive(struct coordinator *coordinator, const MPI_Status *status,
         receive_parcel(coordinator, status, study);
 }
 
+/* A plain send of this size would wait until the rank next polls. The one whose place it takes has
+ * been received, so the wait for that is short. */
+static void post_task(struct remote *remote, int rank, const struct task *task) {
+    struct posted_task *place = &remote->posted[remote->posted_count % (remote->threads + 1)];
+    if (remote->posted_count++ > remote->threads)
+        MPI_Wait(&place->request, MPI_STATUS_IGNORE);
+    place->task = *task;
+    MPI_Isend(&place->task, sizeof *task, MPI_BYTE, rank, TAG_TASK, MPI_COMM_WORLD,
+              &place->request);
+}
+
 /* Gives one task to each rank that has room, with `ahead` extra if it is quick. */
 static bool deal_round(struct coordinator *coordinator, bool ahead) {
     struct supply *study = coordinator->study;
@@ -92,7 +110,7 @@ static bool deal_round(struct coordinator *coordinator, bool ahead) {
             continue;
         if (study->is_finished(study) || !study->next(study, &task))
             return false;
-        mpi_send(&task, sizeof task, rank, TAG_TASK);
+        post_task(remote, rank, &task);
         coordinator->active_at = wall_clock_now();
         if (remote->outstanding++ == 0)
             remote->heard_at = coordinator->active_at;
@@ -194,6 +212,8 @@ void mpi_coordinator_invite(struct coordinator *coordinator, const char *text, s
     for (int rank = 1; rank < coordinator->rank_count; rank++) {
         struct greeting greeting = receive_greeting(coordinator, rank);
         coordinator->remotes[rank].threads = greeting.threads;
+        coordinator->remotes[rank].posted =
+            or_abort(calloc(greeting.threads + 1, sizeof(struct posted_task)));
         coordinator->cluster.workers += greeting.threads;
         if (!greeting.threads)
             receive_farewell(coordinator, rank);
@@ -210,7 +230,12 @@ void mpi_coordinator_invite(struct coordinator *coordinator, const char *text, s
 
 void mpi_coordinator_close(struct coordinator *coordinator) {
     stop_others(coordinator, NULL);
-    for (int rank = 1; rank < coordinator->rank_count; rank++)
-        free(coordinator->remotes[rank].unread);
+    for (int rank = 1; rank < coordinator->rank_count; rank++) {
+        struct remote *remote = &coordinator->remotes[rank];
+        for (size_t i = 0; i < remote->posted_count && i <= remote->threads; i++)
+            MPI_Wait(&remote->posted[i].request, MPI_STATUS_IGNORE);
+        free(remote->posted);
+        free(remote->unread);
+    }
     free(coordinator->remotes);
 }

@@ -76,6 +76,17 @@ static inline MPI_Status mpi_await_message(int rank) {
     return status;
 }
 
+static inline void mpi_await_all_ranks(void) {
+    MPI_Request request = MPI_REQUEST_NULL;
+    int is_done = 0;
+    MPI_Ibarrier(MPI_COMM_WORLD, &request);
+    for (double since = wall_clock_now();; wall_clock_sleep(mpi_poll_seconds(since))) {
+        MPI_Test(&request, &is_done, MPI_STATUS_IGNORE);
+        if (is_done)
+            return;
+    }
+}
+
 static inline void mpi_receive(void *bytes, size_t size, int rank, enum tag tag) {
     MPI_Recv(bytes, (int)size, MPI_BYTE, rank, (int)tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
 }
