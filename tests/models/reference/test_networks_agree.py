@@ -27,7 +27,8 @@ def test_random_networks():
     (111374, "elevenths of a server add up to the horizon"),
     (111708, "an infinite roster falls on jobs that began together"),
     (504540, "a pool's server is a place at two stations"),
-    (508182, "a shift brings two blocked servers out of overtime")])
+    (508182, "a shift brings two blocked servers out of overtime"),
+    (603747, "the last who is blocked before a lane is lost")])
 def test_ties_that_few_models_meet(seed, tie):
     assert difference(random_experiment(seed), unit_of(seed)) is None, tie
 

@@ -142,6 +142,7 @@ unsigned revision_of(const struct binder *binder) {
     }
     for (size_t i = 0; i < network->probes.count; i++)
         reads_empty |= network->probes.items[i].kind == PROBE_EMPTY;
+    const unsigned loses_the_blocked = FEATURE_LANE | FEATURE_BLOCKS | FEATURE_ACQUIRE;
     bool shifts_may_meet = rosters > 1 && USES(network, FEATURE_BLOCKS | FEATURE_LANE);
     for (size_t p = 0; rosters > 1 && p < network->pool_count; p++)
         shifts_may_meet |= network->pools[p].team_count > 1;
@@ -151,5 +152,6 @@ unsigned revision_of(const struct binder *binder) {
            (reads_empty && network->pool_count && may_strand) ||
            (USES(network, FEATURE_PREEMPT) && (rosters || may_tie(network))) ||
            (USES(network, FEATURE_POOL) && USES(network, FEATURE_BLOCKS)) || shifts_may_meet ||
-           puts_back || network->has_decimal_times;
+           (network->features & loses_the_blocked) == loses_the_blocked || puts_back ||
+           network->has_decimal_times;
 }

@@ -169,6 +169,14 @@ STEP void join(struct network_run *run, struct station_state *station, struct cu
     note_change(run, station);
 }
 
+STEP void lose(struct network_run *run, struct station_state *station, struct customer *customer,
+               enum admission admission) {
+    /* A lane counted as full for as long as this one was blocked before it. */
+    if (USES(station, FEATURE_LANE) && admission == ADMIT_AT_ONCE)
+        choice_note_change(run, station);
+    visits_turn_away(run, customer, station, ACCOUNT_LOST);
+}
+
 STEP void enter(struct network_run *run, struct station_state *station, struct customer *customer,
                 enum admission admission, double now) {
     customer->arrival = now;
@@ -180,7 +188,7 @@ STEP void enter(struct network_run *run, struct station_state *station, struct c
                                acquire(run, customer, station->description->acquire)))
         join(run, station, customer, now);
     else
-        visits_turn_away(run, customer, station, ACCOUNT_LOST);
+        lose(run, station, customer, admission);
 }
 
 /* The customer's visit is over, and it lets go of whatever it held there. */
