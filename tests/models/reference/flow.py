@@ -212,12 +212,13 @@ class Flow:
     def remove(self, visit):
         station, server = visit.station, visit.server
         station.visits.remove(visit)
-        self.vacated.append(station)
         self.cancel(visit.timer)
         visit.customer.whole.holds.discard(station.keys.get("release_after"))
         if server and visit in server.jobs:
             server.jobs.remove(visit)
-            if not server.jobs:
+            if server.jobs:
+                self.left_by_batch.append(station)
+            else:
                 self.free(server)
         self.wake(station.pool)
 
@@ -236,12 +237,14 @@ class Flow:
 
     def unblock(self):
         """A station lets in all that it can, before the places that they leave are filled."""
-        for station in [*self.vacated, *self.stations.values()]:
+        offered = [station for pool in self.pools if pool.is_shared for team in pool.teams
+                   if any(server.is_idle for server in team.servers) for station in team.skills]
+        for station in [*self.left_by_batch, *offered, *self.stations.values()]:
             if self.let_in(station):
                 while self.let_in(station):
                     pass
                 return True
-        self.vacated = []
+        self.left_by_batch = []
         return False
 
     def let_in(self, station):
@@ -257,6 +260,9 @@ class Flow:
         arrived = self.new_visit(visit.customer, station)
         arrived.lanes = visit.next_lanes
         self.admit(arrived)
+        for last in visit.server.jobs if visit.server else []:
+            if last.target and self.brings_its_server(last):
+                self.let_in(last.target)
         return True
 
     def find_move(self, place, branches, group):

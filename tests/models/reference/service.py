@@ -232,12 +232,14 @@ class Service:
         server.down, server.due_to_fail = True, False
         repair = self.value(server.team.failures["repair"], (server.team, "repair"))
         self.schedule(self.now + repair, "repair", self.repair, server)
-        self.share_anew(server.team)
+        if server.on_duty:
+            self.share_anew(server.team)
 
     def repair(self, server):
         server.down, server.idle_since = False, self.now
         self.schedule_failure(server)
-        self.share_anew(server.team)
+        if server.on_duty:
+            self.share_anew(server.team)
         if server.jobs and server.jobs[0].state == "stopped":
             for visit in server.jobs:
                 visit.state = "serving"
@@ -245,12 +247,14 @@ class Service:
         self.wake(server.team.pool)
 
     def schedule_shift(self, team):
-        if (time := team.roster.next_change(self.now)) is not None:
+        shares = any(station.shares for station in team.skills)
+        team.next_shift = None
+        if (time := team.roster.next_change(self.now, every_step=shares)) is not None:
             team.next_shift = self.schedule(time, "shift", self.shift)
 
     def shift(self):
         teams = sorted((team for pool in self.pools for team in pool.teams
-                        if team.roster.at(self.now) != team.wanted),
+                        if team.next_shift and team.next_shift.time == self.now),
                        key=lambda team: team.next_shift.rank)
         sent_back = []
         for team in teams:

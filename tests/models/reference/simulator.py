@@ -40,7 +40,7 @@ class Network(Flow, Service):
                       *(each.pool for each in self.stations.values() if not each.pool.is_shared)]
         self.resources, self.state = model.get("resources", {}), dict(model.get("state", {}))
         self.inside, self.accounts, self.turns = [], Counter(), Counter()
-        self.diversions, self.refusals, self.vacated = [], [], []
+        self.diversions, self.refusals, self.left_by_batch = [], [], []
         self.jockey_routes = [
             ((name, key), route["jockey"], list(map(as_branch, route["shortest_queue"])))
             for name, keys in {**model.get("sources", {}), **model["stations"]}.items()

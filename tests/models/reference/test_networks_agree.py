@@ -28,7 +28,10 @@ def test_random_networks():
     (111708, "an infinite roster falls on jobs that began together"),
     (504540, "a pool's server is a place at two stations"),
     (508182, "a shift brings two blocked servers out of overtime"),
-    (603747, "the last who is blocked before a lane is lost")])
+    (603747, "the last who is blocked before a lane is lost"),
+    (624820, "a pool's server is a place at two stations, and has just served the later"),
+    (641141, "a server that is off duty fails under processor sharing"),
+    (651824, "a step of a roster changes nothing under processor sharing")])
 def test_ties_that_few_models_meet(seed, tie):
     assert difference(random_experiment(seed), unit_of(seed)) is None, tie
 
