@@ -26,12 +26,13 @@ class Steps:
         phase = time % self.period if self.period else time
         return [value for start, value in zip(self.times, self.values) if start <= phase][-1]
 
-    def next_change(self, time, every_step):
+    def next_change(self, time, each_period):
         cycle = time - time % self.period if self.period else 0
         starts = [cycle + turn * (self.period or 0) + start
                   for turn in (0, 1) for start in self.times]
         return min((start for start in starts
-                    if start > time and (every_step or self.at(start) != self.at(time))),
+                    if start > time and (self.at(start) != self.at(time) or
+                                         (each_period and start == cycle + (self.period or 0)))),
                    default=None)
 
 

@@ -247,9 +247,9 @@ class Service:
         self.wake(server.team.pool)
 
     def schedule_shift(self, team):
-        shares = any(station.shares for station in team.skills)
+        shares = len(set(team.roster.values)) > 1 and any(each.shares for each in team.skills)
         team.next_shift = None
-        if (time := team.roster.next_change(self.now, every_step=shares)) is not None:
+        if (time := team.roster.next_change(self.now, each_period=shares)) is not None:
             team.next_shift = self.schedule(time, "shift", self.shift)
 
     def shift(self):

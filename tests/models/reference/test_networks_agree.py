@@ -31,7 +31,8 @@ def test_random_networks():
     (603747, "the last who is blocked before a lane is lost"),
     (624820, "a pool's server is a place at two stations, and has just served the later"),
     (641141, "a server that is off duty fails under processor sharing"),
-    (651824, "a step of a roster changes nothing under processor sharing")])
+    (651824, "a roster's period begins under processor sharing"),
+    (709588, "a step of a roster changes nothing under processor sharing")])
 def test_ties_that_few_models_meet(seed, tie):
     assert difference(random_experiment(seed), unit_of(seed)) is None, tie
 
