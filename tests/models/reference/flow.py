@@ -84,7 +84,8 @@ class Flow:
 
     @staticmethod
     def crowding(station):
-        return station.is_full, not station.servers, len(station.visits)
+        is_full = station.is_full or bool(station.blocked_here)
+        return is_full, not station.servers, len(station.visits)
 
     def take(self, customer, place, branch, station):
         customer.kind = branch.get("class", customer.kind)
@@ -254,7 +255,7 @@ class Flow:
         visit = (escorted or station.blocked_here)[0]
         station.blocked_here.remove(visit)
         if escorted:
-            visit.server.is_spoken_for = True
+            visit.server.kept_for = station
             self.schedule(self.now, "begin_service", self.follow, visit.server, station)
         self.depart(visit)
         arrived = self.new_visit(visit.customer, station)

@@ -88,7 +88,7 @@ class Server:
     on_duty: bool = False
     down: bool = False
     due_to_fail: bool = False
-    is_spoken_for: bool = False  # by the station to which it has brought a blocked customer
+    kept_for: object = None  # the station to which it has brought a blocked customer
     jobs: list = field(default_factory=list)
     ending: object = None
     idle_since: object = 0
@@ -97,7 +97,7 @@ class Server:
 
     @property
     def is_idle(self):
-        return self.on_duty and not self.down and not self.jobs and not self.is_spoken_for
+        return self.on_duty and not self.down and not self.jobs and not self.kept_for
 
 
 class Team:

@@ -21,7 +21,7 @@ class Service:
                 not team.overtime or server.took_job > team.fell or fresh < team.wanted)
 
         if station.keys.get("preempt", "none") == "none" or not station.line or any(
-                server.is_idle for server in station.servers):
+                server.is_idle or server.kept_for is station for server in station.servers):
             return None
         jobs = [visit for visit in station.those("serving") if may_switch(visit.server)]
         worst = max(jobs, key=lambda visit: (visit.priority, visit.order), default=None)
@@ -62,7 +62,7 @@ class Service:
             self.begin(*found)
 
     def follow(self, server, station):
-        server.is_spoken_for = False
+        server.kept_for = None
         if station.is_ready:
             self.begin(server, station)
         self.wake(station.pool)

@@ -32,7 +32,9 @@ def test_random_networks():
     (624820, "a pool's server is a place at two stations, and has just served the later"),
     (641141, "a server that is off duty fails under processor sharing"),
     (651824, "a roster's period begins under processor sharing"),
-    (709588, "a step of a roster changes nothing under processor sharing")])
+    (709588, "a step of a roster changes nothing under processor sharing"),
+    (804419, "a lane's free place is owed to one who is blocked"),
+    (810329, "a server comes with its customer to a station that pre-empts")])
 def test_ties_that_few_models_meet(seed, tie):
     assert difference(random_experiment(seed), unit_of(seed)) is None, tie
 

@@ -29,6 +29,7 @@ static void move_with_server(struct network_run *run, struct customer *customer,
                              struct station_state *target) {
     struct server *server = customer->server;
     server->is_kept = true;
+    target->kept_servers++;
     run_schedule_beginning(run, EVENT_BEGIN_BY_SERVER, server);
     count_departure(run, customer->station, customer, run->simulation.now);
     customer->server = NULL;

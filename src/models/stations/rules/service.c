@@ -47,7 +47,8 @@ bool service_begin(struct network_run *run, struct station_state *station) {
     }
     struct customer *victim =
         USES(station, FEATURE_PREEMPT) ? preemption_victim(run, station) : NULL;
-    if (!victim || (USES(station, FEATURE_POOL) && crews_choose(station))) {
+    if (!victim || station->kept_servers ||
+        (USES(station, FEATURE_POOL) && crews_choose(station))) {
         service_request(run, station); /* to look again once the idle servers have had their turn */
         return false;
     }
@@ -59,6 +60,7 @@ bool service_begin_by_server(struct network_run *run, struct server *server) {
     bool begins = line_is_ready(server->station);
     server->holders = 0;
     server->is_kept = false;
+    server->station->kept_servers--;
     if (begins)
         service_begin_on(run, server->station, server);
     else

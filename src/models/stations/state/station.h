@@ -116,6 +116,7 @@ struct station_state {
     struct ring blocked; /* those who wait to come in */
     struct ring held;    /* and to go out */
     int64_t held_count, blocked_servers;
+    int64_t kept_servers; /* which came with a customer, and are about to take a job here */
     struct station_state *next_opened;
     bool is_opened;
     bool lost_overtime; /* a team of its pool may have, since those blocked were looked at */
