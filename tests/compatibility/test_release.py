@@ -1,6 +1,7 @@
 """The first release's experiments keep their numbers, and its programs keep running."""
 import json
 import os
+import platform
 import re
 import subprocess
 from pathlib import Path
@@ -11,10 +12,12 @@ from support import DESEXP, ROOT, desexp
 
 RELEASE = HERE / "release_0_1"
 BUILD = Path(DESEXP).parent
+MACHINE = os.environ.get("DESEXP_MACHINE", platform.machine())  # set for an emulated program
 
 
 def stored(name):
-    return json.loads((RELEASE / "results" / f"{name}.json").read_text())
+    own = RELEASE / "results" / MACHINE / f"{name}.json"
+    return json.loads((own if own.exists() else RELEASE / "results" / own.name).read_text())
 
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in RELEASE.glob("results/*.json")))
