@@ -53,7 +53,8 @@ void census_note(struct census *census, const struct stream *stream, uint64_t ke
 }
 
 static double drawn_from(const struct stream *stream) {
-    return (double)stream->produced - (double)(stream->end - stream->next);
+    size_t ahead = (size_t)(stream->end - stream->next) + (stream->unused ? *stream->unused : 0);
+    return (double)stream->produced - (double)ahead;
 }
 
 void census_mark(struct census *census, double now) {

@@ -16,6 +16,7 @@ void stream_start(struct stream *stream, const struct law *law, const struct str
     stream->next = stream->end = stream->buffer;
     stream->law = law;
     stream->produced = 0;
+    stream->unused = NULL;
     stream->rare_hits = 0;
     stream->identity[0] = digest.low;
     stream->identity[1] = digest.high;

@@ -27,6 +27,7 @@ struct stream {
     const double *next, *end; /* drawn ahead */
     const struct law *law;
     uint64_t produced;
+    const size_t *unused; /* how many more its user holds ahead; may be NULL */
     double rare_hits; /* of a bernoulli whose chance varies: how often its rarer outcome was due */
     uint64_t identity[2];
     const struct samplers *samplers; /* NULL until the first draw */

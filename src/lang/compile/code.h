@@ -132,7 +132,7 @@ struct code {
     ARRAY(struct variable) variables;
     ARRAY(struct action) actions;
     ARRAY(struct draw) draws;
-    uint32_t list_count;
+    uint32_t list_count, column_plan_count;
     struct inputs inputs;
     bool has_decimal_times; /* plain arithmetic on its delays and times might be inexact */
 };

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "lang/compile/columns.h"
 #include "lang/compile/compile_input.h"
 
 /* A list parameter is an array that nothing may change. These come before the model's own. */
@@ -71,6 +72,8 @@ struct routine compile_close_routine(struct compiler *compiler, struct routine r
     }
     assembler_emit(compiler, NULL, OP_RETURN,
                    (struct instruction){.b = assembler_hold(compiler, value)});
+    if (routine.form == ROUTINE_GENERAL && !compiler->reads_state && !compiler->writes_state)
+        routine.columns = columns_plan(compiler->code, routine.entry, compiler->arena);
     routine.reads_state = compiler->reads_state;
     routine.writes_state = compiler->writes_state;
     routine.is_random = compiler->is_random;

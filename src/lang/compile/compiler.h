@@ -41,6 +41,7 @@ struct routine {
     double constant;
     size_t draw;      /* for machine_stream() */
     size_t attribute; /* index + 1, where a general one is just that attribute; otherwise 0 */
+    const struct column_plan *columns; /* where a general one can be worked out ahead; or NULL */
     const struct law *law;
     uint64_t stream_key;
     const struct formula *formula;

@@ -9,6 +9,7 @@
 enum {
     FUEL = 1 << 20,
     MOST_REFUELS = 1000,
+    ROWS_AHEAD = 32,
 };
 
 struct machine *machine_create(const struct code *code, const struct machine_setup *setup,
@@ -20,6 +21,7 @@ struct machine *machine_create(const struct code *code, const struct machine_set
     machine->registers =
         arena_copy(arena, code->registers.items, code->registers.count, sizeof(double));
     machine->streams = arena_allocate_raw(arena, code->draws.count * sizeof *machine->streams);
+    machine->rows = ARENA_NEW(arena, struct rows, code->column_plan_count);
     machine->lists = ARENA_NEW(arena, struct list, code->list_count);
     machine->fuel = FUEL;
     for (size_t i = 0; i < code->draws.count; i++)
@@ -28,8 +30,48 @@ struct machine *machine_create(const struct code *code, const struct machine_set
     return machine;
 }
 
+/* False where the next call meets a trace that may run out, and has. */
+__attribute__((noinline)) static bool work_ahead(struct machine *machine,
+                                                 const struct column_plan *plan) {
+    struct rows *rows = &machine->rows[plan->index];
+    struct stream *streams = &machine->streams[plan->first_draw];
+    if (!rows->columns) {
+        rows->columns =
+            arena_allocate_raw(machine->arena, plan->steps.count * sizeof(double[ROWS_AHEAD]));
+        for (size_t i = 0; i < plan->steps.count; i++)
+            if (plan->steps.items[i].opcode == OP_DRAW)
+                streams[plan->steps.items[i].c].unused = &rows->left;
+    }
+    if (!rows->left) {
+        struct column_fault fault =
+            machine_columns_fill(plan, streams, rows->columns, ROWS_AHEAD, ROWS_AHEAD);
+        *rows = (struct rows){ROWS_AHEAD, ROWS_AHEAD - fault.row, rows->columns, fault.step};
+    }
+    if (rows->left > rows->sound)
+        return true;
+    const struct instruction *at = &machine->code->instructions.items[rows->failed->instruction];
+    if (rows->failed->opcode != OP_DRAW)
+        machine_fail_arithmetic(machine, at);
+    if (!machine->may_run_out)
+        machine_fail_delay_at(machine, at, NAN);
+    return false;
+}
+
+static double take_row(struct machine *machine, const struct column_plan *plan, double *customer) {
+    struct rows *rows = &machine->rows[plan->index];
+    if (rows->left == rows->sound && !work_ahead(machine, plan))
+        return NAN;
+    const double *row = rows->columns + (ROWS_AHEAD - rows->left--);
+    for (size_t i = 0; i < plan->stores.count; i++)
+        customer[plan->stores.items[i].attribute] =
+            row[(size_t)plan->stores.items[i].column * ROWS_AHEAD];
+    return row[(size_t)plan->result * ROWS_AHEAD];
+}
+
 double machine_run(struct machine *machine, const struct routine *routine, double now,
                    double *customer) {
+    if (routine->columns)
+        return take_row(machine, routine->columns, customer);
     machine->registers[REGISTER_NOW] = now;
     machine->customer = customer;
     machine->events++;

@@ -6,12 +6,21 @@
 #include "kernel/agenda.h"
 #include "lang/compile/code.h"
 #include "lang/machine/machine.h"
+#include "lang/machine/machine_columns.h"
 #include "random/stream.h"
 
 /* A ring, whose capacity is 0 or a power of 2. */
 struct list {
     double *items;
     size_t first, count, capacity;
+};
+
+/* The calls of a routine that have been worked out ahead. */
+struct rows {
+    size_t left;
+    size_t sound; /* so many are left when the next would fail */
+    double *columns;
+    const struct column_step *failed;
 };
 
 typedef const struct instruction *host_call(void *context, const struct instruction *at);
@@ -22,6 +31,7 @@ struct machine {
     struct machine_setup setup;
     double *registers;
     struct stream *streams;
+    struct rows *rows; /* for each column plan */
     struct list *lists;
     size_t list_capacity; /* of them all */
     double *customer;

@@ -1,24 +1,10 @@
 #include "models/recursion/delays.h"
 
 #include "kernel/clock.h"
-#include "lang/compile/code.h"
+#include "lang/machine/machine_columns.h"
 #include "models/recursion/kernels.h"
 
-enum {
-    MOST_STEPS = 24
-};
-
 #define FAILED (-1.0)
-
-/* Step i fills column i: with draws, with a constant, or from the columns x and y. */
-struct column_step {
-    const struct draw *draw;
-    enum operation operation; /* OPERATION_NONE for the first two */
-    double constant;
-    size_t x, y;
-    uint32_t target; /* the register that it stands for */
-    bool is_continuous;
-};
 
 struct recursion_delay delay_of_law(const struct law *law, uint64_t key) {
     return (struct recursion_delay){.method = DELAY_DRAW,
@@ -29,52 +15,19 @@ struct recursion_delay delay_of_law(const struct law *law, uint64_t key) {
                                     .is_decimal = clock_law_is_decimal(law)};
 }
 
-/* A register that no step has written holds a constant. */
-static size_t column_of(struct column_step *steps, size_t *count, const struct code *code,
-                        uint32_t wanted) {
-    for (size_t i = *count; i-- > 0;)
-        if (steps[i].target == wanted)
-            return i;
-    steps[*count] = (struct column_step){
-        .operation = OPERATION_NONE, .constant = code->registers.items[wanted], .target = wanted};
-    return (*count)++;
-}
-
-static bool keeps_continuous(enum operation operation) {
-    return operation == OPERATION_ADD || operation == OPERATION_SUBTRACT ||
-           operation == OPERATION_MULTIPLY || operation == OPERATION_DIVIDE;
-}
-
-static bool plan_columns(struct recursion_delay *delay, struct arena *arena) {
-    const struct code *code = delay->code;
-    struct column_step steps[MOST_STEPS + 3];
-    size_t count = 0;
-    for (size_t at = delay->routine->entry; count < MOST_STEPS; at++) {
-        const struct instruction *instruction = &code->instructions.items[at];
-        enum opcode opcode = code->origins.items[at].opcode;
-        struct column_step step = {.operation = OPERATION_NONE, .target = instruction->a};
-        if (opcode == OP_RETURN) {
-            delay->result = column_of(steps, &count, code, instruction->b);
-            delay->is_continuous = steps[delay->result].is_continuous;
-            delay->steps = arena_copy(arena, steps, count, sizeof *steps);
-            delay->step_count = count;
-            return true;
-        }
-        if (opcode == OP_DRAW) {
-            step.draw = &code->draws.items[instruction->c];
-            step.is_continuous = clock_law_is_continuous(step.draw->law);
-        } else if ((int)opcode < OPERATION_NONE) {
-            step.operation = (enum operation)opcode;
-            step.x = column_of(steps, &count, code, instruction->b);
-            step.y = column_of(steps, &count, code, instruction->c);
-            step.is_continuous = keeps_continuous(step.operation) &&
-                                 (steps[step.x].is_continuous || steps[step.y].is_continuous);
-        } else {
-            return false;
-        }
-        steps[count++] = step;
+static bool is_continuous(const struct column_plan *plan, const struct code *code,
+                          struct arena *arena) {
+    bool *is = ARENA_NEW(arena, bool, plan->steps.count);
+    for (size_t s = 0; s < plan->steps.count; s++) {
+        const struct column_step *step = &plan->steps.items[s];
+        enum operation operation = (enum operation)step->opcode;
+        if (step->opcode == OP_DRAW)
+            is[s] = clock_law_is_continuous(code->draws.items[plan->first_draw + step->c].law);
+        else if (operation == OPERATION_ADD || operation == OPERATION_SUBTRACT ||
+                 operation == OPERATION_MULTIPLY || operation == OPERATION_DIVIDE)
+            is[s] = is[step->b] || is[step->c];
     }
-    return false;
+    return is[plan->result];
 }
 
 struct recursion_delay delay_of_routine(const struct routine *routine, double speed,
@@ -87,7 +40,8 @@ struct recursion_delay delay_of_routine(const struct routine *routine, double sp
         delay = delay_of_law(routine->law, routine->stream_key);
         delay.is_decimal |= !delay.is_continuous && speed != 1;
     } else {
-        delay.method = plan_columns(&delay, arena) ? DELAY_COLUMNS : DELAY_MACHINE;
+        delay.method = routine->columns ? DELAY_COLUMNS : DELAY_MACHINE;
+        delay.is_continuous = routine->columns && is_continuous(routine->columns, code, arena);
         delay.is_decimal = !delay.is_continuous;
     }
     delay.speed = speed;
@@ -105,62 +59,22 @@ void delays_start(struct delays *delays, const struct recursion_delay *delay,
         struct machine_setup machine = {.origin = setup->origin, .cancelled = setup->cancelled};
         delays->machine = machine_create(delay->code, &machine, arena);
     } else if (delay->method == DELAY_COLUMNS) {
-        delays->streams = arena_allocate_raw(arena, delay->step_count * sizeof *delays->streams);
-        delays->columns = arena_allocate_raw(arena, delay->step_count * sizeof(double[BLOCK_SIZE]));
+        const struct column_plan *plan = delay->routine->columns;
+        const struct draw *draws = &delay->code->draws.items[plan->first_draw];
+        delays->streams = arena_allocate_raw(arena, plan->draw_count * sizeof *delays->streams);
+        delays->columns = arena_allocate_raw(arena, plan->steps.count * sizeof(double[BLOCK_SIZE]));
+        for (size_t i = 0; i < plan->draw_count; i++)
+            stream_start(&delays->streams[i], draws[i].law, &setup->origin, draws[i].key);
     }
-    for (size_t s = 0; s < delay->step_count; s++) {
-        const struct column_step *step = &delay->steps[s];
-        if (step->draw)
-            stream_start(&delays->streams[s], step->draw->law, &setup->origin, step->draw->key);
-        for (size_t i = 0; !step->draw && step->operation == OPERATION_NONE && i < BLOCK_SIZE; i++)
-            delays->columns[s * BLOCK_SIZE + i] = step->constant;
-    }
-}
-
-/* The machine stops at a NaN, so here one must last to the result. */
-static void operate(enum operation operation, const double *restrict left,
-                    const double *restrict right, double *restrict out, size_t count) {
-    switch (operation) {
-#define X(name, value)                                                                             \
-    case OPERATION_##name:                                                                         \
-        for (size_t i = 0; i < count; i++) {                                                       \
-            double x = left[i], y = right[i], result = (value);                                    \
-            out[i] = !keeps_continuous(OPERATION_##name) && isunordered(x, y) ? NAN : result;      \
-        }                                                                                          \
-        break;
-        COMPARISONS(X)
-        ARITHMETIC_OPERATIONS(X)
-#undef X
-    case OPERATION_NONE:
-        break;
-    }
-}
-
-static bool has_run_out(const struct delays *delays, size_t index) {
-    for (size_t s = 0; s < delays->delay->step_count; s++)
-        if (delays->delay->steps[s].draw && isnan(delays->columns[s * BLOCK_SIZE + index]))
-            return true;
-    return false;
 }
 
 static void draw_by_columns(struct delays *delays, double *values, size_t count) {
-    const struct recursion_delay *delay = delays->delay;
-    double(*columns)[BLOCK_SIZE] = (double(*)[BLOCK_SIZE])delays->columns;
-    for (size_t s = 0; s < delay->step_count; s++) {
-        const struct column_step *step = &delay->steps[s];
-        if (step->draw)
-            stream_draw_block(&delays->streams[s], columns[s], count);
-        else if (step->operation != OPERATION_NONE)
-            operate(step->operation, columns[step->x], columns[step->y], columns[s], count);
-    }
-    uint64_t carries = 0; /* into the sign, from the exponent of a NaN or an infinity */
-    for (size_t i = 0; i < count; i++) {
-        values[i] = columns[delay->result][i];
-        carries |= event_time_key(fabs(values[i])) + (UINT64_C(1) << 52);
-    }
-    for (size_t i = 0; carries >> 63 && i < count; i++)
-        if (isnan(values[i]) && !has_run_out(delays, i))
-            values[i] = FAILED;
+    const struct column_plan *plan = delays->delay->routine->columns;
+    struct column_fault fault =
+        machine_columns_fill(plan, delays->streams, delays->columns, BLOCK_SIZE, count);
+    memcpy(values, delays->columns + (size_t)plan->result * BLOCK_SIZE, count * sizeof *values);
+    for (size_t i = fault.row; i < count; i++)
+        values[i] = fault.step->opcode == OP_DRAW ? NAN : FAILED;
 }
 
 struct machine_draws {

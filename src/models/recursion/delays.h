@@ -20,8 +20,6 @@ struct recursion_delay {
     uint64_t key;
     const struct code *code;
     const struct routine *routine;
-    const struct column_step *steps;
-    size_t step_count, result;
     double speed;       /* divides each value */
     bool is_continuous; /* its values tie with nothing */
     bool is_decimal;    /* they may need the clock's arithmetic */
