@@ -17,6 +17,7 @@ def model(first, second="", **keys):
 @pytest.mark.parametrize("statements, words", [
     ("seize(bad)", 'did you mean "bed"'), ("seize(bed, nurses)", 'did you mean "nurse"'),
     ("seize(berth)", "berth[k]"), ("seize(bed[0])", "no index"), ("seize(2)", "a resource must"),
+    ("seize(nurse, nurse)", "seize(nurse, 2)"),
     ("seize(bed, 1, 1)", "a resource must"), ("seize(priority=1)", "a resource must"),
     ("seize(bed, timout=3)", '"timeout"'), ("seize(bed, timeout=1, timeout=2)", "twice"),
     ("wait_until(x = 1)", "write =="), ("wait_until(x, 5)", "timeout=5"),

@@ -90,6 +90,10 @@ static uint32_t compile_option(struct compiler *compiler, const struct syntax *o
 static _Noreturn void refuse_resource(const struct translator *translator,
                                       const struct syntax *call, const struct syntax *argument) {
     const struct names *known = &translator->description->group_names;
+    if (argument->kind == SYNTAX_NAME && names_find(known, argument->name) != NAME_ABSENT)
+        assembler_refuse(translator->compiler, argument,
+                         "\"%s\" is named twice; for two units, write %s(%s, 2)", argument->name,
+                         call->function->name, argument->name);
     if (argument->kind == SYNTAX_NAME || argument->kind == SYNTAX_INDEX)
         assembler_refuse(translator->compiler, argument, "unknown resource \"%s\"; %s",
                          argument->name,
