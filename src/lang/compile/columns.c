@@ -4,15 +4,19 @@ enum {
     MOST_INSTRUCTIONS_IN_COLUMNS = 64
 };
 
+struct holding {
+    uint32_t reg, column;
+};
+
 struct planner {
     const struct code *code;
     struct arena *arena;
     struct column_plan plan;
-    ARRAY(struct column_store) registers; /* the column that each holds, the latest last */
+    ARRAY(struct holding) registers; /* the latest last */
 };
 
 static uint32_t assign(struct planner *planner, uint32_t reg, uint32_t column) {
-    *ARRAY_PUSH(planner->arena, &planner->registers) = (struct column_store){reg, column};
+    *ARRAY_PUSH(planner->arena, &planner->registers) = (struct holding){reg, column};
     return column;
 }
 
@@ -24,7 +28,7 @@ static uint32_t add_step(struct planner *planner, uint32_t reg, struct column_st
 /* A register that no step has written holds a constant. */
 static uint32_t column_of(struct planner *planner, uint32_t reg) {
     for (size_t i = planner->registers.count; i-- > 0;)
-        if (planner->registers.items[i].attribute == reg)
+        if (planner->registers.items[i].reg == reg)
             return planner->registers.items[i].column;
     return add_step(
         planner, reg,

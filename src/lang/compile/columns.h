@@ -5,8 +5,7 @@
 
 #include "lang/compile/code.h"
 
-/* Step i fills column i. Its opcode is an operation, OP_SELECT, OP_DRAW, or OP_MOVE for a constant.
- */
+/* Step i fills column i, by an operation, OP_SELECT or OP_DRAW, or with a constant by OP_MOVE. */
 struct column_step {
     enum opcode opcode;
     uint32_t instruction;
@@ -27,7 +26,7 @@ struct column_plan {
 };
 
 /* For the routine from `entry` to the end of the code, which must read and change no state. NULL if
- * it is too long, or holds any other instruction. */
+ * it draws nothing, is too long, or holds an instruction that columns cannot stand for. */
 const struct column_plan *columns_plan(struct code *code, uint32_t entry, struct arena *arena);
 
 #endif

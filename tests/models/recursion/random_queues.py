@@ -7,7 +7,8 @@ CONTINUOUS = ["exponential(mean={})", "uniform(0, 2 * {})", "gamma(shape=0.4, me
 ROUND = ["{}", "geometric(0.6)", "discrete_uniform(0, 2)", "cycle([1, 0, 2.5, 0.25])", "1",
          "cycle([1.2, 0.3, 0, 2.1])", "0.9 * {}", "discrete_uniform(0, 6) / 3",
          "round(exponential(mean=10 * {})) / 10"]
-MIXED = ["max(0, normal({}, 1))", "bernoulli(0.3) ? 2 * {0} : exponential(mean={0} / 2)"]
+MIXED = ["max(0, normal({}, 1))", "bernoulli(0.1) ? 3 * {0} : 0.5",
+         "bernoulli(0.3) ? 2 * {0} : exponential(mean={0} / 2)"]
 
 
 def delay(rng, mean, ties):
