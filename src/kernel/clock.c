@@ -22,8 +22,8 @@ static inline double power_of_2_below(double time) {
  * Both cuts are towards 0, so making them in several steps gives the same as making them in one. */
 static double fit_offset(double offset, double base, double ticks) {
     double unit = power_of_2_below(base) * 0x1p-52;
-    double most = floor(0.5 / (ticks * unit)) - 2;
-    return copysign(fmin(floor(fabs(offset) / unit), most) * unit, offset);
+    double most = floor(0.5 / (ticks * unit)) - 2, units = fabs(offset) / unit;
+    return copysign((double)(int64_t)(units < most ? units : most) * unit, offset);
 }
 
 static inline bool is_near_tick(double time, double ticks, double magnitude) {

@@ -26,20 +26,13 @@ void stream_start(struct stream *stream, const struct law *law, const struct str
         census_note(origin->census, stream, key);
 }
 
-static uint64_t seed_word(const struct stream *stream, uint64_t position) {
-    uint64_t word = hash_mix(stream->identity[0] + position * UINT64_C(0x9E3779B97F4A7C15));
-    return hash_mix(word ^ stream->identity[1]);
-}
-
 static void seed(struct stream *stream) {
-    const uint64_t spare_start = 4 * SAMPLER_LANES + (stream->generator.mirror ? 4 : 0);
-    for (size_t i = 0; i < 4; i++) {
-        for (size_t lane = 0; lane < SAMPLER_LANES; lane++)
-            stream->generator.state[i][lane] = seed_word(stream, i * SAMPLER_LANES + lane);
-        stream->spare[i] = seed_word(stream, spare_start + i);
-    }
     enum vector_level level = vector_level();
     stream->samplers = VECTOR_CHOOSE(samplers, level);
+    stream->samplers->seed(stream->identity, 0, (uint64_t *)stream->generator.state,
+                           4 * SAMPLER_LANES);
+    stream->samplers->seed(stream->identity, 4 * SAMPLER_LANES + (stream->generator.mirror ? 4 : 0),
+                           stream->spare, 4);
 }
 
 static void produce(struct stream *stream, double *values, size_t count) {

@@ -28,9 +28,9 @@ void ratio_table_add(struct ratio_table *table, const struct total *totals) {
     table->kernel->add(table->blocks, totals, whole);
     if (!left)
         return;
-    struct total last[RATIO_BLOCK] = {{0}};
-    for (size_t i = 0; i < left; i++)
-        last[i] = totals[whole * RATIO_BLOCK + i];
+    struct total last[RATIO_BLOCK];
+    for (size_t i = 0; i < RATIO_BLOCK; i++)
+        last[i] = i < left ? totals[whole * RATIO_BLOCK + i] : (struct total){0};
     table->kernel->add(&table->blocks[whole], last, 1);
 }
 

@@ -151,16 +151,16 @@ static bool is_within_group(const struct replication *run) {
            run->scenario->measures->histogram_count && run->batch_count % HISTOGRAM_CELLS;
 }
 
-/* Without a branch for each, which a short replication would feel. */
+/* What is not finite shows in a sum, which costs less than a test of each. */
 static bool are_finite(const struct total *totals, size_t count) {
-    const uint64_t exponent = UINT64_C(0x7FF) << 52;
-    uint64_t carries = 0;
-    for (size_t i = 0; i < 2 * count; i++) {
-        uint64_t bits = 0;
-        memcpy(&bits, (const char *)totals + i * sizeof bits, sizeof bits);
-        carries |= (bits & exponent) + (UINT64_C(1) << 52);
-    }
-    return !(carries >> 63);
+    double sums[4] = {0};
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4)
+        for (size_t lane = 0; lane < 4; lane++)
+            sums[lane] += totals[i + lane].sum;
+    for (; i < count; i++)
+        sums[0] += totals[i].sum;
+    return isfinite(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
 /* The data-collection event: closes every accumulator into the next stretch. */

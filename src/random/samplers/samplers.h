@@ -19,6 +19,8 @@ struct generator {
 };
 
 struct samplers {
+    /* Words of a generator's first state, from position `first` on, hashed from 128 bits. */
+    void (*seed)(const uint64_t identity[2], uint64_t first, uint64_t *state, size_t count);
     /* location + scale u, where u is strictly between 0 and 1. */
     void (*uniform)(struct generator *, double *values, size_t count, double location,
                     double scale);

@@ -1,6 +1,13 @@
 /* The samplers, compiled once for each vector width under the name SAMPLERS. */
+#include "base/hash.h"
 #include "random/samplers/lanes_math.h"
 #include "random/samplers/samplers.h"
+
+static void seed(const uint64_t identity[2], uint64_t first, uint64_t *state, size_t count) {
+    const uint64_t low = identity[0], high = identity[1];
+    for (size_t i = 0; i < count; i++)
+        state[i] = hash_mix(hash_mix(low + (first + i) * UINT64_C(0x9E3779B97F4A7C15)) ^ high);
+}
 
 struct part {
     words s0, s1, s2, s3;
@@ -225,5 +232,5 @@ static void take_exp(double *values, size_t count, double factor, double slope) 
         lanes_store(values + i, factor * lanes_exp(slope * lanes_load(values + i)));
 }
 
-const struct samplers SAMPLERS = {sample_uniform, sample_exponential, sample_normal,
-                                  sample_gamma,   take_log,           take_exp};
+const struct samplers SAMPLERS = {
+    seed, sample_uniform, sample_exponential, sample_normal, sample_gamma, take_log, take_exp};

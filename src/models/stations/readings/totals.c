@@ -134,6 +134,7 @@ static void close_ledger(const struct collection *collection, const struct stati
     ledger->earlier_departed += sums[SUM_COMPLETED] = sums[SUM_SERVED] = response.weight;
     ledger->areas = (level_pair){0, 0};
     ledger->waited = ledger->counts[ACCOUNT_ARRIVED] = 0;
+    sums[SUM_BLOCKED] = 0;
     if (station->station->may_be_blocked) {
         sums[SUM_PRESENT] += sums[SUM_BLOCKED] = time_average_close(&ledger->blocked, now);
         sums[SUM_COMPLETED] += ledger->blocked.value - ledger->blocked_before;
@@ -145,6 +146,8 @@ static void close_ledger(const struct collection *collection, const struct stati
         sums[SUM_SERVING] = time_average_close(&ledger->shared, station->virtual_time);
     if (station->station->has_shares)
         close_ways_out(collection->run, station->station, ledger, sums);
+    else
+        memset(&sums[SUM_LOST], 0, (SUM_WAITING - SUM_LOST) * sizeof *sums);
 }
 
 /* Pairs of sums add at once. */
@@ -164,15 +167,17 @@ static void put_duty(const struct duty *duty, double *sums) {
 /* A station's gauges are those of all classes, and then those of each. */
 static void collect_station(const struct collection *collection, struct station_state *station) {
     const struct station *bound = station->station;
-    double all[SUM_COUNT] = {0}, own[SUM_COUNT];
+    double all[SUM_COUNT], own[SUM_COUNT];
+    if (!bound->visitor_count)
+        memset(all, 0, sizeof all);
     struct total batches = tally_close(&station->batch_size);
     all[SUM_BATCHED] = batches.sum;
     all[SUM_BATCHES] = batches.weight;
     all[SUM_LENGTH] = collection->length;
-    all[SUM_DUTY] = collection->length * bound->team.servers;
-    if (bound->pool != NO_INDEX)
-        put_duty(&collection->run->pools[bound->pool].stretch, all);
-    memcpy(own, all, sizeof own);
+    const struct duty steady = {.on_duty = collection->length * bound->team.servers};
+    put_duty(bound->pool == NO_INDEX ? &steady : &collection->run->pools[bound->pool].stretch, all);
+    for (size_t i = SUM_LENGTH; i < SUM_COUNT; i++)
+        own[i] = all[i];
     for (size_t i = 0; i < bound->visitor_count; i++) {
         close_ledger(collection, station, &station->visitors[i].ledger, i ? own : all);
         put_station(collection,
