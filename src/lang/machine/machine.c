@@ -21,7 +21,7 @@ struct machine *machine_create(const struct code *code, const struct machine_set
     machine->registers =
         arena_copy(arena, code->registers.items, code->registers.count, sizeof(double));
     machine->streams = arena_allocate_raw(arena, code->draws.count * sizeof *machine->streams);
-    machine->rows = ARENA_NEW(arena, struct rows, code->column_plan_count);
+    machine->rows = ARENA_NEW(arena, struct rows_ahead, code->column_plan_count);
     machine->lists = ARENA_NEW(arena, struct list, code->list_count);
     machine->fuel = FUEL;
     for (size_t i = 0; i < code->draws.count; i++)
@@ -33,7 +33,7 @@ struct machine *machine_create(const struct code *code, const struct machine_set
 /* False where the next call meets a trace that may run out, and has. */
 __attribute__((noinline)) static bool work_ahead(struct machine *machine,
                                                  const struct column_plan *plan) {
-    struct rows *rows = &machine->rows[plan->index];
+    struct rows_ahead *rows = &machine->rows[plan->index];
     struct stream *streams = &machine->streams[plan->first_draw];
     if (!rows->columns) {
         rows->columns =
@@ -45,7 +45,7 @@ __attribute__((noinline)) static bool work_ahead(struct machine *machine,
     if (!rows->left) {
         struct column_fault fault =
             machine_columns_fill(plan, streams, rows->columns, ROWS_AHEAD, ROWS_AHEAD);
-        *rows = (struct rows){ROWS_AHEAD, ROWS_AHEAD - fault.row, rows->columns, fault.step};
+        *rows = (struct rows_ahead){ROWS_AHEAD, ROWS_AHEAD - fault.row, rows->columns, fault.step};
     }
     if (rows->left > rows->sound)
         return true;
@@ -58,7 +58,7 @@ __attribute__((noinline)) static bool work_ahead(struct machine *machine,
 }
 
 static double take_row(struct machine *machine, const struct column_plan *plan, double *customer) {
-    struct rows *rows = &machine->rows[plan->index];
+    struct rows_ahead *rows = &machine->rows[plan->index];
     if (rows->left == rows->sound && !work_ahead(machine, plan))
         return NAN;
     const double *row = rows->columns + (ROWS_AHEAD - rows->left--);

@@ -16,7 +16,7 @@ struct list {
 };
 
 /* The calls of a routine that have been worked out ahead. */
-struct rows {
+struct rows_ahead {
     size_t left;
     size_t sound; /* so many are left when the next would fail */
     double *columns;
@@ -31,7 +31,7 @@ struct machine {
     struct machine_setup setup;
     double *registers;
     struct stream *streams;
-    struct rows *rows; /* for each column plan */
+    struct rows_ahead *rows; /* for each column plan */
     struct list *lists;
     size_t list_capacity; /* of them all */
     double *customer;
