@@ -27,7 +27,7 @@ static char *reserve(struct json_writer *writer, size_t length) {
     return writer->buffer + writer->used;
 }
 
-static void put_bytes(struct json_writer *writer, const char *bytes, size_t length) {
+static inline void put_bytes(struct json_writer *writer, const char *bytes, size_t length) {
     char *room = reserve(writer, length);
     if (length > sizeof writer->buffer) {
         writer->sink->write(writer->sink, bytes, length, writer->failure);
@@ -37,7 +37,7 @@ static void put_bytes(struct json_writer *writer, const char *bytes, size_t leng
     }
 }
 
-static void put(struct json_writer *writer, const char *text) {
+static inline void put(struct json_writer *writer, const char *text) {
     put_bytes(writer, text, strlen(text));
 }
 
@@ -123,21 +123,29 @@ void json_writer_string(struct json_writer *writer, const char *key, const char 
     end_value(writer);
 }
 
+static inline void put_number(struct json_writer *writer, double number) {
+    if (isfinite(number)) {
+        size_t length = number_format(number, reserve(writer, NUMBER_TEXT_SIZE));
+        writer->used += length;
+    } else {
+        put(writer, "null");
+    }
+}
+
 void json_writer_number(struct json_writer *writer, const char *key, double number) {
     begin_value(writer, key);
-    char *room = reserve(writer, NUMBER_TEXT_SIZE);
-    if (isfinite(number))
-        writer->used += number_format(number, room);
-    else
-        put(writer, "null");
+    put_number(writer, number);
     end_value(writer);
 }
 
 void json_writer_numbers(struct json_writer *writer, const char *key, const double *numbers,
                          size_t count) {
     json_writer_list(writer, key, JSON_ONE_LINE);
-    for (size_t i = 0; i < count; i++)
-        json_writer_number(writer, NULL, numbers[i]);
+    for (size_t i = 0; i < count; i++) {
+        if (i)
+            put(writer, ", ");
+        put_number(writer, numbers[i]);
+    }
     json_writer_close(writer);
 }
 

@@ -1,17 +1,5 @@
 #include "stats/moments.h"
 
-#include <math.h>
-
-void moments_add(struct moments *moments, double value) {
-    if (isnan(value))
-        return;
-    double count = ++moments->count, distance = value - moments->mean, step = distance / count;
-    double growth = distance * step * (count - 1);
-    moments->mean += step;
-    moments->cubes += growth * step * (count - 2) - 3 * step * moments->squares;
-    moments->squares += growth;
-}
-
 double moments_mean(const struct moments *moments) {
     return moments->count > 0 ? moments->mean : NAN;
 }

@@ -2,12 +2,22 @@
 #ifndef STATS_MOMENTS_H
 #define STATS_MOMENTS_H
 
+#include <math.h>
+
 struct moments {
     double count, mean, squares, cubes; /* the last two are sums about the mean */
 };
 
 /* A NaN is passed over. */
-void moments_add(struct moments *moments, double value);
+static inline void moments_add(struct moments *moments, double value) {
+    if (isnan(value))
+        return;
+    double count = ++moments->count, distance = value - moments->mean, step = distance / count;
+    double growth = distance * step * (count - 1);
+    moments->mean += step;
+    moments->cubes += growth * step * (count - 2) - 3 * step * moments->squares;
+    moments->squares += growth;
+}
 
 /* NaN for too few values. */
 double moments_mean(const struct moments *moments);

@@ -5,7 +5,21 @@
 #include "base/number.h"
 #include "testing.h"
 
-static void random_doubles_read_back_exactly(void **state) {
+/* Those of the mantissa, less the zeros at either end. */
+static int significant_digits(const char *text) {
+    int count = 0, zeros = 0;
+    for (; *text && *text != 'e'; text++) {
+        if (*text == '0') {
+            zeros += count > 0;
+        } else if (*text > '0' && *text <= '9') {
+            count += zeros + 1;
+            zeros = 0;
+        }
+    }
+    return count;
+}
+
+static void random_doubles_read_back_exactly_and_need_every_digit(void **state) {
     (void)state;
     for (uint64_t i = 1; i < 400000; i++) {
         uint64_t bits = hash_mix(i);
@@ -17,8 +31,12 @@ static void random_doubles_read_back_exactly(void **state) {
             value = (double)(bits % 1000000) / 1000;
         if (i < 2000)
             value = ldexp(1, (int)i - 1000);
-        if (isfinite(value) && strtod(NUMBER_TEXT(value), NULL) != value)
-            fail_msg("%.17g was written as %s", value, NUMBER_TEXT(value));
+        char text[NUMBER_TEXT_SIZE], shorter[NUMBER_TEXT_SIZE];
+        int count = significant_digits(number_text(value, text));
+        snprintf(shorter, sizeof shorter, "%.*e", count - 2, value);
+        if (isfinite(value) &&
+            (strtod(text, NULL) != value || (count > 1 && strtod(shorter, NULL) == value)))
+            fail_msg("%.17g was written as %s", value, text);
     }
 }
 
@@ -28,11 +46,16 @@ static void the_digits_are_few(void **state) {
     assert_string_equal(NUMBER_TEXT(0.1 + 0.2), "0.30000000000000004");
     assert_string_equal(NUMBER_TEXT(-101000), "-101000");
     assert_string_equal(NUMBER_TEXT(0), "0");
+    assert_string_equal(NUMBER_TEXT(-0.000012345678901234568), "-0.000012345678901234568");
+    assert_string_equal(NUMBER_TEXT(-1234567890123456.5), "-1234567890123456.5");
+    assert_string_equal(NUMBER_TEXT(1e15), "1000000000000000");
+    assert_string_equal(NUMBER_TEXT(1e16), "1e16");
+    assert_string_equal(NUMBER_TEXT(1.5e-6), "1.5e-6");
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(random_doubles_read_back_exactly),
+        cmocka_unit_test(random_doubles_read_back_exactly_and_need_every_digit),
         cmocka_unit_test(the_digits_are_few),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

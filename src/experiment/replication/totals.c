@@ -65,7 +65,8 @@ struct sample {
     bool are_independent;
 };
 
-static struct total total_of(const struct sample *sample, const struct statistic *statistic) {
+static inline struct total total_of(const struct sample *sample,
+                                    const struct statistic *statistic) {
     struct total total = {0};
     bool takes_last = statistic->kind == STATISTIC_FINAL && !sample->are_independent;
     for (size_t i = takes_last && sample->count ? sample->count - 1 : 0; i < sample->count; i++) {
