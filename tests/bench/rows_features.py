@@ -49,9 +49,13 @@ def shipped(name: str) -> Json:
 
 def shipped_rows(bench: Bench) -> Iterator[Row]:
     """Whole runs, with set-up and statistics. Both builds draw the same numbers."""
-    for name, replications in [("call_centre", 3000), ("supermarket", 60), ("clinic", 10000)]:
+    for row, name, replications, detail in [
+            ("call_centre", "call_centre", 3000, "summary"),
+            ("supermarket", "supermarket", 60, "summary"), ("clinic", "clinic", 10000, "summary"),
+            ("clinic-batches", "clinic", 500, "batches")]:
         job = replicated(bench, shipped(name), replications, "system.response_time")
-        yield Row(f"shipped-{name}", f"experiments/{name}.json", "replication", job,
+        job = replace(job, command=[*job.command[:-1], detail])
+        yield Row(f"shipped-{row}", f"{name}.json, --detail {detail}", "replication", job,
                   "another build", replace(job, command=[str(bench.other), *job.command[1:]]),
                   speed, missing="" if bench.other else "--against")
 
