@@ -115,6 +115,9 @@ set_property(SOURCE ${station_loops} src/lang/machine/machine_execute.c APPEND P
              COMPILE_OPTIONS -fno-tree-slp-vectorize $<$<C_COMPILER_ID:GNU>:-fno-crossjumping>)
 set_property(SOURCE ${station_loops} APPEND PROPERTY
              COMPILE_OPTIONS $<$<C_COMPILER_ID:GNU>:-fno-tree-loop-vectorize>)
+# Left to chance, where the handlers fall moves the interpreter's speed by about 5%.
+set_property(SOURCE src/lang/machine/machine_execute.c APPEND PROPERTY
+             COMPILE_OPTIONS -falign-functions=64 $<$<C_COMPILER_ID:GNU>:-falign-jumps=32>)
 
 add_library(desexp_objects OBJECT ${core_sources})
 target_include_directories(desexp_objects PRIVATE ${PROJECT_BINARY_DIR}/embedded)
